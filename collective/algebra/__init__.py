@@ -1,0 +1,1 @@
+"""Words, fields, polynomials, the Γ basis, and reading and writing expressions."""

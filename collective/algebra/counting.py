@@ -1,0 +1,104 @@
+"""Counting multisets of words without listing them."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collective.algebra.words import Word
+from collective.support.limits import require_at_most, require_memory
+
+Counts = NDArray[Any]  # of Python integers, which cannot overflow
+
+MAX_COUNTING_STEPS = 2 * 10**9
+
+
+def _divide(series: Counts, axis: int, power: int) -> Counts:
+    """Divide a truncated series by 1 − t^power, where t counts along the axis."""
+    length = series.shape[axis]
+    if power >= length:
+        return series
+    front = series.swapaxes(0, axis)
+    padding = np.zeros((-length % power, *front.shape[1:]), dtype=object)
+    padded = np.concatenate([front, padding])
+    summed = padded.reshape(-1, power, *front.shape[1:]).cumsum(axis=0)
+    return summed.reshape(padded.shape)[:length].swapaxes(0, axis)
+
+
+def _series(N: int, box: Word, axes: Sequence[int]) -> Counts:
+    """Z̃_N within the box, from n·Z̃_n = Σ_k Z̃_{n−k} / Π_a (1 − t_a^k).
+
+    Coordinate a counts along `axes[a]`.
+    """
+    N = min(N, sum(box))  # further particles stay in the lowest level
+    size = math.prod(side + 1 for side in box)
+    work = f"counting the states of {N} particles up to degree {box if len(box) > 1 else box[0]}"
+    require_at_most(size * len(axes) * N * (N + 1) // 2, MAX_COUNTING_STEPS, work, "steps")
+    require_memory(60 * size * (N + 3), work)
+    series = [np.zeros([side + 1 for side in box], dtype=object)]
+    series[0].flat[0] = 1
+    for n in range(1, N + 1):
+        total = np.zeros_like(series[0])
+        for k in range(1, n + 1):
+            term = series[n - k]
+            for axis in axes:
+                term = _divide(term, axis, k)
+            total += term
+        series.append(total // n)
+    return series[N]
+
+
+def multiset_table(N: int, box: Word) -> Counts:
+    """For each multidegree in the box, the number of multisets of at most N non-zero words.
+
+    Sides of length zero get no axis, because NumPy allows only a few dozen.
+    """
+    sides = tuple(side for side in box if side) or (0,)
+    return _series(N, sides, range(len(sides)))
+
+
+def multiset_count(N: int, multidegree: Word) -> int:
+    return 1 if N == 1 else _count(N, tuple(sorted(filter(None, multidegree))) or (0,))
+
+
+@lru_cache(maxsize=4096)
+def _count(N: int, multidegree: Word) -> int:
+    if len(multidegree) == 1:
+        return level_counts(N, 1, multidegree[0])[-1]
+    return int(multiset_table(N, multidegree).flat[-1])
+
+
+def level_counts(N: int | None, d: int, max_level: int) -> list[int]:
+    """The number of states at each level from 0; N = None is the infinite Fock space."""
+    if N is not None and max_level > N:
+        return [int(count) for count in _series(N, (max_level,), [0] * d)]
+    # Euler's transform: n·c_n = Σ_k b_k c_{n−k}, where b_k = Σ_{j | k} j·(words of degree j).
+    work = f"counting states up to level {max_level}"
+    require_at_most(20 * max_level**2, MAX_COUNTING_STEPS, work, "steps")
+    weights = np.zeros(max_level + 1, dtype=object)
+    for degree in range(1, max_level + 1):
+        weights[degree::degree] += degree * math.comb(degree + d - 1, d - 1)
+    counts = np.ones(max_level + 1, dtype=object)
+    for level in range(1, max_level + 1):
+        counts[level] = np.dot(weights[level:0:-1], counts[:level]) // level
+    return [int(count) for count in counts]
+
+
+def bounded_count(N: int, multidegree: Word, limit: int) -> int:
+    """`multiset_count` if that is within the limit; otherwise, quickly, a lower bound past it."""
+    size = math.prod(side + 1 for side in multidegree)
+    if N == 1 or size > 2 * limit:
+        return 1 if N == 1 else size // 2  # the ways to split in two
+    degree = 12
+    while degree < sum(multidegree):
+        part = [0] * len(multidegree)
+        for axis, side in enumerate(multidegree):
+            share = -(-side * degree // sum(multidegree))
+            part[axis] = min(share, degree - sum(part))
+        if (count := multiset_count(N, tuple(part))) > limit:
+            return count
+        degree += degree // 3
+    return multiset_count(N, multidegree)

@@ -1,0 +1,101 @@
+"""Polynomials as {sorted words: coefficient}, the form in which all inner loops work."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import sympy
+
+from collective.algebra.fields import Expr
+from collective.algebra.words import Words, merged
+from collective.support.limits import require_at_most
+
+# An int or a Fraction; a SymPy expression only when it is not rational.
+Coefficient: TypeAlias = Any
+Polynomial = dict[Words, Coefficient]
+
+MAX_TERMS = 1_000_000
+
+
+def is_rational(coefficient: Coefficient) -> bool:
+    return type(coefficient) in (int, Fraction)
+
+
+def as_sympy(coefficient: Coefficient) -> Expr:
+    if is_rational(coefficient):
+        return sympy.Rational(coefficient.numerator, coefficient.denominator)
+    return coefficient
+
+
+def _is_plain(factor: Expr) -> bool:
+    """Whether expanded sums of products of such factors are zero only when they look it."""
+    base, exponent = factor.as_base_exp()
+    if base.is_Rational:
+        return bool(exponent.is_Rational and (base > 0 or factor is sympy.I))
+    return bool((base.is_Symbol or base is sympy.pi) and exponent.is_Rational)
+
+
+def normal(coefficient: Coefficient) -> Coefficient:
+    """The form of a coefficient in which zero is the integer 0."""
+    if not is_rational(coefficient):
+        value = coefficient if coefficient.is_Atom else sympy.expand(coefficient)
+        if value.is_Add and not all(
+            _is_plain(factor) for term in value.args for factor in sympy.Mul.make_args(term)
+        ):
+            value = sympy.cancel(value)
+            if not value.is_rational_function() or value.is_number:
+                value = sympy.S.Zero if value.equals(0) else value
+        if not value.is_Rational:
+            return value
+        coefficient = Fraction(value.p, value.q)
+    return coefficient.numerator if coefficient.denominator == 1 else coefficient
+
+
+def collect(terms: Iterable[tuple[Words, Coefficient]]) -> Polynomial:
+    """Add like terms and drop the zeros."""
+    total: Polynomial = defaultdict(int)
+    symbolic: dict[Words, list[Expr]] = defaultdict(list)
+    for words, coefficient in terms:
+        if is_rational(coefficient):
+            total[words] += coefficient
+        else:
+            symbolic[words].append(coefficient)
+        if len(total) + len(symbolic) > 2 * MAX_TERMS:
+            require_at_most(len(total) + len(symbolic), MAX_TERMS, "the result", "terms or more")
+    for words, parts in symbolic.items():
+        total[words] = sympy.Add(as_sympy(total[words]), *parts)
+    return {words: c for words, value in total.items() if (c := normal(value)) != 0}
+
+
+def combine(*scaled: tuple[Coefficient, Polynomial]) -> Polynomial:
+    """The linear combination Σ factor·polynomial."""
+    return collect(
+        (words, factor * c) for factor, polynomial in scaled for words, c in polynomial.items()
+    )
+
+
+def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
+    return collect((merged(u, v), a * b) for u, a in left.items() for v, b in right.items())
+
+
+def linear_map(
+    polynomial: Polynomial, image: Callable[[Words], Mapping[Words, Coefficient]]
+) -> Polynomial:
+    return collect(
+        (target, c * weight)
+        for words, c in polynomial.items()
+        for target, weight in image(words).items()
+    )
+
+
+def rational_parts(polynomial: Polynomial) -> dict[Coefficient, Polynomial]:
+    """Write the polynomial as Σ constant·(polynomial with rational coefficients)."""
+    parts: dict[Coefficient, Polynomial] = defaultdict(dict)
+    for words, coefficient in polynomial.items():
+        if is_rational(coefficient):
+            parts[1][words] = coefficient
+        else:
+            for constant, weight in coefficient.as_coefficients_dict().items():
+                parts[1 if constant == 1 else constant][words] = normal(weight)
+    return parts

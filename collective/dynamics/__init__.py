@@ -1,0 +1,1 @@
+"""The Hamiltonian, its eigenstates, its measure and its projectors."""

@@ -1,0 +1,1 @@
+"""Fock truncations, operator matrices, spectra and thermodynamics."""

@@ -1,0 +1,1 @@
+"""The ring of invariants: counting, secondaries, reduction, towers and saved results."""

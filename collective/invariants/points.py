@@ -1,0 +1,113 @@
+"""Points at which invariants are evaluated modulo a prime."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from collective.algebra.words import Word, Words
+from collective.linalg.modular import CACHED_ENTRIES, Residues, centre, root_of_unity
+
+Integers = NDArray[np.int64]
+
+
+class Points:
+    """Configurations of N particles, given as coordinates[axis, point, particle] modulo p."""
+
+    def __init__(self, coordinates: Integers, p: int) -> None:
+        self.p = p
+        self.size: int = coordinates.shape[1]
+        self._coordinates = coordinates
+        self._traces: dict[Words, Residues] = {(): np.ones(self.size)}
+
+    def _trace(self, single: Words) -> Residues:
+        if single not in self._traces:
+            terms = np.ones_like(self._coordinates[0])
+            for square, exponent in zip(self._coordinates, single[0], strict=True):
+                while exponent:
+                    if exponent % 2:
+                        terms = terms * square % self.p
+                    exponent //= 2
+                    square = square * square % self.p if exponent else square
+            self._traces[single] = centre(terms.sum(axis=1).astype(np.float64), self.p)
+        return self._traces[single]
+
+    def values(self, monomials: Sequence[Words]) -> Residues:
+        """One row for each monomial. Each is the product of its halves, which many share."""
+        result = np.empty((len(monomials), self.size))
+        if all(len(words) <= 1 for words in monomials):
+            for row, words in zip(result, monomials, strict=True):
+                row[:] = self._trace(words)
+            return result
+        halves: dict[Words, int] = {}
+        place = halves.setdefault
+        left = [place(words[: len(words) // 2], len(halves)) for words in monomials]
+        right = [place(words[len(words) // 2 :], len(halves)) for words in monomials]
+        table = self.values(list(halves))
+        step = max(1, CACHED_ENTRIES // self.size)
+        for start in range(0, len(monomials), step):
+            rows = slice(start, start + step)
+            centre(np.multiply(table[left[rows]], table[right[rows]], out=result[rows]), self.p)
+        return result
+
+
+class Orbits(NamedTuple):
+    """One point x_i^a = ζ^exponents[a, point, i] from each orbit of the rotations x^a → ζx^a."""
+
+    exponents: Integers
+    weights: Integers  # the orbit's size, up to a common factor, times the permutations' signs
+
+
+def orbit_estimate(N: int, d: int) -> int:
+    """About (N!)^(d−1) / N^d, the number of orbits and so the side of a block."""
+    return int(math.factorial(N - 1) ** (d - 1)) // N + 1
+
+
+@lru_cache(maxsize=2)
+def orbits(N: int, d: int) -> Orbits:
+    # Rotating a later coordinate fixes σ(0) = 0. Rotating the first renumbers the particles.
+    tables = np.array([(0, *rest) for rest in itertools.permutations(range(1, N))], dtype=np.int64)
+    digits = N ** np.arange(N - 1, -1, -1, dtype=np.int64)
+    shape = (len(tables),) * (d - 1)
+    codes = np.arange(math.prod(shape))
+    choices = np.array([codes // len(tables) ** k % len(tables) for k in range(d - 1)])
+    is_least, stabiliser = np.ones(len(codes), dtype=bool), np.ones(len(codes), dtype=np.int64)
+    for shift in range(1, N):
+        shifted = (np.roll(tables, -shift, axis=1) - tables[:, shift, None]) % N
+        image = np.searchsorted(tables @ digits, shifted @ digits)
+        moved = sum(image[choice] * len(tables) ** k for k, choice in enumerate(choices))
+        is_least &= codes <= moved
+        stabiliser += codes == moved
+    # Shuffled, so that the leading columns of a value matrix are independent.
+    kept = np.random.default_rng(0).permutation(np.flatnonzero(is_least))
+    later = tables[choices[:, kept]]
+    inversions = sum((later[..., :i] > later[..., i, None]).sum(axis=(0, 2)) for i in range(N))
+    first = np.broadcast_to(np.arange(N), (1, len(kept), N))
+    return Orbits(np.concatenate([first, later]), (-1) ** inversions * (N // stabiliser[kept]))
+
+
+@lru_cache(maxsize=16)
+def root_points(N: int, d: int, p: int, sample: int | None = None) -> Points:
+    """Points whose coordinates are each the N-th roots of unity in some order.
+
+    All primaries are constant on them. One from each orbit, or else a seeded random sample.
+    """
+    if sample is None:
+        exponents = orbits(N, d).exponents
+    else:
+        exponents = np.random.default_rng(sample).permuted(
+            np.tile(np.arange(N), (d, sample, 1)), axis=2
+        )
+    root = root_of_unity(N, p)
+    return Points(np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)[exponents], p)
+
+
+def generic_points(N: int, multidegree: Word, count: int, p: int) -> Points:
+    """Seeded random points, for invariants that fit in the multidegree."""
+    # Particles beyond the degree add no new relations and remove none.
+    shape = (len(multidegree), count, min(N, max(1, sum(multidegree))))
+    return Points(np.random.default_rng(p).integers(p, size=shape), p)

@@ -1,0 +1,85 @@
+"""Checksummed, versioned JSON records, in which rings and checkpoints are stored.
+
+docs/file-format.md is the specification.
+"""
+
+import gzip
+import hashlib
+import json
+import zlib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from collective.algebra.words import Words, as_word, graded
+from collective.support.files import PathLike, atomic_write
+from collective.support.limits import memory_budget, require_memory
+
+FORMAT_VERSION = 1
+GZIP_MAGIC = b"\x1f\x8b"
+_MEMORY_PER_BYTE = 20
+
+
+def _canonical(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, sort_keys=True, separators=(",", ":")).encode("ascii")
+
+
+def write_record(path: PathLike, kind: str, body: dict[str, Any], overwrite: bool = True) -> None:
+    record = {"format": kind, "version": FORMAT_VERSION, **body}
+    record["sha256"] = hashlib.sha256(_canonical(record)).hexdigest()
+    data = json.dumps(record, separators=(",", ":")).encode("ascii") + b"\n"
+    if Path(path).suffix.lower() == ".gz":
+        data = gzip.compress(data, compresslevel=6, mtime=0)
+    with atomic_write(path, overwrite) as stream:
+        stream.write(data)
+
+
+def read_record(path: PathLike, kind: str) -> dict[str, Any]:
+    work = f"reading {path}"
+    require_memory(Path(path).stat().st_size * _MEMORY_PER_BYTE, work)
+    data = Path(path).read_bytes()
+    try:
+        if data.startswith(GZIP_MAGIC):
+            with gzip.open(path) as stream:
+                room, chunks = memory_budget(None) // _MEMORY_PER_BYTE, []
+                while room >= 0 and (chunk := stream.read(2**24)):
+                    chunks.append(chunk)
+                    room -= len(chunk)
+            data = b"".join(chunks)
+    except (EOFError, gzip.BadGzipFile, zlib.error) as error:
+        raise ValueError(f"{path} is truncated or damaged: {error}") from None
+    require_memory(len(data) * _MEMORY_PER_BYTE, work)
+    try:
+        record = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is truncated, damaged or not JSON: {error}") from None
+    if not isinstance(record, dict) or record.get("format") != kind:
+        raise ValueError(f"{path} is not a {kind} file")
+    version = record.get("version")
+    if type(version) is int and version > FORMAT_VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, newer than version {FORMAT_VERSION} that "
+            "this release reads; upgrade collective-field"
+        )
+    if record.pop("sha256", None) != hashlib.sha256(_canonical(record)).hexdigest():
+        raise ValueError(f"{path} was altered or damaged: its checksum does not match")
+    if version != FORMAT_VERSION:
+        raise ValueError(f"{path} has the unknown format version {version!r}")
+    return record
+
+
+def encode_monomials(monomials: Sequence[Words]) -> dict[str, Any]:
+    traces = sorted({word for words in monomials for word in words}, key=graded)
+    index = {word: place for place, word in enumerate(traces)}
+    return {
+        "traces": traces,
+        "secondaries": [sorted(map(index.__getitem__, words)) for words in monomials],
+    }
+
+
+def decode_monomials(record: dict[str, Any], d: int, path: PathLike) -> list[Words]:
+    try:
+        traces = dict(enumerate(as_word(word, d) for word in record["traces"]))
+        return [tuple(sorted(map(traces.__getitem__, row))) for row in record["secondaries"]]
+    except (KeyError, TypeError, ValueError) as error:
+        raise ValueError(f"{path} has a malformed list of secondaries ({error!r})") from None

@@ -1,0 +1,1 @@
+"""Exact linear algebra through primes. Knows no physics."""

@@ -1,0 +1,163 @@
+"""Elimination modulo a prime below 2^20, on BLAS.
+
+Residues are integers of size about p/2 at most, held in float64. A sum of 2^14 products of
+two of them stays below 2^53, so every operation here is exact; nothing is ever rounded.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import flint
+import numpy as np
+from numpy.typing import NDArray
+
+Residues = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+PRIME_CEILING = 2**20
+_EXACT_TERMS = 2**14
+_PANEL_ROWS = 32
+CACHED_ENTRIES = 2**16
+
+
+def primes(order: int = 1) -> Iterator[int]:
+    """The primes p ≡ 1 (mod order) below the ceiling, largest first."""
+    start = PRIME_CEILING - 1 - (PRIME_CEILING - 2) % order
+    for candidate in range(start, 2**10, -order):
+        if flint.fmpz(candidate).is_prime():
+            yield candidate
+    raise ArithmeticError(f"ran out of primes that are 1 modulo {order} and below {PRIME_CEILING}")
+
+
+def root_of_unity(order: int, p: int) -> int:
+    """An element of exactly this order modulo p."""
+    factors = [int(factor) for factor, _ in flint.fmpz(order).factor()]
+    roots = (pow(base, (p - 1) // order, p) for base in range(2, p))
+    return next(root for root in roots if all(pow(root, order // q, p) != 1 for q in factors))
+
+
+def centre(matrix: Residues, p: int) -> Residues:
+    """Replace each entry, in place, by its residue nearest to zero."""
+    step = max(1, CACHED_ENTRIES * len(matrix) // max(1, matrix.size))
+    for start in range(0, len(matrix), step):
+        rows = matrix[start : start + step]
+        multiple = rows * (1 / p)
+        np.rint(multiple, out=multiple)
+        multiple *= p
+        rows -= multiple
+    return matrix
+
+
+def product(left: Residues, right: Residues, p: int, subtract: Residues | None = None) -> Residues:
+    """left·right, or subtract − left·right."""
+    result = left[:, :_EXACT_TERMS] @ right[:_EXACT_TERMS]
+    for start in range(_EXACT_TERMS, len(right), _EXACT_TERMS):
+        centre(result, p)
+        result += left[:, start : start + _EXACT_TERMS] @ right[start : start + _EXACT_TERMS]
+    if subtract is not None:
+        np.subtract(subtract, result, out=result)
+    return centre(result, p)
+
+
+class Echelon(NamedTuple):
+    """A reduced row echelon form, without its identity part."""
+
+    rows: Indices  # those independent of the rows before them
+    pivots: Indices  # the pivot column of each
+    free: Indices  # the other columns, ascending
+    reduced: Residues  # the echelon form in the free columns
+
+
+def _columns(matrix: Residues, indices: Indices) -> Residues:
+    """Select columns; without a copy when they are a run, as they nearly always are."""
+    if len(indices) and (np.diff(indices) == 1).all():
+        return matrix[:, indices[0] : indices[-1] + 1]
+    return matrix.take(indices, axis=1)
+
+
+def _remainder(matrix: Residues, basis: Echelon, p: int) -> Residues:
+    """What is left of each row, in the free columns, once the pivots are cleared."""
+    return product(
+        _columns(matrix, basis.pivots), basis.reduced, p, subtract=_columns(matrix, basis.free)
+    )
+
+
+def _invert_window(window: Residues, p: int) -> tuple[list[int], list[int], Residues]:
+    """Independent rows of a small matrix, their pivots, and the inverse of that minor."""
+    height, width = window.shape
+    work = np.hstack([window, np.eye(height)]).astype(np.int64)
+    rows, pivots = [], []
+    for index in range(height):
+        row = work[index] % p
+        pivot = int(row.nonzero()[0][0])
+        if pivot < width:
+            row *= pow(int(row[pivot]), -1, p)
+            row %= p
+            work -= (work[:, pivot, None] % p) * row
+            work[index] = row
+            rows.append(index)
+            pivots.append(pivot)
+    return rows, pivots, (work[rows][:, width:][:, rows] % p).astype(np.float64)
+
+
+def _panel_echelon(panel: Residues, p: int) -> Echelon:
+    """Find pivots in a few columns, and widen that window until it holds the whole rank."""
+    height, width = panel.shape
+    window = np.flatnonzero(panel.any(axis=0))[: height + 4]
+    while True:
+        rows, found, inverse = _invert_window(panel[:, window], p)
+        pivots = window[found]
+        free = np.delete(np.arange(width), pivots)
+        independent = panel if len(rows) == height else panel[rows]
+        reduced = product(centre(inverse, p), _columns(independent, free), p)
+        basis = Echelon(np.array(rows, dtype=np.intp), pivots, free, reduced)
+        if len(rows) == height:
+            return basis
+        missed = free[_remainder(np.delete(panel, rows, axis=0), basis, p).any(axis=0)]
+        if not len(missed):
+            return basis
+        window = np.union1d(window, missed[: 2 * height])
+
+
+def echelon(matrix: Residues, p: int) -> Echelon:
+    """Gauss–Jordan elimination by halves, so that nearly all the work is matrix products."""
+    if len(matrix) <= _PANEL_ROWS or not matrix.shape[1]:
+        return _panel_echelon(matrix[:_PANEL_ROWS], p)
+    half = _upper_half(len(matrix))
+    top = echelon(matrix[:half], p)
+    bottom = echelon(_remainder(matrix[half:], top, p), p)
+    return Echelon(
+        np.concatenate([top.rows, half + bottom.rows]),
+        np.concatenate([top.pivots, top.free[bottom.pivots]]),
+        top.free[bottom.free],
+        np.vstack([_remainder(top.reduced, bottom, p), bottom.reduced]),
+    )
+
+
+def _upper_half(height: int) -> int:
+    return _PANEL_ROWS * ((height + _PANEL_ROWS) // (2 * _PANEL_ROWS))
+
+
+def independent_rows(matrix: Residues, p: int) -> list[int]:
+    """The rows that are independent of the rows before them, modulo p."""
+    rows: list[int] = []
+    offset = 0
+    while matrix.size:
+        half = max(_PANEL_ROWS, _upper_half(len(matrix)))
+        top = echelon(matrix[:half], p)
+        rows += (offset + top.rows).tolist()
+        matrix = _remainder(matrix[half:], top, p)
+        offset += half
+    return rows
+
+
+def row_relations(matrix: Residues, p: int) -> tuple[list[int], Residues]:
+    """The independent rows, and each other row as a combination of them, modulo p."""
+    basis = echelon(matrix, p)
+    minor = matrix[:, basis.pivots]
+    system = np.vstack([minor[basis.rows], np.delete(minor, basis.rows, axis=0)]).T
+    if len(basis.rows) in (0, len(matrix)):
+        return basis.rows.tolist(), np.zeros((len(matrix) - len(basis.rows), len(basis.rows)))
+    # The leading square is invertible and pivots are taken from the left, so all lie in it.
+    solved = echelon(np.ascontiguousarray(system), p)
+    return basis.rows.tolist(), solved.reduced[np.argsort(solved.pivots)].T

@@ -1,0 +1,1 @@
+"""Argument checks, limits, display, files and parallel work. Knows no mathematics."""

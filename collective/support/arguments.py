@@ -1,0 +1,34 @@
+"""Checks that all public functions share."""
+
+import operator
+import reprlib
+from typing import Any, SupportsIndex
+
+
+def integer(value: Any, name: str, minimum: int = 0) -> int:
+    """Return a Python, NumPy or SymPy integer as an int, or say what is wrong with it."""
+    try:
+        if isinstance(value, bool):
+            raise TypeError
+        number = operator.index(value)
+    except TypeError:
+        raise ValueError(f"{name} must be an integer, not {reprlib.repr(value)}") from None
+    if number < minimum:
+        demand = "must not be negative" if minimum == 0 else f"must be at least {minimum}"
+        raise ValueError(f"{name} {demand}, but is {number}")
+    return number
+
+
+def particles(N: SupportsIndex) -> int:
+    return integer(N, "N, the number of particles,", 1)
+
+
+def dimensions(d: SupportsIndex) -> int:
+    return integer(d, "d, the number of dimensions,", 1)
+
+
+def precision(digits: SupportsIndex) -> int:
+    number = integer(digits, "digits", 1)
+    if number > 4000:
+        raise ValueError(f"digits is {number}; the limit is 4000")
+    return number

@@ -1,0 +1,118 @@
+"""How results show themselves in a terminal and in Jupyter."""
+
+import html
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import sympy
+
+Item = TypeVar("Item")
+
+SHOWN_ITEMS = 30
+SHOWN_TERMS = 20
+
+
+def joined(items: Sequence[Item], write: Callable[[Item], str] = str, latex: bool = False) -> str:
+    """The first items with commas between them, and the number of those left out."""
+    parts = [write(item) for item in items[:SHOWN_ITEMS]]
+    if (hidden := len(items) - SHOWN_ITEMS) > 0:
+        parts.append(rf"\ldots\ (\text{{{hidden} more}})" if latex else f"... ({hidden} more)")
+    return (r",\ " if latex else ", ").join(parts)
+
+
+def brief(expr: Any, latex: bool = False) -> str:
+    """An expression, cut after its first terms."""
+    write = sympy.latex if latex else str
+    terms = sympy.Add.make_args(expr)
+    if (hidden := len(terms) - SHOWN_TERMS) <= 0:
+        return str(write(expr))
+    rest = rf"\ldots\ (\text{{{hidden} more terms}})" if latex else f"... ({hidden} more terms)"
+    return f"{write(sympy.Add(*terms[:SHOWN_TERMS]))} + {rest}"
+
+
+def display_math(latex: str) -> str:
+    return rf"$\displaystyle {latex}$"
+
+
+@dataclass(frozen=True, repr=False)
+class Table:
+    """Rows under named columns. `str` gives every row; `repr` and Jupyter give the first ones.
+
+    >>> import collective as cf
+    >>> cf.Table(("level", "states"), ((0, 1), (1, 2))).column("states")
+    [1, 2]
+    """
+
+    columns: tuple[str, ...]
+    rows: tuple[tuple[Any, ...], ...]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: int) -> tuple[Any, ...]:
+        return self.rows[index]
+
+    def column(self, name: str) -> list[Any]:
+        if name not in self.columns:
+            raise KeyError(f"no column {name!r}; there are {', '.join(self.columns)}")
+        return [row[self.columns.index(name)] for row in self.rows]
+
+    def _cells(self, shown: int) -> list[list[str]]:
+        cells = [list(self.columns), *([str(cell) for cell in row] for row in self.rows[:shown])]
+        if (hidden := len(self.rows) - shown) > 0:
+            cells.append([f"... ({hidden} more)"] + [""] * (len(self.columns) - 1))
+        return cells
+
+    def _text(self, shown: int) -> str:
+        cells = self._cells(shown)
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
+
+    def __str__(self) -> str:
+        return self._text(len(self.rows))
+
+    def __repr__(self) -> str:
+        return self._text(SHOWN_ITEMS)
+
+    def _repr_html_(self) -> str:
+        head, *body = self._cells(SHOWN_ITEMS)
+        rows = [_html_row(head, "th"), *(_html_row(row, "td") for row in body)]
+        return f"<table>{''.join(rows)}</table>"
+
+
+def _html_row(cells: Iterable[str], tag: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
+class Summarised:
+    """A result whose repr and Jupyter table both come from a few named facts."""
+
+    def _facts(self) -> dict[str, object]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        facts = ", ".join(f"{name}={value}" for name, value in self._facts().items())
+        return f"{type(self).__name__}({facts})"
+
+    def _repr_html_(self) -> str:
+        return Table((type(self).__name__, ""), tuple(self._facts().items()))._repr_html_()
+
+
+class Listing(tuple[Item, ...]):
+    """A tuple that shows only its first members."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return f"({joined(self, repr)}{',' if len(self) == 1 else ''})"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(repr(self))
+
+    def _repr_latex_(self) -> str:
+        return display_math(rf"\left({joined(self, _latex, latex=True)}\right)")
+
+
+def _latex(item: Any) -> str:
+    return brief(item, latex=True) if isinstance(item, sympy.Expr) else str(sympy.latex(item))

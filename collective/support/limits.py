@@ -1,0 +1,103 @@
+"""Refusing work that cannot fit, before any of it is done."""
+
+import math
+import os
+import re
+import sys
+from pathlib import Path
+
+MEMORY_VARIABLE = "COLLECTIVE_MEMORY_LIMIT"
+MemoryLimit = int | float | str | None
+
+_UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}
+_CONTROL_GROUPS = (
+    ("/sys/fs/cgroup", "memory.max", "anon"),
+    ("/sys/fs/cgroup/memory", "memory.limit_in_bytes", "total_rss"),
+)
+# Asking the system costs more than small work does.
+_ALWAYS_AVAILABLE = 2**24
+
+
+class TooLargeError(ValueError):
+    """The work is past a stated limit. The message gives its size and the limit."""
+
+
+def count_text(count: int) -> str:
+    """Write a count in full, or as a power of ten once nobody would read its digits."""
+    if count < 10**60:
+        return str(count)
+    return f"about 10^{math.log10(count):.0f}"
+
+
+def bytes_text(size: int) -> str:
+    if size >= 2**70:
+        return f"10^{math.log10(size):.0f} bytes"
+    for unit, name in (("t", "TiB"), ("g", "GiB"), ("m", "MiB"), ("k", "KiB")):
+        if size >= _UNITS[unit]:
+            return f"{size / _UNITS[unit]:.1f} {name}"
+    return f"{size} bytes"
+
+
+def as_bytes(limit: MemoryLimit) -> int | None:
+    """Read a number of bytes, or text such as "8 GiB". Units are powers of 1024."""
+    if limit is None:
+        return None
+    match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d\d?)?) *([kmgt]?)i?b?", str(limit).strip().lower())
+    if not match or float(match[1]) == 0:
+        raise ValueError(f"a memory limit is a number of bytes or like '8GiB', not {limit!r}")
+    return int(float(match[1]) * _UNITS[match[2]])
+
+
+def _control_group_room() -> list[int]:
+    """What containers and batch systems leave, at each level of this process's group."""
+    try:
+        groups = [line.split(":")[-1] for line in Path("/proc/self/cgroup").read_text().split()]
+    except OSError:
+        return []
+    levels = {level for group in groups for level in (Path(group), *Path(group).parents)}
+    room = []
+    for root, limit_file, used_field in _CONTROL_GROUPS:
+        for level in levels:
+            folder = Path(root + str(level))
+            try:
+                limit = int((folder / limit_file).read_text())
+                fields = (folder / "memory.stat").read_text().split()
+                room.append(limit - int(fields[fields.index(used_field) + 1]))
+            except (OSError, ValueError):
+                continue
+    return room
+
+
+def available_memory() -> int:
+    """Bytes that this process may still take, given the machine, its container and ulimit."""
+    import psutil
+
+    room = [int(psutil.virtual_memory().available), *_control_group_room()]
+    if sys.platform == "linux":
+        import resource
+
+        address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
+        if address_space != resource.RLIM_INFINITY:
+            room.append(address_space - psutil.Process().memory_info().vms)
+    return max(0, min(room))
+
+
+def memory_budget(limit: int | None) -> int:
+    """The caller's limit, else the environment's, else what is available."""
+    return limit or as_bytes(os.environ.get(MEMORY_VARIABLE) or None) or available_memory()
+
+
+def require_memory(needed: int, work: str, limit: int | None = None) -> None:
+    if needed < _ALWAYS_AVAILABLE and not (limit or os.environ.get(MEMORY_VARIABLE)):
+        return
+    budget = memory_budget(limit)
+    if needed > budget:
+        raise TooLargeError(
+            f"{work} would need about {bytes_text(needed)} of memory; the limit is "
+            f"{bytes_text(budget)} (memory_limit= or {MEMORY_VARIABLE} overrides it)"
+        )
+
+
+def require_at_most(size: int, limit: int, work: str, unit: str) -> None:
+    if size > limit:
+        raise TooLargeError(f"{work} is too large: {count_text(size)} {unit}; the limit is {limit}")

@@ -1,0 +1,111 @@
+"""Running independent tasks here, on any concurrent.futures executor, or on Dask."""
+
+import os
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_blas_lock = threading.Lock()
+_blas_limits: list[Any] = []
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def is_dask_client(executor: Any) -> bool:
+    return not isinstance(executor, Executor) and hasattr(executor, "get_executor")
+
+
+def as_executor(executor: Any) -> Executor | None:
+    if is_dask_client(executor):
+        executor = executor.get_executor(pure=False)
+    if executor is None or isinstance(executor, Executor):
+        return executor
+    raise TypeError(
+        "executor must be a concurrent.futures.Executor or a Dask Client, "
+        f"not {type(executor).__name__}"
+    )
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def _one_blas_thread() -> Iterator[None]:
+    """Keep tasks that run side by side from each taking every core.
+
+    The setting is process-wide, so the last task to leave restores what the first one found.
+    """
+    with _blas_lock:
+        _blas_limits.append(_thread_pools().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            _blas_limits.pop().restore_original_limits()
+
+
+def _run_on_one_core(function: Callable[[Task], Result], task: Task) -> Result:
+    with _one_blas_thread():
+        return function(task)
+
+
+@contextmanager
+def workers(executor: Any, threads: int) -> Iterator[Executor | None]:
+    """The caller's executor, else local threads, else None for work in line."""
+    if executor is not None or threads <= 1:
+        yield as_executor(executor)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def completed(
+    function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None
+) -> Iterator[tuple[Task, Result]]:
+    """Yield each task with its result, as they finish.
+
+    Dask replaces a worker that dies. A standard pool cannot, so its tasks are finished here.
+    """
+    waiting = iter(tasks)
+    pending: dict[Future[Result], Task] = {}
+    left_over: list[Task] = []
+    try:
+        if executor is not None:
+            for task in waiting:
+                left_over = [task]
+                pending[executor.submit(_run_on_one_core, function, task)] = task
+                left_over = []
+            for future in as_completed(list(pending)):
+                result = future.result()
+                yield pending.pop(future), result
+    except BrokenExecutor:
+        warnings.warn(
+            "a worker died and broke the pool; finishing in this process",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+        left_over += pending.values()
+    finally:
+        for future in pending:
+            future.cancel()
+    for group in (left_over, waiting):
+        for task in group:
+            yield task, function(task)
