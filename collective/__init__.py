@@ -1,0 +1,32 @@
+"""Collective field theory of N bosons in a d-dimensional trap, exact at finite N.
+
+>>> import collective as cf
+>>> cf.check_eigenstate(cf.trace_relation((1, 0), (1, 0), (0, 1))).energy
+N + 3
+"""
+
+from collective.algebra.coordinates import (
+    coordinate_symbols,
+    evaluate,
+    from_coordinates,
+    to_coordinates,
+)
+from collective.algebra.export import export
+from collective.algebra.fields import N, phi
+from collective.algebra.monomial import Monomial
+from collective.algebra.parsing import ParseError, parse
+from collective.algebra.relations import gamma_expansion, trace_relation, trace_relations, vanishes
+from collective.dynamics.eigenstates import EigenstateCheck, check_eigenstate, eigenstate
+from collective.dynamics.hamiltonian import Hamiltonian
+from collective.dynamics.measure import gram_matrix, inner_product
+from collective.dynamics.projectors import Projector, physical_projector, projector
+from collective.invariants.closed_forms import closed_form_bases
+from collective.invariants.molien import MolienSeries, molien
+from collective.invariants.nullspace import NullRelation, RankTest, null_relations, rank_test
+from collective.invariants.reduction import Reduction
+from collective.invariants.ring import InvariantRing, hironaka, load
+from collective.invariants.towers import Tower, tower_series
+from collective.invariants.verification import Verification, verify_secondaries, verify_tower_bases
+from collective.support.display import Table
+from collective.support.limits import TooLargeError
+from collective.support.version import __version__

@@ -5,7 +5,6 @@ that nothing combines and on sorting. So rational terms are put in SymPy's canon
 directly; the tests compare the outcome with its own constructors.
 """
 
-from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
 from typing import Any
 
@@ -16,7 +15,6 @@ from collective.algebra.polynomial import Polynomial, is_rational
 from collective.algebra.words import Word, Words, runs
 
 _Keyed = tuple[tuple[Any, ...], Expr]  # an expression behind a key that sorts as Basic.compare
-Factors = tuple[tuple[Any, ...], tuple[Expr, ...]]  # the keys and the factors of a monomial
 
 
 def _class_ranks() -> dict[type, int]:
@@ -35,13 +33,15 @@ def _power(word: Word, exponent: int) -> _Keyed:
     return (_RANKS[type(power)], word, exponent), power
 
 
-def factors_of(powers: Iterable[tuple[Word, int]]) -> Factors:
-    keyed = sorted(_power(word, exponent) for word, exponent in powers)
+@lru_cache(maxsize=2**16)
+def _factors(words: Words) -> tuple[tuple[Any, ...], tuple[Expr, ...]]:
+    """The keys and the factors of a monomial."""
+    keyed = sorted(_power(word, exponent) for word, exponent in runs(words))
     return tuple(key for key, _ in keyed), tuple(power for _, power in keyed)
 
 
-def _term(numerator: int, denominator: int, monomial: Factors) -> _Keyed:
-    keys, factors = monomial
+def _term(numerator: int, denominator: int, words: Words) -> _Keyed:
+    keys, factors = _factors(words)
     if numerator != denominator or not factors:
         number = sympy.Rational.from_coprime_ints(numerator, denominator)
         keys, factors = ((_RANKS[type(number)], numerator, denominator), *keys), (number, *factors)
@@ -50,23 +50,18 @@ def _term(numerator: int, denominator: int, monomial: Factors) -> _Keyed:
     return (_RANKS[sympy.Mul], len(keys), keys), sympy.Mul._from_args(factors, True)
 
 
-def rational_sum(terms: Iterable[tuple[int, int, Factors]]) -> Expr:
-    """Σ numerator/denominator·monomial, for distinct monomials and non-zero reduced fractions."""
-    keyed = sorted(_term(*term) for term in terms)
-    return sympy.Add._from_args(tuple(term for _, term in keyed), True)
-
-
 def monomial_expr(words: Words) -> Expr:
-    return _term(1, 1, factors_of(runs(words)))[1]
+    return _term(1, 1, words)[1]
 
 
 def to_expr(polynomial: Polynomial) -> Expr:
     """The expanded SymPy expression."""
-    rational = rational_sum(
-        (c.numerator, c.denominator, factors_of(runs(words)))
+    keyed = sorted(
+        _term(c.numerator, c.denominator, words)
         for words, c in polynomial.items()
         if is_rational(c)
     )
+    rational = sympy.Add._from_args(tuple(term for _, term in keyed), True)
     symbolic = [
         part * monomial_expr(words)
         for words, c in polynomial.items()

@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from collective.algebra.words import Word, Words
+from collective.algebra.words import Words
 from collective.linalg.modular import CACHED_ENTRIES, Residues, centre, root_of_unity
 
 Integers = NDArray[np.int64]
+
+# For a value matrix, the halves it is built from, and the remainders of its elimination.
+BYTES_PER_VALUE = 26
 
 
 class Points:
@@ -106,8 +109,6 @@ def root_points(N: int, d: int, p: int, sample: int | None = None) -> Points:
     return Points(np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)[exponents], p)
 
 
-def generic_points(N: int, multidegree: Word, count: int, p: int) -> Points:
-    """Seeded random points, for invariants that fit in the multidegree."""
-    # Particles beyond the degree add no new relations and remove none.
-    shape = (len(multidegree), count, min(N, max(1, sum(multidegree))))
-    return Points(np.random.default_rng(p).integers(p, size=shape), p)
+def generic_points(N: int, d: int, count: int, p: int) -> Points:
+    """Random points, seeded by the prime."""
+    return Points(np.random.default_rng(p).integers(p, size=(d, count, N)), p)

@@ -6,13 +6,10 @@ from dataclasses import dataclass
 
 from collective.algebra.words import Word, Words, words_in
 from collective.invariants.molien import top_degree
-from collective.invariants.points import orbit_estimate, orbits, root_points
+from collective.invariants.points import BYTES_PER_VALUE, orbit_estimate, orbits, root_points
 from collective.linalg.lifting import Relations, exact_relations
 from collective.linalg.modular import Residues, centre, independent_rows, primes, product
 from collective.support.limits import require_memory
-
-# A value matrix, the halves it is built from, and the remainders of elimination.
-_BYTES_PER_ENTRY = 26
 
 
 def complement(N: int, multidegree: Word) -> Word | None:
@@ -29,7 +26,7 @@ def lower_in_block(N: int, multidegree: Word) -> list[Word]:
 
 def matrix_memory(N: int, d: int, rows: int) -> int:
     """The bytes needed to rank this many rows at all the orbits."""
-    return orbit_estimate(N, d) * (_BYTES_PER_ENTRY * rows + 60 * N * N * d)
+    return orbit_estimate(N, d) * (BYTES_PER_VALUE * rows + 60 * N * N * d)
 
 
 @dataclass(frozen=True)
@@ -66,7 +63,7 @@ class Probe:
         if sample is None:
             needed = matrix_memory(self.N, self.d, height)
         else:
-            needed = sample * (_BYTES_PER_ENTRY * height + 24 * self.N * self.d)
+            needed = sample * (BYTES_PER_VALUE * height + 24 * self.N * self.d)
         require_memory(needed, f"ranking {height} invariants at N = {self.N}", self.memory_limit)
         points = root_points(self.N, self.d, p, sample)
         if not self.dual:

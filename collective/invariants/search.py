@@ -38,22 +38,27 @@ def run_task(task: Task) -> list[int]:
     return task.selector.independent(task.monomials, task.count)
 
 
+def secondary_total(N: int, d: int) -> int | None:
+    """(N!)^(d−1), or None if it is astronomical."""
+    if (d - 1) * math.lgamma(N + 1) > math.log(1e60):
+        return None
+    return int(math.factorial(N) ** (d - 1)) if d > 1 else 1
+
+
 def require_list_fits(N: int, d: int, memory_limit: int | None) -> None:
-    """Refuse at once if the (N!)^(d−1) secondaries could not even be held."""
-    digits = (d - 1) * math.lgamma(N + 1) / math.log(10)
-    if digits > 60:
+    """Refuse at once if the secondaries could not even be held."""
+    if (total := secondary_total(N, d)) is None:
         raise TooLargeError(
-            f"N = {N}, d = {d} has about 10^{digits:.0f} secondaries, far more than fit in "
-            f"memory; the limit is {bytes_text(memory_budget(memory_limit))}"
+            f"the ({N}!)^{d - 1} secondaries of N = {N}, d = {d} are over 10^60, far more than "
+            f"fit in memory; the limit is {bytes_text(memory_budget(memory_limit))}"
         )
-    total = math.factorial(N) ** (d - 1) if d > 1 else 1
     work = f"the {total} secondaries of N = {N}, d = {d}"
     require_memory(total * _BYTES_PER_SECONDARY, work, memory_limit)
 
 
 def affordable_threads(N: int, d: int, rows: int, executor: Any, memory_limit: int | None) -> int:
     """How many tasks of this many rows to run side by side here; refuses if not even one fits."""
-    if d == 1 or is_dask_client(executor):
+    if d == 1 or not rows or is_dask_client(executor):
         return 1  # each Dask worker checks its own memory
     needed = matrix_memory(N, d, rows)
     require_memory(needed, f"ranking {rows} invariants at N = {N}, d = {d}", memory_limit)

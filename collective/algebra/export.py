@@ -1,0 +1,151 @@
+"""Writing expressions and lists for papers and for other programs."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from collective.algebra.fields import Expr, phi
+from collective.algebra.grammar import GREEK
+from collective.algebra.parsing import parse
+from collective.algebra.reading import read_expr
+from collective.algebra.words import graded
+
+FORMATS = ("text", "latex", "mathematica", "singular")
+
+
+def _safe_name(symbol: Expr) -> str:
+    """The symbol's name, if it can only be read as that symbol."""
+    name = str(GREEK.get(symbol.name, symbol.name))
+    try:
+        if re.fullmatch(r"[a-zA-Z][a-zA-Z0-9_]*", name) and parse(name) == sympy.Symbol(name):
+            return name
+    except ValueError:
+        pass
+    raise ValueError(f"the symbol {name!r} would be read back as something else; rename it")
+
+
+class _Text(StrPrinter):  # type: ignore[misc]
+    printmethod = "_export"
+
+    def _print_Symbol(self, symbol: Expr) -> str:
+        return self.field(symbol) if isinstance(symbol, phi) else self.name(_safe_name(symbol))
+
+    _print_Dummy = _print_Symbol
+
+    def field(self, atom: phi) -> str:
+        return str(atom.name)
+
+    def name(self, name: str) -> str:
+        return name
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return "exp(1)"
+
+
+class _Mathematica(_Text):
+    def doprint(self, expr: Expr) -> str:
+        return str(super().doprint(expr)).replace("**", "^")
+
+    def field(self, atom: phi) -> str:
+        return atom._mcode(self)
+
+    def name(self, name: str) -> str:
+        # An underscore would make a pattern.
+        stem, _, subscript = name.partition("_")
+        if "_" in subscript:
+            raise ValueError(f"Mathematica has no spelling of the symbol {name}; rename it")
+        return f"Subscript[{stem}, {subscript}]" if subscript else stem
+
+    def _print_Pow(self, power: Expr, rational: bool = True) -> str:
+        if power.exp is sympy.S.Half:
+            return f"Sqrt[{self._print(power.base)}]"
+        return str(super()._print_Pow(power, rational=True))
+
+    def _print_Function(self, call: Expr) -> str:
+        return f"{type(call).__name__.capitalize()}[{self.stringify(call.args, ', ')}]"
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return "Exp[1]"
+
+    def _print_Pi(self, _: Expr) -> str:
+        return "Pi"
+
+
+class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, symbol: Expr, style: str = "plain") -> str:
+        name = _safe_name(symbol)
+        stem, _, subscript = name.partition("_")
+        if "_" not in subscript and (len(stem) == 1 or stem in GREEK.values()):
+            stem = stem if len(stem) == 1 else "\\" + stem
+            return f"{stem}_{{{subscript}}}" if subscript else stem
+        return r"\mathit{" + name.replace("_", r"\_") + "}"
+
+    def _print_Pow(self, power: Expr) -> str:
+        if power.exp is sympy.S.Half:
+            return rf"\sqrt{{{self._print(power.base)}}}"
+        return str(super()._print_Pow(power))
+
+    def _print_Exp1(self, _: Expr, exp: None = None) -> str:
+        return r"\exp(1)"
+
+    def _print_ExpBase(self, call: Expr, exp: str | None = None) -> str:
+        return str(self._do_exponent(rf"\exp\left({self._print(call.args[0])}\right)", exp))
+
+
+def _singular(exprs: list[Expr], is_list: bool) -> str:
+    """A file that declares a ring and defines `f`, or the ideal `L` for a list."""
+    symbols = set().union(*(expr.free_symbols for expr in exprs))
+    atoms = sorted((s for s in symbols if isinstance(s, phi)), key=lambda s: graded(s.word))
+    names = {atom: "phi_" + "_".join(map(str, atom.word)) for atom in atoms}
+    # The prefix keeps a user's symbol from being a Singular keyword.
+    for symbol in sorted(symbols - set(atoms), key=str):
+        names[symbol] = "N" if symbol.name == "N" else f"c_{_safe_name(symbol)}"
+
+    def write(expr: Expr) -> str:
+        if expr.is_Rational:
+            return str(expr) if expr.q == 1 and 0 <= expr.p < 2**31 else f"({expr})"
+        if expr in names:
+            return names[expr]
+        if expr.is_Add:
+            return "(" + " + ".join(map(write, expr.as_ordered_terms())) + ")"
+        if expr.is_Mul:
+            return "*".join(map(write, expr.args))
+        if expr.is_Pow and expr.exp.is_Integer and expr.exp > 0:
+            return f"{write(expr.base)}^{expr.exp}"
+        raise ValueError(f"Singular needs a polynomial with rational coefficients, not {expr}")
+
+    body = ",\n  ".join(map(write, exprs)) or "0"
+    ring = f"ring R = 0, ({', '.join(names.values()) or 'N'}), dp;"
+    return f"{ring}\n{'ideal L' if is_list else 'poly f'} = {body};"
+
+
+def export(obj: Any, format: str = "text") -> str:
+    r"""Write an expression, or a list of them, as "text", "latex", "mathematica" or "singular".
+
+    `parse` reads the expressions of the first three back. The last is a file for Singular.
+
+    >>> import collective as cf
+    >>> cf.export(cf.trace_relation(1, 1), "latex")
+    '\\phi(1)^{2} - \\phi(2)'
+    >>> cf.export(cf.hironaka(2, 2).secondaries, "mathematica")
+    '{1, phi[1, 1]}'
+    """
+    if format not in FORMATS:
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+    is_list = isinstance(obj, Iterable) and not isinstance(obj, str) and not hasattr(obj, "_sympy_")
+    if is_list and (isinstance(obj, Mapping) or getattr(obj, "is_Matrix", False)):
+        raise TypeError(f"export writes an expression or a list of them, not {type(obj).__name__}")
+    exprs = [read_expr(item) for item in (obj if is_list else [obj])]
+    if format == "singular":
+        return _singular(exprs, is_list)
+    printer, opening, closing = {
+        "text": (_Text(), "[", "]"),
+        "latex": (_Latex({"root_notation": False}), r"\left\{", r"\right\}"),
+        "mathematica": (_Mathematica(), "{", "}"),
+    }[format]
+    written = [str(printer.doprint(expr)) for expr in exprs]
+    return f"{opening}{', '.join(written)}{closing}" if is_list else written[0]
