@@ -5,6 +5,7 @@
 N + 3
 """
 
+from collective import plots
 from collective.algebra.coordinates import (
     coordinate_symbols,
     evaluate,
@@ -20,6 +21,11 @@ from collective.dynamics.eigenstates import EigenstateCheck, check_eigenstate, e
 from collective.dynamics.hamiltonian import Hamiltonian
 from collective.dynamics.measure import gram_matrix, inner_product
 from collective.dynamics.projectors import Projector, physical_projector, projector
+from collective.hilbert.fock import FockSpace
+from collective.hilbert.inversion import TemperatureInversion, temperature_inversion
+from collective.hilbert.states import FockState, HironakaState
+from collective.hilbert.thermodynamics import Thermodynamics, partition_function, thermodynamics
+from collective.hilbert.zeros import lee_yang_zeros
 from collective.invariants.closed_forms import closed_form_bases
 from collective.invariants.molien import MolienSeries, molien
 from collective.invariants.nullspace import NullRelation, RankTest, null_relations, rank_test
@@ -30,3 +36,58 @@ from collective.invariants.verification import Verification, verify_secondaries,
 from collective.support.display import Table
 from collective.support.limits import TooLargeError
 from collective.support.version import __version__
+
+__all__ = [
+    "EigenstateCheck",
+    "FockSpace",
+    "FockState",
+    "Hamiltonian",
+    "HironakaState",
+    "InvariantRing",
+    "MolienSeries",
+    "Monomial",
+    "N",
+    "NullRelation",
+    "ParseError",
+    "Projector",
+    "RankTest",
+    "Reduction",
+    "Table",
+    "TemperatureInversion",
+    "Thermodynamics",
+    "TooLargeError",
+    "Tower",
+    "Verification",
+    "__version__",
+    "check_eigenstate",
+    "closed_form_bases",
+    "coordinate_symbols",
+    "eigenstate",
+    "evaluate",
+    "export",
+    "from_coordinates",
+    "gamma_expansion",
+    "gram_matrix",
+    "hironaka",
+    "inner_product",
+    "lee_yang_zeros",
+    "load",
+    "molien",
+    "null_relations",
+    "parse",
+    "partition_function",
+    "phi",
+    "physical_projector",
+    "plots",
+    "projector",
+    "rank_test",
+    "temperature_inversion",
+    "thermodynamics",
+    "to_coordinates",
+    "tower_series",
+    "trace_relation",
+    "trace_relations",
+    "vanishes",
+    "verify_secondaries",
+    "verify_tower_bases",
+]

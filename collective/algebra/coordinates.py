@@ -13,7 +13,13 @@ from numpy.typing import ArrayLike
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, field
 from collective.algebra.gamma import from_gamma
-from collective.algebra.polynomial import MAX_TERMS, Coefficient, as_sympy, normal
+from collective.algebra.polynomial import (
+    MAX_TERMS,
+    Coefficient,
+    as_float,
+    normal,
+    require_numerical,
+)
 from collective.algebra.reading import (
     ExprLike,
     read_expr,
@@ -143,23 +149,13 @@ def evaluate(expr: ExprLike, positions: ArrayLike) -> Any:
     traces: dict[Word, Any] = {}
     total = np.zeros(x.shape[:-2], dtype=x.dtype)[()]
     for words, coefficient in polynomial.items():
-        number = as_number(coefficient)
-        term = coefficient if is_exact else number
+        require_numerical(coefficient)
+        term = coefficient if is_exact else as_float(coefficient)
         for word, count in runs(words):
             if word not in traces:
-                traces[word] = (x ** np.array(word, dtype=object if is_exact else int)).prod(-1).sum(-1)
+                traces[word] = (
+                    (x ** np.array(word, dtype=object if is_exact else int)).prod(-1).sum(-1)
+                )
             term = term * traces[word] ** count
         total = total + term
     return total
-
-
-def as_number(coefficient: Coefficient) -> float | complex:
-    """The nearest float, or complex number; refuses what would silently become 0 or infinity."""
-    exact = as_sympy(coefficient)
-    if not exact.is_number:
-        names = ", ".join(sorted(map(str, exact.free_symbols)))
-        raise ValueError(f"the free symbol {names} has no numerical value; substitute one")
-    number = complex(exact.evalf(20))
-    if not 1e-300 < abs(number) < 1e300:
-        raise ValueError(f"the coefficient {exact.evalf(3)} is outside the range of floats")
-    return number if number.imag else number.real

@@ -96,9 +96,9 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
         return str(self._do_exponent(rf"\exp\left({self._print(call.args[0])}\right)", exp))
 
 
-def _singular(exprs: list[Expr], is_list: bool) -> str:
-    """A file that declares a ring and defines `f`, or the ideal `L` for a list."""
-    symbols = set().union(*(expr.free_symbols for expr in exprs))
+def _singular(named: Mapping[str, Any]) -> str:
+    """A file that declares one ring, and defines a poly, an ideal or a matrix for each name."""
+    symbols = set().union(*(sympy.Tuple(*_entries(v)).free_symbols for v in named.values()))
     atoms = sorted((s for s in symbols if isinstance(s, phi)), key=lambda s: graded(s.word))
     names = {atom: "phi_" + "_".join(map(str, atom.word)) for atom in atoms}
     # The prefix keeps a user's symbol from being a Singular keyword.
@@ -118,34 +118,77 @@ def _singular(exprs: list[Expr], is_list: bool) -> str:
             return f"{write(expr.base)}^{expr.exp}"
         raise ValueError(f"Singular needs a polynomial with rational coefficients, not {expr}")
 
-    body = ",\n  ".join(map(write, exprs)) or "0"
-    ring = f"ring R = 0, ({', '.join(names.values()) or 'N'}), dp;"
-    return f"{ring}\n{'ideal L' if is_list else 'poly f'} = {body};"
+    lines = [f"ring R = 0, ({', '.join(names.values()) or 'N'}), dp;"]
+    for name, value in named.items():
+        if isinstance(value, sympy.MatrixBase):
+            declaration = f"matrix {name}[{value.rows}][{value.cols}]"
+        else:
+            declaration = f"{'ideal' if isinstance(value, list) else 'poly'} {name}"
+        lines.append(f"{declaration} = " + (",\n  ".join(map(write, _entries(value))) or "0") + ";")
+    return "\n".join(lines)
+
+
+def _entries(value: Any) -> list[Expr]:
+    return list(value) if isinstance(value, list | sympy.MatrixBase) else [value]
+
+
+def _read(obj: Any) -> Any:
+    """An expression, a list of them or a matrix."""
+    if isinstance(obj, sympy.MatrixBase):
+        return obj.applyfunc(read_expr)
+    if isinstance(obj, str) or hasattr(obj, "_sympy_") or not isinstance(obj, Iterable):
+        return read_expr(obj)
+    return [read_expr(item) for item in obj]
+
+
+_PRINTERS = {
+    "text": (_Text, "[", "]"),
+    "latex": (lambda: _Latex({"root_notation": False}), r"\left\{", r"\right\}"),
+    "mathematica": (_Mathematica, "{", "}"),
+}
+
+
+def _write(value: Any, format: str) -> str:
+    make_printer, opening, closing = _PRINTERS[format]
+    printer = make_printer()
+
+    def write(item: Any) -> str:
+        if isinstance(item, sympy.MatrixBase) and format != "latex":
+            item = item.tolist()
+        if isinstance(item, list):
+            return f"{opening}{', '.join(map(write, item))}{closing}"
+        return str(printer.doprint(item))
+
+    return write(value)
 
 
 def export(obj: Any, format: str = "text") -> str:
-    r"""Write an expression, or a list of them, as "text", "latex", "mathematica" or "singular".
+    r"""Write an expression, list or matrix as "text", "latex", "mathematica" or "singular".
 
-    `parse` reads the expressions of the first three back. The last is a file for Singular.
+    `parse` reads the expressions of the first three back. The last is a whole file, which defines
+    `f` for an expression and `L` otherwise. A dictionary {name: obj} gives several definitions.
 
     >>> import collective as cf
-    >>> cf.export(cf.trace_relation(1, 1), "latex")
-    '\\phi(1)^{2} - \\phi(2)'
-    >>> cf.export(cf.hironaka(2, 2).secondaries, "mathematica")
-    '{1, phi[1, 1]}'
+    >>> print(cf.export(cf.trace_relation(1, 1), "latex"))
+    \phi(1)^{2} - \phi(2)
+    >>> cf.export({"secondaries": cf.hironaka(2, 2).secondaries}, "mathematica")
+    'secondaries = {1, phi[1, 1]};'
     """
     if format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    is_list = isinstance(obj, Iterable) and not isinstance(obj, str) and not hasattr(obj, "_sympy_")
-    if is_list and (isinstance(obj, Mapping) or getattr(obj, "is_Matrix", False)):
-        raise TypeError(f"export writes an expression or a list of them, not {type(obj).__name__}")
-    exprs = [read_expr(item) for item in (obj if is_list else [obj])]
+    if not isinstance(obj, Mapping) or hasattr(obj, "_sympy_"):
+        value = _read(obj)
+        name = "L" if isinstance(value, list | sympy.MatrixBase) else "f"
+        return _singular({name: value}) if format == "singular" else _write(value, format)
+    for name in obj:
+        if not (isinstance(name, str) and re.fullmatch("[a-zA-Z][a-zA-Z0-9]*", name)):
+            raise ValueError(
+                f"the keys to export must be names of letters and digits, not {name!r}"
+            )
+    named = {name: _read(value) for name, value in obj.items()}
     if format == "singular":
-        return _singular(exprs, is_list)
-    printer, opening, closing = {
-        "text": (_Text(), "[", "]"),
-        "latex": (_Latex({"root_notation": False}), r"\left\{", r"\right\}"),
-        "mathematica": (_Mathematica(), "{", "}"),
-    }[format]
-    written = [str(printer.doprint(expr)) for expr in exprs]
-    return f"{opening}{', '.join(written)}{closing}" if is_list else written[0]
+        return _singular(named)
+    line = {"text": "%s = %s", "mathematica": "%s = %s;", "latex": r"\[ \mathrm{%s} = %s \]"}[
+        format
+    ]
+    return "\n".join(line % (name, _write(value, format)) for name, value in named.items())

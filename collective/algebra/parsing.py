@@ -74,7 +74,9 @@ class _Builder:
         mantissa, _, exponent = re.sub(r"E|\*\^", "e", token).replace("−", "-").partition("e")
         require_at_most(max(len(mantissa), len(exponent)), MAX_DIGITS, "a number", "digits")
         require_at_most(abs(int(exponent or 0)), MAX_DIGITS, "a number", "digits")
-        value = Fraction(mantissa) * Fraction(10) ** int(exponent) if exponent else Fraction(mantissa)
+        value = (
+            Fraction(mantissa) * Fraction(10) ** int(exponent) if exponent else Fraction(mantissa)
+        )
         return _number(sympy.Rational(value.numerator, value.denominator), token.start_pos)
 
     def short_fraction(self, token: Any) -> _Node:

@@ -28,6 +28,22 @@ def as_sympy(coefficient: Coefficient) -> Expr:
     return coefficient
 
 
+def require_numerical(coefficient: Coefficient) -> None:
+    if not as_sympy(coefficient).is_number:
+        names = ", ".join(sorted(map(str, coefficient.free_symbols)))
+        raise ValueError(f"the free symbol {names} has no numerical value; substitute one")
+
+
+def as_float(coefficient: Coefficient) -> float | complex:
+    """The nearest real or complex float; refuses what would silently become 0 or infinity."""
+    require_numerical(coefficient)
+    rounded = as_sympy(coefficient).evalf(20)
+    number = complex(rounded)
+    if not 1e-300 < abs(number) < 1e300:
+        raise ValueError(f"the coefficient {rounded.evalf(3)} is outside the range of floats")
+    return number if number.imag else number.real
+
+
 def _is_plain(factor: Expr) -> bool:
     """Whether expanded sums of products of such factors are zero only when they look it."""
     base, exponent = factor.as_base_exp()

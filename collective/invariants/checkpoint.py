@@ -43,7 +43,9 @@ class Checkpoint:
         body = {"N": self._N, "d": self._d, **encode_monomials(secondaries)}
         write_record(self._path(multidegree), _PIECE_KIND, body)
 
-    def read(self, multidegree: Word, candidates: Sequence[Words], count: int) -> list[Words] | None:
+    def read(
+        self, multidegree: Word, candidates: Sequence[Words], count: int
+    ) -> list[Words] | None:
         """The candidates that were chosen, or None if this piece has to be computed."""
         path = self._path(multidegree)
         if not path.exists():

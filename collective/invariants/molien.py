@@ -97,10 +97,14 @@ def secondary_counts_by_degree(N: int, d: int, max_degree: int) -> list[int]:
     return [int(series[degree]) for degree in range(max_degree + 1)]
 
 
-def series_expr(numerator: dict[Word, int], N: int, variables: Sequence[Expr], power: int) -> Expr:
-    """The numerator over Π_t Π_{i≤N} (1 − t^i)^power."""
-    denominator = [(1 - t**i) ** -power for t in variables for i in range(1, N + 1)]
-    return sympy.Mul(polynomial_expr(numerator, variables), *denominator)
+def _denominator(N: int, variable: Expr, power: int) -> Expr:
+    return sympy.Mul(*((1 - variable**i) ** power for i in range(1, N + 1)))
+
+
+def level_series(numerator: Sequence[int], N: int, d: int) -> Expr:
+    """Σ_j numerator[j]·x^j over Π_{i≤N} (1 − x^i)^d."""
+    x = sympy.Symbol("x")
+    return sympy.Poly(numerator[::-1], x).as_expr() * _denominator(N, x, -d)
 
 
 def polynomial_expr(terms: dict[Word, int], variables: Sequence[Expr]) -> Expr:
@@ -196,14 +200,12 @@ class MolienSeries:
         >>> cf.molien(2, 2).as_expr(refined=False, ground_state=True)
         x**2*(x**2 + 1)/((1 - x)**2*(1 - x**2)**2)
         """
-        if refined:
-            variables, power, terms = self.variables, 1, self._numerator
-        else:
-            variables, power = (sympy.Symbol("x"),), self.d
-            terms = {(degree,): count for degree, count in enumerate(self._by_degree)}
-        zero_point = sympy.Rational(self.N * power, 2) if ground_state else 0
-        series = series_expr(terms, self.N, variables, power)
-        return sympy.Mul(series, *(t**zero_point for t in variables))
+        zero_point = sympy.Rational(self.N, 2) if ground_state else 0
+        if not refined:
+            series = level_series(self._by_degree, self.N, self.d)
+            return sympy.Symbol("x") ** (self.d * zero_point) * series
+        factors = (t**zero_point * _denominator(self.N, t, -1) for t in self.variables)
+        return sympy.Mul(polynomial_expr(self._numerator, self.variables), *factors)
 
     def _sympy_(self) -> Expr:
         return self.as_expr()
@@ -214,8 +216,7 @@ class MolienSeries:
     def _repr_latex_(self) -> str:
         shown = SHOWN_TERMS // 2
         counts = secondary_counts_by_degree(self.N, self.d, shown)
-        terms: dict[Word, int] = {(degree,): count for degree, count in enumerate(counts)}
-        start = sympy.latex(polynomial_expr(terms, [sympy.Symbol("x")]), order="rev-lex")
+        start = sympy.latex(sympy.Poly(counts[::-1], sympy.Symbol("x")).as_expr(), order="rev-lex")
         if self.d > 1 and self.d * top_degree(self.N) > shown:
             start += rf" + O(x^{{{shown + 1}}})"
         below = rf"\prod_{{n=1}}^{{{self.N}}} (1 - x^n)^{{{self.d}}}"

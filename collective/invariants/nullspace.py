@@ -8,7 +8,6 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 import sympy
-from sympy.utilities.iterables import partitions
 
 from collective.algebra.building import to_expr
 from collective.algebra.counting import bounded_count, multiset_count
@@ -21,7 +20,6 @@ from collective.algebra.words import (
     WordLike,
     Words,
     as_word,
-    axis_word,
     degree_of,
     fits,
     multidegree_of,
@@ -29,6 +27,7 @@ from collective.algebra.words import (
 )
 from collective.invariants.checkpoint import Checkpoint
 from collective.invariants.points import BYTES_PER_VALUE, generic_points
+from collective.invariants.primaries import primary_products
 from collective.invariants.search import Search
 from collective.linalg.lifting import Relations, exact_relations
 from collective.linalg.modular import Residues, centre, independent_rows, primes, product
@@ -38,16 +37,6 @@ from collective.support.limits import require_at_most, require_memory
 
 MAX_OPERATORS = 15_000
 _SPARE_POINTS = 8
-
-
-def _primary_products(N: int, multidegree: Word) -> Iterator[Words]:
-    def along(axis: int) -> list[Words]:
-        return [
-            tuple(axis_word(len(multidegree), axis, k) for k, n in parts.items() for _ in range(n))
-            for parts in partitions(multidegree[axis], k=N)
-        ]
-
-    return (sum(choice, ()) for choice in itertools.product(*map(along, range(len(multidegree)))))
 
 
 def operators_at(N: int, secondaries: Iterable[Words], multidegree: Word) -> list[Words]:
@@ -62,7 +51,7 @@ def operators_at(N: int, secondaries: Iterable[Words], multidegree: Word) -> lis
     return [
         tuple(sorted(secondary + primaries))
         for secondary, rest in rests
-        for primaries in _primary_products(N, rest)
+        for primaries in primary_products(N, rest)
     ]
 
 

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 
 import flint
+from sympy.utilities.iterables import partitions
 
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, Words, axis_word
@@ -19,6 +20,20 @@ _GUIDE_PRIME = 2**61 - 1
 
 def primary_words(N: int, d: int) -> list[Word]:
     return [axis_word(d, axis, power) for power in range(1, N + 1) for axis in range(d)]
+
+
+def primary_products(N: int, multidegree: Word) -> list[Words]:
+    """Every product of primaries that has this multidegree."""
+    d = len(multidegree)
+    along_each_axis = (
+        [
+            [axis_word(d, axis, power) for power, n in parts.items() for _ in range(n)]
+            for parts in partitions(total, k=N)
+        ]
+        for axis, total in enumerate(multidegree)
+    )
+    choices = itertools.product(*along_each_axis)
+    return sorted(tuple(sorted(itertools.chain(*choice))) for choice in choices)
 
 
 @lru_cache(maxsize=2**16)

@@ -81,7 +81,9 @@ class Probe:
         p = next(primes(self.N))
         skipped = len(self.lower)
         sample = 1 << (skipped + most + 32).bit_length()
-        samples = [size for size in (sample, 4 * sample) if 2 * size < orbit_estimate(self.N, self.d)]
+        samples = [
+            size for size in (sample, 4 * sample) if 2 * size < orbit_estimate(self.N, self.d)
+        ]
         for size in [None] if self.dual else [*samples, None]:
             rows = independent_rows(self._matrix(monomials, p, size), p)
             if len(rows) == skipped + most:

@@ -143,7 +143,9 @@ class InvariantRing(Summarised):
         """
         top = self._affordable_top()
         self._reducer.require_affordable([merged(top, top)], len(self.secondaries) ** 2 // 2)
-        pairs = {(a, b): merged(a.words, b.words) for a in self.secondaries for b in self.secondaries}
+        pairs = {
+            (a, b): merged(a.words, b.words) for a in self.secondaries for b in self.secondaries
+        }
         products = list(dict.fromkeys(pairs.values()))
         reduced = dict(zip(products, self._reduce_all([{w: 1} for w in products]), strict=True))
         return {pair: Reduction(reduced[words]) for pair, words in pairs.items()}

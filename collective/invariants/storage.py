@@ -42,5 +42,9 @@ def restore(search: Search, secondaries: list[Words], path: PathLike) -> None:
         raise ValueError(f"{path} is wrong: its secondaries do not have the Molien degrees")
     for words in secondaries:
         for word in set(words):
-            if not is_mixed(word) or sum(word) > search.N or removed(words, word) not in search.standard:
+            if (
+                not is_mixed(word)
+                or sum(word) > search.N
+                or removed(words, word) not in search.standard
+            ):
                 raise ValueError(f"{path} is wrong: {words} cannot be a standard monomial")

@@ -1,0 +1,166 @@
+"""`collective analyze`: the relations, the Molien numerator and the decomposition."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from collective.algebra.export import export
+from collective.algebra.relations import relation_labels, trace_relations
+from collective.algebra.words import runs, words_up_to
+from collective.cli import options as shared
+from collective.cli.options import Commands, Options
+from collective.cli.output import WIDTH, print_json, print_list
+from collective.dynamics.eigenstates import check_eigenstate, eigenstate
+from collective.invariants.molien import molien
+from collective.invariants.ring import METHODS, InvariantRing, hironaka
+from collective.support.arguments import integer
+from collective.support.files import require_writable
+
+_SHOWN_RELATIONS = 7
+_SHOWN_ITEMS = 24
+
+
+def register(commands: Commands) -> None:
+    summary = "trace relations, Molien numerator, primaries, secondaries, cutoffs and towers"
+    parser = shared.command(commands, "analyze", summary, run)
+    shared.add_size(parser)
+    parser.add_argument("--all", action="store_true", help="print long lists in full")
+    parser.add_argument(
+        "--degrees", type=int, default=2, metavar="K", help="degrees of relations (default: 2)"
+    )
+    parser.add_argument("--no-cutoffs", action="store_true", help="leave the cutoffs out")
+    parser.add_argument("--method", choices=METHODS, default="roots", help="default: roots")
+    parser.add_argument("--save", metavar="FILE", help="store the secondaries (.json or .json.gz)")
+    parser.add_argument(
+        "--checkpoint", metavar="DIRECTORY", help="keep finished pieces, and resume"
+    )
+    shared.add_workers(parser)
+    shared.add_output(parser, formats=True)
+
+
+def _relations(N: int, d: int, degrees: int) -> list[dict[str, Any]]:
+    found = []
+    for multidegree in words_up_to(N + degrees, (N + degrees,) * d):
+        labels = relation_labels(N, multidegree)
+        for words, gamma in zip(labels, trace_relations(N, multidegree), strict=True):
+            check = check_eigenstate(gamma, N)
+            found.append(
+                {
+                    "words": words,
+                    "multidegree": multidegree,
+                    "relation": gamma,
+                    "is_eigenstate": check.is_eigenstate,
+                    "energy": check.energy,
+                    "residual": check.residual,
+                    "completion": None if check else eigenstate(gamma, N),
+                }
+            )
+    return found
+
+
+def _report(ring: InvariantRing, relations: list[dict[str, Any]], cutoffs: bool) -> dict[str, Any]:
+    series = molien(ring.N, ring.d)
+    report: dict[str, Any] = {
+        "N": ring.N,
+        "d": ring.d,
+        "relations": relations,
+        "numerator": [{"multidegree": m, "count": n} for m, n in series.numerator.items()],
+        "is_palindromic": series.is_palindromic,
+        "primaries": ring.primaries,
+        "irreducibles": ring.irreducibles,
+        "secondaries": ring.secondaries,
+    }
+    if cutoffs:
+        report["cutoffs"] = {str(trace): q for trace, q in ring.cutoffs().items()}
+    if ring.d == 2:
+        report["towers"] = [vars(tower) for tower in ring.towers()]
+    return report
+
+
+def _one_line(text: str) -> str:
+    """Cut a sum between two terms."""
+    if len(text) <= WIDTH - 2:
+        return text
+    ends = [sign.end() for sign in re.finditer(" [-+=] ", text[: WIDTH - 5])]
+    return text[: max(ends, default=WIDTH - 5)] + "..."
+
+
+def _print_relations(degree: int, relations: Sequence[dict[str, Any]], in_full: bool) -> None:
+    good = sum(relation["is_eigenstate"] for relation in relations)
+    print(
+        f"\nTrace relations of degree {degree}: {len(relations)}, of which {good} are eigenstates "
+        f"of energy {relations[0]['energy']}"
+    )
+    # Those that need completing come first, so that a summary does not hide them.
+    ordered = sorted(relations, key=lambda relation: relation["is_eigenstate"])
+    shown = ordered if in_full else ordered[:_SHOWN_RELATIONS]
+    for relation in shown:
+        powers = [(",".join(map(str, word)), n) for word, n in runs(relation["words"])]
+        label = " ".join(f"({word})" + (f"^{n}" if n > 1 else "") for word, n in powers)
+        verdict = "eigenstate" if relation["is_eigenstate"] else "not an eigenstate"
+        lines = [f"{verdict}: Gamma[{label}] = {relation['relation']}"]
+        if relation["completion"] is not None:
+            lines.append(f"completed: {relation['completion']}")
+        for line in lines:
+            print(f"  {line if in_full else _one_line(line)}")
+    if len(shown) < len(relations):
+        print(f"  ... ({len(relations) - len(shown)} more; --all lists them)")
+
+
+def _term(count: int, multidegree: Sequence[int]) -> str:
+    powers = [f"t{a}" + (f"**{n}" if n > 1 else "") for a, n in enumerate(multidegree, 1) if n]
+    return "*".join([str(count)] * (count > 1) + powers) or "1"
+
+
+def _print_report(report: dict[str, Any], in_full: bool) -> None:
+    shown = None if in_full else _SHOWN_ITEMS
+    print(f"N = {report['N']} bosons in d = {report['d']} dimensions")
+    for degree, group in itertools.groupby(report["relations"], lambda r: sum(r["multidegree"])):
+        _print_relations(degree, list(group), in_full)
+    terms = [_term(**term) for term in report["numerator"]]
+    shape = "palindromic" if report["is_palindromic"] else "not palindromic"
+    print_list(f"Molien numerator ({shape})", terms, shown, gap=" +")
+    print_list(f"Primaries: {len(report['primaries'])}", report["primaries"], shown)
+    secondaries = report["secondaries"]
+    print_list(f"Secondaries: {len(secondaries)}, proved to be a free basis", secondaries, shown)
+    if "cutoffs" in report:
+        cutoffs = [f"{trace}: {q}" for trace, q in report["cutoffs"].items()]
+        print_list("Cutoffs q of the irreducible secondaries", cutoffs, shown)
+    if towers := report.get("towers"):
+        lengths = [f"{tower['base']}: {tower['length']}" for tower in towers]
+        print_list(f"Towers base*phi(1, 1)**k, with their lengths: {len(towers)}", lengths, shown)
+        odd = [
+            f"{t['base']}: {t['length']} instead of {t['expected_length']}"
+            for t in towers
+            if t["length"] != t["expected_length"]
+        ]
+        print_list("Towers shorter or longer than the paper's rule gives", odd, shown)
+
+
+def run(options: Options) -> int:
+    degrees = integer(options.degrees, "--degrees")
+    if options.save is not None:
+        require_writable(options.save)
+    with shared.executor(options) as executor:
+        ring = hironaka(
+            options.N,
+            options.d,
+            method=options.method,
+            executor=executor,
+            checkpoint=options.checkpoint,
+            memory_limit=options.memory_limit,
+        )
+    secondaries = ring.secondaries
+    if options.save is not None:
+        ring.save(options.save)
+    relations = _relations(ring.N, ring.d, degrees)
+    if options.format:
+        gammas = [relation["relation"] for relation in relations]
+        lists = {"relations": gammas, "primaries": ring.primaries, "secondaries": secondaries}
+        print(export(lists, options.format))
+    elif options.json:
+        print_json(_report(ring, relations, not options.no_cutoffs))
+    else:
+        _print_report(_report(ring, relations, not options.no_cutoffs), options.all)
+    return 0

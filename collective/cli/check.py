@@ -1,0 +1,67 @@
+"""`collective check`: whether expressions are eigenstates, and whether they vanish."""
+
+import os
+from typing import Any
+
+from collective.algebra.export import export
+from collective.algebra.parsing import looks_like_field, parse
+from collective.algebra.relations import vanishes
+from collective.cli import options as shared
+from collective.cli import textfiles
+from collective.cli.options import Commands, Options
+from collective.cli.output import print_json
+from collective.dynamics.eigenstates import check_eigenstate
+from collective.support.arguments import dimensions, particles
+from collective.support.display import brief
+
+
+def register(commands: Commands) -> None:
+    summary = "the eigenstate verdict of each expression, and with -N whether it vanishes"
+    parser = shared.command(commands, "check", summary, run)
+    parser.add_argument(
+        "source", metavar="FILE", help="one expression to a line; -; or an expression"
+    )
+    shared.add_size(parser, required=False, d=None)
+    textfiles.add_encoding(parser)
+    shared.add_output(parser, formats=True)
+
+
+def _lines(options: Options) -> tuple[str, list[tuple[int, str]]]:
+    source = options.source
+    if source == "-" or os.path.exists(source):
+        text = textfiles.decode(textfiles.read_bytes(source), options.encoding)
+        return source, textfiles.numbered_lines(text)
+    if not (looks_like_field(source) or "_" in source or "(" in source or options.d):
+        raise ValueError(f"{source!r} is neither a file nor an expression in the fields")
+    return "the argument (no file has that name)", textfiles.numbered_lines(source)
+
+
+def _describe(result: dict[str, Any], N: int | None) -> str:
+    verdict = f"eigenstate, energy {result['energy']}"
+    if not result["is_eigenstate"]:
+        verdict = f"not an eigenstate, residual {brief(result['residual'])}"
+    if N is not None:
+        verdict += f"; {'vanishes' if result['vanishes'] else 'does not vanish'} at N = {N}"
+    return f"{brief(result['expression'])}: {verdict}"
+
+
+def run(options: Options) -> int:
+    N = None if options.N is None else particles(options.N)
+    d = None if options.d is None else dimensions(options.d)
+    name, lines = _lines(options)
+    if not lines:
+        raise ValueError(f"{name} holds no expression")
+    results = []
+    for number, line in lines:
+        with textfiles.at_line(name, number):
+            expr = parse(line)
+            result = {"line": number, "expression": expr, **vars(check_eigenstate(expr, N, d))}
+            results.append(result if N is None else {**result, "vanishes": vanishes(expr, N)})
+    if options.json:
+        print_json({"N": N, "results": results})
+    elif options.format:
+        keys = {"expressions": "expression", "energies": "energy", "residuals": "residual"}
+        print(export({k: [r[key] for r in results] for k, key in keys.items()}, options.format))
+    else:
+        print("\n".join(_describe(result, N) for result in results))
+    return int(not all(r["is_eigenstate"] and r.get("vanishes", True) for r in results))

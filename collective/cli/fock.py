@@ -1,0 +1,62 @@
+"""`collective fock`: the levels and the lowest energies of a truncation."""
+
+import mpmath
+
+from collective.algebra.parsing import parse
+from collective.cli import options as shared
+from collective.cli.options import Commands, Options
+from collective.cli.output import print_json, records
+from collective.hilbert.fock import FockSpace
+from collective.hilbert.matrix_files import require_matrix_path, write_matrix
+
+
+def register(commands: Commands) -> None:
+    summary = "the level table and the lowest energies of a Fock truncation"
+    parser = shared.command(commands, "fock", summary, run)
+    shared.add_size(parser)
+    parser.add_argument("--max-level", type=int, metavar="L", help="the most quanta in a state")
+    parser.add_argument(
+        "--multidegree", type=int, nargs="+", metavar="M", help="one sector instead"
+    )
+    parser.add_argument("--potential", default="0", help='added to H, such as "phi(4,0)/10"')
+    parser.add_argument("-k", type=int, default=6, help="how many energies (default: 6)")
+    parser.add_argument("--digits", type=int, help="diagonalise the exact matrix to these digits")
+    parser.add_argument("--convergence", action="store_true", help="also try lower --max-level")
+    parser.add_argument("--save", metavar="FILE", help="write the matrix and labels (.npz or .mtx)")
+    shared.add_memory_limit(parser)
+    shared.add_output(parser)
+
+
+def run(options: Options) -> int:
+    space = FockSpace(
+        options.N,
+        options.d,
+        options.max_level,
+        multidegree=options.multidegree,
+        memory_limit=options.memory_limit,
+    )
+    potential = parse(options.potential)
+    if options.save is not None:
+        require_matrix_path(options.save)
+        write_matrix(options.save, space.hamiltonian(potential), space.states)
+    spectrum = space.spectrum(potential, options.k, digits=options.digits)
+    energies = [mpmath.nstr(e, options.digits) if options.digits else float(e) for e in spectrum]
+    tables = {"levels": space.level_table()}
+    if options.convergence:
+        tables["convergence"] = space.convergence(potential, options.k)
+    if options.json:
+        size = {"N": space.N, "d": space.d, "max_level": space.max_level, "dim": space.dim}
+        rows = {name: records(table) for name, table in tables.items()}
+        print_json({**size, "potential": potential, **rows, "energies": energies})
+        return 0
+    print(space, *tables.values(), sep="\n\n")
+    method = f"to {options.digits} digits" if options.digits else "in floating point"
+    if potential == 0:
+        print(f"\nLowest energies of H, {method}")
+    else:
+        print(
+            f"\nLowest energies of H + ({potential}), {method}; truncation makes them upper bounds"
+        )
+    for energy in energies:
+        print(f"  {energy}" if options.digits else f"  {energy:.12g}")
+    return 0

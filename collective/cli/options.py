@@ -1,0 +1,93 @@
+"""Options that several commands share."""
+
+import argparse
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, TypeAlias
+
+from collective.algebra.export import FORMATS
+from collective.support.arguments import integer
+
+Commands: TypeAlias = Any  # argparse's group of subcommands has no public type
+Options = argparse.Namespace
+
+_SCHEDULER_TIMEOUT = 10
+
+
+def command(
+    commands: Commands, name: str, summary: str, run: Callable[[Options], int]
+) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_size(parser: argparse.ArgumentParser, required: bool = True, d: int | None = 2) -> None:
+    parser.add_argument("-N", type=int, required=required, help="the number of particles")
+    default = "read from the input" if d is None else d
+    parser.add_argument("-d", type=int, default=d, help=f"the dimension (default: {default})")
+
+
+def add_output(parser: argparse.ArgumentParser, formats: bool = False, csv: bool = False) -> None:
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--json", action="store_true", help="write everything as JSON")
+    if formats:
+        choice.add_argument("--format", choices=FORMATS, help="write the expressions for export")
+    if csv:
+        choice.add_argument("--csv", action="store_true", help="write the table as CSV")
+
+
+def add_memory_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--memory-limit", metavar="SIZE", help="such as 8GiB (default: the available memory)"
+    )
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--jobs", type=int, metavar="K", help="work in K local processes")
+    choice.add_argument("--scheduler", metavar="ADDRESS", help="work on this Dask cluster")
+    add_memory_limit(parser)
+
+
+@contextmanager
+def executor(options: Options) -> Iterator[Any]:
+    if options.scheduler is not None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise ImportError(
+                "--scheduler needs Dask: install the extra `dask` of collective-field, "
+                "or run `pip install 'dask[distributed]'`"
+            ) from None
+        with Client(options.scheduler, timeout=_SCHEDULER_TIMEOUT) as client:
+            yield client
+    elif options.jobs is None:
+        yield None
+    else:
+        jobs = integer(options.jobs, "--jobs", 1)
+        spawn = multiprocessing.get_context("spawn")
+        with (
+            ThreadPoolExecutor(1)
+            if jobs == 1
+            else ProcessPoolExecutor(jobs, spawn, initializer=_end_with_parent) as pool
+        ):
+            yield pool
+
+
+def _end_with_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it if it is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+
+        def wait() -> None:
+            parent.join()
+            os._exit(1)
+
+        threading.Thread(target=wait, daemon=True).start()

@@ -1,0 +1,54 @@
+"""Printing reports, tables and pictures."""
+
+import csv
+import json
+import sys
+import textwrap
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+from collective import plots
+from collective.cli.options import Options
+from collective.support.display import Table
+from collective.support.files import atomic_write, require_writable
+
+WIDTH = 100
+
+
+def print_json(data: dict[str, Any]) -> None:
+    """Expressions, and numbers with more digits than a float, become text."""
+    print(json.dumps(data, default=str))
+
+
+def records(table: Table) -> list[dict[str, Any]]:
+    return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+
+
+def print_table(options: Options, name: str, title: str, table: Table) -> None:
+    if options.json:
+        print_json({"N": options.N, "d": options.d, name: records(table)})
+    elif options.csv:
+        csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *table.rows])
+    else:
+        print(f"{title}, N = {options.N}, d = {options.d}\n{table}")
+
+
+def print_list(title: str, items: Sequence[object], shown: int | None, gap: str = ",") -> None:
+    """The first items under a title, broken into lines between items."""
+    print(f"\n{title}")
+    # No-break spaces keep each item on one line.
+    parts = [str(item).replace(" ", "\xa0") for item in items[:shown]]
+    if hidden := len(items) - len(parts):
+        parts.append(f"... ({hidden} more; --all lists them)".replace(" ", "\xa0"))
+    text = f"{gap} ".join(parts) or "none"
+    lines = textwrap.wrap(text, WIDTH - 2, break_long_words=False, break_on_hyphens=False)
+    print("\n".join(f"  {line}" for line in lines).replace("\xa0", " "))
+
+
+def save_plot(path: str, draw: Callable[[plots.Axes], object]) -> None:
+    require_writable(path)
+    figure = plots.pyplot().Figure(layout="constrained")
+    draw(figure.subplots())
+    with atomic_write(path) as stream:
+        figure.savefig(stream, format=Path(path).suffix[1:].lower() or "png", dpi=150)

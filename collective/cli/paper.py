@@ -1,0 +1,31 @@
+"""`collective paper`: the paper, checked claim by claim."""
+
+import textwrap
+
+from collective.cli import options as shared
+from collective.cli.options import Commands, Options
+from collective.cli.output import WIDTH, print_json
+from collective.paper.audit import check_paper
+
+
+def register(commands: Commands) -> None:
+    summary = "recompute the formulas, lists and tables of the paper"
+    shared.add_output(shared.command(commands, "paper", summary, run))
+
+
+def run(options: Options) -> int:
+    findings = check_paper()
+    if options.json:
+        print_json({"findings": [vars(finding) for finding in findings]})
+        return 0
+    for finding in findings:
+        status = "confirmed" if finding.confirmed else "DISAGREES"
+        for start, text in ((f"{status}  {finding.section:5}", finding.claim), ("", finding.found)):
+            print(
+                textwrap.fill(
+                    text, WIDTH, initial_indent=start.ljust(16), subsequent_indent=" " * 16
+                )
+            )
+    confirmed = sum(finding.confirmed for finding in findings)
+    print(f"\n{confirmed} of {len(findings)} claims confirmed.")
+    return 0

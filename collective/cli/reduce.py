@@ -1,0 +1,35 @@
+"""`collective reduce`: an invariant in terms of primaries and secondaries."""
+
+from collective.algebra.export import export
+from collective.algebra.parsing import parse
+from collective.algebra.reading import read_polynomial
+from collective.cli import options as shared
+from collective.cli.options import Commands, Options
+from collective.cli.output import print_json
+from collective.invariants.ring import hironaka
+from collective.support.arguments import particles
+
+
+def register(commands: Commands) -> None:
+    summary = "write a polynomial as a sum of (polynomial in the primaries)*secondary"
+    parser = shared.command(commands, "reduce", summary, run)
+    parser.add_argument("expression", help='such as "phi(2,2)"')
+    shared.add_size(parser, d=None)
+    parser.add_argument(
+        "--relation", action="store_true", help="print the expression minus its reduction"
+    )
+    shared.add_output(parser, formats=True)
+
+
+def run(options: Options) -> int:
+    expr = parse(options.expression)
+    inferred = read_polynomial(expr, particles(options.N)).d or 1
+    ring = hironaka(options.N, inferred if options.d is None else options.d)
+    if options.json:
+        terms = [{"secondary": s, "coefficient": c} for s, c in ring.reduce(expr).items()]
+        relation = {"relation": ring.relation(expr)} if options.relation else {}
+        print_json({"N": ring.N, "d": ring.d, "expression": expr, "reduction": terms, **relation})
+    else:
+        result = ring.relation(expr) if options.relation else ring.reduce(expr)
+        print(export(result, options.format) if options.format else result)
+    return 0

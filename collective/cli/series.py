@@ -1,0 +1,82 @@
+"""`collective molien` and `collective thermo`: the series, and the numbers that it gives."""
+
+import mpmath
+
+from collective import plots
+from collective.cli import options as shared
+from collective.cli.options import Commands, Options
+from collective.cli.output import print_table, save_plot
+from collective.hilbert.fock import FockSpace
+from collective.hilbert.thermodynamics import thermodynamics
+from collective.hilbert.zeros import lee_yang_zeros
+from collective.invariants.molien import METHODS, molien
+from collective.support.display import Table
+
+
+def register(commands: Commands) -> None:
+    summary = "the Molien numerator, the level degeneracies or the Lee-Yang zeros"
+    series = shared.command(commands, "molien", summary, run_molien)
+    view = series.add_mutually_exclusive_group()
+    view.add_argument("--by-degree", action="store_true", help="the numerator in one variable")
+    view.add_argument("--max-level", type=int, metavar="L", help="the degeneracies up to level L")
+    view.add_argument("--zeros", action="store_true", help="the zeros of the numerator")
+    series.add_argument("--method", choices=METHODS, default="recursion", help="default: recursion")
+
+    summary = "free energy, energy, entropy, heat capacity and condensate"
+    thermo = shared.command(commands, "thermo", summary, run_thermo)
+    thermo.add_argument(
+        "--beta",
+        nargs="+",
+        default=["0.1", "0.2", "0.5", "1", "2", "5", "10"],
+        help="inverse temperatures (default: seven from 0.1 to 10)",
+    )
+    for parser in (series, thermo):
+        shared.add_size(parser)
+        parser.add_argument("--digits", type=int, default=15, help="default: 15")
+        parser.add_argument("--plot", metavar="FILE", help="also draw a picture (.png, .pdf, .svg)")
+        shared.add_output(parser, csv=True)
+
+
+def _molien_table(options: Options) -> tuple[str, str, Table]:
+    N, d = options.N, options.d
+    series = molien(N, d, method=options.method)
+    if options.max_level is not None:
+        return "levels", "Level degeneracies", FockSpace(N, d, options.max_level).level_table()
+    if options.zeros:
+        zeros = lee_yang_zeros(N, d, digits=options.digits)
+        parts = (tuple(mpmath.nstr(x, options.digits) for x in (z.real, z.imag)) for z in zeros)
+        return "zeros", "Lee-Yang zeros", Table(("real", "imaginary"), tuple(parts))
+    if options.by_degree:
+        table = Table(("degree", "secondaries"), tuple(enumerate(series.numerator_by_degree)))
+    else:
+        rows = tuple((*multidegree, count) for multidegree, count in series.numerator.items())
+        table = Table((*map(str, series.variables), "secondaries"), rows)
+    return "numerator", "Molien numerator", table
+
+
+def run_molien(options: Options) -> int:
+    N, d = options.N, options.d
+    name, title, table = _molien_table(options)
+
+    def draw(ax: plots.Axes) -> None:
+        if options.zeros:
+            plots.zeros(N, d, ax=ax)
+        elif options.max_level is not None:
+            plots.degeneracies(N, d, options.max_level, ax=ax)
+        elif d == 1 or options.by_degree:
+            plots.degeneracies(N, d, ax=ax)
+        else:
+            plots.secondaries(N, d, ax=ax)
+
+    if options.plot is not None:
+        save_plot(options.plot, draw)
+    print_table(options, name, title, table)
+    return 0
+
+
+def run_thermo(options: Options) -> int:
+    result = thermodynamics(options.N, options.d, options.beta, digits=options.digits)
+    if options.plot is not None:
+        save_plot(options.plot, lambda ax: plots.heat_capacity(options.N, options.d, ax=ax))
+    print_table(options, "thermodynamics", "Thermodynamics", result.table())
+    return 0

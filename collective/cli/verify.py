@@ -1,0 +1,93 @@
+"""`collective verify`: prove a saved ring, or a typed list of secondaries, from scratch."""
+
+import re
+from pathlib import Path
+
+from collective.algebra.export import export
+from collective.algebra.monomial import Monomial
+from collective.algebra.parsing import parse
+from collective.algebra.reading import read_monomial, words_of
+from collective.algebra.words import Words, common_dimension, multidegree_of
+from collective.cli import options as shared
+from collective.cli import textfiles
+from collective.cli.options import Commands, Options
+from collective.cli.output import print_json, print_list
+from collective.invariants.records import GZIP_MAGIC
+from collective.invariants.storage import read_secondaries
+from collective.invariants.verification import Verification, verify_secondaries
+from collective.support.arguments import dimensions, particles
+from collective.support.display import SHOWN_ITEMS
+
+
+def register(commands: Commands) -> None:
+    summary = "prove or refute that a saved ring or a typed list is a basis of secondaries"
+    parser = shared.command(commands, "verify", summary, run)
+    parser.add_argument("source", metavar="FILE", help="from `analyze --save`, a typed list, or -")
+    shared.add_size(parser, required=False, d=None)
+    parser.add_argument("--all", action="store_true", help="print long lists in full")
+    textfiles.add_encoding(parser)
+    shared.add_workers(parser)
+    shared.add_output(parser, formats=True)
+
+
+def _typed(options: Options, text: str) -> tuple[int, int, list[Words]]:
+    if options.N is None:
+        raise ValueError(f"{options.source} is not a saved ring; for a typed list, give -N")
+    N, d = particles(options.N), None if options.d is None else dimensions(options.d)
+    monomials = []
+    for number, item in textfiles.numbered_items(text):
+        with textfiles.at_line(options.source, number):
+            expr = parse(item)
+            d = common_dimension(words_of(expr), d)
+            monomials.append(read_monomial(expr, N, d or 1))
+    if not monomials:
+        raise ValueError(f"{options.source} holds no secondaries")
+    if d is None:
+        raise ValueError("constants do not tell the dimension; give -d")
+    return N, d, monomials
+
+
+def _read(options: Options) -> tuple[int, int, list[Words]]:
+    data = textfiles.read_bytes(options.source)
+    text = textfiles.decode(data, options.encoding)
+    if not (data.startswith(GZIP_MAGIC) or re.match(r'\s*\{\s*"\w+"\s*:', text)):
+        return _typed(options, text)
+    if not Path(options.source).is_file():
+        raise ValueError("a saved ring is read from a file, not from a pipe")
+    N, d, monomials = read_secondaries(options.source)
+    if options.N not in (None, N) or options.d not in (None, d):
+        raise ValueError(f"{options.source} is for N = {N}, d = {d}, which the options contradict")
+    return N, d, monomials
+
+
+def _print_faults(verdict: Verification, shown: int | None) -> None:
+    if verdict.dependent:
+        print_list("Dependent on earlier members", verdict.dependent, shown)
+        print_list("These lie in the ideal of the primaries", verdict.relations, shown, gap=";")
+    for title, counts in (("Missing", verdict.missing), ("Surplus", verdict.surplus)):
+        if counts:
+            print_list(f"{title}, by multidegree", [f"{m}: {n}" for m, n in counts.items()], shown)
+
+
+def run(options: Options) -> int:
+    N, d, given = _read(options)
+    monomials = [Monomial(words, multidegree_of(words, d)) for words in given]
+    with shared.executor(options) as executor:
+        verdict = verify_secondaries(
+            N, d, monomials, executor=executor, memory_limit=options.memory_limit
+        )
+    faults = {"dependent": verdict.dependent, "relations": verdict.relations}
+    if options.json:
+        degrees = {
+            name: [{"multidegree": m, "count": n} for m, n in getattr(verdict, name).items()]
+            for name in ("missing", "surplus")
+        }
+        summary = {"count": len(given), "is_basis": verdict.is_basis, "defect": verdict.defect}
+        print_json({"N": N, "d": d, **summary, **faults, **degrees})
+    elif options.format:
+        print(export(faults, options.format))
+    else:
+        outcome = "proved to be a basis" if verdict else f"not a basis, defect {verdict.defect}"
+        print(f"{len(given)} secondaries for N = {N}, d = {d}: {outcome}")
+        _print_faults(verdict, None if options.all else SHOWN_ITEMS)
+    return int(not verdict)

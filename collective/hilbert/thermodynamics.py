@@ -1,0 +1,144 @@
+"""Partition functions and thermal averages, right to the digits asked for."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, SupportsIndex
+
+import mpmath
+import numpy as np
+
+from collective.algebra.fields import Expr
+from collective.hilbert.balls import Ball, as_ball, as_mpf, bits_for, real_number, working_bits
+from collective.hilbert.ensemble import Functions, partition_sum, thermal_functions
+from collective.support.arguments import dimensions, particles, precision
+from collective.support.display import Table
+from collective.support.limits import require_at_most
+from collective.support.progress import progress
+
+MAX_PARTICLES = 100_000
+_MAX_EXTRA_BITS = 2**16
+
+
+def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Any]:
+    """Raise the precision until every ball is narrow enough."""
+    bits, extra = bits_for(digits), 64
+    while extra <= _MAX_EXTRA_BITS:
+        with working_bits(bits + extra):
+            balls = compute()
+            if all(ball.rel_accuracy_bits() >= bits for ball in balls):
+                return [as_mpf(ball, bits) for ball in balls]
+        extra *= 2
+    raise ValueError(f"{digits} digits cannot be proved here; a result may be exactly zero")
+
+
+def _over_betas(
+    beta: Any, count: int, digits: int, compute: Callable[[Ball], Sequence[Ball]]
+) -> list[Any]:
+    """`count` results, each a number for one beta and an array of its shape for an array."""
+    given = np.asarray(beta, dtype=None if isinstance(beta, np.ndarray | np.generic) else object)
+    betas = [real_number(value, "beta") for value in given.flat]
+    for value, original in zip(betas, given.flat, strict=True):
+        if not value.is_positive:
+            raise ValueError(f"beta must be positive and finite, not {original}")
+    results = np.empty((count, len(betas)), dtype=object)
+    with progress(len(betas), "temperatures") as advance:
+        for column, value in enumerate(betas):
+            results[:, column] = _certified(lambda: compute(as_ball(value)), digits)  # noqa: B023
+            advance(1)
+    return [row.reshape(given.shape)[()] for row in results]
+
+
+def _system(N: SupportsIndex, d: SupportsIndex) -> tuple[int, int]:
+    require_at_most(particles(N), MAX_PARTICLES, "the ensemble", "particles")
+    return particles(N), dimensions(d)
+
+
+def _gaps(mu: Any, d: int) -> list[Expr]:
+    given = list(mu) if isinstance(mu, Iterable) and not isinstance(mu, str) else [mu] * d
+    if len(given) != d:
+        raise ValueError(f"mu needs one chemical potential for each of d = {d} directions")
+    gaps = [1 - real_number(value, "a chemical potential") for value in given]
+    for gap, value in zip(gaps, given, strict=True):
+        if not gap.is_positive:
+            raise ValueError(
+                f"the sum diverges at the chemical potential {value}; it must be below 1"
+            )
+    return gaps
+
+
+def partition_function(
+    N: SupportsIndex, d: SupportsIndex, beta: Any, *, mu: Any = 0, digits: SupportsIndex = 15
+) -> Any:
+    """Z = Tr e^(−βH), with the ground-state energy, as an mpmath number or an array of them.
+
+    `mu` is one chemical potential, or one for each direction. Then, as in the paper's appendix,
+    Z = (t1⋯td)^(N/2)·Z̃(t1, …, td), with t_a = e^(−β(1 − μ_a)).
+
+    >>> import collective as cf
+    >>> print(cf.partition_function(1, 2, "1/2"))
+    3.91769808903276
+    """
+    count, width = _system(N, d)
+    gaps = _gaps(mu, width)
+
+    def compute(ball: Ball) -> list[Ball]:
+        return [partition_sum(count, ball, [as_ball(gap) for gap in gaps])]
+
+    return _over_betas(beta, 1, precision(digits), compute)[0]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Thermodynamics:
+    """Thermal averages with ħ = ω = k_B = 1: mpmath numbers, or arrays shaped like `beta`.
+
+    The entropy is that of the primaries' free oscillators plus that of the numerator, and
+    `secondary_share` is the fraction in the latter. `ground_occupation` is the mean number of
+    particles in the lowest single-particle level.
+    """
+
+    beta: Any
+    free_energy: Any
+    energy: Any
+    entropy: Any
+    heat_capacity: Any
+    secondary_share: Any
+    ground_occupation: Any
+    digits: int
+
+    def table(self) -> Table:
+        """One row for each beta, as text with the digits that were asked for."""
+        names = ("beta", *Functions._fields)
+        columns = (np.ravel(getattr(self, name)) for name in names)
+        rows = zip(*columns, strict=True)
+        return Table(names, tuple(tuple(mpmath.nstr(x, self.digits) for x in row) for row in rows))
+
+    def __repr__(self) -> str:
+        table = self.table()
+        if np.ndim(self.beta):
+            return repr(table)
+        facts = (f"{name}={value}" for name, value in zip(table.columns, table[0], strict=True))
+        return f"Thermodynamics({', '.join(facts)})"
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+
+def thermodynamics(
+    N: SupportsIndex, d: SupportsIndex, beta: Any, *, digits: SupportsIndex = 15
+) -> Thermodynamics:
+    """F = −ln Z/β, E = −∂_β ln Z, S = β(E − F) and C = β² ∂_β² ln Z, by analytic derivatives.
+
+    `beta` is a number or an array. Interval arithmetic proves the digits asked for.
+
+    >>> import collective as cf
+    >>> print(cf.thermodynamics(3, 2, 1e-6).heat_capacity)
+    6.000000000001
+    """
+    count, width = _system(N, d)
+    places = precision(digits)
+
+    def compute(ball: Ball) -> list[Ball]:
+        return [ball, *thermal_functions(count, width, ball)]
+
+    values = _over_betas(beta, 1 + len(Functions._fields), places, compute)
+    return Thermodynamics(*values, digits=places)  # type: ignore[misc]

@@ -1,0 +1,120 @@
+"""Sections 1, 4 and 6 and appendix B: the algorithm and its lists."""
+
+from collections.abc import Iterator
+
+import sympy
+
+from collective.algebra.building import monomial_expr
+from collective.algebra.fields import phi
+from collective.algebra.parsing import parse
+from collective.algebra.relations import vanishes
+from collective.algebra.words import multisets
+from collective.invariants.nullspace import null_relations, rank_test
+from collective.invariants.ring import hironaka
+from collective.invariants.verification import verify_secondaries
+from collective.paper import printed
+from collective.paper.finding import Finding, over_cases, whether
+
+
+def _reducibility() -> Finding:
+    ring = hironaka(4, 2)
+    cutoffs = ring.cutoffs()
+    return whether(
+        "1",
+        "Beyond a cutoff q, the powers of a secondary reduce to lower ones over the primaries.",
+        f"N = 4, d = 2, where the cutoffs are {cutoffs}",
+        {
+            s: not any(c.is_number for c in ring.reduce(s ** (q + 1)).values())
+            for s, q in cutoffs.items()
+        },
+    )
+
+
+def _relation_of_degree_four() -> Finding:
+    given = parse(printed.RELATION_N3)
+    [relation] = null_relations(map(monomial_expr, multisets((2, 2), 1, 4)), 3)
+    scaled = sympy.expand(relation.expr * given.coeff(phi(2, 2)) / relation.expr.coeff(phi(2, 2)))
+    found = f"The null vector is the printed relation plus {sympy.expand(scaled - given)}."
+    return Finding("4.1", "The N = 3 relation of degree (2,2).", vanishes(given, 3), found)
+
+
+def _standard_monomials(N: int) -> bool:
+    """SymPy's own Gröbner engine must find the secondaries independent, and nothing beyond."""
+    ring = hironaka(N, 2)
+    variables = [s.as_expr() for s in ring.irreducibles]
+    ideal = sympy.groebner(ring.coinvariant_relations(), *variables, order="grevlex", domain="QQ")
+
+    def rank(monomials: list[sympy.Expr]) -> int:
+        forms = [sympy.Poly(ideal.reduce(m)[1], *variables).as_dict() for m in monomials]
+        terms = {term for form in forms for term in form}
+        return int(sympy.Matrix([[form.get(term, 0) for term in terms] for form in forms]).rank())
+
+    basis = [s.as_expr() for s in ring.secondaries]
+    return rank(basis) == len(basis) == rank(basis + [v * s for v in variables for s in basis])
+
+
+def _list(N: int) -> Finding:
+    verdict = verify_secondaries(N, 2, given := printed.secondaries(N))
+    found = "Proved at the roots of unity."
+    if not verdict:
+        found = f"They span {len(given) - verdict.defect} dimensions modulo the primaries."
+    if verdict.relations:
+        found += f" For example, {verdict.relations[0]} lies in the ideal of the primaries."
+    claim = f"The {len(given)} secondaries listed for N = {N} are a basis."
+    return Finding(f"B.{N - 2}", claim, verdict.is_basis, found)
+
+
+def _rank_table(N: int) -> Finding:
+    faults: dict[object, object] = {}
+    for multidegree, size in printed.RANK_TABLES[N].items():
+        test = rank_test(N, printed.secondaries(N), multidegree)
+        if (test.operators, test.rank) != (size, size):
+            faults[multidegree] = f"rank {test.rank} of {test.operators}"
+    scope = f"all {len(printed.RANK_TABLES[N])} rows, with the paper's own list"
+    return over_cases(f"B.{N - 2}", f"The table of ranks for N = {N}.", scope, faults)
+
+
+def findings() -> Iterator[Finding]:
+    yield _reducibility()
+    given = parse(printed.RELATION_N2)
+    relations = null_relations([term.as_coeff_Mul()[1] for term in given.args], 2)
+    yield whether(
+        "4",
+        "The N = 2 relation of degree (2,1) is the null vector of its four terms.",
+        "the exact null space",
+        {2: len(relations) == 1 and vanishes(given, 2)},
+    )
+    steps = {(1, 1): (2, 2), (2, 1): (4, 4), (1, 2): (4, 4), (2, 2): (9, 8)}
+    invariants = {m: [monomial_expr(words) for words in multisets(m, 1, 4)] for m in steps}
+    yield whether(
+        "4.1",
+        "At N = 3, M(1,1), M(2,1) and M(1,2) have full rank, and M(2,2) has rank 8 of 9.",
+        "the exact null spaces",
+        {
+            m: (len(e), len(e) - len(null_relations(e, 3))) == steps[m]
+            for m, e in invariants.items()
+        },
+    )
+    yield _relation_of_degree_four()
+    yield whether(
+        "4.1",
+        "The null space algorithm gives the lists for N = 3 and 4.",
+        "both, member by member",
+        {
+            N: {s.words for s in hironaka(N, 2, method="nullspace").secondaries}
+            == {tuple(sorted(words)) for words in printed.secondaries(N)}
+            for N in (3, 4)
+        },
+    )
+    swapped = [*hironaka(3, 2).secondaries[:-1], "phi(2,1) phi(1,2)"]
+    claim = "At N = 3, (2,1)(1,2) may replace (1,1)^3."
+    yield whether("4.1", claim, "the whole list", {3: verify_secondaries(3, 2, swapped)})
+    yield whether(
+        "6",
+        "The secondaries can be chosen as standard monomials in the irreducible ones.",
+        "N = 3, 4 and d = 2, with SymPy's Groebner bases",
+        {N: _standard_monomials(N) for N in (3, 4)},
+    )
+    for N in printed.RANK_TABLES:
+        yield _list(N)
+        yield _rank_table(N)

@@ -1,0 +1,129 @@
+"""Section 3 and appendix A: the Molien series."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import sympy
+from sympy.combinatorics import Permutation
+
+from collective.algebra.fields import phi
+from collective.algebra.relations import vanishes
+from collective.algebra.words import multisets, subtract, words_in
+from collective.hilbert.inversion import temperature_inversion
+from collective.invariants.molien import molien, top_degree
+from collective.invariants.ring import hironaka
+from collective.paper import printed
+from collective.paper.finding import Finding, whether
+
+_SIZES = [(N, d) for N in range(1, 7) for d in range(1, 5)]
+_SCOPE = "(N, d) with N = 1..6, d = 1..4"
+
+
+def _counts_states(N: int, d: int) -> bool:
+    series = molien(N, d)
+    return all(series.dimension(m) == len(list(multisets(m, 0, N))) for m in words_in((3,) * d))
+
+
+def _is_refined_palindrome(N: int, d: int) -> bool:
+    numerator, top = molien(N, d).numerator, (top_degree(N),) * d
+    return numerator == {subtract(top, m): count for m, count in numerator.items()}
+
+
+def _determinant_identity(images: tuple[int, ...]) -> bool:
+    n, t = len(images), sympy.Symbol("t")
+    matrix = sympy.eye(n).permute(images)
+    sign = Permutation(images).signature()
+    left, right = (t * sympy.eye(n) - matrix).det(), (sympy.eye(n) - t * matrix.T).det()
+    return bool(matrix.det() == sign and sympy.expand(left - sign * (-1) ** n * right) == 0)
+
+
+def _footnote() -> Finding:
+    series = molien(3, 2)
+    inverted = series.as_expr().subs({t: 1 / t for t in series.variables}, simultaneous=True)
+    ratio = sympy.factor(inverted / series.as_expr())
+    claim = "Footnote: Z(t) = (t_1 ... t_d)^(N/2) Z~(1/t)."
+    found = f"At N = 3, d = 2 the right side is {ratio} times Z. The appendix has it right: Z~(t)."
+    return Finding("3.2", claim, ratio == 1, found)
+
+
+def _character_integral() -> Finding:
+    r = sympy.Symbol("r", positive=True)
+    values = [sympy.integrate(r**n * sympy.exp(-r), (r, 0, sympy.oo)) for n in range(5)]
+    found = (
+        f"For the trivial representation every such character is 1, but the integral gives {values} "
+        "at n = 0..4. A factor 1/n! is missing; the Molien formula that follows has it."
+    )
+    claim = "The character of sym^n R is the Gaussian integral of (y R(sigma) ybar)^n."
+    return Finding("A.2", claim, set(values) == {1}, found)
+
+
+def _last_label() -> Finding:
+    series = molien(4, 2)
+    ratio = sympy.cancel(series.as_expr(ground_state=True) / series.as_expr())
+    claim = "The last formula, with the factor (t_1 t_2)^2, is Z~ at N = 4."
+    return Finding("A.4", claim, ratio == 1, f"It is Z, which is {ratio} times Z~.")
+
+
+def findings() -> Iterator[Finding]:
+    longer = [(N, phi(a, N + 1 - a)) for N in range(1, 6) for a in range(N + 2)]
+    yield whether(
+        "3.1",
+        "Traces of degree at most N generate the invariants, over the dN primaries.",
+        "every trace of degree N + 1 at N = 1..5, d = 2, by reducing it",
+        {
+            (N, trace): vanishes(trace - (reduced := hironaka(N, 2).reduce(trace).as_expr()), N)
+            and all(sum(atom.word) <= N for atom in reduced.atoms(phi))
+            for N, trace in longer
+        },
+    )
+    yield whether(
+        "3.1",
+        "The generating function counts the invariants.",
+        "N = 1..4, d = 2, 3 and up to 3 in each coordinate, against a listing of the states",
+        {(N, d): _counts_states(N, d) for N in range(1, 5) for d in (2, 3)},
+    )
+    numerators = {size: molien(*size).numerator for size in _SIZES}
+    yield whether(
+        "3.1",
+        "The recursion gives the numerator of appendix A's sum over S_N.",
+        _SCOPE,
+        {size: molien(*size, method="classes").numerator == numerators[size] for size in _SIZES},
+    )
+    yield whether(
+        "3.1",
+        "There are (N!)^(d-1) secondaries.",
+        _SCOPE,
+        {(N, d): sum(numerators[N, d].values()) == math.factorial(N) ** (d - 1) for N, d in _SIZES},
+    )
+    yield whether(
+        "3.2",
+        "For even d the numerator is palindromic, with top degree N(N-1)/2 in each variable.",
+        "N = 1..6, d = 2, 4",
+        {(N, d): _is_refined_palindrome(N, d) for N, d in _SIZES if d % 2 == 0},
+    )
+    yield _footnote()
+    yield whether(
+        "A.1",
+        "det(sigma) is the sign, and det(t - sigma) = (-1)^(parity + n) det(1 - t/sigma).",
+        "all of S_3 and S_4",
+        {p: _determinant_identity(p) for n in (3, 4) for p in itertools.permutations(range(n))},
+    )
+    yield _character_integral()
+    yield whether(
+        "A.3",
+        "Z(1/x) = Z(x) for even d, and not for odd d.",
+        _SCOPE,
+        {(N, d): temperature_inversion(N, d).is_symmetric == (d % 2 == 0) for N, d in _SIZES},
+    )
+    yield whether(
+        "A.3",
+        "For odd d the numerator is not palindromic.",
+        "(N, d) with N = 2..4, d = 1, 3 (the numerator 1 counts as palindromic)",
+        {(N, d): not molien(N, d).is_palindromic for N in (2, 3, 4) for d in (1, 3)},
+    )
+    for (N, d), terms in printed.NUMERATORS.items():
+        agrees = numerators[N, d] == Counter(map(printed.digits, terms.split()))
+        yield whether("A.4", f"The numerator for N = {N}, d = {d}.", "every term", {(N, d): agrees})
+    yield _last_label()
