@@ -89,8 +89,9 @@ class _Latex(LatexPrinter):  # type: ignore[misc]
             return rf"\sqrt{{{self._print(power.base)}}}"
         return str(super()._print_Pow(power))
 
-    def _print_Exp1(self, _: Expr, exp: None = None) -> str:
-        return r"\exp(1)"
+    def _print(self, expr: Any, **settings: Any) -> str:
+        # A bare e would be read back as a symbol.
+        return r"\exp(1)" if expr is sympy.E else str(super()._print(expr, **settings))
 
     def _print_ExpBase(self, call: Expr, exp: str | None = None) -> str:
         return str(self._do_exponent(rf"\exp\left({self._print(call.args[0])}\right)", exp))

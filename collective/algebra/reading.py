@@ -145,6 +145,15 @@ def _power(base: Polynomial, exponent: int) -> Polynomial:
     return result
 
 
+def _cancel_exponentials(expr: Expr) -> Expr:
+    """SymPy leaves exp(−a − b)·exp(a + b) standing, as in H(PΨ0)/Ψ0 for d > 1."""
+    split = {power: power.expand() for power in expr.atoms(sympy.exp) if power.has(phi)}
+    if not split:
+        return expr
+    expr = expr.xreplace(split)
+    return sympy.expand_mul(expr) if expr.has(sympy.exp) else expr
+
+
 class Reading(NamedTuple):
     polynomial: Polynomial
     d: int | None  # None if the input is a constant and no d was given
@@ -157,7 +166,7 @@ def read_polynomial(value: ExprLike, N: int | None = None, d: int | None = None)
     expr = with_particles(read_expr(value), N)
     d = common_dimension(words_of(expr), d)
     size_of(expr)
-    return Reading(_expand(expr), d)
+    return Reading(_expand(_cancel_exponentials(expr)), d)
 
 
 def read_polynomials(values: Iterable[ExprLike], N: int | None) -> tuple[list[Polynomial], int]:

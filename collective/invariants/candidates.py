@@ -53,5 +53,5 @@ def require_standard(lead: Words, secondaries: Sequence[Words]) -> None:
     """Confirm over the rationals what the search saw modulo a prime: `lead` leads its relation."""
     if any(preference(words) > preference(lead) for words in secondaries):
         raise ArithmeticError(
-            f"the secondaries are a basis but not the standard one, as the relation for {lead} shows"
+            f"the secondaries are not the standard basis, as the relation for {lead} shows"
         )

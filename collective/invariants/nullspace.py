@@ -55,10 +55,14 @@ def operators_at(N: int, secondaries: Iterable[Words], multidegree: Word) -> lis
     ]
 
 
-def _values(monomials: Sequence[Words], N: int, d: int, rank: int, p: int) -> Residues:
+def _values(
+    monomials: Sequence[Words], N: int, d: int, rank: int, p: int, memory_limit: int | None = None
+) -> Residues:
     """The monomials at enough generic points to show this rank."""
     count = rank + _SPARE_POINTS
-    require_memory(BYTES_PER_VALUE * count * len(monomials), f"evaluating at {count} points")
+    require_memory(
+        BYTES_PER_VALUE * count * len(monomials), f"evaluating at {count} points", memory_limit
+    )
     # Particles beyond the degree add no relations and remove none.
     needed = min(N, max(1, max(map(degree_of, monomials), default=0)))
     return generic_points(needed, d, count, p).values(monomials)
@@ -173,12 +177,15 @@ class _GenericSelector:
     N: int
     d: int
     operators: Sequence[Words]
+    memory_limit: int | None
 
     def independent(self, monomials: Sequence[Words], most: int) -> list[int]:
         skipped = len(self.operators)
         rows = [*self.operators, *monomials]
         for p in itertools.islice(primes(), 3):
-            found = independent_rows(_values(rows, self.N, self.d, skipped + most, p), p)
+            found = independent_rows(
+                _values(rows, self.N, self.d, skipped + most, p, self.memory_limit), p
+            )
             if len(found) == skipped + most:
                 break
         return [row - skipped for row in found if row >= skipped]
@@ -189,7 +196,9 @@ class NullspaceSearch(Search):
 
     def selector(self, multidegree: Word) -> _GenericSelector:
         lower = (words for m, group in self.known.items() if m != multidegree for words in group)
-        return _GenericSelector(self.N, self.d, operators_at(self.N, lower, multidegree))
+        return _GenericSelector(
+            self.N, self.d, operators_at(self.N, lower, multidegree), self.memory_limit
+        )
 
     def complete(self, executor: Any = None, checkpoint: Checkpoint | None = None) -> None:
         work = f"the null space method for N = {self.N}, d = {self.d}"

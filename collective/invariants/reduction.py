@@ -16,7 +16,7 @@ from collective.invariants.candidates import preference
 from collective.invariants.molien import secondary_counts, top_degree
 from collective.invariants.rewriting import Rewriter, rewriting_box
 from collective.invariants.search import Search
-from collective.support.display import SHOWN_TERMS, brief, display_math
+from collective.support.display import SHOWN_TERMS, brief, display_math, omitted
 from collective.support.limits import require_at_most
 
 MAX_REDUCTION_DEGREE = 1000
@@ -38,18 +38,18 @@ class Reduction(ActsAsExpression, dict[Monomial, Expr]):
 
     def _written(self, latex: bool, cut: bool) -> str:
         write = sympy.latex if latex else str
+        shown = max(2, 3 * SHOWN_TERMS // max(1, len(self)))
         terms = []
         for secondary, c in list(self.items())[: SHOWN_TERMS if cut else None]:
             if not c.is_Add:
                 terms.append(write(c * secondary.as_expr()))
                 continue
-            inner = brief(c, latex) if cut else write(c)
+            inner = brief(c, latex, shown) if cut else write(c)
             bracketed = rf"\left({inner}\right)" if latex else f"({inner})"
             times = " " if latex else "*"
             terms.append(bracketed + (times + write(secondary) if secondary.words else ""))
         if hidden := len(self) - len(terms):
-            more = f"{hidden} more secondaries"
-            terms.append(rf"\ldots\ (\text{{{more}}})" if latex else f"... ({more})")
+            terms.append(omitted(f"{hidden} more secondaries", latex))
         return " + ".join(terms).replace("+ -", "- ") or "0"
 
     def __str__(self) -> str:

@@ -22,7 +22,7 @@ from collective.invariants.search import Search, require_list_fits, secondary_to
 from collective.invariants.storage import read_secondaries, restore, write_secondaries
 from collective.invariants.towers import Tower, ending_relation, towers_of
 from collective.support.arguments import dimensions, particles
-from collective.support.display import Listing, Summarised
+from collective.support.display import Listing, Summarised, brief
 from collective.support.files import PathLike, require_writable
 from collective.support.limits import MemoryLimit, as_bytes, require_at_most
 from collective.support.parallel import as_executor
@@ -116,14 +116,18 @@ class InvariantRing(Summarised):
         return to_expr(combine((1, polynomial), (-1, reduced)))
 
     def _read_secondary(self, value: ExprLike) -> Words:
-        words = read_monomial(value, self.N, self.d)
-        is_scaled = isinstance(value, str | int | sympy.Expr) and self._read(value) != {words: 1}
-        if is_scaled or words not in self._search.at(multidegree_of(words, self.d)):
-            raise ValueError(
-                f"{value} is not a secondary for N = {self.N}, d = {self.d}; "
-                "reduce takes any product"
-            )
-        return words
+        is_word_list = isinstance(value, list | tuple)
+        polynomial = (
+            {read_monomial(value, self.N, self.d): 1} if is_word_list else self._read(value)
+        )
+        if list(polynomial.values()) == [1]:
+            [words] = polynomial
+            if words in self._search.at(multidegree_of(words, self.d)):
+                return words
+        raise ValueError(
+            f"{brief(to_expr(polynomial))} is not a secondary for N = {self.N}, d = {self.d}; "
+            "reduce takes any polynomial"
+        )
 
     def structure_constants(self, a: ExprLike, b: ExprLike) -> Reduction:
         """The f_ab^c in S_a·S_b = Σ_c f_ab^c(primaries)·S_c, for two secondaries.

@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Finding:
-    """A claim in a section of the paper, and the range it was confirmed on or what holds instead."""
+    """A claim of the paper, and the range on which it was confirmed or what holds instead."""
 
     section: str
     claim: str

@@ -106,7 +106,18 @@ def findings() -> Iterator[Finding]:
             for N in (3, 4)
         },
     )
-    swapped = [*hironaka(3, 2).secondaries[:-1], "phi(2,1) phi(1,2)"]
+    ring = hironaka(3, 2)
+    yield whether(
+        "4.1",
+        "At N = 3, degree 5 has no secondary and degree 6 has one, of bidegree (3,3).",
+        "every bidegree",
+        {
+            (a, n - a): len(ring.secondaries_at((a, n - a))) == (a == n - a == 3)
+            for n in (5, 6)
+            for a in range(n + 1)
+        },
+    )
+    swapped = [*ring.secondaries[:-1], "phi(2,1) phi(1,2)"]
     claim = "At N = 3, (2,1)(1,2) may replace (1,1)^3."
     yield whether("4.1", claim, "the whole list", {3: verify_secondaries(3, 2, swapped)})
     yield whether(

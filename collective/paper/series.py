@@ -52,7 +52,7 @@ def _character_integral() -> Finding:
     r = sympy.Symbol("r", positive=True)
     values = [sympy.integrate(r**n * sympy.exp(-r), (r, 0, sympy.oo)) for n in range(5)]
     found = (
-        f"For the trivial representation every such character is 1, but the integral gives {values} "
+        f"For the trivial representation each character is 1, but the integral gives {values} "
         "at n = 0..4. A factor 1/n! is missing; the Molien formula that follows has it."
     )
     claim = "The character of sym^n R is the Gaussian integral of (y R(sigma) ybar)^n."
@@ -120,7 +120,7 @@ def findings() -> Iterator[Finding]:
     yield whether(
         "A.3",
         "For odd d the numerator is not palindromic.",
-        "(N, d) with N = 2..4, d = 1, 3 (the numerator 1 counts as palindromic)",
+        "(N, d) with N = 2..4, d = 1, 3 (at d = 1 the numerator is 1)",
         {(N, d): not molien(N, d).is_palindromic for N in (2, 3, 4) for d in (1, 3)},
     )
     for (N, d), terms in printed.NUMERATORS.items():

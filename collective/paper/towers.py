@@ -83,7 +83,7 @@ def _unique_choice() -> Finding:
         def here(products: set[Words]) -> list[Words]:
             return [words for words in sorted(products) if multidegree_of(words, 2) == multidegree]
 
-        choices = itertools.combinations(here(pool), len(here(given & pool)))
+        choices = itertools.combinations(here(pool), _series(8)[multidegree] - len(here(fixed)))
         return sum(not verify_tower_bases(8, 10, [*here(fixed), *c]).defect for c in choices)
 
     counts = {m: serving(m) for m in sorted({multidegree_of(words, 2) for words in given & pool})}
@@ -110,6 +110,9 @@ def findings() -> Iterator[Finding]:
         "N = 3..13",
         {N: _series(N) == {m[::-1]: count for m, count in _series(N).items()} for N in _COUNTED},
     )
+    doubles = star(h(3), h(3))
+    claim = "h_3*h_3 without duplicates has 3 members."
+    yield whether("5", claim, "the product itself", {len(doubles): len(doubles) == 3})
     yield from _bases("The stable bases", lambda N: range(N + 1), closed_form_bases)
     for k in range(1, 5):
         yield from _bases(f"The bases of degree N + {k}", lambda N: [N + k], closed_form_bases)  # noqa: B023

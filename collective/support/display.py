@@ -17,18 +17,21 @@ def joined(items: Sequence[Item], write: Callable[[Item], str] = str, latex: boo
     """The first items with commas between them, and the number of those left out."""
     parts = [write(item) for item in items[:SHOWN_ITEMS]]
     if (hidden := len(items) - SHOWN_ITEMS) > 0:
-        parts.append(rf"\ldots\ (\text{{{hidden} more}})" if latex else f"... ({hidden} more)")
+        parts.append(omitted(f"{hidden} more", latex))
     return (r",\ " if latex else ", ").join(parts)
 
 
-def brief(expr: Any, latex: bool = False) -> str:
+def brief(expr: Any, latex: bool = False, shown: int = SHOWN_TERMS) -> str:
     """An expression, cut after its first terms."""
     write = sympy.latex if latex else str
     terms = sympy.Add.make_args(expr)
-    if (hidden := len(terms) - SHOWN_TERMS) <= 0:
+    if (hidden := len(terms) - shown) <= 0:
         return str(write(expr))
-    rest = rf"\ldots\ (\text{{{hidden} more terms}})" if latex else f"... ({hidden} more terms)"
-    return f"{write(sympy.Add(*terms[:SHOWN_TERMS]))} + {rest}"
+    return f"{write(sympy.Add(*terms[:shown]))} + {omitted(f'{hidden} more terms', latex)}"
+
+
+def omitted(what: str, latex: bool = False) -> str:
+    return rf"\ldots\ (\text{{{what}}})" if latex else f"... ({what})"
 
 
 def display_math(latex: str) -> str:
@@ -61,7 +64,7 @@ class Table:
     def _cells(self, shown: int) -> list[list[str]]:
         cells = [list(self.columns), *([str(cell) for cell in row] for row in self.rows[:shown])]
         if (hidden := len(self.rows) - shown) > 0:
-            cells.append([f"... ({hidden} more)"] + [""] * (len(self.columns) - 1))
+            cells.append([omitted(f"{hidden} more")] + [""] * (len(self.columns) - 1))
         return cells
 
     def _text(self, shown: int) -> str:

@@ -26,7 +26,8 @@ def count_text(count: int) -> str:
     """Write a count in full, or as a power of ten once nobody would read its digits."""
     if count < 10**60:
         return str(count)
-    return f"about 10^{math.log10(count):.0f}"
+    exponent, mantissa = divmod(math.log10(count), 1)
+    return f"{math.floor(10 ** (mantissa + 1)) / 10}e{exponent:.0f}"
 
 
 def bytes_text(size: int) -> str:
@@ -39,8 +40,11 @@ def bytes_text(size: int) -> str:
 
 
 def as_bytes(limit: MemoryLimit) -> int | None:
-    """Read a number of bytes, or text such as "8 GiB". Units are powers of 1024."""
-    if limit is None:
+    """Read a number of bytes, or text such as "8 GiB". Units are powers of 1024.
+
+    None stands for the environment's limit, and stays None if it sets none.
+    """
+    if limit is None and not (limit := os.environ.get(MEMORY_VARIABLE)):
         return None
     match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d\d?)?) *([kmgt]?)i?b?", str(limit).strip().lower())
     if not match or float(match[1]) == 0:
@@ -84,11 +88,11 @@ def available_memory() -> int:
 
 def memory_budget(limit: int | None) -> int:
     """The caller's limit, else the environment's, else what is available."""
-    return limit or as_bytes(os.environ.get(MEMORY_VARIABLE) or None) or available_memory()
+    return limit or as_bytes(None) or available_memory()
 
 
 def require_memory(needed: int, work: str, limit: int | None = None) -> None:
-    if needed < _ALWAYS_AVAILABLE and not (limit or os.environ.get(MEMORY_VARIABLE)):
+    if needed < _ALWAYS_AVAILABLE and limit is None:
         return
     budget = memory_budget(limit)
     if needed > budget:

@@ -1,0 +1,98 @@
+import copy
+import pickle
+
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+from oracles import polynomials
+
+import collective as cf
+from collective import phi
+from collective.algebra.building import to_expr
+from collective.algebra.reading import read_expr, read_polynomial
+
+g = sympy.Symbol("g")
+
+
+def test_a_field_is_a_sympy_atom():
+    field = phi(2, 1)
+    assert field.is_Atom
+    assert (str(field), sympy.latex(field)) == ("phi(2, 1)", r"\phi(2,1)")
+    assert pickle.loads(pickle.dumps(field**2)) == copy.deepcopy(field) ** 2
+    assert ((field + 1) ** 2).expand().diff(field).subs(field, 3) == 8
+    assert sympy.lambdify([field], field**2)(3) == 9
+    assert field != phi(1, 2)
+    assert phi(np.int8(2), sympy.Integer(1)) == phi((2, 1)) == field
+
+
+def test_the_zero_word_and_any_symbol_named_N_are_the_particle_number():
+    assert phi(0, 0, 0) == cf.N == sympy.Symbol("N")
+    assert cf.vanishes((sympy.Symbol("N", positive=True, integer=True) - 3) * phi(1), 3)
+
+
+@pytest.mark.parametrize(
+    ("indices", "cause"),
+    [
+        ((-1,), "negative"),
+        ((1.5,), "integer"),
+        ((), "at least one"),
+        ((True,), "integer"),
+        ((sympy.Rational(1, 2), 1), "integer"),
+        (("1",), "integer"),
+    ],
+)
+def test_bad_indices(indices, cause):
+    with pytest.raises(ValueError, match=cause):
+        phi(*indices)
+
+
+SYMBOLIC = st.sampled_from([1, -1, sympy.S.Half, g, cf.N + 2, sympy.I, sympy.sqrt(2), -3])
+
+
+@given(polynomials(2, 11) | polynomials(1, coefficients=SYMBOLIC), st.integers(1, 3))
+def test_expressions_are_built_in_sympys_own_canonical_form(P, power):
+    assert to_expr(read_polynomial(P**power).polynomial) == sympy.expand(P**power)
+
+
+def test_users_own_spellings_are_fields():
+    own = sympy.Function("phi")(2, 1) * sympy.IndexedBase("phi")[1, 0]
+    assert read_expr(own) == phi(2, 1) * phi(1, 0)
+    assert read_expr(0.1 * phi(2) + 1e-30) == phi(2) / 10 + sympy.Rational(1, 10**30)
+    assert read_expr(np.float32(0.1)) == sympy.Rational(1, 10)
+
+
+@pytest.mark.parametrize(
+    "expr",
+    [
+        sympy.Symbol("phi21"),
+        sympy.Symbol("phi(2, 1)"),
+        sympy.Symbol(r"\phi_1"),
+        sympy.Symbol("φ"),
+        sympy.Function("phi")(g),
+        sympy.Function("psi")(2),
+        sympy.IndexedBase("phi")[-1],
+        sympy.Function("phi_1")(2),
+        sympy.oo * phi(1),
+        float("nan"),
+    ],
+)
+def test_other_spellings_are_never_silent_constants(expr):
+    with pytest.raises(ValueError, match=r"field|index|finite"):
+        cf.vanishes(expr, 2)
+
+
+@pytest.mark.parametrize("expr", [1 / phi(1), sympy.sqrt(phi(2)), sympy.exp(phi(1)), 2 ** phi(1)])
+def test_non_polynomials_are_refused(expr):
+    with pytest.raises(ValueError, match="not a polynomial"):
+        cf.gamma_expansion(expr)
+
+
+def test_hidden_zeros_in_coefficients_are_found():
+    root = sympy.sqrt(2)
+    for zero in (1 / (g + 1) + g / (g + 1) - 1, 1 / (1 + root) - root + 1):
+        assert cf.vanishes(zero * phi(1), 3)
+    assert not cf.vanishes(phi(1) / sympy.Integer(10) ** 400, 3)
+    with pytest.raises(ValueError, match="divides by zero"):
+        cf.vanishes(phi(1) / (cf.N - 2), 2)

@@ -1,0 +1,116 @@
+import csv
+import json
+import shlex
+import subprocess
+import sys
+
+import pytest
+import scipy.io
+import scipy.sparse
+import sympy
+from numpy import load
+
+import collective as cf
+
+
+def test_the_module_runs_and_has_a_version():
+    output = subprocess.check_output([sys.executable, "-m", "collective", "--version"], text=True)
+    assert output == f"collective {cf.__version__}\n"
+
+
+@pytest.mark.parametrize(
+    "command", ["", "analyze", "reduce", "check", "verify", "fock", "molien", "thermo", "paper"]
+)
+def test_help(run, command):
+    status, out, _ = run(*command.split(), "--help")
+    assert (status, out[:6]) == (0, "usage:")
+
+
+def test_analyze_is_short_unless_asked(run):
+    status, out, err = run("analyze", "-N", 6, "-d", 2)
+    assert (status, err) == (0, "")
+    assert len(out.splitlines()) < 80
+    assert max(map(len, out.splitlines())) <= 100
+    assert "Secondaries: 720" in out
+    assert "7 instead of 8" in out
+    assert "phi(1, 1)**15" not in out
+    assert "phi(1, 1)**15" in run("analyze", "-N", 6, "--all")[1]
+
+
+@pytest.mark.parametrize(("N", "d"), [(1, 1), (1, 2), (3, 2), (4, 1), (2, 3)])
+def test_analyze_json(run, N, d):
+    report = json.loads(run("analyze", "-N", N, "-d", d, "--json", "--degrees", 3)[1])
+    assert tuple(map(cf.parse, report["secondaries"])) == cf.hironaka(N, d).secondaries
+    assert not all(relation["is_eigenstate"] for relation in report["relations"])
+    for relation in report["relations"]:
+        assert cf.vanishes(relation["relation"], N)
+        assert cf.check_eigenstate(relation["completion"] or relation["relation"], N)
+    assert "completed: " in run("analyze", "-N", N, "-d", d, "--degrees", 3)[1]
+
+
+def test_reduce(run):
+    expected = cf.hironaka(3, 2).reduce("-phi(2,2)")
+    for more in ([], ["--format", "latex"], ["--format", "mathematica"]):
+        assert sympy.expand(cf.parse(run("reduce", "-N", 3, "-phi(2,2)", *more)[1]) - expected) == 0
+    assert cf.vanishes(run("reduce", "-N", 3, "phi(2,2)", "--relation")[1], 3)
+    assert len(json.loads(run("reduce", "-N", 3, "phi(2,2)", "--json")[1])["reduction"]) == 5
+
+
+def test_fock_writes_matrices_with_labels(run, tmp_path):
+    space, arguments = cf.FockSpace(3, 2, 4), ["fock", "-N", 3, "--max-level", 4]
+    arguments += ["--potential", "phi(4,0)/10"]
+    expected = space.hamiltonian("phi(4,0)/10")
+    assert "removed" in run(*arguments, "--save", tmp_path / "H.npz", "--convergence")[1]
+    report = json.loads(run(*arguments, "--save", tmp_path / "H.mtx", "--json")[1])
+    assert report["energies"] == space.spectrum("phi(4,0)/10").tolist()
+    assert (scipy.sparse.load_npz(tmp_path / "H.npz") != expected).nnz == 0
+    assert (scipy.io.mmread(tmp_path / "H.mtx").toarray() == expected.toarray()).all()
+    assert load(tmp_path / "H.npz")["labels"].tolist() == list(map(repr, space.states))
+    assert f"state 2 {space.states[1]}" in (tmp_path / "H.mtx").read_text()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "key", "rows"),
+    [
+        ("molien -N 3", "numerator", 6),
+        ("molien -N 3 --by-degree --method classes", "numerator", 7),
+        ("molien -N 1000 --max-level 4", "levels", 5),
+        ("molien -N 4 --zeros", "zeros", 12),
+        ("thermo -N 3 -d 3 --beta 1e-6 1/2 --digits 20", "thermodynamics", 2),
+    ],
+)
+def test_tables_json_csv_and_plots_agree(run, tmp_path, arguments, key, rows):
+    table = list(csv.DictReader(run(*arguments.split(), "--csv")[1].splitlines()))
+    records = json.loads(run(*arguments.split(), "--json")[1])[key]
+    assert table == [{name: str(value) for name, value in row.items()} for row in records]
+    text = run(*arguments.split(), "--plot", tmp_path / "a.png")[1]
+    assert len(table) == len(text.splitlines()) - 2 == rows
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("", "COMMAND"),
+        ("analyze -N 0", "at least 1"),
+        ("analyze -N 2.5", "invalid int"),
+        ("analyze -N 3 -d -1", "at least 1"),
+        ("analyze -N 30", "limit"),
+        ("analyze -N 3 --jobs 0", "--jobs"),
+        ("analyze -N 9 --save no/such/folder.json", "does not exist"),
+        ("reduce -N 3 'phi(2'", "never closed"),
+        ("reduce -N 3 -d 3 'phi(2,2)'", "d = 3"),
+        ("check missing.txt", "neither a file"),
+        ("verify missing.json", "missing.json"),
+        ("fock -N 3 --max-level 2 --potential g", "free symbol g"),
+        ("fock -N 3 --max-level 2 --save H.txt", ".npz or .mtx"),
+        ("fock -N 50 -d 3 --max-level 60", "dimension"),
+        ("thermo -N 3 --beta -1", "beta"),
+        ("thermo -N 3 --beta -1e-3", "beta"),
+        ("molien -N 1000", "limit"),
+    ],
+)
+def test_bad_input_gives_one_line_and_status_two(run, arguments, cause):
+    status, out, err = run(*shlex.split(arguments))
+    assert (status, out, len(err.splitlines())) == (2, "", 1)
+    assert cause in err
