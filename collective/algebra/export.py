@@ -1,7 +1,7 @@
 """Writing expressions and lists for papers and for other programs."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import sympy
@@ -142,7 +142,7 @@ def _read(obj: Any) -> Any:
     return [read_expr(item) for item in obj]
 
 
-_PRINTERS = {
+_PRINTERS: dict[str, tuple[Callable[[], Any], str, str]] = {
     "text": (_Text, "[", "]"),
     "latex": (lambda: _Latex({"root_notation": False}), r"\left\{", r"\right\}"),
     "mathematica": (_Mathematica, "{", "}"),

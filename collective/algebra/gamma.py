@@ -7,7 +7,14 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from collective.algebra.counting import bounded_count
-from collective.algebra.polynomial import MAX_TERMS, Coefficient, Polynomial, collect, linear_map
+from collective.algebra.polynomial import (
+    MAX_TERMS,
+    Coefficient,
+    Polynomial,
+    collect,
+    linear_map,
+    times,
+)
 from collective.algebra.words import Word, Words, add, inserted, multidegree_of, removed, runs
 from collective.support.limits import require_at_most
 
@@ -85,5 +92,7 @@ def to_gamma(polynomial: Polynomial, N: int | None = None) -> Polynomial:
                 if N is None or len(words) < N:
                     target.append((inserted(words, trace), c))
                 for word, count in runs(words):
-                    target.append((inserted(removed(words, word), add(word, trace)), count * c))
+                    target.append(
+                        (inserted(removed(words, word), add(word, trace)), times(count, c))
+                    )
     return collect(pending[0][()])

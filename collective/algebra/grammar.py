@@ -62,7 +62,7 @@ _PARTS = {
     "<ARGUMENTS>": rf"(\s|\\[,;!])*{_SIZING}(\(<INDICES>{_SIZING}\)|\[<INDICES>{_SIZING}\]"
     r"|\{\\left\(<INDICES>\\right\)\})",
     # Wide on purpose: a bad index is then explained, where a stray character would only be found.
-    "<INDICES>": r"([^()\[\]{}\\]|\\[,;! ]){0,2000}",
+    "<INDICES>": r"[^()\[\]{}\\]*(?:\\[,;! ][^()\[\]{}\\]*)*",
     "<PHI>": r"(\\\[(Curly|Capital)?Phi\]|\\?(var)?[pP]hi|PHI|[φϕΦ𝜑𝜙ɸ])",
     "<LETTERS>": r"(\\math(it|rm)\{([a-zA-Z0-9]|\\_)+\}|\\\[[A-Z][a-zA-Z]+\]|\\(<GREEK_NAMES>|pi)"
     r"(?![a-zA-Z])|[a-zA-Z][a-zA-Z0-9]*|[<GREEK>π])",

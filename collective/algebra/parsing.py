@@ -1,8 +1,8 @@
 """From text to SymPy expressions. Text is matched against a grammar and never executed."""
 
+import math
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from collective.algebra.canonical import multiple, split_terms, sum_of
 from collective.algebra.fields import Expr, field
 from collective.algebra.grammar import GREEK, MINUS_SIGNS, grammar
 from collective.algebra.sizes import Size, number_size, power_size, product_size, sum_size
@@ -145,14 +146,17 @@ class _Builder:
 
     def sum(self, *parts: Any) -> _Node:
         size = sum_size([node.size for node in parts[::2]])
-        # Like terms are added here, where fractions that keep growing can be stopped.
-        total: dict[Expr, Expr] = defaultdict(int)
-        for sign, node in zip(("+", *parts[1::2]), parts[::2], strict=True):
-            for term in sympy.Add.make_args(node.expr):
-                number, rest = term.as_coeff_Mul()
-                total[rest] += number if sign == "+" else -number
-                size = size._replace(bits=max(size.bits, _number(total[rest], 0).size.bits))
-        return _Node(sympy.Add(*(n * rest for rest, n in total.items())), size, parts[0].start)
+        terms = [
+            node.expr if sign == "+" else multiple(sympy.S.NegativeOne, node.expr)
+            for sign, node in zip(("+", *parts[1::2]), parts[::2], strict=True)
+        ]
+        # Adding fractions can make numbers longer than any that was written.
+        denominators: dict[Expr, int] = {}
+        for number, rest in split_terms(terms):
+            denominators[rest] = math.lcm(denominators.get(rest, 1), number.q)
+            _within_digits(Size(bits=math.log2(denominators[rest])))
+        size = size._replace(bits=max(size.bits, math.log2(max(denominators.values()))))
+        return _Node(sum_of(terms), size, parts[0].start)
 
     def term(self, *parts: Any) -> _Node:
         factors: list[_Node] = []
@@ -178,7 +182,9 @@ class _Builder:
             roots = (root for factor in factors for root in sympy.Mul.make_args(factor.expr))
             bits = sum(number_size(r.base).bits for r in roots if r.is_Pow and r.base.is_Rational)
             require_at_most(int(bits), _MAX_RADICAND_BITS, "a number under a root", "bits")
-        return _Node(sympy.Mul(*(factor.expr for factor in factors)), size, factors[0].start)
+        number = math.prod((f.expr for f in factors if f.expr.is_Rational), start=sympy.S.One)
+        rest = sympy.Mul(*(f.expr for f in factors if not f.expr.is_Rational))
+        return _Node(multiple(number, rest), size, factors[0].start)
 
     def fraction(self, token: Any, above: _Node, below: _Node) -> _Node:
         quotient = self._product([above, self._power(below, sympy.S.NegativeOne)])
@@ -188,12 +194,14 @@ class _Builder:
         return self.fraction(token, above, below)
 
     def _power(self, base: _Node, exponent: Expr) -> _Node:
-        if base.expr == 0 and exponent < 0:
+        if base.expr is sympy.S.Zero and exponent.p < 0:
             raise self._fail(base.start, "division by zero")
         size = _within_digits(power_size(base.size, -(-abs(exponent.p) // exponent.q)))
         if exponent.q > 1:
             bits = int(base.size.bits * (exponent.q - 1))
             require_at_most(bits, _MAX_RADICAND_BITS, "a number under a root", "bits")
+        if base.expr.is_Rational and exponent is sympy.S.NegativeOne:
+            return _Node(sympy.Rational(base.expr.q, base.expr.p), size, base.start)
         return _Node(base.expr**exponent, size, base.start)
 
     def raised(self, base: _Node, token: Any, exponent: _Node | None = None) -> _Node:

@@ -1,5 +1,6 @@
 """Polynomials as {sorted words: coefficient}, the form in which all inner loops work."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
@@ -7,6 +8,7 @@ from typing import Any, TypeAlias
 
 import sympy
 
+from collective.algebra.canonical import multiple, split_terms, sum_of
 from collective.algebra.fields import Expr
 from collective.algebra.words import Words, merged
 from collective.support.limits import require_at_most
@@ -28,6 +30,13 @@ def as_sympy(coefficient: Coefficient) -> Expr:
     return coefficient
 
 
+def times(left: Coefficient, right: Coefficient) -> Coefficient:
+    if is_rational(left) and is_rational(right):
+        return left * right
+    pairs = itertools.product(split_terms([as_sympy(left)]), split_terms([as_sympy(right)]))
+    return sum_of(multiple(m * n, u * v) for (m, u), (n, v) in pairs)
+
+
 def require_numerical(coefficient: Coefficient) -> None:
     if not as_sympy(coefficient).is_number:
         names = ", ".join(sorted(map(str, coefficient.free_symbols)))
@@ -46,19 +55,25 @@ def as_float(coefficient: Coefficient) -> float | complex:
 
 def _is_plain(factor: Expr) -> bool:
     """Whether expanded sums of products of such factors are zero only when they look it."""
+    if factor.is_Rational or factor is sympy.I:
+        return True
     base, exponent = factor.as_base_exp()
     if base.is_Rational:
-        return bool(exponent.is_Rational and (base > 0 or factor is sympy.I))
+        return bool(exponent.is_Rational and base.p > 0)
     return bool((base.is_Symbol or base is sympy.pi) and exponent.is_Rational)
+
+
+def _is_plain_sum(expr: Expr) -> bool:
+    return all(
+        _is_plain(f) for term in sympy.Add.make_args(expr) for f in sympy.Mul.make_args(term)
+    )
 
 
 def normal(coefficient: Coefficient) -> Coefficient:
     """The form of a coefficient in which zero is the integer 0."""
     if not is_rational(coefficient):
-        value = coefficient if coefficient.is_Atom else sympy.expand(coefficient)
-        if value.is_Add and not all(
-            _is_plain(factor) for term in value.args for factor in sympy.Mul.make_args(term)
-        ):
+        value = coefficient if _is_plain_sum(coefficient) else sympy.expand(coefficient)
+        if value.is_Add and not _is_plain_sum(value):
             value = sympy.cancel(value)
             if not value.is_rational_function() or value.is_number:
                 value = sympy.S.Zero if value.equals(0) else value
@@ -80,26 +95,28 @@ def collect(terms: Iterable[tuple[Words, Coefficient]]) -> Polynomial:
         if len(total) + len(symbolic) > 2 * MAX_TERMS:
             require_at_most(len(total) + len(symbolic), MAX_TERMS, "the result", "terms or more")
     for words, parts in symbolic.items():
-        total[words] = sympy.Add(as_sympy(total[words]), *parts)
+        total[words] = sum_of([as_sympy(total[words]), *parts])
     return {words: c for words, value in total.items() if (c := normal(value)) != 0}
 
 
 def combine(*scaled: tuple[Coefficient, Polynomial]) -> Polynomial:
     """The linear combination Σ factor·polynomial."""
     return collect(
-        (words, factor * c) for factor, polynomial in scaled for words, c in polynomial.items()
+        (words, times(factor, c))
+        for factor, polynomial in scaled
+        for words, c in polynomial.items()
     )
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
-    return collect((merged(u, v), a * b) for u, a in left.items() for v, b in right.items())
+    return collect((merged(u, v), times(a, b)) for u, a in left.items() for v, b in right.items())
 
 
 def linear_map(
     polynomial: Polynomial, image: Callable[[Words], Mapping[Words, Coefficient]]
 ) -> Polynomial:
     return collect(
-        (target, c * weight)
+        (target, times(c, weight))
         for words, c in polynomial.items()
         for target, weight in image(words).items()
     )

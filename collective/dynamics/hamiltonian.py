@@ -8,7 +8,7 @@ import sympy
 
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, field, optional_particles, particle_symbol
-from collective.algebra.polynomial import Polynomial, combine
+from collective.algebra.polynomial import Polynomial, combine, times
 from collective.algebra.reading import (
     ExprLike,
     NotPolynomialError,
@@ -28,7 +28,7 @@ _MAX_FORMULA_FIELDS = 200
 
 def excitation(polynomial: Polynomial, N: int | None, above: int = 0) -> Polynomial:
     """(H − E0 − above) on PΨ0, as a polynomial: (degree − above − Δ/2)P."""
-    counted = {words: (degree_of(words) - above) * c for words, c in polynomial.items()}
+    counted = {words: times(degree_of(words) - above, c) for words, c in polynomial.items()}
     return combine((1, counted), (Fraction(-1, 2), laplacian(polynomial, N)))
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from collective.algebra.fields import particle_symbol
-from collective.algebra.polynomial import Coefficient, Polynomial, collect, combine
+from collective.algebra.polynomial import Coefficient, Polynomial, collect, combine, times
 from collective.algebra.words import Word, Words, add, degree_of, inserted, removed, runs
 from collective.support.limits import require_at_most
 
@@ -50,9 +50,9 @@ def _contractions(words: Words) -> Iterator[tuple[Words, int, Traces]]:
 def laplacian(polynomial: Polynomial, N: int | None) -> Polynomial:
     number = particle_symbol(N)
     return collect(
-        (inserted(rest, trace), ways * weight * c)
+        (inserted(rest, trace), times(ways * weight, c))
         if any(trace)
-        else (rest, ways * weight * c * number)
+        else (rest, times(times(ways * weight, c), number))
         for words, c in polynomial.items()
         for rest, ways, traces in _contractions(words)
         for trace, weight in traces

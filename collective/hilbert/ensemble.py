@@ -6,7 +6,7 @@ has positive terms only, so nothing cancels at any temperature.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import flint
@@ -16,6 +16,10 @@ from collective.invariants.molien import secondary_counts_by_degree
 
 _DIRECT_TERMS = 16
 _MAX_COLD_ORDER = 40
+
+
+def _total(balls: Iterable[Ball]) -> Ball:
+    return sum(balls, flint.arb(0))
 
 
 def _bose(energy: Ball) -> Ball:
@@ -30,7 +34,7 @@ def _excited_weights(one_particle: Sequence[Ball]) -> list[Ball]:
     def finish(low: int, high: int) -> None:
         if high - low <= _DIRECT_TERMS:
             for n in range(low, high):
-                recent = sum(weights[j] * one_particle[n - j] for j in range(low, n))
+                recent = _total(weights[j] * one_particle[n - j] for j in range(low, n))
                 weights[n] = (weights[n] + recent) / n
             return
         middle = (low + high) // 2
@@ -46,14 +50,14 @@ def _excited_weights(one_particle: Sequence[Ball]) -> list[Ball]:
 
 def _one_particle(N: int, gaps: Sequence[Ball]) -> list[Ball]:
     """y_k for k = 0, …, N, where t_a = e^(−gap_a); y_0 is not used."""
-    logarithms = (sum(_bose(k * gap).log1p() for gap in gaps) for k in range(1, N + 1))
+    logarithms = (_total(_bose(k * gap).log1p() for gap in gaps) for k in range(1, N + 1))
     return [flint.arb(0), *(logarithm.expm1() for logarithm in logarithms)]
 
 
 def partition_sum(N: int, beta: Ball, gaps: Sequence[Ball]) -> Ball:
     """Z = Π_a t_a^(N/2)·Z̃(t), with t_a = e^(−beta·gap_a)."""
     scaled = [beta * gap for gap in gaps]
-    return sum(_excited_weights(_one_particle(N, scaled))) * (-N * sum(scaled) / 2).exp()
+    return _total(_excited_weights(_one_particle(N, scaled))) * (-N * _total(scaled) / 2).exp()
 
 
 class Functions(NamedTuple):
@@ -78,8 +82,8 @@ def _cold_secondary_entropy(N: int, d: int, beta: Ball) -> Ball | None:
     x = (-beta).exp()
     tail = flint.arb(0, (2 * (4 * d * x) ** (order + 1)).abs_upper())
     terms = list(enumerate(secondary_counts_by_degree(N, d, order)))[1:]
-    excess = sum(count * x**degree for degree, count in terms) + tail
-    moment = sum(degree * count * x**degree for degree, count in terms) + tail
+    excess = _total(count * x**degree for degree, count in terms) + tail
+    moment = _total(degree * count * x**degree for degree, count in terms) + tail
     return excess.log1p() + beta * moment / (1 + excess)
 
 
@@ -94,12 +98,12 @@ def thermal_functions(N: int, d: int, beta: Ball) -> Functions:
         curvature.append(slope[k] * k * (1 + (d + 1) * n))
 
     def up_to_N(series: Ball) -> Ball:
-        return sum(series[n] for n in range(N + 1))
+        return _total(series[n] for n in range(N + 1))
 
     first = flint.arb_poly(weights) * flint.arb_poly(slope)
     second = flint.arb_poly(first.coeffs()[: N + 1]) * flint.arb_poly(slope)
     second += flint.arb_poly(weights) * flint.arb_poly(curvature)
-    excess = sum(weights[1:])
+    excess = _total(weights[1:])
     mean, mean_square = up_to_N(first) / (1 + excess), up_to_N(second) / (1 + excess)
     entropy = excess.log1p() + beta * mean
 
@@ -107,7 +111,7 @@ def thermal_functions(N: int, d: int, beta: Ball) -> Functions:
         secondary = flint.arb(0)  # the only secondary is 1
     elif (secondary := _cold_secondary_entropy(N, d, beta)) is None:
         modes = enumerate(occupations, start=1)
-        secondary = entropy - d * sum(n.log1p() + k * beta * n for k, n in modes)
+        secondary = entropy - d * _total(n.log1p() + k * beta * n for k, n in modes)
     zero_point = flint.arb(N * d) / 2
     return Functions(
         free_energy=zero_point - excess.log1p() / beta,
@@ -115,5 +119,5 @@ def thermal_functions(N: int, d: int, beta: Ball) -> Functions:
         entropy=entropy,
         heat_capacity=beta**2 * (mean_square - mean**2),
         secondary_share=secondary / entropy,
-        ground_occupation=sum((N - n) * y for n, y in enumerate(weights)) / (1 + excess),
+        ground_occupation=_total((N - n) * y for n, y in enumerate(weights)) / (1 + excess),
     )

@@ -36,7 +36,7 @@ def _products(N: int, degree: int) -> set[Words]:
 
 
 def _subtracted(N: int, excess: int) -> set[Words]:
-    terms: list[tuple[bool, tuple[set[Word], ...]]] = {
+    terms: dict[int, list[tuple[bool, tuple[set[Word], ...]]]] = {
         2: [
             (N == 4, (h(3), h(3))),
             (N > 4, (h(3), {(N - 2, 1)})),
@@ -52,8 +52,8 @@ def _subtracted(N: int, excess: int) -> set[Words]:
             (N == 6, (h(4), {(1, 2)}, {(2, 1)})),
             (N > 6, ({(2, 2)}, h(4), h(N - 4))),
         ],
-    }.get(excess, [])
-    return set().union(*(star(*factors) for applies, factors in terms if applies))
+    }
+    return set().union(*(star(*factors) for applies, factors in terms.get(excess, []) if applies))
 
 
 def as_bases(products: set[Words]) -> tuple[Monomial, ...]:

@@ -11,6 +11,7 @@ from oracles import polynomials
 import collective as cf
 from collective import phi
 from collective.algebra.building import to_expr
+from collective.algebra.canonical import multiple, sum_of
 from collective.algebra.reading import read_expr, read_polynomial
 
 g = sympy.Symbol("g")
@@ -54,6 +55,16 @@ SYMBOLIC = st.sampled_from([1, -1, sympy.S.Half, g, cf.N + 2, sympy.I, sympy.sqr
 @given(polynomials(2, 11) | polynomials(1, coefficients=SYMBOLIC), st.integers(1, 3))
 def test_expressions_are_built_in_sympys_own_canonical_form(P, power):
     assert to_expr(read_polynomial(P**power).polynomial) == sympy.expand(P**power)
+
+
+@given(
+    st.lists(polynomials(1, coefficients=SYMBOLIC), max_size=4),
+    st.fractions(-2, 2, max_denominator=2),
+)
+def test_sums_and_multiples_are_sympys_own(exprs, fraction):
+    number = sympy.Rational(fraction)
+    assert sum_of(exprs) == sympy.Add(*exprs)
+    assert [multiple(number, expr) for expr in exprs] == [number * expr for expr in exprs]
 
 
 def test_users_own_spellings_are_fields():
