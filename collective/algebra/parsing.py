@@ -13,7 +13,14 @@ import sympy
 from collective.algebra.canonical import multiple, split_terms, sum_of
 from collective.algebra.fields import Expr, field
 from collective.algebra.grammar import GREEK, MINUS_SIGNS, grammar
-from collective.algebra.sizes import Size, number_size, power_size, product_size, sum_size
+from collective.algebra.sizes import (
+    MAX_FACTORS,
+    Size,
+    number_size,
+    power_size,
+    product_size,
+    sum_size,
+)
 from collective.algebra.words import Word, common_dimension
 from collective.support.limits import TooLargeError, require_at_most
 
@@ -198,6 +205,7 @@ class _Builder:
             raise self._fail(base.start, "division by zero")
         size = _within_digits(power_size(base.size, -(-abs(exponent.p) // exponent.q)))
         if exponent.q > 1:
+            require_at_most(exponent.q, MAX_FACTORS, "the root", "as its order")
             bits = int(base.size.bits * (exponent.q - 1))
             require_at_most(bits, _MAX_RADICAND_BITS, "a number under a root", "bits")
         if base.expr.is_Rational and exponent is sympy.S.NegativeOne:

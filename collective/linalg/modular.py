@@ -16,7 +16,7 @@ Indices = NDArray[np.intp]
 
 PRIME_CEILING = 2**20
 _EXACT_TERMS = 2**14
-_PANEL_ROWS = 32
+_PANEL_ROWS = 16
 CACHED_ENTRIES = 2**16
 
 

@@ -1,0 +1,110 @@
+"""Compare with `secondary_char0` of Singular's finvar.lib (Debian's package `singular`).
+
+    python examples/benchmarks/singular.py [N,d ...]
+
+Singular gets the same group and the same primaries, and finds the Molien series itself. Only the
+search for secondaries is timed on its side; ours is timed whole, in a fresh process.
+"""
+
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+import threading
+from pathlib import Path
+
+import numpy as np
+
+import collective as cf
+
+SIZES = [(3, 2), (4, 2), (3, 3), (5, 2), (3, 4), (4, 3), (6, 2)]
+CAP_SECONDS, CAP_BYTES = 300, 4 * 2**30
+
+
+def script(N: int, d: int) -> str:
+    variables = [str(x) for row in cf.coordinate_symbols(N, d) for x in row]
+    swap, cycle = (
+        ", ".join(map(str, np.kron(np.eye(N, dtype=int)[order], np.eye(d, dtype=int)).flat))
+        for order in ([1, 0, *range(2, N)], [*range(1, N), 0])
+    )
+    primaries = [str(cf.to_coordinates(p, N)) for p in cf.hironaka(N, d).primaries]
+    return f"""
+        LIB "finvar.lib";
+        system("--ticks-per-sec", 1000);
+        ring R = 0, ({", ".join(variables)}), dp;
+        matrix P[1][{N * d}] = {", ".join(primaries)};
+        matrix A[{N * d}][{N * d}] = {swap};
+        matrix B[{N * d}][{N * d}] = {cycle};
+        matrix REY, M = reynolds_molien(A, B);
+        "READY";
+        int start = rtimer;
+        matrix S, IS = secondary_char0(P, REY, M);
+        "MILLISECONDS", rtimer - start;
+        for (int i = 1; i <= ncols(S); i++) {{ "DEGREE", deg(S[1, i]); }}
+        quit;
+    """
+
+
+def singular(N: int, d: int) -> tuple[float, list[int]] | str:
+    """Its time and its degrees, or why it has none."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input.sing"
+        path.write_text(script(N, d))
+        with subprocess.Popen(
+            ["Singular", "-q", "--no-rc", str(path)],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (CAP_BYTES, CAP_BYTES)),
+        ) as process:
+            lines, cap = [], threading.Timer(CAP_SECONDS, process.kill)
+            cap.start()
+            for line in process.stdout:
+                lines.append(line.strip())
+                if lines[-1] == "READY":  # the set-up does not count against the cap
+                    cap.cancel()
+                    cap = threading.Timer(CAP_SECONDS, process.kill)
+                    cap.start()
+            cap.cancel()
+
+    def values(key: str) -> list[int]:
+        return [int(line.split()[1]) for line in lines if line.startswith(key)]
+
+    if values("DEGREE"):
+        return values("MILLISECONDS")[0] / 1000, sorted(values("DEGREE"))
+    stage = "" if "READY" in lines else " the set-up"
+    if process.returncode == -9:
+        return f"did not finish{stage} in {CAP_SECONDS} s"
+    if any("no more memory" in line for line in lines):
+        return f"did not finish{stage} in {CAP_BYTES >> 30} GiB"
+    raise RuntimeError("\n".join(lines))
+
+
+def ours(N: int, d: int) -> float:
+    code = (
+        "import collective, time; start = time.perf_counter();"
+        f"collective.hironaka({N}, {d}).secondaries; print(time.perf_counter() - start)"
+    )
+    return float(subprocess.check_output([sys.executable, "-c", code]))
+
+
+def main() -> None:
+    if not shutil.which("Singular"):
+        sys.exit("Singular is not installed")
+    print("| N, d | Secondaries | Singular | Collective | Ratio | Degrees |")
+    print("|---|---|---|---|---|---|")
+    for N, d in [tuple(map(int, size.split(","))) for size in sys.argv[1:]] or SIZES:
+        theirs, seconds = singular(N, d), ours(N, d)
+        degrees = [s.degree for s in cf.hironaka(N, d).secondaries]
+        if isinstance(theirs, str):
+            cells = f"{theirs} | {seconds:.2g} s | |"
+        else:
+            verdict = "equal" if theirs[1] == degrees else "DIFFERENT"
+            cells = f"{theirs[0]:.3g} s | {seconds:.2g} s | {theirs[0] / seconds:.3g} | {verdict}"
+        print(f"| {N}, {d} | {len(degrees)} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
