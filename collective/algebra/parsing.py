@@ -112,6 +112,8 @@ class _Builder:
 
     def field(self, token: Any) -> _Node:
         text = re.sub(r"\\(left|right|[bB]igg?[lr]?)|\\\[\w+\]", "", token)
+        if re.search(r"_\{[0-9]{2,}\}", text):
+            raise self._fail(token.start_pos, _ambiguous(token))
         if bracketed := re.search(r"^Subscript\[[^,]*,(.*)\]|[(\[{]+(.*?)[)\]}]", text, re.DOTALL):
             return self._field(bracketed[1] or bracketed[2] or "", token.start_pos)
         subscript = re.search(r"[0-9][0-9,]*", unicodedata.normalize("NFKC", text))

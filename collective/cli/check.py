@@ -1,6 +1,7 @@
 """`collective check`: whether expressions are eigenstates, and whether they vanish."""
 
 import os
+import re
 from typing import Any
 
 from collective.algebra.export import export
@@ -29,9 +30,10 @@ def register(commands: Commands) -> None:
 def _lines(options: Options) -> tuple[str, list[tuple[int, str]]]:
     source = options.source
     if source == "-" or os.path.exists(source):
-        text = textfiles.decode(textfiles.read_bytes(source), options.encoding)
+        text = textfiles.read_text(source, options.encoding)
         return source, textfiles.numbered_lines(text)
-    if not (looks_like_field(source) or "_" in source or "(" in source or options.d):
+    # A mistyped file name must not pass for a constant, which would be an eigenstate.
+    if not (looks_like_field(source) or re.search(r"\).*_\{?I|^[^a-zA-Z]+$", source)):
         raise ValueError(f"{source!r} is neither a file nor an expression in the fields")
     return "the argument (no file has that name)", textfiles.numbered_lines(source)
 

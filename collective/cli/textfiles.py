@@ -30,14 +30,14 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", help="of the file, such as cp437 (default: detected)")
 
 
-def read_bytes(name: str) -> bytes:
+def read_text(name: str, encoding: str | None) -> str:
     if name == "-":
         data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
     else:
         with Path(name).open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
     require_at_most(len(data), MAX_FILE_BYTES, "the file", "bytes or more")
-    return data
+    return decode(data, encoding)
 
 
 def _detect(data: bytes) -> str:

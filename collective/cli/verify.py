@@ -32,7 +32,7 @@ def register(commands: Commands) -> None:
 
 def _typed(options: Options, text: str) -> tuple[int, int, list[Words]]:
     if options.N is None:
-        raise ValueError(f"{options.source} is not a saved ring; for a typed list, give -N")
+        raise ValueError(f"{options.source} is not the file of a saved ring; for a typed list, give -N")
     N, d = particles(options.N), None if options.d is None else dimensions(options.d)
     monomials = []
     for number, item in textfiles.numbered_items(text):
@@ -47,13 +47,18 @@ def _typed(options: Options, text: str) -> tuple[int, int, list[Words]]:
     return N, d, monomials
 
 
+def _is_saved_ring(name: str) -> bool:
+    if not Path(name).is_file():
+        return False
+    with Path(name).open("rb") as stream:
+        start = stream.read(1024)
+    is_json = re.match(r'\s*\{\s*"\w+"\s*:', textfiles.decode(start, None))
+    return start.startswith(GZIP_MAGIC) or bool(is_json)
+
+
 def _read(options: Options) -> tuple[int, int, list[Words]]:
-    data = textfiles.read_bytes(options.source)
-    text = textfiles.decode(data, options.encoding)
-    if not (data.startswith(GZIP_MAGIC) or re.match(r'\s*\{\s*"\w+"\s*:', text)):
-        return _typed(options, text)
-    if not Path(options.source).is_file():
-        raise ValueError("a saved ring is read from a file, not from a pipe")
+    if not _is_saved_ring(options.source):
+        return _typed(options, textfiles.read_text(options.source, options.encoding))
     N, d, monomials = read_secondaries(options.source)
     if options.N not in (None, N) or options.d not in (None, d):
         raise ValueError(f"{options.source} is for N = {N}, d = {d}, which the options contradict")

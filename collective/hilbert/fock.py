@@ -1,5 +1,6 @@
 """Truncations of the finite-N Hilbert space, with their operators and spectra."""
 
+import math
 import numbers
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -78,7 +79,8 @@ class FockSpace(Summarised):
         cut = (
             {"multidegree": self.multidegree} if self.multidegree else {"max_level": self.max_level}
         )
-        return {"N": self.N, "d": self.d, **cut, "dim": count_text(self.dim)}
+        size = {"dim": count_text(self.dim)} if self._truncation.is_quick_to_count else {}
+        return {"N": self.N, "d": self.d, **cut, **size}
 
     @property
     def dim(self) -> int:
@@ -230,10 +232,11 @@ class FockSpace(Summarised):
         self._truncation.require_fits(1)
         require_at_most(self.dim, MAX_EXACT_STATES, "an exact matrix", "states")
 
-    def _builder(self, exact: bool) -> OperatorBuilder:
+    def _builder(self, exact: bool, entries_per_state: int = 1) -> OperatorBuilder:
         if exact:
             self._require_exact_size()
         self._truncation.require_fits(2 * BYTES_PER_ENTRY)
+        self._truncation.require_fits(min(entries_per_state, self.dim) * BYTES_PER_ENTRY)
         return OperatorBuilder(self._truncation.table, exact, self._memory_limit)
 
     def _matrix(self, entries: Entries, exact: bool) -> Any:
@@ -257,7 +260,9 @@ class FockSpace(Summarised):
         require_at_most(degree, MAX_OPERATOR_DEGREE, "the operator", "as its degree")
         convert = as_sympy if exact else as_float
         weights = {words: convert(c) for words, c in gammas.items()}
-        builder = self._builder(exact)
+        # x^n takes a level to n + 1 others.
+        reached = sum(math.prod(n + 1 for word in words for n in word) for words in gammas)
+        builder = self._builder(exact, reached)
         states = self._truncation.members if with_energy else self._truncation.members[:0]
         energies = np.array([convert(self._energy(n)) for n in range(self.max_level + 1)])
         total = Entries(states, states, energies[self._truncation.table.level[states]])

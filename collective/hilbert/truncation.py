@@ -39,19 +39,23 @@ class Truncation:
     def multidegrees(self) -> list[Word]:
         return [self.sector] if self.sector else words_up_to(self.max_level, self.box)
 
+    @property
+    def is_quick_to_count(self) -> bool:
+        size = math.prod(side + 1 for side in self.sector or [self.max_level])
+        return min(self.N, self.max_level) ** 2 * size <= _QUICK_STEPS
+
     def require_fits(self, bytes_per_state: int) -> None:
         """Refuse at once, even where counting the states exactly would itself take long."""
-        if (
-            min(self.N, self.max_level) ** 2 * math.prod(self.sector or [self.max_level])
-            > _QUICK_STEPS
-        ):
+        if not self.is_quick_to_count:
             # The states of a few excited particles are a part of the space, and quick to count.
-            box = tuple(min(side, 1 + int(400 ** (1 / self.d))) for side in self.box)
-            part = Truncation(min(self.N, 40), self.d, min(self.max_level, 2000), None, None)
+            few = min(self.N, 40)
             if self.sector:
-                part = Truncation(part.N, self.d, sum(box), box, None)
-            work = f"a space of more than {count_text(part.dim)} states"
-            require_memory(part.dim * bytes_per_state, work, self.memory_limit)
+                corner = tuple(min(side, int(1000 ** (1 / self.d))) for side in self.sector)
+                count = multiset_count(few, corner)
+            else:
+                count = sum(level_counts(few, self.d, min(self.max_level, 2000 // self.d)))
+            work = f"a space of at least {count_text(count)} states"
+            require_memory(count * bytes_per_state, work, self.memory_limit)
         work = f"a space of dimension {count_text(self.dim)}"
         require_memory(self.dim * bytes_per_state, work, self.memory_limit)
 

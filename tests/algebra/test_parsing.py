@@ -57,6 +57,7 @@ def test_further_forms(text, value):
     [
         "phi",
         "phi_21",
+        r"\phi_{21}",
         "phi(n)",
         "phi(1,)",
         "gphi(4)",

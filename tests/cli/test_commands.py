@@ -101,6 +101,7 @@ def test_tables_json_csv_and_plots_agree(run, tmp_path, arguments, key, rows):
         ("reduce -N 3 'phi(2'", "never closed"),
         ("reduce -N 3 -d 3 'phi(2,2)'", "d = 3"),
         ("check missing.txt", "neither a file"),
+        ("check my_relations -d 2", "neither a file"),
         ("verify missing.json", "missing.json"),
         ("fock -N 3 --max-level 2 --potential g", "free symbol g"),
         ("fock -N 3 --max-level 2 --save H.txt", ".npz or .mtx"),

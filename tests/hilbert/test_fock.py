@@ -162,8 +162,12 @@ def test_extreme_numbers():
     ("work", "cause"),
     [
         (lambda: cf.FockSpace(50, 3, 60).states, r"dimension \d{20,}"),
-        (lambda: cf.FockSpace(1000, 3, 10**6).hamiltonian(), r"more than [\d.e]+ states"),
+        (lambda: cf.FockSpace(1000, 3, 10**6).hamiltonian(), r"at least [\d.e]+ states"),
         (lambda: cf.FockSpace(1000, 3, multidegree=(300,) * 3).states, r"\d+ states"),
+        (
+            lambda: cf.FockSpace(6, 2, 24, memory_limit="4G").hamiltonian("phi(2,2)^2"),
+            r"dimension \d+",
+        ),
         (lambda: cf.FockSpace(2, 1, 10**9).states, r"\d+"),
         (lambda: cf.FockSpace(6, 2, 12, memory_limit="1M").hamiltonian(), "limit is 1.0 MiB"),
         (lambda: cf.FockSpace(6, 2, 14).matrix(1, exact=True), "exact matrix"),

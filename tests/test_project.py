@@ -1,0 +1,74 @@
+"""The manual, the notebooks and the layout keep their promises."""
+
+import ast
+import json
+import re
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+import collective as cf
+from collective.cli import main
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+LAYERS = ["support", "linalg", "algebra", "dynamics", "invariants", "hilbert", "plots", "paper", "cli"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_commands_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
+    text = page.read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    for arguments in re.findall(r"^\$ collective (.*)", text, re.MULTILINE):
+        assert main(shlex.split(arguments)) == 0
+    for target in re.findall(r"\]\(([\w./-]+)[#)]", text):
+        assert (page.parent / target).exists()
+    assert all(">>>" in block for block in re.findall(r"```python(.*?)```", text, re.DOTALL))
+
+
+def test_the_listed_input_forms_parse():
+    table = (ROOT / "docs" / "input-output.md").read_text("utf-8").split("\n\n")[3]
+    fields, *others = (re.findall("`(.*?)`", row) for row in table.splitlines()[2:])
+    assert set(map(cf.parse, fields)) == {cf.phi(2, 1)}
+    assert all(cf.parse(form) != 0 for row in others for form in row)
+
+
+def test_the_reference_names_everything():
+    words = set(re.findall(r"\w+", (ROOT / "docs" / "reference.md").read_text("utf-8")))
+    assert set(cf.__all__) - words == {"__version__"}
+
+
+def test_the_manual_has_the_verdicts_of_the_command(capsys):
+    text = (ROOT / "docs" / "paper.md").read_text("utf-8").replace("\\", "")
+    rows = re.findall(r"^\| ([\dAB.]+) \| (.*?) \| (.*?) \| (.*) \|$", text, re.MULTILINE)
+    verdicts = {True: "confirmed", False: "**disagrees**"}
+    assert main(["paper", "--json"]) == 0
+    findings = json.loads(capsys.readouterr().out)["findings"]
+    assert rows == [(f["section"], f["claim"], verdicts[f["confirmed"]], f["found"]) for f in findings]
+
+
+@pytest.mark.parametrize("name", ["constraints", "decomposition", "fock", "thermodynamics"])
+def test_notebooks_run_in_a_real_kernel(name, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "examples" / f"{name}.ipynb", as_version=4)
+
+    def kinds():
+        outputs = (cell.outputs for cell in notebook.cells if cell.cell_type == "code")
+        return [[set(output.data) for output in cell if "data" in output] for cell in outputs]
+
+    stored = kinds()
+    NotebookClient(notebook, timeout=300).execute()
+    assert kinds() == stored
+    assert any(stored)
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "collective").rglob("*.py"):
+        layer = path.relative_to(ROOT).with_suffix("").parts[1]
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if layer in LAYERS and isinstance(node, ast.ImportFrom):
+                package, imported, *_ = [*node.module.split("."), node.names[0].name]
+                assert package != "collective" or imported in LAYERS[: LAYERS.index(layer) + 1], path
