@@ -15,7 +15,17 @@ from collective.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-LAYERS = ["support", "linalg", "algebra", "dynamics", "invariants", "hilbert", "plots", "paper", "cli"]
+LAYERS = [
+    "support",
+    "linalg",
+    "algebra",
+    "dynamics",
+    "invariants",
+    "hilbert",
+    "plots",
+    "paper",
+    "cli",
+]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -47,7 +57,9 @@ def test_the_manual_has_the_verdicts_of_the_command(capsys):
     verdicts = {True: "confirmed", False: "**disagrees**"}
     assert main(["paper", "--json"]) == 0
     findings = json.loads(capsys.readouterr().out)["findings"]
-    assert rows == [(f["section"], f["claim"], verdicts[f["confirmed"]], f["found"]) for f in findings]
+    assert rows == [
+        (f["section"], f["claim"], verdicts[f["confirmed"]], f["found"]) for f in findings
+    ]
 
 
 @pytest.mark.parametrize("name", ["constraints", "decomposition", "fock", "thermodynamics"])
@@ -71,4 +83,6 @@ def test_imports_point_one_way():
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if layer in LAYERS and isinstance(node, ast.ImportFrom):
                 package, imported, *_ = [*node.module.split("."), node.names[0].name]
-                assert package != "collective" or imported in LAYERS[: LAYERS.index(layer) + 1], path
+                assert package != "collective" or imported in LAYERS[: LAYERS.index(layer) + 1], (
+                    path
+                )

@@ -32,7 +32,9 @@ def register(commands: Commands) -> None:
 
 def _typed(options: Options, text: str) -> tuple[int, int, list[Words]]:
     if options.N is None:
-        raise ValueError(f"{options.source} is not the file of a saved ring; for a typed list, give -N")
+        raise ValueError(
+            f"{options.source} is not the file of a saved ring; for a typed list, give -N"
+        )
     N, d = particles(options.N), None if options.d is None else dimensions(options.d)
     monomials = []
     for number, item in textfiles.numbered_items(text):
