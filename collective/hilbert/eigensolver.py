@@ -25,19 +25,30 @@ def _blocks(pattern: Sparse) -> list[NDArray[np.intp]]:
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
 
 
-def _lanczos(block: Sparse, k: int, floor: float, ceiling: float) -> tuple[Floats, Floats]:
+def _floors(matrix: Sparse) -> Floats:
+    """Gershgorin's lower bound for each row."""
+    diagonal = matrix.diagonal()
+    return np.asarray(diagonal + abs(diagonal) - abs(matrix).sum(axis=1))
+
+
+def _lanczos(block: Sparse, k: int) -> tuple[Floats, Floats]:
     """One Lanczos run may miss copies of a degenerate level. So lift what was found out of the
     way and look again from a new start, until nothing is left below the k-th level."""
+    from scipy.sparse import identity
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     size = block.shape[0]
     starts = np.random.default_rng(0)
-    width = ceiling - floor
+    # Map the levels into [−1, 1], or a weak coupling would drown in the rounding of the diagonal.
+    centre = (block.diagonal().min() + block.diagonal().max()) / 2
+    block = block - centre * identity(size)
+    radius = abs(block).sum(axis=1).max()
+    block /= radius
     values, vectors = np.empty(0), np.empty((size, 0))
 
     def lifted(vector: Floats) -> Any:
         # The shift keeps levels away from zero, where ARPACK's relative test could never pass.
-        return block @ vector + (width - floor) * vector + vectors @ (width * (vectors.T @ vector))
+        return block @ vector + 2 * vector + vectors @ (3 * (vectors.T @ vector))
 
     operator = LinearOperator(block.shape, matvec=lifted, dtype=np.float64)
     wanted = k
@@ -46,8 +57,8 @@ def _lanczos(block: Sparse, k: int, floor: float, ceiling: float) -> tuple[Float
             operator, wanted, which="SA", v0=starts.normal(size=size), ncv=max(2 * wanted + 1, 40)
         )
         energies = np.einsum("ij,ij->j", found, block @ found)
-        if len(values) and energies.min() >= np.sort(values)[k - 1] - 1e-14 * width:
-            return values, vectors
+        if len(values) and energies.min() >= np.sort(values)[k - 1] - 1e-14:
+            return centre + radius * values, vectors
         values, vectors = np.concatenate([values, energies]), np.hstack([vectors, found])
         wanted = 1
 
@@ -57,9 +68,7 @@ def lowest(matrix: Sparse, k: int, memory_limit: int | None) -> tuple[Floats, Fl
     from scipy.linalg import eigh
 
     require_memory(60 * (k + 20) * matrix.shape[0], f"finding {k} eigenvectors", memory_limit)
-    diagonal = matrix.diagonal()
-    radii = abs(matrix).sum(axis=1) - abs(diagonal)
-    floors = diagonal - radii  # Gershgorin's bounds
+    floors = _floors(matrix)
     best: list[tuple[float, NDArray[np.intp], Floats]] = []
     for floor, states in sorted(
         ((floors[states].min(), states) for states in _blocks(matrix != 0)), key=lambda b: b[0]
@@ -71,7 +80,7 @@ def lowest(matrix: Sparse, k: int, memory_limit: int | None) -> tuple[Floats, Fl
             require_memory(30 * size**2, f"diagonalising {size} states", memory_limit)
             values, vectors = eigh(block.toarray(), subset_by_index=(0, min(k, size) - 1))
         else:
-            values, vectors = _lanczos(block, k, floor, (diagonal + radii)[states].max())
+            values, vectors = _lanczos(block, k)
         best += [(value, states, vector) for value, vector in zip(values, vectors.T, strict=True)]
         best = sorted(best, key=lambda level: level[0])[:k]
     columns = np.zeros((matrix.shape[0], k))

@@ -137,6 +137,15 @@ def test_every_degenerate_copy_is_found_within_one_sector():
     assert len(cf.FockSpace(2, 1, 1).spectrum()) == 2
 
 
+@pytest.mark.parametrize("coupling", [1e-200, 1e-14, 1e-6, 1e100])
+def test_eigenvectors_are_orthonormal_at_any_coupling(coupling):
+    # Only the centre of mass feels this; at rest it has <phi(1,0)^2> = N/2.
+    space = cf.FockSpace(6, 2, multidegree=(7, 7))
+    energies, vectors = space.eigensystem(coupling * (phi(1, 0) ** 2 + phi(0, 1) ** 2))
+    assert energies == pytest.approx([20 + 6 * coupling] * 6, rel=1e-13, abs=0)
+    assert vectors.T @ vectors == pytest.approx(np.eye(6), abs=1e-12)
+
+
 def test_digits_and_convergence():
     before = mpmath.mp.prec
     [energy] = cf.FockSpace(1, 1, 60).spectrum(phi(2) / 10, 1, digits=40)
