@@ -147,6 +147,7 @@ _PRINTERS: dict[str, tuple[Callable[[], Any], str, str]] = {
     "latex": (lambda: _Latex({"root_notation": False}), r"\left\{", r"\right\}"),
     "mathematica": (_Mathematica, "{", "}"),
 }
+_DEFINITIONS = {"text": "%s = %s", "latex": r"\[ \mathrm{%s} = %s \]", "mathematica": "%s = %s;"}
 
 
 def _write(value: Any, format: str) -> str:
@@ -189,7 +190,5 @@ def export(obj: Any, format: str = "text") -> str:
     named = {name: _read(value) for name, value in obj.items()}
     if format == "singular":
         return _singular(named)
-    line = {"text": "%s = %s", "mathematica": "%s = %s;", "latex": r"\[ \mathrm{%s} = %s \]"}[
-        format
-    ]
+    line = _DEFINITIONS[format]
     return "\n".join(line % (name, _write(value, format)) for name, value in named.items())

@@ -38,7 +38,13 @@ _CONTEXT = 30
 
 
 class ParseError(ValueError):
-    """Text that is not an expression. `position` is the offset of the fault, from 0."""
+    """Text that is not an expression. `position` is the offset of the fault, from 0.
+
+    >>> import collective as cf
+    >>> cf.parse("2 phi(1")
+    Traceback (most recent call last):
+    collective.algebra.parsing.ParseError: the bracket ( is never closed, at column 6: 2 phi▶(1
+    """
 
     position = 0
 

@@ -118,10 +118,16 @@ def words_in(box: Word) -> Iterator[Word]:
 
 def words_up_to(degree: int, box: Word) -> list[Word]:
     """The words that fit in the box and have at most this degree, in graded order."""
-    words: list[Word] = [()]
-    for side in box:
-        words = [(*word, n) for word in words for n in range(min(side, degree - sum(word)) + 1)]
-    return sorted(words, key=graded)
+    words = [(0, (0,) * len(box))]
+    for axis, side in enumerate(box):
+        if side:
+            words += [
+                (total + n, (*word[:axis], n, *word[axis + 1 :]))
+                for total, word in words
+                if total < degree
+                for n in range(1, min(side, degree - total) + 1)
+            ]
+    return [word for _, word in sorted(words)]
 
 
 def multisets(total: Word, fewest: int, most: int, largest: Word | None = None) -> Iterator[Words]:

@@ -15,7 +15,13 @@ from collective.support.display import Summarised, brief
 
 @dataclass(frozen=True, repr=False)
 class EigenstateCheck(Summarised):
-    """H(PΨ0) = (energy·P + residual)Ψ0. True if the residual is zero."""
+    """H(PΨ0) = (energy·P + residual)Ψ0. True if the residual is zero.
+
+    >>> import collective as cf
+    >>> check = cf.check_eigenstate("phi(2)")
+    >>> bool(check), check.energy, check.residual
+    (False, N/2 + 2, -N)
+    """
 
     is_eigenstate: bool
     energy: Expr

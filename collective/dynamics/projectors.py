@@ -19,6 +19,10 @@ class Projector:
     """An operator on the polynomials P of the states PΨ0; call it on one.
 
     It keeps the eigenstate labelled by `words`, or if that is None all that are not null at N.
+
+    >>> import collective as cf
+    >>> cf.projector()("phi(2)")
+    N/2
     """
 
     words: Words | None

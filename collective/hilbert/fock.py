@@ -296,7 +296,12 @@ class FockSpace(Summarised):
         return self._matrix(self._builder(exact).creation(label), exact)
 
     def annihilation(self, word: WordLike, *, exact: bool = False) -> Any:
-        """A(w) = Σ_i Π_a (a_{i,a})^{w_a}, the transpose of `creation`."""
+        """A(w) = Σ_i Π_a (a_{i,a})^{w_a}, the transpose of `creation`.
+
+        >>> import collective as cf
+        >>> cf.FockSpace(3, 1, 1).annihilation(1, exact=True).tolist()
+        [[0, sqrt(3)], [0, 0]]
+        """
         transposed = self.creation(word, exact=exact).T
         return transposed if exact else transposed.tocsr()
 
@@ -309,11 +314,8 @@ class FockSpace(Summarised):
         """
         gammas = to_gamma(self._read(potential), self.N)
         for c in map(as_sympy, gammas.values()):
-            undecided = [s for s in c.free_symbols if s.is_real is None]
-            if (
-                normal(sympy.im(c.xreplace({s: sympy.Dummy(positive=True) for s in undecided})))
-                != 0
-            ):
+            couplings = {s: sympy.Dummy(positive=True) for s in c.free_symbols if s.is_real is None}
+            if normal(sympy.im(c.xreplace(couplings))) != 0:
                 raise ValueError(f"the potential is not Hermitian: its coefficient {c} is not real")
         return self._operator(gammas, exact, with_energy=True)
 

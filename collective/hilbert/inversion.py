@@ -13,7 +13,12 @@ from collective.support.display import Summarised
 
 @dataclass(frozen=True, repr=False)
 class TemperatureInversion(Summarised):
-    """Z(1/x) = `inverted`, which is `sign` times the Z of N particles with these `statistics`."""
+    """Z(1/x) = `inverted`, which is `sign` times the Z of N particles with these `statistics`.
+
+    >>> import collective as cf
+    >>> cf.temperature_inversion(1, 1).inverted
+    -sqrt(x)/(1 - x)
+    """
 
     is_symmetric: bool
     sign: int

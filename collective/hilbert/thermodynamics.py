@@ -94,6 +94,10 @@ class Thermodynamics:
     The entropy is that of the primaries' free oscillators plus that of the numerator, and
     `secondary_share` is the fraction in the latter. `ground_occupation` is the mean number of
     particles in the lowest single-particle level.
+
+    >>> import collective as cf
+    >>> cf.thermodynamics(2, 2, [1, 100], digits=4).table().column("ground_occupation")
+    ['0.9217', '2.0']
     """
 
     beta: Any

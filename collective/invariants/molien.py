@@ -114,7 +114,12 @@ def polynomial_expr(terms: dict[Word, int], variables: Sequence[Expr]) -> Expr:
 
 
 class MolienSeries:
-    """Z̃(t) = Σ_m dim(m) t^m = Numerator(t) / Π_a Π_{i≤N} (1 − t_a^i). Made by `molien`."""
+    """Z̃(t) = Σ_m dim(m) t^m = Numerator(t) / Π_a Π_{i≤N} (1 − t_a^i). Made by `molien`.
+
+    >>> import collective as cf
+    >>> cf.molien(3, 1).as_expr()
+    1/((1 - t1)*(1 - t1**2)*(1 - t1**3))
+    """
 
     def __init__(self, N: SupportsIndex, d: SupportsIndex, method: str = "recursion") -> None:
         self.N, self.d = particles(N), dimensions(d)

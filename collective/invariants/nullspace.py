@@ -92,7 +92,13 @@ def _relations(polynomials: Sequence[Polynomial], N: int, d: int) -> Relations:
 
 @dataclass(frozen=True, repr=False)
 class NullRelation(ActsAsExpression):
-    """Σ coefficients[i]·exprs[i] = 0. It iterates as the coefficients and computes as the sum."""
+    """Σ coefficients[i]·exprs[i] = 0. It iterates as the coefficients and computes as the sum.
+
+    >>> import collective as cf
+    >>> [relation] = cf.null_relations(["phi(1)^2", "phi(2)"], 1)
+    >>> list(relation), relation.expr
+    ([-1, 1], -phi(1)**2 + phi(2))
+    """
 
     coefficients: tuple[Expr, ...]
     expr: Expr
@@ -146,7 +152,13 @@ def null_relations(exprs: Iterable[ExprLike], N: SupportsIndex) -> list[NullRela
 
 @dataclass(frozen=True, repr=False)
 class RankTest(Summarised):
-    """A row of the paper's tables: the number of operators, and their exact rank."""
+    """A row of the paper's tables: the number of operators, and their exact rank.
+
+    >>> import collective as cf
+    >>> row = cf.rank_test(2, [1, "phi(1,0) phi(0,1)"], (1, 1))
+    >>> row.operators, row.rank
+    (2, 1)
+    """
 
     multidegree: Word
     operators: int

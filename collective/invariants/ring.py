@@ -32,7 +32,12 @@ METHODS = {"roots": Search, "nullspace": NullspaceSearch}
 
 
 class InvariantRing(Summarised):
-    """The invariants of N bosons, ⊕_γ Q[primaries]·S_γ. Made by `hironaka` or `load`."""
+    """The invariants of N bosons, ⊕_γ Q[primaries]·S_γ. Made by `hironaka` or `load`.
+
+    >>> import collective as cf
+    >>> cf.hironaka(9, 2)
+    InvariantRing(N=9, d=2, primaries=18, secondaries=362880)
+    """
 
     def __init__(self, search: Search) -> None:
         self.N, self.d = search.N, search.d

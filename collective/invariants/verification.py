@@ -30,6 +30,10 @@ class Verification(Summarised):
     Each of `dependent` is a combination of earlier members modulo the primaries, as the entry
     of `relations` in the same place shows. `missing` and `surplus` are {multidegree: number},
     against the Molien series.
+
+    >>> import collective as cf
+    >>> cf.verify_secondaries(2, 2, [1]).missing
+    {(1, 1): 1}
     """
 
     dependent: tuple[Monomial, ...]

@@ -19,7 +19,13 @@ _ALWAYS_AVAILABLE = 2**24
 
 
 class TooLargeError(ValueError):
-    """The work is past a stated limit. The message gives its size and the limit."""
+    """The work is past a stated limit. The message gives its size and the limit.
+
+    >>> import collective as cf
+    >>> cf.parse("phi(1)^20000")
+    Traceback (most recent call last):
+    collective.support.limits.TooLargeError: the power is too large: 20000 ... the limit is 10000
+    """
 
 
 def count_text(count: int) -> str:
