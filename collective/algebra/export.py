@@ -121,6 +121,8 @@ def _singular(named: Mapping[str, Any]) -> str:
 
     lines = [f"ring R = 0, ({', '.join(names.values()) or 'N'}), dp;"]
     for name, value in named.items():
+        if name in ("R", "N"):
+            raise ValueError(f"the name {name} is taken in a Singular file; choose another")
         if isinstance(value, sympy.MatrixBase):
             declaration = f"matrix {name}[{value.rows}][{value.cols}]"
         else:
@@ -133,13 +135,25 @@ def _entries(value: Any) -> list[Expr]:
     return list(value) if isinstance(value, list | sympy.MatrixBase) else [value]
 
 
+def _is_collection(obj: Any) -> bool:
+    return isinstance(obj, Iterable) and not isinstance(obj, str) and not hasattr(obj, "_sympy_")
+
+
 def _read(obj: Any) -> Any:
-    """An expression, a list of them or a matrix."""
+    """An expression, a list of them, or a matrix: one row for each list or dictionary entry."""
     if isinstance(obj, sympy.MatrixBase):
         return obj.applyfunc(read_expr)
-    if isinstance(obj, str) or hasattr(obj, "_sympy_") or not isinstance(obj, Iterable):
+    if not _is_collection(obj):
         return read_expr(obj)
-    return [read_expr(item) for item in obj]
+    if isinstance(obj, Mapping):
+        obj = [(*key, obj[key]) if isinstance(key, tuple) else (key, obj[key]) for key in obj]
+    items = list(obj)
+    if not items or not all(map(_is_collection, items)):
+        return [read_expr(item) for item in items]
+    rows = [[read_expr(entry) for entry in item] for item in items]
+    if len(set(map(len, rows))) > 1:
+        raise ValueError("the rows of a table to export must be equally long")
+    return sympy.Matrix(rows)
 
 
 _PRINTERS: dict[str, tuple[Callable[[], Any], str, str]] = {
@@ -168,7 +182,8 @@ def export(obj: Any, format: str = "text") -> str:
     r"""Write an expression, list or matrix as "text", "latex", "mathematica" or "singular".
 
     `parse` reads the expressions of the first three back. The last is a whole file, which defines
-    `f` for an expression and `L` otherwise. A dictionary {name: obj} gives several definitions.
+    `f` for an expression and `L` otherwise. A dictionary {name: obj} gives several definitions;
+    any other, such as the cutoffs, is a matrix with a row for each entry.
 
     >>> import collective as cf
     >>> print(cf.export(cf.trace_relation(1, 1), "latex"))
@@ -178,7 +193,7 @@ def export(obj: Any, format: str = "text") -> str:
     """
     if format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    if not isinstance(obj, Mapping) or hasattr(obj, "_sympy_"):
+    if not (isinstance(obj, Mapping) and any(isinstance(key, str) for key in obj)):
         value = _read(obj)
         name = "L" if isinstance(value, list | sympy.MatrixBase) else "f"
         return _singular({name: value}) if format == "singular" else _write(value, format)

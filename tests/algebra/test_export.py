@@ -38,3 +38,17 @@ def test_a_name_never_becomes_code(format, name):
 def test_an_unknown_format():
     with pytest.raises(ValueError, match="latex"):
         cf.export(1, "maple")
+
+
+def test_tables_are_matrices():
+    assert cf.export(cf.hironaka(2, 2).cutoffs(), "mathematica") == "{{phi[1, 1], 1}}"
+    assert cf.export({"c": cf.molien(2, 2).numerator}) == "c = [[0, 0, 1], [1, 1, 1]]"
+    assert cf.export([["phi(1)", 2], [3, 4]]) == "[[phi(1), 2], [3, 4]]"
+    with pytest.raises(ValueError, match="equally long"):
+        cf.export([[1], [2, 3]])
+
+
+@pytest.mark.parametrize("name", ["R", "N"])
+def test_a_definition_cannot_shadow_the_singular_ring(name):
+    with pytest.raises(ValueError, match="taken"):
+        cf.export({name: cf.N}, "singular")
