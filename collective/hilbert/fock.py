@@ -251,7 +251,8 @@ class FockSpace(Summarised):
             return sympy.Matrix(sympy.SparseMatrix(self.dim, self.dim, cells))
         if not np.isfinite(values).all():
             raise ValueError("a matrix element is too large for floats; use exact=True")
-        matrix = csr_array((values, (rows, columns)), shape=(self.dim, self.dim))
+        index = np.int32 if self.dim < 2**31 else np.int64  # SciPy's direct solvers need 32 bits
+        matrix = csr_array((values, (rows.astype(index), columns.astype(index))), (self.dim,) * 2)
         matrix.eliminate_zeros()
         return matrix
 
