@@ -25,6 +25,7 @@ _GRAMMAR = r"""
      | BARE_TUPLE -> bare_tuple
      | NAME -> name
      | SHORT_FRACTION -> short_fraction
+     | RATIONAL -> rational
      | group
      | FRACTION braces braces -> fraction
      | FUNCTION group -> function
@@ -43,6 +44,7 @@ DIVIDE: /[\/÷⁄∕]|\\div(?![a-zA-Z])/
 OVER: /\\over(?![a-zA-Z])/
 FRACTION: /\\[dtc]?frac(?![a-zA-Z])/
 SHORT_FRACTION.2: /\\[dt]?frac ?[0-9] ?[0-9]|[¼½¾⅓⅔⅙⅛]/
+RATIONAL.3: /Rational[(\[] *-?[0-9]+ *, *[0-9]+ *[)\]]/
 FUNCTION.3: /(\\?sqrt|Sqrt|\\?exp|Exp)(?![a-zA-Z0-9_])/
 ROOT: "√"
 SUPERSCRIPT: /[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+/

@@ -94,8 +94,15 @@ class _Builder:
         return _number(sympy.Rational(value.numerator, value.denominator), token.start_pos)
 
     def short_fraction(self, token: Any) -> _Node:
-        parts = re.findall(r"[0-9]", unicodedata.normalize("NFKC", token))
-        above, below = (_number(sympy.Integer(int(part)), token.start_pos) for part in parts)
+        return self._quotient(token, re.findall(r"[0-9]", unicodedata.normalize("NFKC", token)))
+
+    def rational(self, token: Any) -> _Node:
+        parts = re.findall(r"-?[0-9]+", token)
+        require_at_most(max(map(len, parts)), MAX_DIGITS, "a number", "digits")
+        return self._quotient(token, parts)
+
+    def _quotient(self, token: Any, integers: list[str]) -> _Node:
+        above, below = (_number(sympy.Integer(int(part)), token.start_pos) for part in integers)
         return self.fraction(token, above, below)
 
     def _field(self, indices: str, start: int) -> _Node:

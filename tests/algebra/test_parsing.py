@@ -166,3 +166,9 @@ def test_any_text_gives_an_expression_or_a_clear_error(pieces):
         assert isinstance(cf.parse("".join(pieces)), sympy.Expr)
     except (cf.ParseError, cf.TooLargeError) as error:
         assert "\n" not in str(error)
+
+
+def test_rationals_as_sympy_and_mathematica_write_them():
+    assert cf.parse("Rational(-3, 4)*phi(1) + Rational[1,2]") == (2 - 3 * phi(1)) / 4
+    with pytest.raises(cf.ParseError, match="division by zero"):
+        cf.parse("Rational(1, 0)")
