@@ -118,6 +118,7 @@ def words_in(box: Word) -> Iterator[Word]:
 
 def words_up_to(degree: int, box: Word) -> list[Word]:
     """The words that fit in the box and have at most this degree, in graded order."""
+    # Each word is kept as its `graded` key, so that full words are skipped cheaply at large d.
     words = [(0, (0,) * len(box))]
     for axis, side in enumerate(box):
         if side:

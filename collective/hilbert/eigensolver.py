@@ -25,12 +25,6 @@ def _blocks(pattern: Sparse) -> list[NDArray[np.intp]]:
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
 
 
-def _floors(matrix: Sparse) -> Floats:
-    """Gershgorin's lower bound for each row."""
-    diagonal = matrix.diagonal()
-    return np.asarray(diagonal + abs(diagonal) - abs(matrix).sum(axis=1))
-
-
 def _lanczos(block: Sparse, k: int) -> tuple[Floats, Floats]:
     """One Lanczos run may miss copies of a degenerate level. So lift what was found out of the
     way and look again from a new start, until nothing is left below the k-th level."""
@@ -40,7 +34,8 @@ def _lanczos(block: Sparse, k: int) -> tuple[Floats, Floats]:
     size = block.shape[0]
     starts = np.random.default_rng(0)
     # Map the levels into [−1, 1], or a weak coupling would drown in the rounding of the diagonal.
-    centre = (block.diagonal().min() + block.diagonal().max()) / 2
+    diagonal = block.diagonal()
+    centre = (diagonal.min() + diagonal.max()) / 2
     block = block - centre * identity(size)
     radius = abs(block).sum(axis=1).max()
     block /= radius
@@ -68,7 +63,8 @@ def lowest(matrix: Sparse, k: int, memory_limit: int | None) -> tuple[Floats, Fl
     from scipy.linalg import eigh
 
     require_memory(60 * (k + 20) * matrix.shape[0], f"finding {k} eigenvectors", memory_limit)
-    floors = _floors(matrix)
+    diagonal = matrix.diagonal()
+    floors = diagonal + abs(diagonal) - abs(matrix).sum(axis=1)  # Gershgorin's bounds
     best: list[tuple[float, NDArray[np.intp], Floats]] = []
     for floor, states in sorted(
         ((floors[states].min(), states) for states in _blocks(matrix != 0)), key=lambda b: b[0]

@@ -235,6 +235,7 @@ class FockSpace(Summarised):
     def _builder(self, exact: bool, entries_per_state: int = 1) -> OperatorBuilder:
         if exact:
             self._require_exact_size()
+        # The first check refuses a space that is too large even to count; the second needs `dim`.
         self._truncation.require_fits(2 * BYTES_PER_ENTRY)
         self._truncation.require_fits(min(entries_per_state, self.dim) * BYTES_PER_ENTRY)
         return OperatorBuilder(self._truncation.table, exact, self._memory_limit)

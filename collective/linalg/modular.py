@@ -141,7 +141,7 @@ def _upper_half(height: int) -> int:
 def independent_rows(matrix: Residues, p: int) -> list[int]:
     """The rows that are independent of the rows before them, modulo p."""
     if max(matrix.shape) <= 2 * _PANEL_ROWS:
-        return _invert_window(matrix, p)[0]
+        return _invert_window(matrix, p)[0]  # splitting so small a matrix costs more than it saves
     rows: list[int] = []
     offset = 0
     while matrix.size:
