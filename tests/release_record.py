@@ -4,7 +4,7 @@ To pin a release, put that commit first on the path and name a new folder:
 
     PYTHONPATH=CHECKOUT python tests/release_record.py tests/data/releases/COMMIT
 
-The calls below are those of the first release. Add to them; never change one.
+Each release is pinned by the calls that it has. Add to them; never change one.
 """
 
 import contextlib
@@ -44,6 +44,14 @@ CALLS = [
     "molien -N 3 -d 3 --max-level 3",
     "molien -N 3 --zeros --digits 6",
     "thermo -N 3 -d 3 --beta 0.5 2 --digits 10",
+    "analyze -N 2 -d 3 --model SU(N)",
+    "reduce -N 2 tr(XXYY) --model SU(N)",
+    "check 'tr(X)^2 - tr(X^2)' -N 1",
+    "fock -N 2 --model SU(N) --max-level 6 --potential tr(XXYY)/N -k 3 --frequency 2 --parity even",
+    "fock -N 3 -d 1 --max-level 4 --contact 1 --pair-potential r^2 --external-potential x^4 -k 2",
+    "fock -N 3 --model fermions --max-level 3 --angular-momentum 1 --intrinsic",
+    "molien -N 3 --model U(N) --by-degree",
+    "thermo -N 2 --model SU(N) --beta 1 --digits 10",
 ]
 
 
@@ -147,28 +155,87 @@ def results():
         "zeros": cf.lee_yang_zeros(3, 2, digits=20),
         "parse error": _error(lambda: cf.parse("1 + (")),
         "size error": _error(lambda: cf.parse("phi(1)^20000")),
+        **_results_of_other_models(),
     }
 
 
-_SHOWN = {
-    cf.InvariantRing: lambda ring: [
+def _results_of_other_models():
+    """Matrices, fermions and forces, which came with 80cd76f."""
+    ring, singlets = cf.hironaka(2, 3, model="U(N)"), cf.FockSpace(2, 3, 5, model="SU(N)")
+    own = cf.hironaka(2, 2, model="SU(N)", primaries=["tr(XX)", "tr(XY + YY)", "tr(YY)"])
+    fermions = cf.FockSpace(3, 2, 2, model="fermions", angular_momentum=0, frequency=2)
+    descents = cf.descent_basis(3)
+    return {
+        "loops": cf.trace_relation("XY", "Y", "Z"),
+        "matrix ring": ring,
+        "matrix ring with own primaries": own,
+        "matrix secondaries": ring.secondaries,
+        "matrix reduction": ring.reduce("g tr(XYZXY)"),
+        "matrix series": cf.molien(3, 2, model="SU(N)"),
+        "matrix hamiltonian": cf.Hamiltonian(2, model="SU(N)"),
+        "matrix thermodynamics": cf.thermodynamics(2, 2, [1, 2], model="U(N)"),
+        "singlets": cf.FockSpace(2, 2, 4, model="SU(N)", frequency=[1, 2], parity=1),
+        "singlet state": singlets.states[-1],
+        "emergent singlet": singlets.hironaka_states[-1],
+        "fermions": fermions,
+        "fermion state": fermions.states[-1],
+        "fermion series": cf.molien(3, 2, model="fermions"),
+        "intrinsic space": cf.FockSpace(3, 1, 4, intrinsic=True),
+        "contact": cf.contact("sqrt(2)"),
+        "pair force": cf.pair_potential("exp(-r^2)") / 3,
+        "external force": cf.external_potential(np.cos),
+        "descent basis": descents,
+        "gamma": cf.descent_basis(40)[-1],
+    }
+
+
+def _ring(ring):
+    if ring.model != "bosons":
+        return [
+            ring.N,
+            ring.d,
+            ring.model,
+            ring.primaries,
+            ring.secondaries,
+            ring.reduce("tr(X^4)"),
+        ]
+    return [
         (ring.N, ring.d, ring.primaries, ring.secondaries_at((1,) * ring.d)),
         ring.reduce(cf.phi(*[2] * ring.d)),
         ring.secondaries if ring.N < 5 else (),
-    ],
+    ]
+
+
+def _space(s):
+    if "model=" in repr(s) or "intrinsic" in repr(s):
+        return [s, s.level_table().rows, s.spectrum().round(9).tolist()]
+    return [
+        (s.N, s.d, s.max_level, s.multidegree, s.dim, s.states, s.hironaka_states),
+        s.matrix("phi(1,1)", exact=True).tolist(),
+    ]
+
+
+def _force(force):
+    elements = cf.FockSpace(2, 1, 2).matrix(force).toarray().round(9) + 0
+    return [force, force.kind, force.strength, force.is_contact, elements.tolist()]
+
+
+_SHOWN = {
+    cf.InvariantRing: _ring,
     cf.MolienSeries: lambda s: [s.N, s.d, s.method, s.numerator, s.degeneracies(3), s.as_expr()],
     cf.Monomial: lambda m: [m.words, m.multidegree, m.degree, m.as_expr()],
     cf.Reduction: lambda r: [r.as_expr(), [(s.words, c) for s, c in r.items()]],
     cf.Tower: lambda t: [t.base, t.length, t.expected_length, t.members],
     cf.Verification: lambda v: [v.is_basis, v.dependent, v.relations, v.missing, v.surplus],
     cf.NullRelation: lambda r: [r.coefficients, r.expr],
-    cf.Hamiltonian: lambda H: [H.d, H.N, H(cf.phi(2, 0))],
+    cf.Hamiltonian: lambda H: [H.d, H.N, H("phi(2,0)" if H.model == "bosons" else "tr(X^4)")],
     cf.Projector: lambda p: [p.words, p.N, p("phi(1)^2")],
-    cf.FockSpace: lambda s: [
-        (s.N, s.d, s.max_level, s.multidegree, s.dim, s.states, s.hironaka_states),
-        s.matrix("phi(1,1)", exact=True).tolist(),
-    ],
-    cf.FockState: lambda s: [s.words, s.N, s.d, s.occupations, s.eigenstate()],
+    cf.FockSpace: _space,
+    cf.FockState: lambda s: [s.words, s.N, s.d, s.occupations, s.is_fermionic or s.eigenstate()],
+    cf.SingletState: lambda s: [s.monomial, s.N, s.d, s.is_traceless, s.eigenstate()],
+    cf.EmergentState: lambda s: [s.primaries, s.secondary, s.is_traceless, s.eigenstate()],
+    cf.Force: _force,
+    cf.DescentBasis: lambda basis: [basis, basis.size, basis[3], basis.reduce("phi(2,2)")],
     cf.HironakaState: lambda s: [s.primary_words, s.secondary, s.N, s.eigenstate()],
     cf.Thermodynamics: lambda t: [t.digits, t.table().rows, np.shape(t.energy)],
     cf.TemperatureInversion: lambda t: [t.sign, t.statistics, t.partition_function, t.inverted],
@@ -193,6 +260,9 @@ def write(folder):
     cf.hironaka(4, 2, checkpoint=folder / "checkpoint")
     for piece in sorted((folder / "checkpoint").glob("degree-[456]-*")):
         piece.unlink()  # as if the run had been killed
+    cf.hironaka(2, 4, model="U(N)").save(folder / "matrices.json")
+    cf.hironaka(3, 2, model="SU(N)", checkpoint=folder / "matrix-checkpoint")
+    cf.hironaka(5, 2, checkpoint=folder / "tower-checkpoint")
     for name in ("H.npz", "H.mtx"):
         run(f"fock -N 2 -d 1 --max-level 3 --potential phi(4) --save {folder / name}")
     with contextlib.chdir(folder):

@@ -115,3 +115,33 @@ def test_rings_checkpoints_and_matrices_open(release, tmp_path):
     expected = pytest.approx(cf.FockSpace(2, 1, 3).hamiltonian("phi(4)").toarray(), rel=1e-14)
     assert scipy.sparse.load_npz(release / "H.npz").toarray() == expected
     assert scipy.io.mmread(release / "H.mtx").toarray() == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "N", "model"), [("matrix-checkpoint", 3, "SU(N)"), ("tower-checkpoint", 5, None)]
+)
+@pytest.mark.filterwarnings("error")
+def test_checkpoints_of_matrices_and_towers_resume(name, N, model, tmp_path):
+    folder = shutil.copytree(DATA / "releases" / "80cd76f" / name, tmp_path / name)
+    before = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
+    resumed = cf.hironaka(N, 2, model=model, checkpoint=folder)
+    assert resumed.secondaries == cf.hironaka(N, 2, model=model).secondaries
+    assert before == {path: path.stat().st_mtime_ns for path in folder.iterdir()}
+
+
+def test_a_saved_ring_of_matrices_opens():
+    saved = cf.load(DATA / "releases" / "80cd76f" / "matrices.json")
+    fresh = cf.hironaka(2, 4, model="U(N)")
+    assert (saved.primaries, saved.secondaries) == (fresh.primaries, fresh.secondaries)
+    assert saved.reduce("tr(XYZW)") == fresh.reduce("tr(XYZW)")
+
+
+def test_programs_that_treat_a_sum_of_forces_as_a_list():
+    force, other = cf.contact(1), cf.pair_potential("r^2")
+    total = force + other + ["phi(4)"]
+    assert isinstance(total, list)
+    assert total == [force, other, "phi(4)"] == [*total]
+    assert (len(total), total[0], total[1:]) == (3, force, [other, "phi(4)"])
+    total.append("phi(2)")
+    total += [force]
+    assert total[3:] == ["phi(2)", force]
