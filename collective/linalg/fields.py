@@ -8,7 +8,7 @@ from typing import Any
 import flint
 import numpy as np
 
-from collective.linalg.modular import centre, product
+from collective.linalg.residues import modulo
 
 
 class Arithmetic(ABC):
@@ -20,8 +20,15 @@ class Arithmetic(ABC):
     def identity(self, size: int) -> Any:
         return np.eye(size, dtype=self.dtype)
 
-    def reduced(self, matrix: Any) -> Any:
-        return matrix
+    def minus(self, left: Any, right: Any) -> Any:
+        return left - right
+
+    def plus(self, left: Any, right: Any) -> Any:
+        return left + right
+
+    def scaled(self, matrix: Any, factor: Any) -> Any:
+        """Times one entry of another matrix."""
+        return matrix * factor
 
     @abstractmethod
     def row(self, numbers: Iterable[Any]) -> Any:
@@ -49,27 +56,31 @@ class Modular(Arithmetic):
     dtype = float
 
     def __init__(self, p: int) -> None:
-        self._p = p
+        self._p, self._modulus = p, modulo(p)
 
-    def reduced(self, matrix: Any) -> Any:
-        return centre(matrix, self._p)
+    def minus(self, left: Any, right: Any) -> Any:
+        return self._modulus.minus(left, right)
+
+    def plus(self, left: Any, right: Any) -> Any:
+        return self._modulus.plus(left, right)
+
+    def scaled(self, matrix: Any, factor: Any) -> Any:
+        return self._modulus.times(matrix, np.asarray(factor))
 
     def row(self, numbers: Iterable[Any]) -> Any:
-        residues = [x.numerator * pow(x.denominator, -1, self._p) % self._p for x in numbers]
-        return self.reduced(np.array([residues], dtype=float))
+        return self._modulus.of(list(numbers))[None]
 
     def product(self, left: Any, right: Any) -> Any:
-        return product(left, right, self._p)
+        return self._modulus.matmul(left, right)
 
     def _echelon(self, matrix: Any) -> Any:
         height, width = matrix.shape
-        matrix = self.reduced(matrix.copy())
         if height > width + 20:  # a few random combinations nearly always have the same span
             mixing = np.random.default_rng(0).integers(-1000, 1000, (width + 10, height))
-            matrix = self.product(mixing.astype(float), matrix)
-        form, rank = flint.nmod_mat(matrix.astype(int).tolist(), self._p).rref()
-        entries = np.array(list(map(int, form.entries()[: rank * width])), dtype=float)
-        return self.reduced(entries.reshape(rank, width))
+            matrix = self.product(self._modulus.of(mixing), matrix)
+        form, rank = flint.nmod_mat(matrix.astype(np.int64).tolist(), self._p).rref()
+        entries = np.array(list(map(int, form.entries()[: rank * width])), dtype=np.int64)
+        return self._modulus.of(entries.reshape(rank, width))
 
 
 class Rational(Arithmetic):

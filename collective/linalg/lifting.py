@@ -1,6 +1,8 @@
 """Rational relations among rows, recovered from their images modulo several primes."""
 
+import itertools
 import math
+import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -9,7 +11,8 @@ import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from collective.linalg.modular import Residues, centre, row_relations
+from collective.linalg.modular import row_relations
+from collective.linalg.residues import Residues, modulo
 from collective.support.parallel import blas_threads_for
 
 # {dependent row: {row: integer}}. Each combination of rows is zero, and holds the dependent
@@ -49,6 +52,14 @@ def _reconstruct(
     return relations
 
 
+def _confirm(relations: Relations, p: int, matrix: Residues) -> None:
+    coefficients = np.zeros((len(relations), len(matrix)))
+    for row, relation in zip(coefficients, relations.values(), strict=True):
+        row[list(relation)] = modulo(p).of([c % p for c in relation.values()])
+    if modulo(p).matmul(coefficients, matrix).any():
+        raise ArithmeticError("a relation that was rebuilt from several primes fails at one more")
+
+
 def exact_relations(
     images: Iterable[tuple[int, Residues]], certify: Callable[[Relations, int], bool]
 ) -> Relations:
@@ -56,8 +67,10 @@ def exact_relations(
 
     Rows that are independent modulo a prime are independent. Each relation holds modulo the
     product of the primes used; `certify(relations, product)` must prove that they hold outright.
+    They are then confirmed at the next prime.
     """
     best: list[int] | None = None
+    images = iter(images)
     for p, matrix in images:
         with blas_threads_for(max(matrix.shape)):
             independent, coefficients = row_relations(matrix, p)
@@ -78,20 +91,41 @@ def exact_relations(
             dependent = sorted(set(range(len(matrix))) - set(best))
             relations = _reconstruct(residues, modulus, best, dependent)
             if relations is not None and certify(relations, modulus):
+                _confirm(relations, *next(images))
                 return relations
     raise ArithmeticError("the primes ran out before the relations were proved")
 
 
-def from_residues(residues: Residues, moduli: Sequence[int]) -> Any:
-    """The FLINT matrix of the integers nearest zero that have residues[i] modulo moduli[i]."""
-    digits: list[Residues] = []
-    for residue, p in zip(residues, moduli, strict=True):  # Garner's mixed radix
-        weights = [math.prod(moduli[:place]) % p for place in range(len(digits) + 1)]
-        known = sum(digit * weight for digit, weight in zip(digits, weights, strict=False))
-        digits.append(centre(centre(residue - known, p) * pow(weights[-1], -1, p), p))
-    total = flint.fmpz_mat(*residues.shape[1:])
-    for start in range(0, len(moduli), 3):  # three digits fit in 64 bits
-        group = enumerate(digits[start : start + 3])
-        part: Any = sum(x.astype(np.int64) * math.prod(moduli[start : start + n]) for n, x in group)
-        total += flint.fmpz_mat(*part.shape, part.ravel().tolist()) * math.prod(moduli[:start])
+def moduli_for(bound: int, candidates: Iterable[int]) -> list[int]:
+    """The first primes that fix an integer of at most this size, and one more to confirm it."""
+    moduli, product = [], 1
+    for p in candidates:
+        moduli.append(p)
+        if product > 2 * bound + 1:
+            return moduli
+        product *= p
+    raise ArithmeticError("the primes ran out")
+
+
+def from_residues(residues: Sequence[Residues] | Residues, moduli: Sequence[int]) -> Any:
+    """The FLINT matrix of the integers nearest zero that have residues[i] modulo moduli[i].
+
+    The last prime only confirms them, and an integer that it does not confirm is an error.
+    """
+    # Garner's mixed radix: x = Σ_i digits[i]·moduli[0]⋯moduli[i − 1].
+    shape = residues[0].shape
+    places = [1, *itertools.accumulate(moduli[:-1], operator.mul)]
+    digits = np.empty((len(moduli), math.prod(shape)))
+    for i, (residue, p) in enumerate(zip(residues, moduli, strict=True)):
+        weights = modulo(p).of([place % p for place in places[:i]])[None]
+        unexplained = modulo(p).matmul(weights, digits[:i], subtract=residue.reshape(1, -1))
+        digits[i] = modulo(p).times(unexplained[0], pow(places[i], -1, p))
+    if digits[-1].any():
+        raise ArithmeticError("an integer that was rebuilt from several primes fails at one more")
+    total = flint.fmpz_mat(*shape)
+    for start in range(0, len(moduli) - 1, 3):  # three digits fit in 64 bits
+        group = slice(start, start + 3)
+        radices = np.array([place // places[start] for place in places[group]], dtype=np.int64)
+        part = radices @ digits[group].astype(np.int64)
+        total += flint.fmpz_mat(*shape, part.tolist()) * places[start]
     return total

@@ -1,64 +1,16 @@
-"""Elimination modulo a prime below 2^20, on BLAS.
+"""Elimination modulo a prime, on BLAS. Nothing is ever rounded."""
 
-Residues are integers of size about p/2 at most, held in float64. A sum of 2^14 products of
-two of them stays below 2^53, so every operation here is exact; nothing is ever rounded.
-"""
+from typing import NamedTuple
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
-
-import flint
 import numpy as np
 from numpy.typing import NDArray
 
+from collective.linalg.residues import Residues, modulo
 from collective.support.parallel import blas_threads_for
 
-Residues = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
-PRIME_CEILING = 2**20
-EXACT_TERMS = 2**14
 _PANEL_ROWS = 16
-CACHED_ENTRIES = 2**16
-
-
-def primes(order: int = 1) -> Iterator[int]:
-    """The primes p ≡ 1 (mod order) below the ceiling, largest first."""
-    start = PRIME_CEILING - 1 - (PRIME_CEILING - 2) % order
-    for candidate in range(start, 2**10, -order):
-        if flint.fmpz(candidate).is_prime():
-            yield candidate
-    raise ArithmeticError(f"ran out of primes that are 1 modulo {order} and below {PRIME_CEILING}")
-
-
-def root_of_unity(order: int, p: int) -> int:
-    """An element of exactly this order modulo p."""
-    factors = [int(factor) for factor, _ in flint.fmpz(order).factor()]
-    roots = (pow(base, (p - 1) // order, p) for base in range(2, p))
-    return next(root for root in roots if all(pow(root, order // q, p) != 1 for q in factors))
-
-
-def centre(matrix: Residues, p: Any) -> Residues:
-    """Replace each entry, in place, by its residue nearest to zero; each column may have its p."""
-    step = max(1, CACHED_ENTRIES * len(matrix) // max(1, matrix.size))
-    for start in range(0, len(matrix), step):
-        rows = matrix[start : start + step]
-        multiple = rows * (1 / p)
-        np.rint(multiple, out=multiple)
-        multiple *= p
-        rows -= multiple
-    return matrix
-
-
-def product(left: Residues, right: Residues, p: int, subtract: Residues | None = None) -> Residues:
-    """left·right, or subtract − left·right."""
-    result = left[:, :EXACT_TERMS] @ right[:EXACT_TERMS]
-    for start in range(EXACT_TERMS, len(right), EXACT_TERMS):
-        centre(result, p)
-        result += left[:, start : start + EXACT_TERMS] @ right[start : start + EXACT_TERMS]
-    if subtract is not None:
-        np.subtract(subtract, result, out=result)
-    return centre(result, p)
 
 
 class Echelon(NamedTuple):
@@ -79,8 +31,8 @@ def _columns(matrix: Residues, indices: Indices) -> Residues:
 
 def remainder(matrix: Residues, basis: Echelon, p: int) -> Residues:
     """What is left of each row, in the free columns, once the pivots are cleared."""
-    return product(
-        _columns(matrix, basis.pivots), basis.reduced, p, subtract=_columns(matrix, basis.free)
+    return modulo(p).matmul(
+        _columns(matrix, basis.pivots), basis.reduced, subtract=_columns(matrix, basis.free)
     )
 
 
@@ -99,7 +51,7 @@ def _invert_window(window: Residues, p: int) -> tuple[list[int], list[int], Resi
             work[index] = row
             rows.append(index)
             pivots.append(pivot)
-    return rows, pivots, (work[rows][:, width:][:, rows] % p).astype(np.float64)
+    return rows, pivots, modulo(p).of(work[rows][:, width:][:, rows])
 
 
 def _panel_echelon(panel: Residues, p: int) -> Echelon:
@@ -111,7 +63,7 @@ def _panel_echelon(panel: Residues, p: int) -> Echelon:
         pivots = window[found]
         free = np.delete(np.arange(width), pivots)
         independent = panel if len(rows) == height else panel[rows]
-        reduced = product(centre(inverse, p), _columns(independent, free), p)
+        reduced = modulo(p).matmul(inverse, _columns(independent, free))
         basis = Echelon(np.array(rows, dtype=np.intp), pivots, free, reduced)
         if len(rows) == height:
             return basis

@@ -1,18 +1,19 @@
 """A symmetric matrix modulo a prime that grows by borders, kept as L·D·Lᵀ in blocks."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from collective.linalg.modular import Residues, echelon, product
+from collective.linalg.modular import echelon
+from collective.linalg.residues import Residues, StoredResidues, modulo
 
 
 class Border(NamedTuple):
     """In single precision, which holds any residue exactly."""
 
-    lower: Any  # the new rows of L, without their unit block
-    inverse: Any  # of the new block of D
+    lower: StoredResidues  # the new rows of L, without their unit block
+    inverse: StoredResidues  # of the new block of D
 
 
 class Bordering(NamedTuple):
@@ -36,13 +37,13 @@ class BorderedFactors:
         self._p = p
         self.borders: list[Border] = []
 
-    def bordering(self, rows: Any) -> Bordering:
+    def bordering(self, rows: Residues | StoredResidues) -> Bordering:
         """For new rows, given against all old ones and then against each other."""
-        p, size = self._p, rows.shape[1] - len(rows)
+        matmul, size = modulo(self._p).matmul, rows.shape[1] - len(rows)
         solved, lower, start = rows[:, :size].astype(float), np.empty((len(rows), size)), 0
         for old, inverse in self.borders:
             span = slice(start, start + len(inverse))
-            solved[:, span] = product(solved[:, :start], old.astype(float).T, p, solved[:, span])
-            lower[:, span] = product(solved[:, span], inverse.astype(float), p)
+            solved[:, span] = matmul(solved[:, :start], old.astype(float).T, solved[:, span])
+            lower[:, span] = matmul(solved[:, span], inverse.astype(float))
             start = span.stop
-        return Bordering(lower, product(lower, solved.T, p, rows[:, size:].astype(float)), p)
+        return Bordering(lower, matmul(lower, solved.T, rows[:, size:].astype(float)), self._p)

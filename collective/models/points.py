@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from collective.algebra.factors import Factors, Label
-from collective.linalg.modular import CACHED_ENTRIES, Residues, centre
+from collective.linalg.residues import CACHED_ENTRIES, Modulus, Residues
 
 # For a value matrix, the halves it is built from, and the remainders of its elimination.
 BYTES_PER_VALUE = 26
@@ -17,7 +17,7 @@ class PointValues(ABC):
     """`p` is one prime, or an array with one for each point."""
 
     def __init__(self, size: int, p: Any) -> None:
-        self.size, self.p = size, p
+        self.size, self.p, self.modulus = size, p, Modulus(p)
         self._fields: dict[Factors, Residues] = {(): np.ones(size)}
 
     @abstractmethod
@@ -40,5 +40,5 @@ class PointValues(ABC):
         step = max(1, CACHED_ENTRIES // self.size)
         for start in range(0, len(monomials), step):
             rows = slice(start, start + step)
-            centre(np.multiply(table[left[rows]], table[right[rows]], out=result[rows]), self.p)
+            self.modulus.times(table[left[rows]], table[right[rows]], out=result[rows])
         return result

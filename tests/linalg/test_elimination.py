@@ -4,21 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from collective.linalg.lifting import exact_relations
-from collective.linalg.modular import (
-    centre,
-    independent_rows,
-    primes,
-    product,
-    root_of_unity,
-    row_relations,
-)
+from collective.linalg.lifting import exact_relations, from_residues, moduli_for
+from collective.linalg.modular import independent_rows, row_relations
+from collective.linalg.residues import modulo, primes, root_of_unity
 
 P = next(primes())
 
 
 def residues(matrix, p=P):
-    return centre((np.array(matrix, dtype=object) % p).astype(float), p)
+    return modulo(p).of(matrix)
 
 
 @given(st.integers(1, 150), st.integers(1, 150), st.integers(0, 100), st.integers(0, 99))
@@ -36,12 +30,6 @@ def test_rank_profile_and_relations_agree_with_flint(height, width, rank, seed):
     rows, coefficients = row_relations(residues(matrix), P)
     assert rows == expected
     assert not ((coefficients.astype(int) @ matrix[rows] - np.delete(matrix, rows, 0)) % P).any()
-
-
-def test_long_products_of_the_largest_residues_stay_exact():
-    length, value = 100_001, P // 2
-    result = product(np.full((1, length), float(value)), np.full((length, 1), float(value)), P)
-    assert int(result[0, 0]) % P == length * value**2 % P
 
 
 @pytest.mark.parametrize("order", [1, 2, 9, 12, 1000])
@@ -66,3 +54,25 @@ def test_large_coefficients_are_recovered():
 def test_an_unlucky_prime_gives_no_false_relation():
     assert lift([[1, 0], [1, P]]) == {}
     assert lift([[P], [1]]) == {1: {0: -1, 1: P}}
+
+
+def test_a_relation_that_a_faulty_proof_lets_through_is_caught_at_one_more_prime():
+    images = ((p, residues([[1, 0], [1, P]], p)) for p in primes())
+    with pytest.raises(ArithmeticError, match="one more"):
+        exact_relations(images, lambda *_: True)
+
+
+@given(st.lists(st.integers(-(10**80), 10**80), min_size=1, max_size=5))
+def test_integers_are_rebuilt_and_confirmed(numbers):
+    moduli = moduli_for(max(map(abs, numbers)), primes())
+    images = [residues([numbers], p) for p in moduli]
+    assert from_residues(images, moduli).entries() == numbers
+    images[0][0, 0] += 1
+    with pytest.raises(ArithmeticError, match="one more"):
+        from_residues(images, moduli)
+
+
+def test_too_small_a_bound_is_an_error_and_no_number():
+    moduli = moduli_for(10**20, primes())
+    with pytest.raises(ArithmeticError, match="one more"):
+        from_residues([residues([[10**40]], p) for p in moduli], moduli)

@@ -13,8 +13,8 @@ from sympy.utilities.iterables import multiset_permutations, partitions
 
 from collective.algebra.loops import Loop, closed, letter
 from collective.algebra.words import Word, subtract
-from collective.linalg.lifting import from_residues
-from collective.linalg.modular import Residues, centre, primes, root_of_unity
+from collective.linalg.lifting import from_residues, moduli_for
+from collective.linalg.residues import Residues, modulo, primes, root_of_unity
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.progress import progress
 
@@ -158,26 +158,30 @@ def _weyl_tables(
     tables = []
     for p in moduli:
         root = root_of_unity(M, p)
-        powers = np.array([pow(root, k, p) for k in range(M)], dtype=float)
-        cosines = centre(powers + powers[-np.arange(M)], p)
-        tables.append((p, cosines, np.ascontiguousarray(cosines[exponents].T)))
+        powers = np.array([pow(root, k, p) for k in range(M)], dtype=np.int64)
+        cosines = powers + powers[-np.arange(M)]
+        # Column 0 counts the N terms with i = j, so that a power sum is d·|Σ z^k|².
+        harmonics = modulo(p).times(np.vstack([exponents[0] + N, cosines[exponents[1:]]]).T, d)
+        tables.append((p, modulo(p).of(2 - cosines), np.ascontiguousarray(harmonics[::-1])))
     pairs = np.triu_indices(N, 1)
     with progress(_torus_size(N, max_level), f"Weyl's integral, N = {N}") as advance:
         for points in filter(len, _torus_points(N, M)):
             gaps = (points[:, pairs[1]] - points[:, pairs[0]]).T
             places = (gaps * len(points) + np.arange(len(points))).ravel()
             counts = np.bincount(places, minlength=M * len(points)).reshape(M, -1).astype(float)
+            counts[0] = 1
             results = []
-            for p, cosines, harmonics in tables:
-                measure = np.full(len(points), float(pow(M, 1 - N, p)))
+            for p, squared_distances, harmonics in tables:
+                modulus = modulo(p)
+                measure = np.repeat(modulus.of(pow(M, 1 - N, p)), len(points))
                 for gap in gaps:
-                    measure = centre(measure * (2 - cosines[gap]), p)
-                # Newton's identities, with the power sums d·|Σ z^k|².
-                sums = centre(centre(harmonics @ counts + N, p) * (d % p), p)[::-1].copy()
+                    modulus.times(measure, squared_distances[gap], out=measure)
+                # Newton's identities; the power sums are listed from the highest down.
+                sums = modulus.matmul(harmonics, counts)
                 series = np.ones((max_level + 1, len(points)))
                 for n in range(1, max_level + 1):
-                    total = centre(np.einsum("kc,kc->c", sums[-n:], series[:n]), p)
-                    series[n] = centre(total * pow(n, -1, p), p)
+                    total = modulus.contract("kc,kc->c", sums[-n:], series[:n])
+                    modulus.times(total, pow(n, -1, p), out=series[n])
                 results.append((measure, series))
             yield results
             advance(len(points))
@@ -186,12 +190,8 @@ def _weyl_tables(
 def _moduli(N: int, d: int, max_level: int) -> list[int]:
     """Enough primes for any count up to this level."""
     bound = min(math.comb(d * N * N + max_level, max_level), _free_level_counts(d, max_level)[-1])
-    moduli: list[int] = []
-    for p in primes(_torus_order(N, max_level)):
-        moduli.append(p)
-        if math.prod(moduli) > 2 * bound:
-            break
-    steps = _weyl_steps(N, max_level) * len(moduli)
+    moduli = moduli_for(bound, primes(_torus_order(N, max_level)))
+    steps = _weyl_steps(N, max_level) * (len(moduli) - 1)
     require_at_most(
         steps, MAX_WEYL_STEPS, f"Weyl's integral at N = {N}, level {max_level}", "steps"
     )
@@ -218,7 +218,7 @@ def unitary_level_counts(N: int | None, d: int, max_level: int) -> list[int]:
     totals = np.zeros((len(moduli), max_level + 1))
     for results in _weyl_tables(N, d, max_level, moduli):
         for total, p, (measure, series) in zip(totals, moduli, results, strict=True):
-            total[:] = centre(total + series @ measure, p)
+            total[:] = modulo(p).plus(total, modulo(p).matmul(series, measure[:, None])[:, 0])
     return [int(count) for count in from_residues(totals[:, None], moduli).entries()]
 
 
@@ -256,6 +256,7 @@ def dimension(N: int, multidegree: Word, is_traceless: bool) -> int:
     for results in chunks:
         for total, p, (terms, series) in zip(totals, moduli, results, strict=True):
             for n in sides:
-                terms = centre(terms * (series[n] - is_traceless * series[n - 1]), p)
-            total[:] = (total + terms.sum()) % p
+                own = modulo(p).minus(series[n], series[n - 1]) if is_traceless else series[n]
+                terms = modulo(p).times(terms, own)
+            total[:] = modulo(p).plus(total, modulo(p).sum(terms))
     return int(from_residues(totals, moduli)[0, 0])

@@ -18,8 +18,9 @@ from collective.algebra.factors import Factors, merged, removed, runs
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.loops import reverse
 from collective.algebra.words import Word, add, subtract, words_up_to
-from collective.linalg.lifting import from_residues
-from collective.linalg.modular import Residues, centre, echelon, primes
+from collective.linalg.lifting import from_residues, moduli_for
+from collective.linalg.modular import echelon
+from collective.linalg.residues import Modulus, Residues, Total, modulo, primes
 from collective.models.laplacian import Terms
 from collective.models.matrices.contractions import copied, identified, laplacian
 from collective.models.matrices.points import Matrices, Points, Sum, as_sum
@@ -63,11 +64,7 @@ def primes_needed(matrices: Matrices, max_level: int, operator: Sum) -> list[int
 
 
 def _enough(matrices: Matrices, bound: int) -> list[int]:
-    usable = (p for p in primes() if matrices.N % p)
-    moduli = [next(usable)]
-    while math.prod(moduli) <= 4 * bound:
-        moduli.append(next(usable))
-    return moduli
+    return moduli_for(bound, (p for p in primes() if matrices.N % p))
 
 
 @cache
@@ -116,11 +113,12 @@ class _Action:
         total = np.zeros(points.size)
         if whole:
             terms, unit = as_sum(whole)
-            total = points.reduced(points.polynomial(terms) * points.number(unit))
+            total = points.modulus.times(points.polynomial(terms), unit)
         for part, rest, ways in _divisors(factors, len(factors) - 1) if factors else ():
             if (lower := self.connected(part, shift)) is not None:
-                total = total - points.reduced(lower * points.values([rest])[0]) * ways
-        return total if points.reduced(total).any() else None
+                term = points.modulus.times(lower, points.values([rest])[0])
+                total = points.modulus.minus(total, points.modulus.times(term, ways))
+        return total if total.any() else None
 
 
 class Elements:
@@ -167,33 +165,34 @@ class Elements:
             for part, rest, ways in _divisors(factors, most):
                 groups[part].append((row, self._places[rest], ways))
         d = self._matrices.d
-        return [
-            (part, subtract(source, total_multidegree(part, d)), np.array(rows).T)
-            for part, rows in groups.items()
-        ]
+        found = []
+        for part, members in groups.items():
+            rows, rests, counts = zip(*members, strict=True)
+            column = np.array(counts, dtype=object)[:, None]
+            weights = None if max(counts) == 1 else Modulus(self.moduli).of(column)
+            lower = subtract(source, total_multidegree(part, d))
+            found.append((part, lower, (np.array(rows), np.array(rests), weights)))
+        return found
 
     def _applied(
         self, action: _Action, source: Word, shifts: Sequence[_Shift], first: int = 0
     ) -> Residues:
         """The action on the source's basis from `first` on, as [prime, monomial, point]."""
         count, k = len(self._bases[add(source, shifts[0][0])]), len(self.moduli)
-        total, p = (
-            np.zeros((len(self._bases[source]) - first, count * k)),
-            self._points.p[: count * k],
-        )
+        modulus = Modulus(self._points.p[: count * k])
+        total = Total(modulus, (len(self._bases[source]) - first, count * k))
         for shift in shifts:
             for part, lower, (rows, rests, ways) in self._grouped(source, first, shift[1]):
                 if (connected := action.connected(part, shift)) is not None:
-                    terms = self._values[lower][rests, : count * k] * connected[: count * k]
-                    if ways.max() > 1:
-                        terms = centre(terms, p) * ways[:, None]
-                    total[rows] += terms
-            centre(total, p)
-        return np.ascontiguousarray(total.reshape(-1, count, k).transpose(2, 0, 1))
+                    values: Any = self._values[lower][rests, : count * k]
+                    if ways is not None:
+                        values = modulus.times(values, np.tile(ways, count))
+                    total.add_times(rows, values, connected[: count * k])
+        return np.ascontiguousarray(total.value().reshape(-1, count, k).transpose(2, 0, 1))
 
     def _product(self, left: Residues, right: Residues) -> Residues:
         return np.stack(
-            [centre(a @ b, p) for a, b, p in zip(left, right, self.moduli, strict=True)]
+            [modulo(p).matmul(a, b) for a, b, p in zip(left, right, self.moduli, strict=True)]
         )
 
     def _gram(self, m: Word) -> Residues:
@@ -234,7 +233,7 @@ class Elements:
         count = len(_enough(self._matrices, _bound(self._matrices, total, operator)))
         denominator = _denominator(self._matrices, sum(total))
         scaled = [
-            centre(r * (denominator % p), p)
+            modulo(p).times(r, denominator)
             for r, p in zip(residues, self.moduli[:count], strict=False)
         ]
         return Block(from_residues(np.array(scaled), self.moduli[:count]), denominator)
@@ -260,11 +259,14 @@ class Elements:
 
     def element(self, raising: "Raising", source: Word, shift: Word) -> Block:
         target = add(source, shift)
-        values: Any = sum(
-            self._applied(raising.actions[own], source, [(shift, order)])
-            for own, order in raising.shifts[shift]
+        parts = np.stack(
+            [
+                self._applied(raising.actions[own], source, [(shift, order)])
+                for own, order in raising.shifts[shift]
+            ],
+            axis=1,
         )
-        values = np.stack([centre(part, p) for part, p in zip(values, self.moduli, strict=True)])
+        values = np.stack([modulo(p).sum(part) for part, p in zip(parts, self.moduli, strict=True)])
         residues = self._product(values, self._overlap(target)).transpose(0, 2, 1)
         # The bound holds for each term's multidegree; the largest count of pairings covers all.
         totals = (

@@ -12,7 +12,7 @@ from collective.algebra.factors import Factors
 from collective.algebra.loops import numbers_of
 from collective.algebra.polynomial import Polynomial
 from collective.linalg.lifting import Relations, exact_relations
-from collective.linalg.modular import Residues, centre, primes
+from collective.linalg.residues import Residues, primes
 from collective.models.points import BYTES_PER_VALUE, PointValues
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
@@ -55,48 +55,31 @@ class Points(PointValues):
     """A factor is a loop or a `Sum`."""
 
     def __init__(self, entries: Any, p: Any) -> None:
-        super().__init__(entries.shape[-1], np.asarray(p, dtype=float))
-        self._entries = entries.astype(float)
-        self._moduli, self._places = np.unique(p, return_inverse=True)
+        super().__init__(entries.shape[-1], p)
+        self._entries = self.modulus.of(entries)
         self._product = lru_cache(maxsize=max(8, 2**25 // self._entries[0].size))(self._multiplied)
-
-    def reduced(self, values: Residues) -> Residues:
-        return centre(values.reshape(-1, self.size), self.p).reshape(values.shape)
 
     def _multiplied(self, word: str) -> Residues:
         if len(word) == 1:
             return np.asarray(self._entries[numbers_of(word)[0] - 1])
-        half = len(word) // 2
-        return self.reduced(
-            np.einsum("ijc,jkc->ikc", *map(self._product, (word[:half], word[half:])))
-        )
+        left, right = self._product(word[: len(word) // 2]), self._product(word[len(word) // 2 :])
+        return self.modulus.contract("jic,jkc->ikc", left.swapaxes(0, 1), right)
 
     def _compute(self, label: Any) -> Residues:
         if not isinstance(label, str):
             return self.polynomial(label)
         if len(label) == 1:
-            return np.asarray(np.trace(self._product(label)))
+            return self.modulus.sum(np.diagonal(self._product(label)), axis=-1)
         half = len(label) // 2
-        return self.reduced(
-            np.einsum("ijc,jic->c", *map(self._product, (label[:half], label[half:])))
-        )
-
-    def number(self, value: int | Fraction) -> Residues:
-        moduli = self._moduli.tolist()
-        residues = [value.numerator * pow(value.denominator, -1, p) % p for p in moduli]
-        return np.array(residues, dtype=float)[self._places]
+        left, right = self._product(label[:half]), self._product(label[half:])
+        return self.modulus.contract("ijc,ijc->c", left, right.swapaxes(0, 1))
 
     def polynomial(self, terms: Sum) -> Residues:
         total = np.zeros(self.size)
         for start in range(0, len(terms), 256):
             monomials, coefficients = zip(*terms[start : start + 256], strict=True)
-            if max(map(abs, coefficients)) < 2**24:
-                total += np.array(coefficients, dtype=float) @ self.values(monomials)
-            else:
-                total += sum(
-                    map(np.multiply, map(self.number, coefficients), self.values(monomials))
-                )
-            self.reduced(total)
+            part = self.modulus.combination(coefficients, self.values(monomials))
+            total = self.modulus.plus(total, part)
         return total
 
 

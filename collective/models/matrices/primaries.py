@@ -100,9 +100,8 @@ class Prover:
             return 0
         images = quotient.images([*piece.border, *piece.basis], sum(m))
         count = len(piece.border)
-        return quotient.divide(
-            images[:count] - quotient.arithmetic.product(piece.rules, images[count:])
-        )
+        rewritten = quotient.arithmetic.product(piece.rules, images[count:])
+        return quotient.divide(quotient.arithmetic.minus(images[:count], rewritten))
 
     def quotient(self, primaries: Sequence[Polynomial], counts: Sequence[int]) -> Quotient | None:
         """The quotient by these polynomials in the generators, if it has just these counts."""

@@ -50,8 +50,10 @@ class Quotient:
         self._forms |= {g: unit[g,][None] for g in new}
         self._fill(live, unit)
         differences = [
-            self._multiplied(g, self._table(h, low), low + len(h))
-            - self._multiplied(h, self._table(g, low), low + len(g))
+            self.arithmetic.minus(
+                self._multiplied(g, self._table(h, low), low + len(h)),
+                self._multiplied(h, self._table(g, low), low + len(g)),
+            )
             for g, h in combinations(live, 2)
             if unknown and self.basis(low := n - len(g) - len(h))
         ]
@@ -87,11 +89,11 @@ class Quotient:
         total = self.arithmetic.zeros((len(vectors), len(self.basis(degree + len(loop)))))
         for c, factors in zip(self._forms[loop][0], self.basis(len(loop)), strict=True):
             if c:
-                term, reached = self.arithmetic.reduced(vectors * c), degree
+                term, reached = self.arithmetic.scaled(vectors, c), degree
                 for factor in factors:
                     term, reached = self._multiplied(factor, term, reached), reached + len(factor)
-                total = total + term
-        return self.arithmetic.reduced(total)
+                total = self.arithmetic.plus(total, term)
+        return total
 
     def images(self, monomials: Sequence[Factors], degree: int) -> Any:
         """One row for each monomial in the generators, in the basis of their common degree."""

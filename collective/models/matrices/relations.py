@@ -13,7 +13,8 @@ from collective.algebra.factors import Factors, inserted, removed, runs
 from collective.algebra.loops import closed, letter, numbers_of
 from collective.algebra.polynomial import MAX_TERMS, Polynomial, combine, rational_parts
 from collective.algebra.words import Word, subtract, words_in
-from collective.linalg.modular import centre, independent_rows
+from collective.linalg.modular import independent_rows
+from collective.linalg.residues import modulo
 from collective.models.matrices.counting import dimension
 from collective.models.matrices.points import Matrices, Points, as_sum
 from collective.models.matrices.standard import PRIME, by_multidegree, standard_basis
@@ -84,9 +85,9 @@ def relations(N: int, multidegree: Word, is_traceless: bool) -> list[tuple[Facto
         ]
         matrix = np.zeros((len(found), monomials))
         for row, (_, gamma) in zip(matrix, found, strict=True):
-            for factors, c in gamma.items():
-                row[columns.setdefault(factors, len(columns))] = c % PRIME
-        found = [found[place] for place in independent_rows(centre(matrix, PRIME), PRIME)]
+            places = [columns.setdefault(factors, len(columns)) for factors in gamma]
+            row[places] = modulo(PRIME).of([*gamma.values()])
+        found = [found[place] for place in independent_rows(matrix, PRIME)]
     return [(tuple(map(numbers_of, words)), gamma) for words, gamma in found]
 
 

@@ -14,7 +14,8 @@ from collective.algebra.fields import total_multidegree
 from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Polynomial, combine, rational_parts
 from collective.algebra.words import Word, fits, graded, words_in
-from collective.linalg.modular import Residues, independent_rows, primes, row_relations
+from collective.linalg.modular import independent_rows, row_relations
+from collective.linalg.residues import Residues, primes
 from collective.models.matrices.counting import dimension, necklaces
 from collective.models.matrices.points import (
     MAX_DIMENSION,

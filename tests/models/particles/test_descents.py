@@ -10,7 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import collective as cf
-from collective.linalg.modular import centre, independent_rows, primes
+from collective.linalg.modular import independent_rows
+from collective.linalg.residues import modulo, primes
 from collective.models.particles.coordinates import read_particles
 from collective.models.particles.secondaries.points import root_points
 from collective.models.particles.secondaries.primaries import primary_words
@@ -28,7 +29,7 @@ def rank_at_root_points(elements, N):
     for element in elements:
         terms = read_particles(element, N, 2)
         rows.append([int(c) % p for c in terms.values()] @ points.values(list(terms)) % p)
-    return len(independent_rows(centre(np.array(rows), p), p))
+    return len(independent_rows(modulo(p).of(np.array(rows).astype(np.int64)), p))
 
 
 @pytest.mark.parametrize("N", [2, 3, 4])

@@ -12,14 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.words import Word, Words
-from collective.linalg.modular import (
-    Echelon,
-    Residues,
-    extended,
-    independent_rows,
-    primes,
-    remainder,
-)
+from collective.linalg.modular import Echelon, extended, independent_rows, remainder
+from collective.linalg.residues import Residues, primes
 from collective.models.particles.secondaries.points import Points, root_points
 from collective.models.particles.secondaries.probe import Probe, lower_in_block
 

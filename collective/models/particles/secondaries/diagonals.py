@@ -8,14 +8,8 @@ from typing import Any, NamedTuple, SupportsIndex
 import numpy as np
 
 from collective.algebra.words import Word, Words, degree_of, graded, subtract
-from collective.linalg.modular import (
-    EXACT_TERMS,
-    Residues,
-    centre,
-    independent_rows,
-    primes,
-    root_of_unity,
-)
+from collective.linalg.modular import independent_rows
+from collective.linalg.residues import Residues, Total, modulo, primes, root_of_unity
 from collective.linalg.symmetric import Border, BorderedFactors
 from collective.models.particles.secondaries.points import Points, orbit_estimate, orbits
 from collective.models.particles.series import refined_numerator, top_degree
@@ -86,22 +80,19 @@ def _gram(slab: _Slab) -> Any:
     odd = (STEP,) * ((top - degree_of(rows[0])) % 2)
     old = len(columns) - len(rows)
     begin, end = (len(weights) * n // parts for n in (part, part + 1))
-    total, terms = np.zeros((len(columns), len(rows))), 0
+    total, times = Total(modulo(p), (len(columns), len(rows))), modulo(p).times
     for start in range(begin, end, _POINTS_AT_ONCE):
         span = slice(start, min(end, start + _POINTS_AT_ONCE))
         points = _MirrorPairs(_half_points(N, p), span)
-        if (terms := terms + points.size) > EXACT_TERMS:
-            total, terms = centre(total, p), points.size + 1
         own = points.values(raised[old:])
         # A monomial's mirror image has at each point the value that it has at the point's.
         weighted = np.roll(own, points.size // 2, axis=1)
-        weighted *= centre(points.values([odd])[0] * np.tile(weights[span], 2), p)
-        centre(weighted, p)
-        total[old:] += own @ weighted.T
+        times(weighted, times(points.values([odd])[0], np.tile(weights[span], 2)), out=weighted)
+        total.add_matmul(slice(old, None), own, weighted.T)
         for low in range(0, old, _COLUMNS_AT_ONCE):
             some = slice(low, min(old, low + _COLUMNS_AT_ONCE))
-            total[some] += points.values(raised[some]) @ weighted.T
-    return centre(total, p).T.astype(np.float32)
+            total.add_matmul(some, points.values(raised[some]), weighted.T)
+    return total.value().T.astype(np.float32)
 
 
 def mirror(words: Words) -> Words:
@@ -215,7 +206,7 @@ class DiagonalSearch:
             grams: dict[int, Any] = {}
             for slab, part in completed(_gram, slabs, pool):
                 known = grams.get(id(slab.rows))
-                grams[id(slab.rows)] = part if known is None else centre(known + part, self._p)
+                grams[id(slab.rows)] = part if known is None else modulo(self._p).plus(known, part)
             tasks = ((step, grams.pop(id(step.rows))) for step in steps)
             for (step, _), found in completed(self._eliminate, tasks, here):
                 if found is not None:

@@ -25,7 +25,8 @@ from collective.algebra.words import (
     subtract,
 )
 from collective.linalg.lifting import Relations, exact_relations
-from collective.linalg.modular import Residues, centre, independent_rows, primes, product
+from collective.linalg.modular import independent_rows
+from collective.linalg.residues import Residues, modulo, primes
 from collective.models.particles.coordinates import read_particles, require_particles
 from collective.models.particles.counting import bounded_count, multiset_count
 from collective.models.particles.gamma import to_gamma
@@ -88,8 +89,8 @@ def _relations(polynomials: Sequence[Polynomial], N: int, d: int) -> Relations:
         values = _values(monomials, N, d, len(polynomials), p)
         coefficients = np.zeros((len(polynomials), len(monomials)))
         for row, polynomial in zip(coefficients, polynomials, strict=True):
-            row[[column[words] for words in polynomial]] = [c % p for c in polynomial.values()]
-        return p, product(centre(coefficients, p), values, p)
+            row[[column[words] for words in polynomial]] = modulo(p).of([*polynomial.values()])
+        return p, modulo(p).matmul(coefficients, values)
 
     def certify(relations: Relations, _: int) -> bool:
         return not any(

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collective.algebra.words import Word
-from collective.linalg.modular import Residues, centre, root_of_unity
+from collective.linalg.residues import Residues, root_of_unity
 from collective.models.points import PointValues
 
 Integers = NDArray[np.int64]
@@ -33,7 +33,7 @@ class Points(PointValues):
                     terms = terms * square % self.p
                 exponent //= 2
                 square = square * square % self.p if exponent else square
-        return centre(terms.sum(axis=1).astype(np.float64), self.p)
+        return self.modulus.of(terms.sum(axis=1))
 
 
 class Orbits(NamedTuple):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from collective.algebra.words import Word, Words, words_in
 from collective.linalg.lifting import Relations, exact_relations
-from collective.linalg.modular import Residues, centre, independent_rows, primes, product
+from collective.linalg.modular import independent_rows
+from collective.linalg.residues import Residues, primes
 from collective.models.particles.secondaries.points import orbit_estimate, orbits, root_points
 from collective.models.particles.series import top_degree
 from collective.models.points import BYTES_PER_VALUE
@@ -70,8 +71,8 @@ class Probe:
         if not self.dual:
             return points.values(rows)
         dual = points.values(self.dual)
-        dual *= orbits(self.N, self.d).weights
-        return product(points.values(rows), centre(dual, p).T, p)
+        points.modulus.times(dual, orbits(self.N, self.d).weights, out=dual)
+        return points.modulus.matmul(points.values(rows), dual.T)
 
     def independent(self, monomials: Sequence[Words], most: int) -> list[int]:
         """The monomials that are independent of those before them, modulo the first prime.
