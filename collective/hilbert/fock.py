@@ -16,7 +16,9 @@ from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.observables import Observables
 from collective.hilbert.operators import Operators, Potential
 from collective.hilbert.options import read_cut, read_frequencies
-from collective.linalg.eigensolver import Floats, lowest, lowest_precisely
+from collective.linalg.arrays import Floats
+from collective.linalg.eigen.lowest import lowest_levels, vouched_for
+from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.entries import EXACT, FLOATS
 from collective.models.table import model_for
 from collective.notation.reading import ExprLike, read_expr, real_number
@@ -253,7 +255,9 @@ class FockSpace(Observables, Summarised):
         (array([1.]), array([[1.], [0.]]))
         """
         wanted = integer(k, "k", 1)
-        return self._operators.lowest(self._operators.potential(potential), wanted, self._resources)
+        terms = self._operators.potential(potential)
+        levels = vouched_for(self._operators.lowest(terms, wanted, self._resources))
+        return levels.values, levels.vectors
 
     def spectrum(
         self, potential: Potential = 0, k: SupportsIndex = 6, *, digits: SupportsIndex | None = None
@@ -295,7 +299,8 @@ class FockSpace(Observables, Summarised):
         slope = self._operators.hamiltonian(self._operators.potential(potential), with_trap=False)
         rows = []
         for g in tracked(values, "couplings"):
-            energies = lowest(base.plus(g, slope), wanted, self._resources)[0].tolist()
+            levels = vouched_for(lowest_levels(base.plus(g, slope), wanted, self._resources))
+            energies = levels.values.tolist()
             rows.append((float(g), *energies, *[None] * (wanted - len(energies))))
         return Table(("coupling", *(f"E{n}" for n in range(wanted))), tuple(rows))
 
@@ -329,7 +334,8 @@ class FockSpace(Observables, Summarised):
         rows = []
         for level in tracked(heights, "convergence"):
             size = sum(count for n, count in space._basis.counts().items() if n <= level)
-            energies = lowest(operator.corner(size), wanted, self._resources)[0].tolist()
+            found = vouched_for(lowest_levels(operator.corner(size), wanted, self._resources))
+            energies = found.values.tolist()
             rows.append((level, size, *energies, *[None] * (wanted - len(energies))))
         table = Table(("max_level", "dim", *(f"E{n}" for n in range(wanted))), tuple(rows))
         is_slow = self.d == 1 and any(force.is_contact for force in terms.forces)

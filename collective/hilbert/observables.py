@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from collective.algebra.words import Word
 from collective.hilbert.operators import Operators
-from collective.linalg.eigensolver import Floats, Sparse
+from collective.linalg.arrays import Floats, Sparse
 from collective.models.basis import Basis
 from collective.models.entries import FLOATS, nonzero_entries
 from collective.support.display import Listing

@@ -17,14 +17,9 @@ from collective.algebra.polynomial import (
     require_numerical,
     times,
 )
-from collective.linalg.eigensolver import (
-    BallEntries,
-    Floats,
-    Operator,
-    Sparse,
-    lowest,
-    lowest_unstored,
-)
+from collective.linalg.arrays import Floats, Sparse
+from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
+from collective.linalg.eigen.operator import BallEntries, Levels, Operator
 from collective.models.basis import MAX_EXACT_STATES, Basis, Interaction
 from collective.models.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
 from collective.models.interface import Model
@@ -96,7 +91,8 @@ class Operators:
         terms = self.terms(potential)
         self.model.require_hermitian(terms.polynomial, self.N)
         for matrix in terms.matrices:
-            if not abs(matrix - matrix.conj().T).max() <= 1e-13 * abs(matrix).max():
+            asymmetry = abs((matrix - matrix.conj().T).data).max(initial=0)
+            if not asymmetry <= 1e-13 * abs(matrix.data).max(initial=0):
                 raise ValueError("a matrix in the potential is not Hermitian, or not finite")
         if any(
             [
@@ -189,10 +185,10 @@ class Operators:
 
         return Operator(*self._sparse(terms, with_trap), in_balls)
 
-    def lowest(self, terms: Terms, k: int, resources: Resources) -> tuple[Floats, Floats]:
+    def lowest(self, terms: Terms, k: int, resources: Resources) -> Levels:
         """From the matrix; or without it, where only the vectors fit in memory."""
         try:
-            return lowest(self.hamiltonian(terms), k, resources)
+            return lowest_levels(self.hamiltonian(terms), k, resources)
         except TooLargeError as error:
             if not error._is_for_memory or terms.matrices:
                 raise
@@ -201,6 +197,6 @@ class Operators:
         if applier is None:
             raise refusal
         energies, apply = self.energies(FLOATS), applier.apply
-        return lowest_unstored(
+        return unstored_levels(
             lambda v: apply(v) + energies * v, applier.magnitudes + energies, k, resources
         )

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple, NoReturn
 from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.words import Word
-from collective.linalg.eigensolver import Floats, Sparse
-from collective.models.entries import Entries, Integers, Matrix, Numbers
+from collective.linalg.arrays import Floats, Integers, Sparse
+from collective.models.entries import Entries, Matrix, Numbers
 
 MAX_EXACT_STATES = 5000
 

@@ -7,15 +7,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import sympy
-from numpy.typing import NDArray
 
 from collective.algebra.polynomial import Coefficient, as_float, as_sympy
+from collective.linalg.arrays import Floats, Integers, Sparse, Values, index_type
 from collective.linalg.balls import enclosure
-from collective.linalg.eigensolver import Floats, Sparse
 from collective.support.resources import Resources
-
-Integers = NDArray[np.integer[Any]]
-Values = NDArray[Any]  # floats, balls, or exact SymPy numbers
 
 
 class Entries(NamedTuple):
@@ -32,7 +28,7 @@ def summed(parts: Iterable[Entries]) -> Entries:
     rows, columns, values = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     if not len(rows):
         return Entries(rows, columns, values)
-    places = rows.astype(np.int64) * (columns.max() + 1) + columns
+    places = rows.astype(np.int64) * (int(columns.max()) + 1) + columns
     order = np.argsort(places, kind="stable")
     starts = np.flatnonzero(np.diff(places[order], prepend=-1))
     firsts = order[starts]
@@ -49,8 +45,12 @@ class Numbers(NamedTuple):
 
 
 def _float_root(square: Fraction | int) -> float:
+    """The square may lie far outside the range of floats."""
+    halvings = (square.numerator.bit_length() - square.denominator.bit_length()) // 2
     try:
-        return math.sqrt(square)
+        if abs(halvings) < 400:
+            return math.sqrt(square)
+        return math.ldexp(math.sqrt(square / Fraction(4) ** halvings), halvings)
     except OverflowError:
         raise ValueError("a matrix element is too large for floats; use exact=True") from None
 
@@ -88,8 +88,8 @@ def assembled(
             pieces.append(summed([Entries(rows[kept], columns[kept], values[kept, 0])]))
         else:
             magnitudes[start:end] = np.bincount(rows - start, abs(values[:, 1]), end - start)
-            # SciPy's direct solvers need indices of 32 bits.
-            places = ((rows[kept] - start).astype(np.int32), columns[kept].astype(np.int32))
+            index = index_type(size)
+            places = ((rows[kept] - start).astype(index), columns[kept].astype(index))
             pieces.append(csr_array((values[kept, 0], places), shape=(end - start, size)).copy())
         end = start
         if len(pieces) == 1:

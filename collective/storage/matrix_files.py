@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from collective.linalg.eigensolver import Sparse
+from collective.linalg.arrays import Sparse
 from collective.support.files import PathLike, atomic_write, require_writable
 
 

@@ -24,17 +24,9 @@ from collective.algebra.polynomial import (
     times,
 )
 from collective.algebra.words import Word, words_up_to
-from collective.linalg.eigensolver import Floats
+from collective.linalg.arrays import Floats, Integers
 from collective.models.basis import Basis, Cut
-from collective.models.entries import (
-    FLOATS,
-    Entries,
-    Integers,
-    Matrix,
-    Numbers,
-    assembled,
-    weighted,
-)
+from collective.models.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
 from collective.models.matrices import counting, series
 from collective.models.matrices.contractions import laplacian
 from collective.models.matrices.decomposition import MatrixDecomposition

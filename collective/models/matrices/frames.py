@@ -9,7 +9,7 @@ import flint
 import numpy as np
 
 from collective.algebra.polynomial import Coefficient, as_sympy, times
-from collective.linalg.eigensolver import Floats
+from collective.linalg.arrays import Floats
 from collective.linalg.fields import as_fraction
 from collective.models.entries import EXACT, Numbers
 from collective.models.matrices.elements import Block

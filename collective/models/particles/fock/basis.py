@@ -23,17 +23,9 @@ from collective.algebra.words import (
     multidegree_of,
     subtract,
 )
-from collective.linalg.eigensolver import Floats, Sparse
+from collective.linalg.arrays import Floats, Integers, Sparse
 from collective.models.basis import Applier, Basis, Cut, Interaction
-from collective.models.entries import (
-    FLOATS,
-    Entries,
-    Integers,
-    Matrix,
-    Numbers,
-    assembled,
-    weighted,
-)
+from collective.models.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
 from collective.models.particles import counting
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock import observables

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from collective.algebra.fields import Expr
-from collective.linalg.eigensolver import Floats
+from collective.linalg.arrays import Floats
 from collective.models.basis import Interaction
 from collective.notation.functions import read_function
 from collective.notation.reading import real_number

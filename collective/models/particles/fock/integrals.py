@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from collective.algebra.words import Word
-from collective.linalg.eigensolver import Floats
+from collective.linalg.arrays import Floats
 from collective.support.limits import require_at_most
 from collective.support.parallel import blas_threads_for
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.words import axis_word, subtract
-from collective.linalg.eigensolver import Floats, Sparse
+from collective.linalg.arrays import Floats, Integers, Sparse
 from collective.models.basis import Interaction
-from collective.models.entries import FLOATS, Entries, Integers, Matrix, Numbers
+from collective.models.entries import FLOATS, Entries, Matrix, Numbers
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.forces import Force

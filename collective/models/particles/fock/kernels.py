@@ -12,7 +12,7 @@ import flint
 import numpy as np
 
 from collective.algebra.words import Word, words_in
-from collective.linalg.eigensolver import Floats
+from collective.linalg.arrays import Floats
 from collective.models.entries import Entries, nonzero_entries
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import Quadrature, symmetry_class, wave_functions

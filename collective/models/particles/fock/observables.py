@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from collective.linalg.eigensolver import Floats
+from collective.linalg.arrays import Floats
 from collective.models.entries import FLOATS
 from collective.models.particles.fock.integrals import wave_functions
 from collective.models.particles.fock.occupations import Occupations

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collective.algebra.words import Word
-from collective.models.entries import Integers, Numbers, Values
+from collective.linalg.arrays import Integers, Values
+from collective.models.entries import Numbers
 from collective.models.particles.fock.orbitals import Orbitals
 
 _STATES_AT_ONCE = 2**14

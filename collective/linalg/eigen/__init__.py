@@ -1,0 +1,1 @@
+"""The lowest eigenvalues of Hermitian operators; docs/methods.md explains the stages."""

@@ -1,0 +1,146 @@
+"""The lowest levels of an operator over all its sectors, with every degenerate copy."""
+
+import warnings
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.linalg.arrays import Floats, Integers, Values
+from collective.linalg.balls import working_bits
+from collective.linalg.eigen import stages
+from collective.linalg.eigen.lanczos import judged, lowest_vectors
+from collective.linalg.eigen.operator import (
+    ROUNDING,
+    Apply,
+    Levels,
+    Operator,
+    allowed_errors,
+    doubled,
+    sectors,
+)
+from collective.support.limits import require_at_most
+from collective.support.parallel import blas_threads_for
+from collective.support.resources import Resources
+
+MAX_REFINED_SECTOR = 1000
+
+
+class _Level(NamedTuple):
+    value: float
+    states: Integers
+    vector: Floats
+
+
+def _in_floats(sector: stages.Sector, k: int, resources: Resources) -> Iterator[Levels | None]:
+    # Lanczos needs about √(norm/gap) steps, so a steep matrix is better inverted at once.
+    is_steep = sector.magnitudes.max() > 1e4 * max(1, abs(sector.matrix.diagonal().min()))
+    inverts_first = is_steep and not stages.is_dense(len(sector.states), k)
+    if inverts_first and (levels := stages.by_shift_and_invert(sector, k, resources)):
+        yield levels
+    else:
+        yield stages.directly(sector, k, resources)
+        yield stages.by_shift_and_invert(sector, k, resources)
+
+
+def _sector_levels(
+    operator: Operator, states: Integers, k: int, ceiling: float, resources: Resources
+) -> Levels:
+    """Go through the stages, until the levels that may lie below the ceiling are known."""
+    sector = stages.Sector(states, operator.matrix[states][:, states], operator.magnitudes[states])
+
+    def doubts(levels: Levels) -> Floats:
+        return np.where(levels.floors < ceiling, levels.errors, 0)
+
+    attempts = []
+    for levels in filter(None, _in_floats(sector, k, resources)):
+        if (doubts(levels) <= allowed_errors(levels.values)).all():
+            return levels
+        attempts.append(levels)
+    rough = min(attempts, key=lambda levels: doubts(levels).tolist())
+    if len(states) > MAX_REFINED_SECTOR:
+        return rough
+    with working_bits(100 + int(np.log2(max(1, sector.magnitudes.max())))):
+        entries = operator.in_balls()
+        return stages.in_more_digits(entries, states, rough) if entries else rough
+
+
+def _complex_levels(operator: Operator, k: int, resources: Resources) -> Levels:
+    """A + iB has the levels of [[A, −B], [B, A]], each half as often."""
+    from scipy.sparse import block_array
+
+    size, A, B = len(operator.magnitudes), operator.matrix.real, operator.matrix.imag
+    real = Operator(
+        block_array([[A, -B], [B, A]], format="csr"),
+        np.tile(operator.magnitudes, 2),
+        lambda: doubled(operator.in_balls(), size),
+    )
+    values, halves, floors, ceilings = lowest_levels(real, 2 * k, resources)
+    left, vectors = halves[:size] + 1j * halves[size:], []
+    for value in values[::2]:
+        is_near = abs(values - value) <= 10 * allowed_errors(values)
+        vector = left[:, np.argmax(np.linalg.norm(left, axis=0) * is_near)]
+        vectors.append(vector / np.linalg.norm(vector))
+        left = left - np.outer(vectors[-1], vectors[-1].conj() @ left)
+    return Levels(values[::2], np.array(vectors).T, floors[::2], ceilings[::2])
+
+
+def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
+    """The k lowest eigenvalues, with their eigenvectors and with bounds on both sides."""
+    import scipy.linalg  # noqa: F401  (so that its own BLAS is there to be limited)
+
+    matrix, k = operator.matrix, min(k, len(operator.magnitudes))
+    if not k:
+        return Levels.within(np.zeros(0), np.zeros((0, 0)), np.zeros(0))
+    if np.iscomplexobj(matrix):
+        return _complex_levels(operator, k, resources)
+    resources.require_memory(60 * (k + 20) * matrix.shape[0], f"finding {k} eigenvectors")
+    diagonal = matrix.diagonal()
+    gershgorin = diagonal + abs(diagonal) - abs(matrix).sum(axis=1) - ROUNDING * operator.magnitudes
+    # The n-th level lies between the n-th lowest floor and the n-th lowest ceiling of all sectors.
+    # So a doubtful sector shows in the errors, even if its own values are not among the lowest.
+    floors, ceilings = np.full(k, np.inf), np.full(k, np.inf)
+    found: list[_Level] = []
+    for states in sorted(sectors(matrix != 0), key=lambda states: gershgorin[states].min()):
+        # A sector that could only tie with the k-th level is not needed.
+        ceiling = ceilings[-1] - np.nan_to_num(allowed_errors(ceilings[-1:])[0] / 10)
+        if gershgorin[states].min() >= ceiling:
+            break
+        levels = _sector_levels(operator, states, min(k, len(states)), ceiling, resources)
+        floors = np.sort(np.concatenate([floors, levels.floors]))[:k]
+        ceilings = np.sort(np.concatenate([ceilings, levels.ceilings]))[:k]
+        found += map(_Level, levels.values, [states] * k, levels.vectors.T)
+        found = sorted(found, key=lambda level: level.value)[:k]
+    vectors = np.zeros((matrix.shape[0], k))
+    for column, (_, states, vector) in zip(vectors.T, found, strict=True):
+        column[states] = vector * np.sign(vector[abs(vector).argmax()])
+    return Levels(np.array([level.value for level in found]), vectors, floors, ceilings)
+
+
+def unstored_levels(apply: Apply, magnitudes: Floats, k: int, resources: Resources) -> Levels:
+    """The same for a real operator that is known only by its action on a vector."""
+    import scipy.linalg  # noqa: F401
+
+    size, radius = len(magnitudes), magnitudes.max()
+    resources.require_memory(30 * (k + 20) * size, f"finding {k} eigenvectors")
+    require_at_most(5 * k + 40, size, "the solver", "vectors, more than there are states")
+
+    def on_columns(vectors: Values) -> Values:
+        return apply(vectors) if vectors.ndim == 1 else np.column_stack([*map(apply, vectors.T)])
+
+    with blas_threads_for(0):
+        found = lowest_vectors(lambda vectors: on_columns(vectors) / radius, size, k)
+        return judged(on_columns, found, magnitudes, k)
+
+
+def vouched_for(levels: Levels) -> Levels:
+    """Warn unless each level is known to TOLERANCE."""
+    if len(levels.values) and not (levels.errors <= allowed_errors(levels.values)).all():
+        warnings.warn(
+            f"these energies may be wrong by {1.5 * levels.errors.max():.0e}: large matrix "
+            "elements cancel in them, and the precision is raised only for polynomials, in "
+            f"sectors of up to {MAX_REFINED_SECTOR} states; lower max_level",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return levels
