@@ -30,9 +30,10 @@ class Observables:
     def _state(self, vector: ArrayLike) -> NDArray[Any]:
         """A user's vector, with norm 1."""
         state = np.array(self._entries_of(np.asarray(vector)), dtype=complex)
-        if not 0 < (norm := np.linalg.norm(state)) < np.inf:
+        if not 0 < (largest := abs(state.view(float)).max(initial=0)) < np.inf:
             raise ValueError("a state needs finite components, and not all zero")
-        return np.asarray((state if state.imag.any() else state.real) / norm)
+        state = (state.view(float) / largest).view(complex)  # squares could leave the floats
+        return np.asarray((state if state.imag.any() else state.real) / np.linalg.norm(state))
 
     def _density(self, vector: ArrayLike, *given: ArrayLike) -> Floats:
         arrays = [np.array(points, dtype=float) for points in given]

@@ -71,7 +71,7 @@ class IntrinsicBasis(ParticleBasis):
             )
             blocks.append(vectors[:, values / self.N < self.d / 2 + 0.5])
         kept = np.repeat(starts, [block.shape[1] for block in blocks[1:]])
-        return csr_array(block_diag(blocks, format="csr")), quanta[kept]
+        return block_diag([*map(csr_array, blocks)], format="csr"), quanta[kept]
 
     def quanta(self) -> Integers:
         return self._isometry[1]

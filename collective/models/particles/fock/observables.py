@@ -33,8 +33,7 @@ def density(states: Occupations, vector: Any, *positions: Floats) -> Floats:
     if states.particles < len(positions):
         return result
     amplitudes, parts = _amplitudes(states, vector, len(positions))
-    overlaps = amplitudes.T @ amplitudes.conj()
-    step = max(1, _VALUES_AT_ONCE // max(len(parts), len(orbitals)))
+    step = max(1, _VALUES_AT_ONCE // max(*amplitudes.shape, len(orbitals)))
     for span in (slice(start, start + step) for start in range(0, len(result), step)):
         waves, *other = (
             wave_functions(orbitals.vectors, orbitals.is_circular, x[span]) for x in positions
@@ -43,5 +42,5 @@ def density(states: Occupations, vector: Any, *positions: Floats) -> Floats:
             u, v = parts.rows.T
             exchanged = (-1) ** states.is_fermionic * waves[v] * other[0][u]
             waves = (waves[u] * other[0][v] + exchanged) / np.sqrt(1 + (u == v))[:, None]
-        result[span] = (waves * (overlaps @ waves.conj())).sum(axis=0).real
+        result[span] = (abs(amplitudes @ waves) ** 2).sum(axis=0)
     return result

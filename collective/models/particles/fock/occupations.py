@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collective.algebra.words import Word
-from collective.linalg.arrays import Integers, Values
+from collective.linalg.arrays import Integers, Values, index_type
 from collective.models.entries import Numbers
 from collective.models.particles.fock.orbitals import Orbitals
 
@@ -31,7 +31,7 @@ def _distinct(hashes: NDArray[np.uint64]) -> tuple[Integers, Integers]:
     _, first, number = np.unique(hashes[:, 0], return_index=True, return_inverse=True)
     if (hashes[first, 1][number] != hashes[:, 1]).any():
         raise ArithmeticError("two different states have the same hash")
-    return first, number.astype(np.int32)
+    return first, number.astype(index_type(len(first)))
 
 
 class Removal(NamedTuple):
@@ -101,7 +101,7 @@ class Occupations:
             state, places, factor = self._choices(some, k, numbers)
             part = keys[some[state[:, None], places]].sum(axis=1)
             rest = keys[some].sum(axis=1)[state] - part
-            pieces.append(((state + start).astype(np.int32), places, factor, part, rest))
+            pieces.append(((state + start).astype(index_type(len(rows))), places, factor, part, rest))
         state, places, factor, part, rest = map(np.concatenate, zip(*pieces, strict=True))
         del pieces
         first, r = _distinct(rest)
@@ -110,11 +110,12 @@ class Occupations:
         remaining = rows[state[first]][is_left].reshape(len(first), rows.shape[1] - k)
         if k == 1:
             parts, p = np.arange(len(self.orbitals))[:, None], rows[state, places[:, 0]]
+            p = p.astype(np.int32)
         else:
             first, p = _distinct(part)
             parts = rows[state[first, None], places[first]]
             order = np.lexsort((*parts.T, self.orbitals.levels[parts].sum(axis=1)))
-            parts, p = parts[order], np.argsort(order).astype(np.int32)[p]
+            parts, p = parts[order], np.argsort(order).astype(p.dtype)[p]
         return Removal(
             state, r, p, factor, self._with(remaining, self.particles - k), self._with(parts, k)
         )

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from collective.algebra.words import Word, Words
-from collective.linalg.arrays import Floats, Integers, Values
+from collective.linalg.arrays import Floats, Integers, Values, index_type
 from collective.models.entries import Entries, Numbers, summed, weighted
 from collective.models.particles.fock.occupations import Occupations, Removal, ragged_range
 
@@ -33,11 +33,9 @@ class Embedding:
         order = np.argsort(self._lengths, kind="stable")
         self._offsets = np.empty_like(order)
         self._offsets[order] = np.cumsum(self._lengths[order]) - self._lengths[order]
-        self._entry = np.full(self._lengths.sum(), -1, dtype=np.int32)
-        self._entry[self._offsets[removal.r] + removal.p] = np.arange(
-            len(removal.r), dtype=np.int32
-        )
-        self._keys = self._outer.rows * len(removal.parts) + self._outer.columns
+        self._entry = np.full(self._lengths.sum(), -1, dtype=index_type(len(removal.r)))
+        self._entry[self._offsets[removal.r] + removal.p] = np.arange(len(removal.r))
+        self._keys = self._outer.rows.astype(np.int64) * len(removal.parts) + self._outer.columns
         self._starts = np.searchsorted(self._outer.rows, np.arange(len(removal.parts) + 1))
 
     def _reach(self, r: Integers, p: Integers) -> Integers:
@@ -56,7 +54,7 @@ class Embedding:
     def terms(self, start: int, stop: int) -> Entries:
         """Those of some rows, not yet added up, with both columns of values."""
         removal, outer = self._removal, self._outer
-        span = slice(*np.searchsorted(removal.state, np.array([start, stop], dtype=np.int32)))
+        span = slice(*np.searchsorted(removal.state, np.array([start, stop], removal.state.dtype)))
         rows, r, p, factor = (array[span] for array in removal[:4])
         if self._inner is not None:
             first, end = (np.searchsorted(self._inner.rows, r + n) for n in (0, 1))
@@ -78,7 +76,7 @@ class Embedding:
 
         removal, (rows, columns, values) = self._removal, self._outer
         factor = abs(removal.factor) if column else removal.factor
-        places = (self._offsets[removal.r] + removal.p).astype(np.int32)
+        places = (self._offsets[removal.r] + removal.p).astype(index_type(len(self._entry)))
         spread = csr_array((factor, (places, removal.state)), shape=(len(self._entry), size))
         outer = csr_array((values[:, column], (rows, columns)), shape=(len(removal.parts),) * 2)
         lengths, counts = np.unique(self._lengths, return_counts=True)
