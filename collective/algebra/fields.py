@@ -46,6 +46,11 @@ class Field(sympy.Symbol):  # type: ignore[misc]
         raise NotImplementedError
 
     @staticmethod
+    def spelled_by(name: str) -> Label | None:
+        """The field that a user may have meant by a plain symbol of this name."""
+        return None
+
+    @staticmethod
     def conjugate_of(label: Label) -> Label:
         return label
 

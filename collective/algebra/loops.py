@@ -55,6 +55,13 @@ def as_matrix_word(value: Any) -> str:
     return "".join(letter(number) * power for number, power in powers)
 
 
+def spelled_word(name: str) -> str | None:
+    """The word that the name of a symbol spells, as XXY does, if it spells one."""
+    if re.fullmatch(r"(?:X_?[1-9][0-9]{0,2}|[XYZW]){1,1000}", name):
+        return as_matrix_word(name)
+    return None
+
+
 def _powers(loop: Loop, index: str) -> list[tuple[str, int]]:
     return [
         (LETTERS[n - 1] if n <= len(LETTERS) else "X" + index % n, len(list(run)))
@@ -97,6 +104,10 @@ class tr(Field, label_type=str):
         if d is not None and needed > d:
             raise ValueError(f"{field(highest)} needs {needed} matrices, but d = {d}")
         return d or needed
+
+    @staticmethod
+    def spelled_by(name: str) -> Loop | None:
+        return closed(word) if (word := spelled_word(name)) else None
 
     @staticmethod
     def conjugate_of(label: Loop) -> Loop:

@@ -1,15 +1,16 @@
 """The models, and the way from a name or from a user's fields to one of them."""
 
+import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from collective.algebra.factors import Label
 from collective.algebra.fields import common_kind, dimension_of, field
-from collective.algebra.polynomial import Polynomial
+from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.models.interface import Model
 from collective.models.matrices.model import MatrixModel
 from collective.models.particles.model import Bosons, Fermions
-from collective.notation.reading import ExprLike, members, read_polynomial
+from collective.notation.reading import ExprLike, Reading, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
 MODELS: list[Model] = [Bosons(), Fermions(), MatrixModel(False), MatrixModel(True)]
@@ -38,6 +39,19 @@ class Input(NamedTuple):
     d: int | None  # None if all are constants and no d was given
 
 
+def _warn_of_lookalikes(reading: Reading, model: Model) -> None:
+    """A single letter beside fields is an ordinary coupling, as the Z of Z·tr(X²) is."""
+    coefficients = {as_sympy(c) for c in reading.polynomial.values() if not is_rational(c)}
+    for name in sorted({str(symbol) for c in coefficients for symbol in c.free_symbols}):
+        if model.kind.spelled_by(name) and (len(name) > 1 or not reading.labels):
+            warnings.warn(
+                f"{name} is taken for a plain symbol; the field is written "
+                f"{model.kind.__name__}({name})",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+
+
 def read(
     values: Iterable[ExprLike], model: str | None, N: int | None, d: int | None = None
 ) -> Input:
@@ -45,6 +59,8 @@ def read(
     readings = [read_polynomial(value, N) for value in members(values)]
     labels = {label for reading in readings for label in reading.labels}
     chosen = model_for(model, labels)
+    for reading in readings:
+        _warn_of_lookalikes(reading, chosen)
     polynomials = [chosen.normalised(reading.polynomial) for reading in readings]
     return Input(chosen, polynomials, dimension_of(labels, d))
 

@@ -22,7 +22,7 @@ from collective.support.limits import require_at_most
 
 MAX_NESTING = 50
 _MAX_BITS = MAX_DIGITS * 10 // 3
-_MAX_RADICAND_BITS = 1500
+MAX_RADICAND_BITS = 1500
 _ARGUMENT_COUNTS = dict.fromkeys(
     ["rational", "divide", "power", "matrixpower", "complex", "subtract"], 2
 )
@@ -105,7 +105,7 @@ class Builder:
         if len(roots) > 1:
             order = math.lcm(*(root.exp.q for root in roots))
             bits = sum(number_size(root.base).bits for root in roots) * min(order - 1, MAX_FACTORS)
-            require_at_most(int(bits), _MAX_RADICAND_BITS, "a number under a root", "bits")
+            require_at_most(int(bits), MAX_RADICAND_BITS, "a number under a root", "bits")
         number = math.prod((f.expr for f in factors if f.expr.is_Rational), start=sympy.S.One)
         rest = sympy.Mul(*(f.expr for f in factors if not f.expr.is_Rational))
         return Node(multiple(number, rest), size, factors[0].start)
@@ -127,7 +127,7 @@ class Builder:
         if exponent.q > 1:
             require_at_most(exponent.q, MAX_FACTORS, "the root", "as its order")
             bits = int(base.size.bits * (exponent.q - 1))
-            require_at_most(bits, _MAX_RADICAND_BITS, "a number under a root", "bits")
+            require_at_most(bits, MAX_RADICAND_BITS, "a number under a root", "bits")
         if base.expr.is_Rational and exponent is sympy.S.NegativeOne:
             return Node(sympy.Rational(base.expr.q, base.expr.p), size, base.start)
         try:
@@ -189,10 +189,6 @@ class Builder:
             "minus": lambda: self._sum(nodes, [-1]),
             "times": lambda: self._product(nodes),
         }
-        if name not in results:
-            require_at_most(int(first.size.bits), _MAX_RADICAND_BITS, "an argument", "bits")
-            value = getattr(sympy, "Abs" if name == "abs" else name)(first.expr)
-            return Node(value, Size(factors=1), token.start)
         return results[name]()._replace(start=token.start)
 
     def _build(self, tree: Any, depth: int) -> Any:

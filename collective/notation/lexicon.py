@@ -78,9 +78,11 @@ TOKEN = re.compile("|".join([_TUPLE, *(f"(?P<{k}>{pattern})" for k, pattern in _
 
 _MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
 MATRIX = re.compile(
-    rf"Subscript\[X, ?[0-9]+\]|{_MATRIX}(?={_MATRIX}*+(?![a-zA-Z0-9_₀-₉]))"
+    r"Subscript\[X, ?[0-9]+\]|X(?:\[ ?[0-9]+ ?\]|\[\[[0-9]+\]\]|\([0-9]+\))"
+    rf"|{_MATRIX}(?={_MATRIX}*+(?![a-zA-Z0-9_₀-₉]))"
     rf"|\\math(?:bf|sf)\{{[XYZW]\}}"
 )
+MATRIX_FUNCTION = re.compile(r"(?:(?:[Aa]nti)?[Cc]ommutator|IdentityMatrix)(?= ?[(\[])")
 TRACE = re.compile(
     r"\\(?:mathrm|operatorname\*?|text|hbox|mbox)\{ *(?:tr|Tr) *\}|\{\\rm +(?:tr|Tr) *\}"
     rf"|\\(?:tr|Tr){END}|(?P<word>tr|Tr|TR)(?:(?![a-zA-Z0-9_])|(?={_MATRIX}+(?![a-zA-Z])))"
@@ -91,7 +93,15 @@ BRACKET = re.compile(r"\\\\|\\\[\w+\]|(?P<open>\\?\{|(?<!\\)[(\[])|(?P<close>\\?
 EXPONENT = re.compile(r"\s*(?:\^|\*\*)\s*(?:[0-9]+|\{[^{}]*\})|[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 MATRIX_TIMES = re.compile(rf"[*.·⋅]|\\cdot{END}|")
 
-ELEMENTARY = re.compile(r"\\?(?i:(?:sin|cos|tan)h?|log|abs|erf|sign)(?![a-zA-Z0-9_])")
+_ELEMENTARY = (
+    "(?i:(?:arc|ar|a)?(?:sin|cos|tan|cot|sec|csc)h?|cosech?|log(?:10|2)?|ln|abs|erfc?|sign|sgn"
+    "|floor|min|max|heaviside(?:theta)?|unitstep|exp)"
+)
+ELEMENTARY = re.compile(
+    rf"(?:\\(?:operatorname|mathrm|text(?:rm)?)\{{|\{{\\rm +)(?P<upright>{_ELEMENTARY})\}}"
+    rf"|(?P<command>\\)?(?P<name>{_ELEMENTARY})(?![a-zA-Z_])(?(command)|(?![0-9]))"
+)
+BAR = re.compile(rf"\||\\[lr]?vert{END}")
 
 # TeX takes one character or command as an argument that has no braces.
 SHORT_ARGUMENT = re.compile(rf"(?P<digit>[0-9])|(?P<letter>[a-zA-Z]|{GREEK_COMMAND}|{_GREEK_SIGN})")

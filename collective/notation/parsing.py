@@ -6,6 +6,8 @@ from collective.algebra.fields import Expr
 from collective.notation.builder import (
     MAX_NESTING,
 )
+from collective.notation.calls import with_plain_calls
+from collective.notation.elementary import FunctionBuilder
 from collective.notation.faults import ParseError, fault
 from collective.notation.grammar import syntax_tree
 from collective.notation.tokens import Scanner
@@ -35,7 +37,10 @@ def _parsed(text: str, with_functions: bool) -> Expr:
         raise ParseError("the input is empty")
     _check_brackets(text)
     try:
-        return TraceBuilder(text).build(syntax_tree(text, Scanner(text, with_functions)))
+        tokens = Scanner(text, with_functions)
+        if with_functions:
+            return FunctionBuilder(text).build(syntax_tree(text, with_plain_calls(text, tokens)))
+        return TraceBuilder(text).build(syntax_tree(text, tokens))
     except RecursionError:
         raise TooLargeError("the expression is nested too deeply") from None
 

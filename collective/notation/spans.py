@@ -6,6 +6,9 @@ import unicodedata
 from collective.algebra.loops import as_matrix_word
 from collective.notation import lexicon
 from collective.notation.faults import fault
+from collective.notation.spellings import CONSTANTS, LATEX_LETTERS
+
+_OPERATIONS = re.compile("(a|anti)?comm?|bracket|ad|kron|dot|cross|matmul|inv|inverse|transpose")
 
 
 def matrix_letter(text: str, match: re.Match[str]) -> str:
@@ -27,6 +30,27 @@ def _group(text: str, start: int) -> tuple[int, bool] | None:
         if not depth:
             return bracket.end(), has_comma
     return None
+
+
+def refuse_indexed_matrix(text: str, matrix: re.Match[str]) -> None:
+    """X[a] and Y[1] look like members of a list, and no product with a number is written so."""
+    if index := re.compile(r"\[[^\[\]XYZW]*\]|\([0-9]+\)").match(text, matrix.end()):
+        spelling = f"{matrix[0]}{index[0][:20]}"
+        raise fault(
+            text, matrix.start(), f"{spelling} is no matrix; they are numbered X[1], X[2], …"
+        )
+
+
+def is_function_of_matrices(text: str, name: str, end: int) -> bool:
+    """Whether a name in a trace is applied to the bracket after it, as Inverse is in Inverse[X].
+
+    Before a commutator, a name that looks like a coupling is a factor.
+    """
+    start = end + len(text[end : end + 8]) - len(text[end : end + 8].lstrip(" "))
+    if name in ("N", *CONSTANTS) or not (group := _group(text, start)) or text[start] != "[":
+        return False
+    is_word = re.fullmatch("[A-Z][a-z][a-zA-Z]+", name) and name not in LATEX_LETTERS
+    return bool(is_word or _OPERATIONS.fullmatch(name) or (start == end and not group[1]))
 
 
 def _factor_end(text: str, start: int, limit: int) -> int | None:

@@ -14,7 +14,12 @@ from collective.algebra.loops import as_matrix_word
 from collective.algebra.words import Word, common_dimension
 from collective.notation import lexicon
 from collective.notation.faults import ParseError, fault
-from collective.notation.spans import matrix_letter, trace_span
+from collective.notation.spans import (
+    is_function_of_matrices,
+    matrix_letter,
+    refuse_indexed_matrix,
+    trace_span,
+)
 from collective.notation.spellings import (
     CONSTANTS,
     MINUS_SIGNS,
@@ -54,10 +59,10 @@ _OPERATORS = {
     )
     for spelling in spellings
 }
-_OPENS = {"_ROUND_OPEN", "_SQUARE_OPEN", "_CURLY_OPEN", "_SET_OPEN"}
-_CLOSES = {"_ROUND_CLOSE", "_SQUARE_CLOSE", "_CURLY_CLOSE", "_SET_CLOSE"}
-_STARTS_FACTOR = {"VALUE", "TRACE", "FRACTION", "SQRT", "FUNCTION", "ROOT", *_OPENS}
-_ENDS_FACTOR = {"VALUE", "SUPERSCRIPT", *_CLOSES}
+OPENS = {"_ROUND_OPEN", "_SQUARE_OPEN", "_CURLY_OPEN", "_SET_OPEN"}
+CLOSES = {"_ROUND_CLOSE", "_SQUARE_CLOSE", "_CURLY_CLOSE", "_SET_CLOSE"}
+STARTS_FACTOR = {"VALUE", "TRACE", "FRACTION", "SQRT", "FUNCTION", "ROOT", *OPENS}
+ENDS_FACTOR = {"VALUE", "SUPERSCRIPT", *CLOSES}
 
 _CALL = re.compile(r"(\\left)?[(\[]|\{\\left\(|\s*(\\left)?[(\[][\d\s,]*(\\right)?[)\]]")
 _ARGUMENT = re.compile(r"\s*(\\left)?\(\s*(\\?[a-zA-Z]+|[\d\s,]+)\s*(\\right)?\)")
@@ -94,14 +99,21 @@ class Scanner:
         text = self._text
         if takes_argument and (short := lexicon.SHORT_ARGUMENT.match(text, start)):
             return self._short_argument(short)
+        if self._traces and (call := lexicon.MATRIX_FUNCTION.match(text, start, end)):
+            return self._function(call)
         if self._traces and (matrix := lexicon.MATRIX.match(text, start, end)):
+            refuse_indexed_matrix(text, matrix)
             return [Token("MATRIX", matrix_letter(text, matrix), *matrix.span())]
         if self._traces and re.compile(r"\.(?![0-9])").match(text, start):
             return [Token("TIMES", None, start, start + 1)]
         if (trace := lexicon.TRACE.match(text, start)) and (span := trace_span(text, trace, end)):
             return self._trace(start, span)
         if self._with_functions and (call := lexicon.ELEMENTARY.match(text, start)):
-            return self._function(call)
+            name = call["name"] or call["upright"]
+            return [Token("FUNCTION", name.lower(), *call.span())]
+        if self._with_functions and (bar := lexicon.BAR.match(text, start)):
+            opens = bar[0] == r"\lvert" or text.endswith(r"\left", 0, start)
+            return [Token("BAR", "opens" if opens else None, *bar.span())]
         if match := lexicon.TOKEN.match(text, start, end):
             return list(getattr(self, f"_{match.lastgroup}")(match))
         command = re.compile(r"\\\[[a-zA-Z]+\]|\\[a-zA-Z]+|.", re.DOTALL).match(text, start)
@@ -120,7 +132,7 @@ class Scanner:
             Token("_ROUND_OPEN", None, start, start),
             Token("_ROUND_CLOSE", None, start, span[1]),
         )
-        return [opening._replace(kind="TRACE"), opening, *inside, closing]
+        return [Token("TRACE", None, start, span[1]), opening, *inside, closing]
 
     def _scan(self, begin: int, end: int) -> Iterator[Token]:
         last = Token("START", None, begin, begin)
@@ -130,10 +142,10 @@ class Scanner:
             if not owed[-1]:
                 self._check_neighbours(last, tokens[0])
             for token in tokens:
-                if token.kind in _OPENS:
+                if token.kind in OPENS:
                     owed[-1] -= bool(owed[-1]) and token.kind != "_SQUARE_OPEN"
                     owed.append(0)
-                elif token.kind in _CLOSES and len(owed) > 1:
+                elif token.kind in CLOSES and len(owed) > 1:
                     owed.pop()
                 elif token.kind in ("FRACTION", "SQRT"):
                     owed[-1] = 2 if token.kind == "FRACTION" else 1
@@ -149,7 +161,7 @@ class Scanner:
         elif text[last.start : last.end] == "//" and token.kind == "VALUE":
             if not token.value.is_Rational:
                 raise self._fail(last.start, "// divides by a number only; write /")
-        elif last.kind in _ENDS_FACTOR and token.kind in _STARTS_FACTOR:
+        elif last.kind in ENDS_FACTOR and token.kind in STARTS_FACTOR:
             gap, before = text[last.end : start], text[last.start : last.end]
             if _SEPARATES.search(gap) or (not self._is_latex and re.search("[&~]", gap)):
                 raise self._fail(start, "an operator or a comma is missing before this")
@@ -280,6 +292,12 @@ class Scanner:
         if stem and self._is_several(stem, subscript):
             raise self._fail(start, f"{match[0][:20]} could be one name or a product")
         is_commutator = self._traces and self._text.startswith("[", match.end())
+        if self._traces and is_function_of_matrices(self._text, name, match.end()):
+            raise self._fail(
+                start,
+                f"unknown function {name[:30]}; a trace knows Commutator, Anticommutator, "
+                f"MatrixPower and IdentityMatrix, and a product is written {name[:30]}*(...)",
+            )
         if (
             name not in ("N", *CONSTANTS)
             and not is_commutator
@@ -309,7 +327,7 @@ class Scanner:
             raise self._fail(start, f"the word {name} is neither a symbol nor a known function")
         if self._traces and re.fullmatch(r"([A-DF-HJ-MO-Vxyzw]|.*[XYZW].*)(_?[0-9]+)?", name):
             raise self._fail(start, f"{name} is no matrix; the matrices are X, Y, Z, W, X5, …")
-        if name == "E" and self._is_mathematica:
+        if (name == "E" and self._is_mathematica) or (name in ("e", "E") and self._with_functions):
             return sympy.E
         return CONSTANTS.get(name) or sympy.Symbol(name)
 

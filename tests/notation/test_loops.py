@@ -35,7 +35,7 @@ def test_a_loop_is_one_atom_up_to_rotation_but_not_reversal():
         (r"\mathrm{Tr}\left([X,Y]^2\right)", COMMUTATOR),
         (r"\Tr[X,Y]^2 + g\,{\rm tr}\,[X,Y][X,Y]", (1 + g) * COMMUTATOR),
         (r"\operatorname{tr} X_1 X_2", tr("XY")),
-        ("tr X^2 tr Y^2 X/2 + X", tr("XX") * tr("XYY") / 2 + X),
+        ("tr X^2 tr Y^2 X/2 + g", tr("XX") * tr("XYY") / 2 + g),
         (r"\text{tr}\{X,Y\}Z + tr({X,Y})", tr("XYZ") + tr("XZY") + 2 * tr("XY")),
         ("tr(X [Y,[X,Y]])", COMMUTATOR),
         ("tr(g (X + 1)^2 - X^0)", g * (tr("XX") + 2 * tr("X") + N) - N),
@@ -46,6 +46,45 @@ def test_a_loop_is_one_atom_up_to_rotation_but_not_reversal():
 )
 def test_spellings(text, value):
     assert sympy.expand(cf.parse(text) - value) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("Tr[X[1].X[2]]", tr("XY")),
+        ("tr(X(1) X(3)^2)", tr("XZZ")),
+        ("Tr[Anticommutator[X,Y]]", 2 * tr("XY")),
+        ("Tr[Commutator[X[1],X[2]].Commutator[X,Y]]", COMMUTATOR),
+        ("Tr[(X + IdentityMatrix[N]).X]", tr("XX") + tr("X")),
+        ("tr(g[X,Y]^2)", g * COMMUTATOR),
+        ("tr(2[X,Y]^2)", 2 * COMMUTATOR),
+        ("tr(X[Y,Z])", tr("XYZ") - tr("XZY")),
+        ("tr([X,X]^2)", 0),
+    ],
+)
+def test_numbered_matrices_and_named_brackets(text, value):
+    assert sympy.expand(cf.parse(text) - value) == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "offer"),
+    [
+        ("Tr[Inverse[X]]", "Inverse"),
+        ("Tr[MatrixExp[X].Y]", "MatrixExp"),
+        (r"\mathrm{Tr}(XY-YX)^2", r"tr\(\("),
+        (r"\mathrm{Tr}[X^1,X^2]^2", "X_1"),
+    ],
+)
+def test_readings_that_nobody_means_are_refused(text, offer):
+    with pytest.raises(cf.ParseError, match=offer):
+        cf.parse(text)
+
+
+def test_unlikely_readings_are_kept_with_a_warning():
+    with pytest.warns(RuntimeWarning, match="outside"):
+        assert cf.parse("tr(X^2) + X") == tr("XX") + X
+    with pytest.warns(RuntimeWarning, match=r"tr\(XXYY\)"):
+        cf.hironaka(2, 2, model="SU(N)").reduce("XXYY")
 
 
 @pytest.mark.parametrize(
