@@ -30,6 +30,7 @@ from collective.models.particles.coordinates import (
 from collective.models.particles.descents import DescentBasis, Gamma, descent_basis
 from collective.models.particles.fock.forces import (
     Force,
+    ForceSum,
     contact,
     external_potential,
     pair_potential,
@@ -67,6 +68,7 @@ __all__ = [
     "FockSpace",
     "FockState",
     "Force",
+    "ForceSum",
     "Gamma",
     "Hamiltonian",
     "HironakaState",

@@ -65,7 +65,7 @@ def test_long_chains():
 
 def test_what_cannot_be_trusted_says_so():
     with pytest.warns(RuntimeWarning, match="may be wrong by"):
-        cf.FockSpace(1, 1, 1500).spectrum("phi(20)")
+        cf.FockSpace(1, 1, 2100).spectrum("phi(20)")
 
 
 def test_a_wrong_answer_from_lapack_is_not_believed(monkeypatch):

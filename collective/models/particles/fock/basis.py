@@ -30,10 +30,11 @@ from collective.models.particles import counting
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock import observables
 from collective.models.particles.fock.forces import Force
-from collective.models.particles.fock.kernels import external_kernel, pair_kernel
-from collective.models.particles.fock.occupations import Occupations, list_states
+from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
+from collective.models.particles.fock.occupations import Occupations, Removal, list_states
 from collective.models.particles.fock.operators import Embedding, GammaBuilder, row_chunks
 from collective.models.particles.fock.orbitals import Orbitals, to_circular
+from collective.models.particles.fock.refusals import at_origin
 from collective.models.particles.fock.states import FockState, HironakaState, norm, wave_function
 from collective.models.particles.gamma import to_gamma
 from collective.models.particles.secondaries.primaries import primary_products
@@ -271,37 +272,47 @@ class ParticleBasis(Basis):
             images.append(
                 np.column_stack([points[:, :2] @ [[0.6, 0.8], [-0.8, 0.6]], points[:, 2:]])
             )
-        return not all(
-            np.allclose(force.values(x), force.values(points), 1e-9, 1e-12) for x in images
-        )
+        f = force.in_space(self.d)
+        return not all(np.allclose(f(x), f(points), 1e-9, 1e-12, equal_nan=True) for x in images)
+
+    def _embedded(self, removal: Removal, kernel: Kernel) -> Embedding:
+        """A force may diverge in some states of one particle or of a pair, if none occurs here."""
+        for force, projector in kernel.divergent:
+            generic = self.in_occupations(np.random.default_rng(0).normal(size=self.dim))
+            apply = Embedding(removal, weighted(projector)).applier(len(generic))
+            if generic @ apply(generic) > 1e-10:
+                raise ValueError(at_origin(force))
+        return Embedding(removal, kernel.finite)
 
     def _force_embeddings(
         self, interactions: Sequence[Interaction], frequencies: Floats
     ) -> list[Embedding]:
-        forces = [force for force in interactions if isinstance(force, Force)]
+        forces = [force for force in interactions if isinstance(force, Force) and self.dim]
         self.require_fits(300 + 80 * min(self.N, self._top + 2) ** 2 // 2)
         states, found = self.occupations, []
         for force in (force for force in forces if force.kind == "external"):
+            work = f"a force between {len(states.orbitals)} modes"
+            self._resources.require_memory(200 * len(states.orbitals) ** 2, work)
             kernel = external_kernel(force, states.orbitals, frequencies)
-            found.append(Embedding(states.removal(1, FLOATS), weighted(kernel)))
+            found.append(self._embedded(states.removal(1, FLOATS), kernel))
         pairs = [force for force in forces if force.kind == "pair"]
-        if pairs and self.N > 1 and self.dim:
+        if pairs and self.N > 1:
             if self.d > 1 and not self.is_fermionic and any(force.is_contact for force in pairs):
                 message = "for d ≥ 2 a bare contact force has no limit as the level grows"
                 warnings.warn(message, RuntimeWarning, stacklevel=1)
             removal = states.removal(2, FLOATS)
             kernel = pair_kernel(pairs, removal.parts, frequencies, self._resources)
-            found.append(Embedding(removal, weighted(kernel)))
+            found.append(self._embedded(removal, kernel))
         return found
 
     def interaction(
         self, forces: Sequence[Interaction], frequencies: Floats
     ) -> tuple[Sparse, Floats]:
-        embeddings = self._force_embeddings(forces, frequencies)
+        embeddings, size = self._force_embeddings(forces, frequencies), len(self.occupations)
         is_real = not any(part.is_complex for part in embeddings)
-        chunks = row_chunks(embeddings, self.dim) if embeddings else ()
+        chunks = row_chunks(embeddings, size) if embeddings else ()
         del embeddings
-        return assembled(chunks, self.dim, FLOATS, is_real, self._resources)
+        return assembled(chunks, size, FLOATS, is_real, self._resources)
 
     def applier(
         self, polynomial: Polynomial, forces: Sequence[Interaction], frequencies: Floats

@@ -1,27 +1,105 @@
 """Forces between particles, and on them, that are no polynomials."""
 
-import inspect
-from collections.abc import Callable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
+import sympy
 
 from collective.algebra.fields import Expr
 from collective.linalg.arrays import Floats
 from collective.models.basis import Interaction
+from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.notation.functions import read_function
-from collective.notation.reading import real_number
-from collective.support.public import PicklesAsCall
+from collective.notation.reading import ExprLike, read_expr, real_number
+from collective.support.public import PicklesAsCall, call
 
-Function = str | Callable[..., Any]
+Term: TypeAlias = Any  # a force, a polynomial or a matrix
+
+
+def _scaled(term: Term, factor: Expr) -> Term:
+    if isinstance(term, list | tuple):
+        return ForceSum(_scaled(part, factor) for part in term)
+    if isinstance(term, Force):
+        return replace(term, strength=term.strength * factor)
+    if getattr(term, "ndim", 0) == 2:
+        return term * float(factor)
+    return factor * read_expr(term)
+
+
+class _Linear:
+    """Sums and real multiples of the terms of a potential."""
+
+    __array_ufunc__ = None  # so that NumPy's numbers and arrays leave the arithmetic to us
+    _op_priority = 100  # and SymPy's
+
+    def _terms(self) -> list[Term]:
+        return list(self) if isinstance(self, list) else [self]
+
+    def __mul__(self, factor: ExprLike | SupportsIndex) -> Any:
+        return _scaled(self, real_number(factor, "the factor of a force"))
+
+    __rmul__ = __imul__ = __mul__
+
+    def __truediv__(self, divisor: ExprLike) -> Any:
+        if (number := real_number(divisor, "the divisor of a force")) == 0:
+            raise ValueError("the divisor of a force must not be zero")
+        return _scaled(self, 1 / number)
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __pos__(self) -> Any:
+        return self
+
+    def __add__(self, other: Term) -> "ForceSum":
+        return ForceSum([*self._terms(), *_as_terms(other)])
+
+    def __radd__(self, other: Term) -> "ForceSum":
+        return ForceSum([*_as_terms(other), *self._terms()])
+
+    def __sub__(self, other: Term) -> "ForceSum":
+        return self.__add__(_scaled(other, sympy.S.NegativeOne))
+
+    def __rsub__(self, other: Term) -> "ForceSum":
+        return (-self).__radd__(other)  # type: ignore[no-any-return]
+
+
+def _as_terms(term: Term) -> Iterable[Term]:
+    return term if isinstance(term, list | tuple) else [term]
+
+
+class ForceSum(_Linear, list[Term]):
+    """A sum of forces, polynomials and matrices. It is also the list of its terms.
+
+    Multiplying it scales every term; it does not repeat the list.
+
+    >>> import collective as cf
+    >>> -(cf.contact(1) - "phi(4)") / 2
+    [contact(-1/2), phi(4)/2]
+    """
+
+    def __iadd__(self, other: Term) -> "ForceSum":
+        self.extend(_as_terms(other))
+        return self
+
+    def __getitem__(self, index: Any) -> Any:
+        item = super().__getitem__(index)
+        return ForceSum(item) if isinstance(index, slice) else item
+
+    def copy(self) -> "ForceSum":
+        return ForceSum(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return call(ForceSum, list(self))
 
 
 @dataclass(frozen=True, repr=False)
-class Force(Interaction, PicklesAsCall):
+class Force(_Linear, Interaction, PicklesAsCall):
     """A term of a potential, made by `contact`, `pair_potential` or `external_potential`.
 
-    It can be multiplied by a number, and added to other terms.
+    It can be multiplied by a number. Adding or subtracting other terms gives a `ForceSum`.
 
     >>> import collective as cf
     >>> cf.contact(1) / 2 + "phi(4)"
@@ -39,65 +117,31 @@ class Force(Interaction, PicklesAsCall):
         factor = "" if self.strength == 1 else f"{self.strength}*"
         return f"{factor}{self.kind}_potential({name})"
 
-    def __mul__(self, factor: Any) -> "Force":
-        return replace(self, strength=self.strength * real_number(factor, "the factor of a force"))
-
-    __rmul__ = __mul__
-
-    def __truediv__(self, divisor: Any) -> "Force":
-        return self.__mul__(1 / real_number(divisor, "the divisor of a force"))
-
-    def __neg__(self) -> "Force":
-        return self * -1
-
-    def __add__(self, other: Any) -> list[Any]:
-        return [self, *other] if isinstance(other, list) else [self, other]
-
-    def __radd__(self, other: Any) -> list[Any]:
-        return [other, self]
-
     @property
     def is_contact(self) -> bool:
         return self.function is None
 
+    @property
+    def variables(self) -> frozenset[str] | None:
+        """Those of x, y, z and r that its text holds; None unless it is text."""
+        return read_function(self.function).variables if isinstance(self.function, str) else None
+
+    def in_space(self, d: int) -> SpatialFunction:
+        if self.function is None:
+            raise ValueError("a contact force has no values")
+        is_radial = self.kind == "pair"
+        return SpatialFunction(self.function, is_radial, d, float(self.strength), repr(self))
+
     def values(self, points: Floats) -> Floats:
         """At positions, or at separations, of shape (n, d)."""
-        count, d = points.shape
-        distances = np.hypot.reduce(points, axis=1, initial=0)
-        with np.errstate(all="ignore"):
-            if isinstance(self.function, str):
-                axes = dict(zip("xyz", points.T, strict=False)) if self.kind == "external" else {}
-                result = read_function(self.function)({"r": distances, **axes})
-            elif self.function is None:
-                raise ValueError("a contact force has no values")
-            elif self.kind == "pair":
-                result = self.function(distances)
-            else:
-                result = (
-                    self.function(*points.T) if _arity(self.function) > 1 else self.function(points)
-                )
-        values = np.asarray(result)
-        if values.shape not in ((), (count,), (count, 1)) or values.dtype.kind not in "biuf":
-            raise ValueError(
-                f"{self} must give one real number for each of {count} points in d = {d}, "
-                f"not {values.dtype} of shape {values.shape}"
-            )
-        return np.asarray(np.broadcast_to(values.reshape(-1), count) * float(self.strength))
-
-
-def _arity(function: Callable[..., Any]) -> int:
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except (TypeError, ValueError):
-        return 1
-    return sum(p.default is p.empty and p.kind <= p.POSITIONAL_OR_KEYWORD for p in parameters)
+        return self.in_space(points.shape[1])(points)
 
 
 def _force(kind: str, f: Function, variables: str) -> Force:
     if isinstance(f, str):
         read_function(f)(dict.fromkeys(variables, np.ones(0)))  # refuses other symbols
     elif not callable(f):
-        raise TypeError(f"f must be a function of arrays, or text, not {type(f).__name__}")
+        raise TypeError(f"f must be a function, or text, not {type(f).__name__}")
     return Force(kind, f, real_number(1, "strength"))
 
 
@@ -112,7 +156,7 @@ def contact(g: Any) -> Force:
 
 
 def pair_potential(f: Function) -> Force:
-    """Σ_{i<j} f(|x_i − x_j|), for a function of an array of distances, or text in r.
+    """Σ_{i<j} f(|x_i − x_j|), for a function of the distance, or text in r.
 
     >>> import collective as cf
     >>> cf.FockSpace(2, 3, 0).spectrum(cf.pair_potential("sqrt(pi/2)/r"))
@@ -124,7 +168,8 @@ def pair_potential(f: Function) -> Force:
 def external_potential(f: Function) -> Force:
     """Σ_i f(x_i), for text in x, y, z and r, or for a function.
 
-    The function takes one array of shape (n, d), or d arrays of coordinates.
+    The function takes one array of shape (n, d), or d arrays of coordinates. One that is written
+    for a single point is called point by point, which is slower.
 
     >>> import collective as cf
     >>> cf.FockSpace(1, 1, 0).spectrum(cf.external_potential("exp(1) cos(2 x)"))

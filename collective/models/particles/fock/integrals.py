@@ -1,176 +1,228 @@
-"""Wave functions of the modes, and the elements of a function between them, by quadrature."""
+"""The elements ∫ conj(ψ_u) f ψ_v of a force between modes, by the rule that suits it."""
 
 import math
 import warnings
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from collective.algebra.words import Word
-from collective.linalg.arrays import Floats
-from collective.support.limits import require_at_most
+from collective.linalg.arrays import Floats, Integers, Values
+from collective.linalg.oscillator import radial_functions
+from collective.linalg.quadrature.domain import Integrand, Lines, NoIntegralError
+from collective.linalg.quadrature.lines import Grid, Weights
+from collective.linalg.quadrature.space import ACCURACY, as_weights, moments_of
+from collective.linalg.quadrature.spheres import Directions, directions
+from collective.models.particles.fock.forces import Force
+from collective.models.particles.fock.refusals import explained
+from collective.models.particles.fock.waves import (
+    by_class,
+    from_partial_waves,
+    partial_waves,
+    wave_functions,
+)
+from collective.support.limits import TooLargeError, require_at_most
 from collective.support.parallel import blas_threads_for
+from collective.support.progress import tracked
 
-TOLERANCE = 1e-12
 MAX_QUADRATURE_LEVEL = 600
-_MAX_STEPS_PER_RADIUS = 3 * 10**8
-_MAX_INTERVALS = 1500
+_MAX_STEPS = 10**12
+_HOPELESS = 0.05  # a relative error at which no digit is known
+_MAX_DIRECTIONS = 4000
 
 
-def _hermite(top: int, x: Floats) -> Floats:
-    values = np.empty((top + 2, len(x)))
-    values[0], values[-1] = np.exp(-x * x / 2) / np.pi**0.25, 0
-    for n in range(top):
-        values[n + 1] = (
-            math.sqrt(2 / (n + 1)) * x * values[n] - math.sqrt(n / (n + 1)) * values[n - 1]
-        )
-    return values[:-1]
+class Elements(NamedTuple):
+    """A force between modes. It is finite only on the states that `divergent` takes to zero."""
+
+    matrix: Values
+    sizes: Floats  # for each mode, the scale of the rounding in its elements
+    error: float
+    divergent: Floats | None = None  # a projector
 
 
-def wave_functions(modes: Any, is_circular: bool, points: Floats) -> Any:
-    """ψ[mode, point] in oscillator units, for an integer array of modes."""
-    from scipy.special import eval_genlaguerre, gammaln, xlogy
+class Rays(NamedTuple):
+    """The weights of r^(d − 1 + 2·order)·f on rays from the origin."""
 
-    values: Any = 1
-    if is_circular:
-        z, m, k = (
-            points[:, 0] + 1j * points[:, 1],
-            modes[:, :1] - modes[:, 1:2],
-            modes[:, :2].min(1)[:, None],
-        )
-        square = abs(z) ** 2
-        size = (gammaln(k + 1) - gammaln(k + abs(m) + 1) + xlogy(abs(m), square) - square) / 2
-        radial = (-1) ** k * eval_genlaguerre(k, abs(m), square) * np.exp(size) / math.sqrt(math.pi)
-        values = radial * np.exp(1j * m * np.angle(z))
-    for axis in range(2 * is_circular, modes.shape[1]):
-        values = values * _hermite(int(modes[:, axis].max()), points[:, axis])[modes[:, axis]]
-    return values
+    grid: Grid
+    weights: Weights
+    order: int  # f is integrable between states that vanish as r^order
+
+    def measures(self) -> Weights:
+        """For the smooth factor ψψ itself, which has the power r^(2·order) in it."""
+        at_nodes, sizes, errors = self.weights
+        powers = self.grid.nodes ** (2 * self.order)
+        spread = powers * powers.shape[1]
+        return Weights(at_nodes / powers, sizes[..., None] / spread, errors[..., None] / spread)
 
 
-def symmetry_class(mode: Sequence[int], is_circular: bool) -> Word:
-    """What a function of the distance conserves, even in a squeezed trap."""
-    parities = tuple(n % 2 for n in mode[2 * is_circular :])
-    return (mode[0] - mode[1], *parities) if is_circular else parities
+def rays_of(integrand: Integrand, vectors: Floats, highest_order: int) -> Rays:
+    """At the lowest order that makes the integral finite, if that is at most the highest."""
+    grid, order = integrand.grid(0, integrand.reach), 0
+    rays = Lines(np.zeros((1, integrand.d)), vectors)
+    while True:
+        try:
+            return Rays(grid, integrand.weights(rays, grid, integrand.d - 1 + 2 * order), order)
+        except NoIntegralError as error:
+            if error.cause != "singular" or abs(error.point).max() > 1e-9:
+                raise
+            order = max(order + 1, math.floor((error.power - integrand.d + 0.01) / 2) + 1)
+            if order > highest_order:
+                raise
 
 
-def _directions(d: int, degree: int, is_radial: bool, is_circular: bool) -> tuple[Floats, Floats]:
-    """Unit vectors and weights that integrate polynomials of this degree over the sphere.
+def _central(integrand: Integrand, modes: Integers, is_circular: bool) -> Elements:
+    """Wave by wave: f conserves the angular momentum, so only the radius is integrated."""
+    rays = rays_of(integrand, np.eye(integrand.d)[:1], integrand.top)
+    weights, sizes, errors = (x.ravel() for x in rays.measures())
 
-    Within one symmetry class, mirror images and turns add nothing new, and are left out.
-    """
-    if d == 1:
-        return (
-            (np.ones((1, 1)), np.full(1, 2.0))
-            if is_radial
-            else (np.array([[1.0], [-1]]), np.ones(2))
-        )
-    count = 4 * (degree // 4 + 1)
-    angles = 2 * np.pi * (np.arange(count) + 0.5) / count
+    @cache
+    def radial(wave: int) -> Elements:
+        top = (integrand.top - wave) // 2
+        waves = radial_functions(top, wave, integrand.d, rays.grid.nodes.ravel())
+        waves *= wave >= rays.order
+        return Elements(waves * weights @ waves.T, waves**2 @ sizes, (waves**2 @ errors).max())
+
+    def is_divergent(wave: int) -> Floats:
+        return np.eye(len(radial(wave).sizes)) * (wave < rays.order)
+
+    matrix = from_partial_waves(modes, is_circular, lambda wave: radial(wave).matrix)
+    scales = from_partial_waves(modes, is_circular, lambda wave: np.diag(radial(wave).sizes))
+    divergent = from_partial_waves(modes, is_circular, is_divergent) if rays.order else None
+    error = max(radial(part.wave).error for part in partial_waves(modes, is_circular))
+    return Elements(matrix, scales.diagonal(), error, divergent)
+
+
+def _summed(
+    modes: Integers, is_circular: bool, points: Floats, weights: Floats, classes: list[list[int]]
+) -> Values:
+    """Σ weight·conj(ψ_u)·ψ_v over points, within each class of modes."""
+    matrix = np.zeros((len(modes), len(modes)), dtype=complex if is_circular else float)
+    step = max(1, 2**22 // len(modes))
+    for start in tracked(range(0, len(points), step), "elements of a force"):
+        waves = wave_functions(modes, is_circular, points[start : start + step])
+        for places in classes:
+            own = waves[places]
+            matrix[np.ix_(places, places)] += own.conj() * weights[start : start + step] @ own.T
+    return matrix
+
+
+def _on_rays(
+    integrand: Integrand, modes: Integers, is_circular: bool, rule: Directions
+) -> Elements:
+    """On a line, or for a force that is even on every axis, as a pair's is in a squeezed trap."""
+    by_symmetry, orders = by_class(modes, is_circular), np.zeros(len(modes), dtype=int)
+    for symmetry, places in by_symmetry.items():
+        orders[places] = sum(map(abs, symmetry))
+    classes = [*by_symmetry.values()] if integrand.d > 1 else [[*range(len(modes))]]
+    count = len(rule.weights) * integrand.grid(0, integrand.reach).nodes.size
+    steps = count * sum(len(places) ** 2 for places in classes)
+    require_at_most(steps, _MAX_STEPS, "the integral of this force", "steps")
+    rays = rays_of(integrand, rule.vectors, int(orders.max()))
+    points = (rule.vectors[:, None] * rays.grid.nodes.reshape(-1, 1)).reshape(-1, integrand.d)
+    weights, sizes, errors = ((x * rule.weights[:, None, None]).ravel() for x in rays.measures())
+    is_finite = orders >= rays.order
+    matrix = _summed(modes, is_circular, points, weights, classes).real * np.outer(*[is_finite] * 2)
+    diagonal = np.zeros((len(modes), 2))
+    for span in np.array_split(np.arange(len(points)), 1 + len(points) * len(modes) // 2**22):
+        squares = abs(wave_functions(modes, is_circular, points[span])) ** 2
+        diagonal += squares @ np.column_stack([sizes[span], errors[span]]) * is_finite[:, None]
+    divergent = np.diag(np.where(is_finite, 0.0, 1.0)) if rays.order else None
+    return Elements(matrix, diagonal[:, 0], diagonal[:, 1].max(), divergent)
+
+
+def _squeezed(integrand: Integrand, modes: Integers, is_circular: bool) -> Elements:
+    """The directions become more until nothing changes."""
+    degree, before = 2 * integrand.top, None
+    while True:
+        rule = directions(integrand.d, degree, is_mirrored=True, is_axial=is_circular)
+        found = _on_rays(integrand, modes, is_circular, rule)
+        if before is not None:
+            error = found.error + abs(found.matrix - before).max()
+            is_last = len(rule.weights) * integrand.cost > _MAX_DIRECTIONS or degree > 2000
+            if is_last or error <= ACCURACY * found.sizes.max():
+                return found._replace(error=error)
+        degree, before = degree * 3 // 2 + 16, found.matrix
+
+
+def _anywhere(
+    integrand: Integrand, modes: Integers, is_circular: bool, idle: list[int]
+) -> Elements:
+    steps = (2 * integrand.top + 1) ** integrand.d * len(modes) ** 2
+    require_at_most(steps, _MAX_STEPS, "the integral of this force", "steps")
+    moments = moments_of(integrand, idle)
+    matrix = _summed(modes, is_circular, *as_weights(moments.values), [[*range(len(modes))]])
+    size = max(moments.size, abs(matrix).max())
+    return Elements(matrix, np.full(len(modes), size), moments.error)
+
+
+def _external(
+    force: Force, integrand: Integrand, modes: Integers, is_circular: bool, is_round: bool
+) -> Elements:
+    """Text shows what it depends on. A function is tried at every point of the scan."""
+    d, names = integrand.d, force.variables
+    is_radial = names is not None and names <= {"r"}
+
+    def on_first_axis(points: Floats) -> Floats:
+        radii, places = np.unique(np.sqrt((points**2).sum(axis=1)), return_inverse=True)
+        return integrand(radii[:, None] * np.eye(d)[0])[places]
+
+    def is_idle(axis: int) -> bool:
+        if names is not None:
+            return not names & {"r", "xyz"[axis]}
+        return integrand.is_unchanged_by(lambda x: integrand(x * (np.arange(d) != axis)))
+
+    if is_round and (is_radial or integrand.is_unchanged_by(on_first_axis)):
+        return _central(integrand, modes, is_circular)
     if is_radial:
-        angles = np.zeros(1) if is_circular else angles[: count // 4]
-    circle, weights = (
-        np.column_stack([np.cos(angles), np.sin(angles)]),
-        np.full(len(angles), 2 * np.pi / len(angles)),
-    )
-    if d == 2:
-        return circle, weights
-    heights, shares = np.polynomial.legendre.leggauss(count // 2)
-    if is_radial:
-        heights, shares = heights[count // 4 :], 2 * shares[count // 4 :]
-    rings = np.kron(np.sqrt(1 - heights**2)[:, None], circle)
-    return np.column_stack([rings, np.repeat(heights, len(circle))]), np.kron(shares, weights)
+        return _squeezed(integrand, modes, is_circular)
+    return _anywhere(integrand, modes, is_circular, [*filter(is_idle, range(d))])
 
 
-class Quadrature:
-    """∫ conj(ψ_u) f ψ_v: adaptive along the radius, and by a fixed rule over the directions."""
+def integrand_of(force: Force, top: int, lengths: Floats) -> Integrand:
+    """`lengths` are those of the oscillator on each axis, in the units of the force."""
+    if len(lengths) > 3:
+        raise ValueError(f"{force} needs d of at most 3")
+    require_at_most(top, MAX_QUADRATURE_LEVEL, repr(force), "quanta in one mode")
+    function = force.in_space(len(lengths))
+    integrand = Integrand(lambda points: function(points * lengths), len(lengths), top)
+    return replace(integrand, cost=30) if function.is_pointwise else integrand
 
-    def __init__(self, modes: Any, is_circular: bool, is_radial: bool, name: str) -> None:
-        self._modes, self._is_circular, self._is_radial, self._name = (
-            modes,
-            is_circular,
-            is_radial,
-            name,
+
+@contextmanager
+def refusals_for(force: Force, lengths: Floats) -> Iterator[None]:
+    try:
+        yield
+    except NoIntegralError as error:
+        raise ValueError(explained(force, error, lengths)) from None
+
+
+def check_accuracy(force: Force, error: float, size: float) -> None:
+    if not error <= _HOPELESS * size and error > 1e-100:
+        raise TooLargeError(
+            f"{force} varies too fast to be integrated: no digit is known at the limit of the work"
         )
-        self._d, self._top = modes.shape[1], int(modes.sum(axis=1).max())
-        if self._d > 3:
-            raise ValueError(f"{name} needs d of at most 3")
-        require_at_most(self._top, MAX_QUADRATURE_LEVEL, name, "quanta in one mode")
-        classes = defaultdict(list)
-        for place, mode in enumerate(modes.tolist()):
-            classes[symmetry_class(mode, is_circular) if is_radial else ()].append(place)
-        self._classes = list(classes.values())
-
-    def _steps(self, degree: int) -> int:
-        count = len(_directions(self._d, degree, self._is_radial, self._is_circular)[1])
-        return count * sum(len(places) ** 2 for places in self._classes)
-
-    def _with_rule(self, f: Callable[[Floats], Floats], degree: int) -> Any:
-        from scipy.integrate import quad_vec
-
-        directions, weights = _directions(self._d, degree, self._is_radial, self._is_circular)
-
-        def shell(radius: float, is_absolute: bool = False) -> Any:
-            values = f(radius * directions) * (weights * radius ** (self._d - 1))
-            waves = wave_functions(self._modes, self._is_circular, radius * directions)
-            if is_absolute:
-                return (abs(waves) ** 2 @ abs(values)).max()
-            if not np.isfinite(values).all():
-                raise ValueError(
-                    f"{self._name} is not finite at the distance {radius:.3g} in oscillator units"
-                )
-            blocks = ((waves[places].conj() * values) @ waves[places].T for places in self._classes)
-            flat = np.concatenate([block.ravel() for block in blocks])
-            return flat.real if self._is_radial else flat
-
-        reach = math.sqrt(2 * self._top + self._d) + 8
-        near, nearer = (radius * shell(radius, True) for radius in (1e-12, 1e-24))
-        if not nearer <= near / 2:
-            raise ValueError(
-                f"the integral of {self._name} diverges at the origin for these particles"
-            )
-        edges = [
-            *4.0 ** np.arange(-9, -1),
-            *np.linspace(0, reach, int(reach * (2 + reach / 8)))[1:-1],
-        ]
-        with blas_threads_for(len(self._modes)):
-            flat, error = quad_vec(
-                shell,
-                0,
-                reach,
-                epsabs=1e-300,
-                epsrel=TOLERANCE,
-                norm="max",
-                limit=_MAX_INTERVALS + len(edges),
-                points=sorted(edges),
-            )
-        if not error + shell(reach, True) <= 100 * TOLERANCE * max(1e-3, abs(flat).max()):
-            raise ValueError(
-                f"the integral of {self._name} diverges, or does not converge to 10 digits"
-            )
-        matrix = np.zeros((len(self._modes),) * 2, dtype=flat.dtype)
-        ends = np.cumsum([len(places) ** 2 for places in self._classes])[:-1]
-        for places, block in zip(self._classes, np.split(flat, ends), strict=True):
-            matrix[np.ix_(places, places)] = block.reshape(len(places), -1)
-        return (matrix + matrix.conj().T) / 2
-
-    def __call__(self, f: Callable[[Floats], Floats], is_round: bool) -> Any:
-        """Unless f is the same in all directions, their number grows until nothing changes."""
-        degree = 2 * self._top
-        require_at_most(
-            self._steps(degree), _MAX_STEPS_PER_RADIUS, self._name, "steps at each radius"
+    if error > max(ACCURACY * size, 1e-100):
+        warnings.warn(
+            f"the elements of {force} may be wrong by {3 * error:.0e}: it has steps, kinks or "
+            "oscillations that could not be resolved",
+            RuntimeWarning,
+            stacklevel=1,
         )
-        matrix = self._with_rule(f, degree)
-        while not (is_round or self._d == 1):
-            degree, before = degree * 3 // 2 + 16, matrix
-            matrix = self._with_rule(f, degree)
-            if (change := abs(matrix - before).max()) <= 100 * TOLERANCE * abs(matrix).max():
-                break
-            if self._steps(2 * degree) > _MAX_STEPS_PER_RADIUS or degree ** (self._d - 1) > 4000:
-                message = (
-                    f"the elements of {self._name} may be wrong by {change:.0e}: it is not smooth"
-                )
-                warnings.warn(message, RuntimeWarning, stacklevel=1)
-                break
-        return matrix
+
+
+def elements_of(force: Force, modes: Integers, is_circular: bool, lengths: Floats) -> Elements:
+    """To ACCURACY of the largest ∫ |f|·|ψ|², or with a warning."""
+    integrand = integrand_of(force, int(modes.sum(axis=1).max()), lengths)
+    is_round = len(set(lengths)) == 1
+    with refusals_for(force, lengths), blas_threads_for(len(modes)):
+        if force.kind == "pair":
+            found = (_central if is_round else _squeezed)(integrand, modes, is_circular)
+        elif integrand.d == 1:
+            found = _on_rays(integrand, modes, is_circular, directions(1, 0))
+        else:
+            found = _external(force, integrand, modes, is_circular, is_round)
+    check_accuracy(force, found.error, found.sizes.max())
+    return found._replace(matrix=(found.matrix + found.matrix.conj().T) / 2)

@@ -98,7 +98,7 @@ class IntrinsicBasis(ParticleBasis):
     def interaction(
         self, forces: Sequence[Interaction], frequencies: Floats
     ) -> tuple[Sparse, Floats]:
-        return self._with_sizes(*self._whole.interaction(forces, frequencies))
+        return self._with_sizes(*super().interaction(forces, frequencies))
 
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix:
         return self._projected(self._whole.one_body(entries, numbers), numbers)

@@ -6,30 +6,43 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache, reduce
-from typing import Any
+from typing import NamedTuple
 
 import flint
 import numpy as np
 
 from collective.algebra.words import Word, words_in
-from collective.linalg.arrays import Floats
-from collective.models.entries import Entries, nonzero_entries
+from collective.linalg.arrays import Floats, Integers
+from collective.models.entries import Entries, nonzero_entries, weighted
 from collective.models.particles.fock.forces import Force
-from collective.models.particles.fock.integrals import Quadrature, symmetry_class, wave_functions
+from collective.models.particles.fock.integrals import Elements, elements_of
 from collective.models.particles.fock.occupations import Occupations
 from collective.models.particles.fock.orbitals import Orbitals
+from collective.models.particles.fock.waves import symmetry_class, wave_functions
 from collective.support.resources import Resources
 
-_NOISE = 2.0**-50
+_NOISE = 2.0**-48
 
 
-def external_kernel(force: Force, orbitals: Orbitals, frequencies: Floats) -> Entries:
-    quadrature = Quadrature(orbitals.vectors, orbitals.is_circular, False, repr(force))
-    matrix = quadrature(lambda points: force.values(points / np.sqrt(frequencies)), is_round=False)
+class Kernel(NamedTuple):
+    """Elements between the states of one particle or of a pair."""
+
+    finite: Entries  # with the second column of sizes
+    divergent: list[tuple[Force, Entries]]  # the projector on the states where a force diverges
+
+
+def external_kernel(force: Force, orbitals: Orbitals, frequencies: Floats) -> Kernel:
+    found = elements_of(force, orbitals.vectors, orbitals.is_circular, frequencies**-0.5)
     # What a symmetry forbids comes out as rounding, which would tie the sectors together.
-    noise = _NOISE * abs(matrix).max()
-    parts = [np.where(abs(part) > noise, part, 0) for part in (matrix.real, matrix.imag)]
-    return nonzero_entries(parts[0] + 1j * parts[1] if parts[1].any() else parts[0])
+    noise = _NOISE * np.outer(*[np.sqrt(found.sizes)] * 2)
+    real, imaginary = (
+        np.where(abs(x) > noise, x, 0) for x in (found.matrix.real, found.matrix.imag)
+    )
+    entries = weighted(nonzero_entries(real + 1j * imaginary if imaginary.any() else real))
+    is_diagonal = entries.rows == entries.columns
+    entries.values[is_diagonal, 1] += found.sizes[entries.rows[is_diagonal]] / 30
+    divergent = [] if found.divergent is None else [(force, nonzero_entries(found.divergent))]
+    return Kernel(entries, divergent)
 
 
 @lru_cache(maxsize=2**16)
@@ -48,69 +61,80 @@ def _brackets(u: int, v: int) -> Floats:
     )
 
 
-def _relative_elements(force: Force, modes: Any, is_circular: bool, frequencies: Floats) -> Floats:
+def _relative_elements(
+    force: Force, modes: Integers, is_circular: bool, frequencies: Floats
+) -> Elements:
     """Between modes of the relative coordinate (x1 − x2)/√2."""
-    if force.is_contact:
-        waves = wave_functions(modes, is_circular, np.zeros((1, len(frequencies)))).real
-        return np.asarray(waves @ waves.T * float(force.strength) * np.sqrt(frequencies / 2).prod())
-    quadrature, stretch = (
-        Quadrature(modes, is_circular, True, repr(force)),
-        np.sqrt(2 / frequencies),
-    )
-    return np.asarray(
-        quadrature(lambda points: force.values(points * stretch), len(set(stretch)) == 1)
-    )
+    if not force.is_contact:
+        return elements_of(force, modes, is_circular, np.sqrt(2 / frequencies))
+    waves = wave_functions(modes, is_circular, np.zeros((1, len(frequencies)))).real
+    matrix = waves @ waves.T * float(force.strength) * np.sqrt(frequencies / 2).prod()
+    return Elements(matrix, abs(matrix.diagonal()), 0)
+
+
+class PairRotation:
+    """The states of a pair in the modes of its centre of mass and of its separation."""
+
+    def __init__(self, pairs: Occupations, resources: Resources) -> None:
+        is_circular = pairs.orbitals.is_circular
+        self._vectors = pairs.orbitals.vectors[pairs.rows]
+        self._groups: dict[Word, list[int]] = defaultdict(list)  # by the quanta on each axis
+        for place, total in enumerate(self._vectors.sum(axis=1).tolist()):
+            self._groups[tuple(total)].append(place)
+        self._classes = defaultdict(list)
+        for total in self._groups:
+            self._classes[symmetry_class(total, is_circular)].append(total)
+        sizes = (sum(len(self._groups[t]) for t in totals) for totals in self._classes.values())
+        work = f"a force between {len(pairs)} states of a pair"
+        resources.require_memory(130 * sum(size**2 for size in sizes), work)
+        # Exchange reverses the separation, so bosons have its even modes and fermions its odd.
+        modes = {r for total in self._groups for r in words_in(total)}
+        self.relative_modes = np.array(sorted(r for r in modes if sum(r) % 2 == pairs.is_fermionic))
+
+    def _amplitudes(self, place: int) -> Floats:
+        """Of one state on each relative mode, as an array with an axis for each direction."""
+        u, v = self._vectors[place].tolist()
+        brackets = reduce(np.multiply.outer, map(_brackets, u, v))
+        return np.asarray(brackets * (1 if u == v else math.sqrt(2)))
+
+    def entries(self, relative: Floats) -> Entries:
+        """Of an operator on the separation. The centre of mass keeps its mode."""
+        groups, elements = self._groups, np.pad(relative, (0, 1))
+        numbers = np.full(self._vectors.sum(axis=1).max(axis=0) + 1, -1)  # −1 is the padding's zero
+        numbers[tuple(self.relative_modes.T)] = np.arange(len(relative))
+        tables = {
+            total: np.array([*map(self._amplitudes, group)]) for total, group in groups.items()
+        }
+        parts = [nonzero_entries(np.zeros((0, 0)))]
+        products = (itertools.product(totals, totals) for totals in self._classes.values())
+        for left, right in itertools.chain(*products):
+            # The relative modes on both sides, for each mode of the centre of mass that they share.
+            shared = [*map(min, left, right)]
+            above, below = (
+                tuple(slice(n - centre, n + 1) for n, centre in zip(total, shared, strict=True))
+                for total in (left, right)
+            )
+            bra = tables[left][:, *above].reshape(len(groups[left]), -1)
+            ket = tables[right][:, *below].reshape(len(groups[right]), -1)
+            block = bra * elements[numbers[above], numbers[below]].ravel() @ ket.T
+            rows, columns, values = nonzero_entries(block)
+            parts.append(
+                Entries(np.take(groups[left], rows), np.take(groups[right], columns), values)
+            )
+        return Entries(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def pair_kernel(
     forces: Sequence[Force], pairs: Occupations, frequencies: Floats, resources: Resources
-) -> Entries:
-    """The centre of mass of the pair keeps its mode, so only the relative motion is integrated."""
-    is_circular, vectors = pairs.orbitals.is_circular, pairs.orbitals.vectors[pairs.rows]
-    groups: dict[Word, list[int]] = defaultdict(list)
-    for place, total in enumerate(vectors.sum(axis=1).tolist()):
-        groups[tuple(total)].append(place)
-    classes = defaultdict(list)
-    for total in groups:
-        classes[symmetry_class(total, is_circular)].append(total)
-    count = sum(sum(len(groups[total]) for total in totals) ** 2 for totals in classes.values())
-    resources.require_memory(130 * count, f"a force between {len(pairs)} states of a pair")
-
-    # Exchange reverses the relative coordinate, so bosons have its even modes, fermions its odd.
-    relative = sorted(
-        {r for total in groups for r in words_in(total) if sum(r) % 2 == pairs.is_fermionic}
-    )
-    if not relative:
-        return nonzero_entries(np.zeros((0, 0)))
-    modes = np.array(relative)
-    elements = np.pad(
-        sum(_relative_elements(f, modes, is_circular, frequencies) for f in forces), (0, 1)
-    )
-    numbers = np.full(vectors.sum(axis=1).max(axis=0) + 1, -1)  # −1 is the padding's zero
-    numbers[tuple(modes.T)] = np.arange(len(modes))
-
-    def amplitudes(place: int) -> Floats:
-        u, v = vectors[place].tolist()
-        return np.asarray(
-            reduce(np.multiply.outer, map(_brackets, u, v)) * (1 if u == v else math.sqrt(2))
-        )
-
-    tables = {
-        total: np.array([amplitudes(place) for place in group]) for total, group in groups.items()
-    }
-    parts = [nonzero_entries(np.zeros((0, 0)))]
-    for left, right in itertools.chain(*(itertools.product(c, c) for c in classes.values())):
-        # The relative modes on both sides, for each mode of the centre of mass that they share.
-        spans = [
-            tuple(slice(n - min(a, b), n + 1) for n, a, b in zip(m, left, right, strict=True))
-            for m in (left, right)
-        ]
-        bra, ket = (
-            tables[m][:, *span].reshape(len(groups[m]), -1)
-            for m, span in zip((left, right), spans, strict=True)
-        )
-        rows, columns, values = nonzero_entries(
-            bra * elements[numbers[spans[0]], numbers[spans[1]]].ravel() @ ket.T
-        )
-        parts.append(Entries(np.take(groups[left], rows), np.take(groups[right], columns), values))
-    return Entries(*map(np.concatenate, zip(*parts, strict=True)))
+) -> Kernel:
+    """Only the relative motion is integrated."""
+    rotation = PairRotation(pairs, resources)
+    if not len(modes := rotation.relative_modes):
+        return Kernel(weighted(nonzero_entries(np.zeros((0, 0)))), [])
+    found = [_relative_elements(f, modes, pairs.orbitals.is_circular, frequencies) for f in forces]
+    divergent = [
+        (force, rotation.entries(elements.divergent))
+        for force, elements in zip(forces, found, strict=True)
+        if elements.divergent is not None
+    ]
+    return Kernel(weighted(rotation.entries(np.sum([e.matrix for e in found], axis=0))), divergent)

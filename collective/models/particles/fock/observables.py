@@ -6,8 +6,8 @@ import numpy as np
 
 from collective.linalg.arrays import Floats
 from collective.models.entries import FLOATS
-from collective.models.particles.fock.integrals import wave_functions
 from collective.models.particles.fock.occupations import Occupations
+from collective.models.particles.fock.waves import wave_functions
 
 _VALUES_AT_ONCE = 2**22
 

@@ -101,7 +101,9 @@ class Occupations:
             state, places, factor = self._choices(some, k, numbers)
             part = keys[some[state[:, None], places]].sum(axis=1)
             rest = keys[some].sum(axis=1)[state] - part
-            pieces.append(((state + start).astype(index_type(len(rows))), places, factor, part, rest))
+            pieces.append(
+                ((state + start).astype(index_type(len(rows))), places, factor, part, rest)
+            )
         state, places, factor, part, rest = map(np.concatenate, zip(*pieces, strict=True))
         del pieces
         first, r = _distinct(rest)
