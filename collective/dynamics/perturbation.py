@@ -1,5 +1,6 @@
 """The perturbation series of the ground energy, in the free algebra, where N may be a symbol."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -11,7 +12,9 @@ import sympy
 from collective.algebra import fields
 from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, optional_particles, total_degree
-from collective.algebra.polynomial import Polynomial, as_sympy, normal, rational_parts
+from collective.algebra.polynomial import Polynomial, as_sympy, combine, normal, rational_parts
+from collective.dynamics.potentials import Potential, flattened
+from collective.models.basis import Interaction
 from collective.models.interface import Model
 from collective.models.moments import MAX_MOMENT_DEGREE, Moments
 from collective.models.table import read
@@ -30,6 +33,27 @@ def _total(terms: Iterable[tuple[Factors, Any]]) -> _State:
     for factors, c in terms:
         total[factors] += c
     return {factors: c for factors, c in total.items() if c}
+
+
+def _require_within_reach(sizes: list[int], order: int) -> None:
+    """The last order multiplies two states, whose terms grow with k at least as a power does."""
+    k = len(sizes) - 1
+    if k > 1 and sizes[k] > sizes[k - 1] > 0:
+        exponent = math.log(sizes[k] / sizes[k - 1]) / math.log(k / (k - 1))
+        bra, ket = (sizes[k] * (n // 2 / k) ** exponent for n in (order, order - 1))
+        work = f"the series to order {order}"
+        require_at_most(int(min(bra * ket, 1e50)), MAX_PRODUCTS, work, "products of terms or more")
+
+
+def _polynomial_terms(potential: Potential) -> list[ExprLike]:
+    terms = list(flattened(potential))
+    for term in terms:
+        if isinstance(term, Interaction) or getattr(term, "ndim", 0) == 2:
+            raise ValueError(
+                "an exact series needs a polynomial in the fields, and neither a force nor a "
+                "matrix is one; FockSpace.sweep takes those"
+            )
+    return terms
 
 
 class _Expansion:
@@ -103,6 +127,7 @@ class _Expansion:
                 states.append(
                     self._solved(_total([*known, *((f, -c) for f, c in images[-1].items())]))
                 )
+                _require_within_reach([len(state) for state in states], order)
             if len(images) == (n - 1) // 2:
                 images.append(self._times(self._potential, states[len(images)]))
             ket = n - 1 - k
@@ -125,7 +150,7 @@ class _Expansion:
 
 
 def perturbation_series(
-    potential: ExprLike,
+    potential: Potential,
     order: SupportsIndex,
     N: SupportsIndex | None = None,
     d: SupportsIndex | None = None,
@@ -134,7 +159,8 @@ def perturbation_series(
 ) -> list[Expr]:
     """The exact [E0, E1, …, E_order] in the ground energy Σ g^k E_k of H + g·potential.
 
-    With N = None each is a function of N, from which the planar limit can be read.
+    With N = None each is a function of N, from which the planar limit can be read. A list of
+    polynomials means their sum.
 
     >>> import collective as cf
     >>> cf.perturbation_series("phi(4)", 3, N=1)
@@ -143,9 +169,9 @@ def perturbation_series(
     [N**2/2, N**2/2 + 1/4]
     """
     count, last = optional_particles(N), integer(order, "order")
-    chosen, [polynomial], width = read(
-        [potential], model, count, None if d is None else dimensions(d)
-    )
+    given = _polynomial_terms(potential)
+    chosen, parts, width = read(given, model, count, None if d is None else dimensions(d))
+    polynomial = combine(*((1, part) for part in parts))
     if width is None:
         raise ValueError("a constant does not tell the dimension; give d")
     degree = max(map(total_degree, polynomial), default=0)

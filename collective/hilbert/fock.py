@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from collective.algebra.building import monomial_expr, to_expr
 from collective.algebra.polynomial import as_float, as_sympy
 from collective.algebra.words import WordLike
+from collective.dynamics.potentials import Potential
 from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.observables import Observables
-from collective.hilbert.operators import Operators, Potential
+from collective.hilbert.operators import Operators
 from collective.hilbert.options import read_cut, read_frequencies
 from collective.linalg.arrays import Floats
 from collective.linalg.eigen.lowest import lowest_levels, vouched_for

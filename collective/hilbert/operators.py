@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -17,6 +17,7 @@ from collective.algebra.polynomial import (
     require_numerical,
     times,
 )
+from collective.dynamics.potentials import Potential, flattened
 from collective.linalg.arrays import Floats, Sparse
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
 from collective.linalg.eigen.operator import BallEntries, Levels, Operator
@@ -25,24 +26,14 @@ from collective.models.entries import BALLS, EXACT, FLOATS, Entries, Numbers, su
 from collective.models.interface import Model
 from collective.models.table import read
 from collective.notation.reading import ExprLike
-from collective.support.limits import TooLargeError, require_at_most
+from collective.support.limits import TooLargeError, refusing_if_memory_ends, require_at_most
 from collective.support.resources import Resources
-
-Potential: TypeAlias = ExprLike | Interaction | Sequence["Potential"]
 
 
 class Terms(NamedTuple):
     polynomial: Polynomial  # in oscillator units
     forces: list[Interaction]
     matrices: list[Sparse]
-
-
-def _flattened(terms: Any) -> Iterator[Any]:
-    if isinstance(terms, list | tuple):
-        for term in terms:
-            yield from _flattened(term)
-    else:
-        yield terms
 
 
 @dataclass(frozen=True)
@@ -73,7 +64,7 @@ class Operators:
         from scipy.sparse import csr_array
 
         found, polynomials = Terms({}, [], []), []
-        for term in _flattened(operator):
+        for term in flattened(operator):
             if isinstance(term, Interaction):
                 found.forces.append(term)
             elif getattr(term, "ndim", 0) != 2:
@@ -146,6 +137,7 @@ class Operators:
     def float_frequencies(self) -> Floats:
         return np.array(self.frequencies, dtype=float)
 
+    @refusing_if_memory_ends("building the matrix")
     def _sparse(self, terms: Terms, with_trap: bool) -> tuple[Sparse, Floats]:
         from scipy.sparse import diags_array
 
@@ -193,7 +185,8 @@ class Operators:
             if not error._is_for_memory or terms.matrices:
                 raise
             refusal = TooLargeError(*error.args)  # without the traceback, which holds the arrays
-        applier = self.basis.applier(terms.polynomial, terms.forces, self.float_frequencies)
+        with refusing_if_memory_ends("preparing the operator"):
+            applier = self.basis.applier(terms.polynomial, terms.forces, self.float_frequencies)
         if applier is None:
             raise refusal
         energies, apply = self.energies(FLOATS), applier.apply

@@ -12,12 +12,23 @@ from collective.algebra.factors import Factors, Label, merged, removed, runs
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, collect, rational_parts, times
 from collective.support.limits import require_at_most
+from collective.support.progress import tracked
 
 Contractions = tuple[tuple[Factors, int, int], ...]  # Σ weight·N^power·Π fields, in that order
 Terms = dict[tuple[Factors, int], Any]  # {(monomial, power of N): rational number}
 
 MAX_COMPLETION_DEGREE = 5000
 MAX_COMPLETION_STEPS = 15 * 10**6
+_QUICK_ORDERS = 8
+
+
+def work_ahead(cost: int, growth: float, rounds: int) -> int:
+    """A low estimate for the `rounds` about the middle of a series of contractions.
+
+    The terms multiply up to about half way, ever more slowly. So these rounds cost at least as
+    much as this one, which had `growth` times the terms of the last.
+    """
+    return int(cost * max(0, rounds) * (max(1, growth) if rounds > 4 else 1))
 
 
 def _in_terms(polynomial: Polynomial, apply: Callable[[Terms], Terms]) -> Polynomial:
@@ -79,16 +90,16 @@ class Laplacian:
         def series(terms: Terms) -> Terms:
             total: Terms = defaultdict(int)
             last, spent = max(total_degree(factors) for factors, _ in terms) // 2, 0
-            for order in range(last + 1):
+            orders, before = range(last + 1), len(terms)
+            for order in tracked(orders, "the completion") if last > _QUICK_ORDERS else orders:
                 weight = time**order / math.factorial(order)
                 for key, c in terms.items():
                     total[key] += weight * c
                 cost = sum(len(set(factors)) ** 2 for factors, _ in terms)
                 spent += cost
-                # The terms multiply up to about half way, so this cost tells what is to come.
-                ahead = cost * max(0, last - 2 * order)
+                ahead = work_ahead(cost, len(terms) / max(1, before), last - 2 * order)
                 require_at_most(spent + ahead, MAX_COMPLETION_STEPS, work, unit)
-                terms = self.step(terms, N)
+                before, terms = len(terms), self.step(terms, N)
             return total
 
         return _in_terms(polynomial, series)

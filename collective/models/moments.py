@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import flint
 
@@ -16,11 +16,20 @@ from collective.algebra.polynomial import (
     collect,
     rational_parts,
 )
-from collective.models.laplacian import Laplacian
+from collective.models.laplacian import Laplacian, work_ahead
 from collective.support.limits import require_at_most
 
 MAX_MOMENT_DEGREE = 400
 MAX_MOMENTS = 2 * 10**6
+_QUICK_DEGREE = 24
+_PROBED_MONOMIALS = 2000
+
+
+class _Equation(NamedTuple):
+    """2·degree·⟨monomial⟩ = Σ weight·N^power·⟨lower⟩."""
+
+    degree: int
+    terms: dict[tuple[Factors, int], int]  # {(lower, power): weight}
 
 
 class Moments:
@@ -33,17 +42,32 @@ class Moments:
         self._laplacian = laplacian
         self._N = flint.fmpq_poly([0, 1]) if N is None else flint.fmpq(N)
         self._known: dict[Factors, Any] = {(): self._N**0}
+        self._probed_degree = _QUICK_DEGREE
 
     def scaled(self, factors: Factors) -> Any:
-        require_at_most(total_degree(factors), MAX_MOMENT_DEGREE, "the mean", "as its degree")
+        degree = total_degree(factors)
+        require_at_most(degree, MAX_MOMENT_DEGREE, "the mean", "as its degree")
         if any(n % 2 for n in total_multidegree(factors, dimension_of(factors) or 1)):
             return self._N * 0
+        if degree > self._probed_degree:
+            self._require_within_reach(factors)
+            self._probed_degree = degree
         return self._even(factors)
 
-    def _even(self, factors: Factors) -> Any:
-        if (known := self._known.get(factors)) is not None:
-            return known
-        require_at_most(len(self._known), MAX_MOMENTS, "the mean", "monomials or more")
+    def _require_within_reach(self, factors: Factors) -> None:
+        """Follow the first few equations without arithmetic, to see how the monomials multiply."""
+        front, last = {factors}, total_degree(factors) // 2
+        for order in range(1, last // 2):
+            sample = sorted(front - {()})[:: 1 + len(front) // _PROBED_MONOMIALS]
+            lower = {monomial for own in sample for monomial, _ in self._equation(own).terms}
+            ahead = work_ahead(len(lower), len(lower) / len(front), last - 2 * order)
+            require_at_most(ahead, MAX_MOMENTS, "the mean", "monomials or more")
+            if len(sample) < len(front) or not lower:
+                return
+            front = lower
+
+    def _equation(self, factors: Factors) -> _Equation:
+        """The loop equation of the lowest factor."""
         degree, label = min(map(graded_label, factors))
         rest = removed(factors, label)
         terms: dict[tuple[Factors, int], int] = defaultdict(int)
@@ -53,6 +77,13 @@ class Moments:
             others = removed(rest, other)
             for new, weight, power in self._laplacian.joining(label, other):
                 terms[merged(others, new), power] += count * weight
+        return _Equation(degree, terms)
+
+    def _even(self, factors: Factors) -> Any:
+        if (known := self._known.get(factors)) is not None:
+            return known
+        require_at_most(len(self._known), MAX_MOMENTS, "the mean", "monomials or more")
+        degree, terms = self._equation(factors)
         by_power: dict[int, Any] = defaultdict(int)
         for (lower, power), weight in terms.items():
             by_power[power] += weight * self._even(lower)

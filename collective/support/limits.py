@@ -4,6 +4,8 @@ import math
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 MEMORY_VARIABLE = "COLLECTIVE_MEMORY_LIMIT"
@@ -114,6 +116,17 @@ def require_memory(needed: int, work: str, limit: int | None = None) -> None:
     budget = memory_budget(limit)
     if needed > budget:
         raise _memory_refusal(work, needed, budget)
+
+
+@contextmanager
+def refusing_if_memory_ends(work: str) -> Iterator[None]:
+    """An estimate can fall short, and other programs take memory too."""
+    try:
+        yield
+    except MemoryError:
+        error = TooLargeError(f"{work} ran into the limit of the memory that is available")
+        error._is_for_memory = True
+        raise error from None
 
 
 def require_at_most(size: int, limit: int, work: str, unit: str) -> None:

@@ -50,3 +50,11 @@ def test_bad_input():
         cf.perturbation_series(1, 2)
     with pytest.raises(cf.TooLargeError):
         cf.perturbation_series("phi(4)", 10**6)
+
+
+def test_a_list_is_the_sum_of_its_terms():
+    whole = cf.perturbation_series("phi(4) + phi(1)^2", 3)
+    assert cf.perturbation_series(["phi(4)", ("phi(1)^2",)], 3) == whole
+    assert cf.perturbation_series(cf.ForceSum(["phi(4)"]) + "phi(1)^2", 3) == whole
+    with pytest.raises(ValueError, match="needs a polynomial"):
+        cf.perturbation_series(cf.contact(1) + "phi(4)", 2)
