@@ -12,6 +12,7 @@ from collective.linalg.arrays import Floats, Sparse
 from collective.models.basis import Basis
 from collective.models.entries import FLOATS, nonzero_entries
 from collective.support.display import Listing
+from collective.support.limits import refusing_if_memory_ends
 
 
 class Observables:
@@ -35,6 +36,7 @@ class Observables:
         state = (state.view(float) / largest).view(complex)  # squares could leave the floats
         return np.asarray((state if state.imag.any() else state.real) / np.linalg.norm(state))
 
+    @refusing_if_memory_ends("the density")
     def _density(self, vector: ArrayLike, *given: ArrayLike) -> Floats:
         arrays = [np.array(points, dtype=float) for points in given]
         arrays = [

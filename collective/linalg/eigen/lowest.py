@@ -19,7 +19,7 @@ from collective.linalg.eigen.operator import (
     doubled,
     sectors,
 )
-from collective.support.limits import require_at_most
+from collective.support.limits import refusing_if_memory_ends, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.resources import Resources
 
@@ -85,6 +85,7 @@ def _complex_levels(operator: Operator, k: int, resources: Resources) -> Levels:
     return Levels(values[::2], np.array(vectors).T, floors[::2], ceilings[::2])
 
 
+@refusing_if_memory_ends("the eigensolver")
 def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
     """The k lowest eigenvalues, with their eigenvectors and with bounds on both sides."""
     import scipy.linalg  # noqa: F401  (so that its own BLAS is there to be limited)
@@ -94,7 +95,9 @@ def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
         return Levels.within(np.zeros(0), np.zeros((0, 0)), np.zeros(0))
     if np.iscomplexobj(matrix):
         return _complex_levels(operator, k, resources)
-    resources.require_memory(60 * (k + 20) * matrix.shape[0], f"finding {k} eigenvectors")
+    # Splitting the matrix into sectors takes two more copies of it.
+    needed = max(60 * (k + 20) * matrix.shape[0], 26 * matrix.nnz)
+    resources.require_memory(needed, f"finding {k} eigenvectors")
     diagonal = matrix.diagonal()
     gershgorin = diagonal + abs(diagonal) - abs(matrix).sum(axis=1) - ROUNDING * operator.magnitudes
     # The n-th level lies between the n-th lowest floor and the n-th lowest ceiling of all sectors.
@@ -117,6 +120,7 @@ def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
     return Levels(np.array([level.value for level in found]), vectors, floors, ceilings)
 
 
+@refusing_if_memory_ends("the eigensolver")
 def unstored_levels(apply: Apply, magnitudes: Floats, k: int, resources: Resources) -> Levels:
     """The same for a real operator that is known only by its action on a vector."""
     import scipy.linalg  # noqa: F401

@@ -45,6 +45,7 @@ from collective.support.resources import Resources
 
 MAX_OPERATOR_DEGREE = 200
 _QUICK_STEPS = 10**7
+_BYTES_PER_REMOVAL = 130
 
 
 class ParticleBasis(Basis):
@@ -210,6 +211,12 @@ class ParticleBasis(Basis):
         changes = [multidegree_of(words, self.d) for words in self._gammas(polynomial) if words]
         return any(map(self.cut.is_left_by, changes))
 
+    def _removal(self, k: int, numbers: Numbers = FLOATS) -> Removal:
+        states = self.occupations
+        work = f"taking {k} of the particles out of each of {len(states)} states"
+        self._resources.require_memory(_BYTES_PER_REMOVAL * states.removal_size(k), work)
+        return states.removal(k, numbers)
+
     def embeddings(self, polynomial: Polynomial, numbers: Numbers) -> list[Embedding]:
         gammas = {words: numbers.coefficient(c) for words, c in self._gammas(polynomial).items()}
         degree = max(map(degree_of, gammas), default=0)
@@ -223,7 +230,7 @@ class ParticleBasis(Basis):
         found = [builder.embedding(states, w, gammas[w]) for w in by_size.pop(self.N, [])]
         for size, group in by_size.items():
             self.require_fits(80 * math.comb(min(self.N, math.isqrt(4 * self._top) + size), size))
-            removal = states.removal(size, numbers)
+            removal = self._removal(size, numbers)
             origin = np.zeros(1, dtype=int)
             one = Entries(origin, origin, np.array([numbers.root(1)], dtype=numbers.dtype))
             parts = [
@@ -254,7 +261,7 @@ class ParticleBasis(Basis):
         return self.one_body(states.orbitals.raising(label, numbers), numbers)
 
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix:
-        embedding = Embedding(self.occupations.removal(1, numbers), weighted(entries))
+        embedding = Embedding(self._removal(1, numbers), weighted(entries))
         return assembled(
             row_chunks([embedding], self.dim), self.dim, numbers, False, self._resources
         )[0]
@@ -294,13 +301,13 @@ class ParticleBasis(Basis):
             work = f"a force between {len(states.orbitals)} modes"
             self._resources.require_memory(200 * len(states.orbitals) ** 2, work)
             kernel = external_kernel(force, states.orbitals, frequencies)
-            found.append(self._embedded(states.removal(1, FLOATS), kernel))
+            found.append(self._embedded(self._removal(1), kernel))
         pairs = [force for force in forces if force.kind == "pair"]
         if pairs and self.N > 1:
             if self.d > 1 and not self.is_fermionic and any(force.is_contact for force in pairs):
                 message = "for d ≥ 2 a bare contact force has no limit as the level grows"
                 warnings.warn(message, RuntimeWarning, stacklevel=1)
-            removal = states.removal(2, FLOATS)
+            removal = self._removal(2)
             kernel = pair_kernel(pairs, removal.parts, frequencies, self._resources)
             found.append(self._embedded(removal, kernel))
         return found
@@ -332,7 +339,10 @@ class ParticleBasis(Basis):
         return vector
 
     def density_matrix(self, vector: Any) -> Any:
-        return observables.density_matrix(self.occupations, self.in_occupations(vector))
+        return observables.density_matrix(self._removal(1), self.in_occupations(vector))
 
     def density(self, vector: Any, *positions: Floats) -> Floats:
-        return observables.density(self.occupations, self.in_occupations(vector), *positions)
+        if len(positions) > self.N:
+            return np.zeros(len(positions[0]))
+        removal = self._removal(len(positions))
+        return observables.density(removal, self.in_occupations(vector), *positions)

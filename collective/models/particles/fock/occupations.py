@@ -1,5 +1,6 @@
 """Lists of states as arrays of their modes, and what is left when particles are taken out."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from collective.linalg.arrays import Integers, Values, index_type
 from collective.models.entries import Numbers
 from collective.models.particles.fock.orbitals import Orbitals
 
-_STATES_AT_ONCE = 2**14
+_CHOICES_AT_ONCE = 2**20
 
 
 def ragged_range(lengths: Integers) -> tuple[Integers, Integers]:
@@ -88,6 +89,12 @@ class Occupations:
             places = np.column_stack([places[owner], last.astype(np.int32)])
         return state, places, factor
 
+    def removal_size(self, k: int) -> int:
+        """About how many entries `removal` has: the choices of k among a state's modes."""
+        modes = 1 + np.count_nonzero(np.diff(self.rows, axis=1), axis=1)
+        choices = np.minimum(modes + (k > 1), self.particles)
+        return sum(int(count) * math.comb(n, k) for n, count in enumerate(np.bincount(choices)))
+
     def removal(self, k: int, numbers: Numbers) -> Removal:
         padding = min(k, self.particles - self.rows.shape[1])
         rows = np.pad(self.rows, ((0, 0), (padding, 0)))
@@ -96,8 +103,9 @@ class Occupations:
             2**64, size=(len(self.orbitals), 2), dtype=np.uint64
         )
         pieces = []
-        for start in range(0, max(1, len(rows)), _STATES_AT_ONCE):
-            some = rows[start : start + _STATES_AT_ONCE]
+        step = max(1, _CHOICES_AT_ONCE // max(64, rows.shape[1] ** min(k, 2)))
+        for start in range(0, max(1, len(rows)), step):
+            some = rows[start : start + step]
             state, places, factor = self._choices(some, k, numbers)
             part = keys[some[state[:, None], places]].sum(axis=1)
             rest = keys[some].sum(axis=1)[state] - part
