@@ -1,8 +1,10 @@
 """The fields and the number N, as SymPy atoms."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, SupportsIndex, TypeAlias
 
+import flint
 import sympy
 
 from collective.algebra.factors import Factors, Label
@@ -189,3 +191,11 @@ def optional_particles(value: SupportsIndex | None) -> int | None:
 
 def particle_symbol(value: int | None) -> Any:
     return N if value is None else value
+
+
+def unused_indices(taken: int, total: int) -> Expr:
+    """(N − taken)(N − taken − 1)⋯(N − total + 1), expanded: the ways to pick further indices."""
+    product = math.prod(
+        (flint.fmpz_poly([-n, 1]) for n in range(taken, total)), start=flint.fmpz_poly([1])
+    )
+    return sympy.Add(*(int(c) * N**power for power, c in enumerate(product.coeffs())))

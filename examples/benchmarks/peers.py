@@ -18,7 +18,7 @@ from quspin.operators import hamiltonian
 from scipy.sparse.linalg import eigsh
 
 import collective as cf
-from collective.models.particles.fock.integrals import wave_functions
+from collective.models.particles.fock.waves import wave_functions
 
 BOSONS = 6
 CHECKS = {"check_symm": False, "check_herm": False, "check_pcon": False}

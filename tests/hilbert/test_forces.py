@@ -300,3 +300,25 @@ def test_sums_of_forces_are_closed_under_arithmetic():
     for factor in (a, "g", 1j):
         with pytest.raises(ValueError, match="real number"):
             (a + b) * factor
+
+
+@pytest.mark.parametrize(
+    ("space", "potential", "energy"),
+    [
+        (F(1, 1, 0), ext(lambda x: 1.0 * (abs(x) < 0.667)), 1.154463),
+        (F(2, 1, 0), pair("(1 - sign(r - 0.28))/2"), 1.2205225),
+        (F(1, 2, 0), ext(lambda x, y: -100.0 * ((x - 2) ** 2 + y**2 < 0.09)), 0.812695),
+        (F(1, 3, 0), ext(lambda x, y, z: 1.0 * (x**2 + y**2 + (z - 1) ** 2 < 0.04)), 1.50219615),
+        (F(1, 1, 1, parity=-1), ext("1/x^2"), 3.5),
+        (F(2, 2, 2, angular_momentum=2, intrinsic=True), pair("1/r^3"), 4.156664),
+        (F(2, 1, 0), pair("(1 - exp(-r^2))/r^2"), 1.7320508),
+        (F(1, 1, 0), ext(lambda p: np.sum(p**2)), 1.0),
+        (F(2, 2, 2), pair(lambda r: 1 / np.linalg.norm(r)), 3.045977),
+        (F(2, 1, 0), pair(lambda r: math.exp(-r * r)), 1.5773503),
+        (F(2, 1, 0), -1 * (cf.contact(1) + cf.contact(1)), 0.202115),
+        (F(2, 1, 0), 0.5 * (cf.contact(3) - cf.contact(1)) + cf.phi(2), 2.398942),
+        (F(1, 1, 0), ext(r"\cos^2(x)"), 1.1839397),
+    ],
+)
+def test_ground_energies_of_forces_as_users_type_them(space, potential, energy):
+    assert space.spectrum(potential, k=1)[0] == pytest.approx(energy, abs=6e-7)

@@ -34,6 +34,17 @@ def necklaces(multidegree: Word) -> list[Loop]:
     return sorted(loops, key=lambda loop: (len(list(itertools.groupby(loop))), loop))
 
 
+def one_matrix_counts(N: int, max_level: int, is_traceless: bool) -> list[int]:
+    """The tr X^k with k ≤ N are free, so the series is Π_k 1/(1 − t^k)."""
+    longest = min(N, max_level)
+    require_at_most(longest * max_level, 10**8, f"counting states up to level {max_level}", "steps")
+    counts = [1] + [0] * max_level
+    for k in range(1 + is_traceless, longest + 1):
+        for level in range(k, max_level + 1):
+            counts[level] += counts[level - k]
+    return counts
+
+
 def _free_level_counts(d: int, max_level: int) -> list[int]:
     """At N = ∞ the series is Π_k 1/(1 − d·t^k)."""
     steps = max_level**2 * (1 + max_level * d.bit_length() // 2000)
@@ -236,6 +247,8 @@ def dimension(N: int, multidegree: Word, is_traceless: bool) -> int:
         return dimension(N, sides, is_traceless)
     if N == 1 or not level:
         return int(not (is_traceless and level))
+    if len(sides) == 1:
+        return one_matrix_counts(N, level, is_traceless)[-1]
     N, reach = min(N, max(2, level)), -(-level // 3) * 3  # neighbouring levels share their tables
     if _prefers_characters(N, reach):
         # The traces of the matrices are free: each takes a factor 1 − t_a.

@@ -25,7 +25,7 @@ from collective.algebra.words import Word, graded
 from collective.linalg.fields import Rational, as_fraction
 from collective.linalg.modular import independent_rows
 from collective.models.decomposition import Decomposition, Dependence, Eigenvalues
-from collective.models.matrices.points import Matrices, expansions
+from collective.models.matrices.points import Matrices, as_sum, expansions
 from collective.models.matrices.primaries import (
     MAX_SECONDARIES,
     Prover,
@@ -134,7 +134,8 @@ class MatrixDecomposition(Decomposition):
 
     @cached_property
     def _ideal(self) -> list[Polynomial]:
-        return list(filter(None, map(self._rewritten, self.primaries())))
+        """With coprime integer coefficients, which no prime turns all into zero."""
+        return [dict(as_sum(p)[0]) for p in map(self._rewritten, self.primaries()) if p]
 
     @cached_property
     def _quotient(self) -> Quotient:

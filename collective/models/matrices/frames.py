@@ -11,7 +11,7 @@ import numpy as np
 from collective.algebra.polynomial import Coefficient, as_sympy, times
 from collective.linalg.arrays import Floats
 from collective.linalg.fields import as_fraction
-from collective.models.entries import EXACT, Numbers
+from collective.models.entries import EXACT, FLOATS, Numbers
 from collective.models.matrices.elements import Block
 
 
@@ -67,7 +67,7 @@ class Frame:
         own = self._gram.denominator * source._gram.denominator
         middle = _floats(left * block.integers * right.transpose(), high + low)
         return np.asarray(
-            after @ middle @ before.T * math.sqrt(Fraction(own, block.denominator**2))
+            after @ middle @ before.T * FLOATS.root(Fraction(own, block.denominator**2))
         )
 
     @cached_property

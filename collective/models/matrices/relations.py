@@ -42,7 +42,7 @@ def relation(words: Factors) -> Polynomial:
     orders = math.factorial(len(real)) // math.prod(math.factorial(n) for _, n in runs(real))
     require_at_most(orders, MAX_TERMS // 2, "the relation", "terms or so")
     # Each empty word is the unit matrix, which takes one of the indices that are left.
-    idle = math.prod(fields.N - taken for taken in range(len(real), len(words)))
+    idle = fields.unused_indices(len(real), len(words))
     return combine((idle, _gamma(real)))
 
 

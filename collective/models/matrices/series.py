@@ -9,7 +9,7 @@ from typing import Any
 
 import flint
 
-from collective.models.matrices.counting import unitary_level_counts
+from collective.models.matrices.counting import one_matrix_counts, unitary_level_counts
 from collective.support.limits import require_at_most
 
 MAX_SERIES_N = 7
@@ -86,11 +86,7 @@ def covering_degrees(N: int, d: int, is_traceless: bool) -> dict[int, int]:
 
 def level_counts(N: int | None, d: int, max_level: int, is_traceless: bool) -> list[int]:
     if N is not None and max_level > N and d == 1:
-        require_at_most(N * max_level, 10**8, f"counting states up to level {max_level}", "steps")
-        counts = [1] + [0] * max_level
-        for k, level in itertools.product(range(1 + is_traceless, N + 1), range(max_level + 1)):
-            counts[level] += counts[level - k] if level >= k else 0
-        return counts
+        return one_matrix_counts(N, max_level, is_traceless)
     if N is not None and N <= MAX_SERIES_N and max_level > d * N * N:
         require_at_most(max_level, _MAX_LEVEL, "the list of counts", "levels")
         above, below = rational_series(N, d, is_traceless)

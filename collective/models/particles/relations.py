@@ -1,6 +1,5 @@
 """The trace relations of particles."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,7 +22,7 @@ def relation(words: Sequence[Any]) -> Polynomial:
     excited = tuple(filter(any, as_words(words)))
     require_at_most(len(words) - len(excited), _MAX_IDLE, "the relation", "zero words")
     # Each zero word picks one of the particles that are left.
-    idle = math.prod(fields.N - taken for taken in range(len(excited), len(words)))
+    idle = fields.unused_indices(len(excited), len(words))
     return from_gamma({excited: idle})
 
 
