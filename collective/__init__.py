@@ -17,11 +17,11 @@ from collective.dynamics.measure import gram_matrix, inner_product
 from collective.dynamics.operators import joining, splitting
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
+from collective.engine.singlets.states import EmergentState, SingletState
 from collective.hilbert.fock import FockSpace
 from collective.invariants.molien import MolienSeries, molien
 from collective.invariants.ring import InvariantRing, hironaka, load
 from collective.invariants.verification import Verification, verify_secondaries, verify_tower_bases
-from collective.models.matrices.states import EmergentState, SingletState
 from collective.models.particles.coordinates import (
     coordinate_symbols,
     from_coordinates,

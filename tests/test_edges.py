@@ -159,8 +159,8 @@ def test_loops_of_the_last_matrix_and_of_the_most_letters():
 
 
 def test_the_ring_of_the_largest_single_matrix():
-    ring = cf.hironaka(30, 1, model="U(N)")
-    assert (len(ring.primaries), len(ring.secondaries)) == (30, 1)
+    ring = cf.hironaka(60, 1, model="U(N)")
+    assert (len(ring.primaries), len(ring.secondaries)) == (60, 1)
     refused(lambda: cf.hironaka(61, 1, model="U(N)"))
     refused(lambda: cf.molien(8, 2, model="U(N)").numerator_by_degree)
 

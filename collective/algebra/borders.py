@@ -13,6 +13,10 @@ def graded_label(label: Label) -> tuple[int, Label]:
     return kind_of(label).degree_of(label), label
 
 
+def label_degree(label: Label) -> int:
+    return graded_label(label)[0]
+
+
 def preference(factors: Factors) -> list[tuple[int, Label]]:
     """The sort key within a degree: the highest power of the lowest field comes first.
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, ClassVar, SupportsIndex, TypeAlias
 
 import flint
 import sympy
@@ -25,10 +25,15 @@ class Field(sympy.Symbol):  # type: ignore[misc]
     __slots__ = ("label",)
     label: Label
     word: Word
+    plural: ClassVar[str] = "fields"
 
     def __init_subclass__(cls, label_type: type) -> None:
         super().__init_subclass__()
         _kinds[label_type] = cls
+
+    @classmethod
+    def owns(cls, label: Label) -> bool:
+        return kind_of(label) is cls
 
     @staticmethod
     def name_of(label: Label) -> str:

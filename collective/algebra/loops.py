@@ -81,6 +81,7 @@ class tr(Field, label_type=str):
     """
 
     __slots__ = ()
+    plural = "loops"
 
     def __new__(cls, *word: Any) -> Any:
         return field(closed("".join(map(as_matrix_word, word))))

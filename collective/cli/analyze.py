@@ -15,10 +15,12 @@ from collective.cli import options as shared
 from collective.cli.options import Commands, Options
 from collective.cli.output import WIDTH, print_json, print_list, save_plot
 from collective.dynamics.eigenstates import check_eigenstate, eigenstate
+from collective.engine.model import Model
+from collective.engine.relations import Relations
+from collective.engine.ring import Decomposing, Towers
 from collective.invariants.molien import molien
 from collective.invariants.ring import METHODS, InvariantRing, hironaka
-from collective.models.interface import Model
-from collective.models.table import model_for
+from collective.models.table import able, model_for
 from collective.notation.export import export
 from collective.plots.counts import degeneracies, draw_secondaries
 from collective.support.arguments import dimensions, integer, particles
@@ -66,15 +68,17 @@ def _require_listable(model: Model, N: int, d: int, max_degree: int) -> None:
 
 
 def _relations(model: Model, N: int, d: int, degrees: int) -> list[dict[str, Any]]:
-    found = []
-    multidegrees = words_up_to(N + degrees, (N + degrees,) * d) if degrees else []
+    found, source = [], able(model, Relations)
+    top = source.relation_degree(N, degrees)
+    multidegrees = words_up_to(top, (top,) * d) if degrees else []
     for multidegree in tracked(multidegrees, "trace relations"):
-        for words, relation in model.relations(N, multidegree):
+        for words, relation, cofactor in source.relations(N, multidegree):
             gamma = to_expr(relation)
             check = check_eigenstate(gamma, N, d, model=model.name)
             found.append(
                 {
                     "words": words,
+                    **({"cofactor": to_expr({cofactor: 1})} if cofactor else {}),
                     "multidegree": multidegree,
                     "relation": gamma,
                     "is_eigenstate": check.is_eigenstate,
@@ -111,7 +115,7 @@ def _report(ring: InvariantRing, relations: list[dict[str, Any]], cutoffs: bool)
     }
     if cutoffs:
         report["cutoffs"] = {str(trace): q for trace, q in ring.cutoffs().items()}
-    if ring._parts.has_towers:
+    if isinstance(ring._parts, Towers):
         report["towers"] = [vars(tower) for tower in ring.towers()]
     return report
 
@@ -137,7 +141,8 @@ def _print_relations(degree: int, relations: Sequence[dict[str, Any]], in_full: 
         powers = [(",".join(map(str, word)), n) for word, n in runs(relation["words"])]
         label = " ".join(f"({word})" + (f"^{n}" if n > 1 else "") for word, n in powers)
         verdict = "eigenstate" if relation["is_eigenstate"] else "not an eigenstate"
-        lines = [f"{verdict}: Gamma[{label}] = {relation['relation']}"]
+        times = f"*{relation['cofactor']}" if "cofactor" in relation else ""
+        lines = [f"{verdict}: Gamma[{label}]{times} = {relation['relation']}"]
         if relation["completion"] is not None:
             lines.append(f"completed: {relation['completion']}")
         for line in lines:
@@ -182,9 +187,9 @@ def run(options: Options) -> int:
     degrees = integer(options.degrees, "--degrees")
     N, d = particles(options.N), dimensions(options.d)
     model, resources = model_for(options.model), Resources.of(options.memory_limit)
-    model.decomposition(N, d, resources, options.method, None).require_listable()
+    able(model, Decomposing).decomposition(N, d, resources, options.method, None).require_listable()
     if degrees:
-        _require_listable(model, N, d, N + degrees)
+        _require_listable(model, N, d, able(model, Relations).relation_degree(N, degrees))
     for path in filter(None, (options.save, options.plot)):
         require_writable(path)
     with shared.executor(options) as executor:

@@ -6,7 +6,8 @@ from typing import SupportsIndex
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.dynamics.hamiltonian import excitation
-from collective.models.table import Input, read
+from collective.engine.contractions import Contracting
+from collective.models.table import Input, able, read
 from collective.notation.reading import ExprLike
 from collective.support.arguments import dimensions
 from collective.support.display import Summarised, brief
@@ -85,4 +86,4 @@ def eigenstate(P: ExprLike, N: SupportsIndex | None = None, *, model: str | None
         raise ValueError(
             f"the polynomial must be homogeneous, but has degrees {min(degrees)} and {max(degrees)}"
         )
-    return to_expr(chosen.laplacian().complete(polynomial, count))
+    return to_expr(able(chosen, Contracting).laplacian().complete(polynomial, count))

@@ -17,9 +17,9 @@ from collective.algebra.constants import rounded
 from collective.algebra.factors import Factors, runs
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, as_sympy, require_numerical
+from collective.engine.evaluation import Evaluation
 from collective.linalg.balls import enclosure, nearest_float, rising_bits, working_bits
-from collective.models.interface import Model
-from collective.models.table import model_for, read
+from collective.models.table import able, model_for, read
 from collective.notation.reading import ExprLike, labels_of, read_expr
 from collective.support.limits import require_at_most
 
@@ -53,7 +53,7 @@ def _positions(positions: ArrayLike) -> NDArray[Any]:
 
 
 class _Evaluator(NamedTuple):
-    model: Model
+    model: Evaluation
     N: int
     axes: tuple[int, ...]  # those of one configuration
 
@@ -135,8 +135,9 @@ def evaluate(expr: ExprLike, positions: ArrayLike, *, model: str | None = None) 
     """
     x = _positions(positions)
     chosen = model_for(model, labels_of(given := read_expr(expr)))
-    N, d, axes = chosen.read_configurations(x)
-    evaluator = _Evaluator(chosen, N, tuple(range(-axes, 0)))
+    evaluating = able(chosen, Evaluation)
+    N, d, axes = evaluating.read_configurations(x)
+    evaluator = _Evaluator(evaluating, N, tuple(range(-axes, 0)))
     [polynomial] = read([given], chosen.name, N, d).polynomials
     for coefficient in polynomial.values():
         require_numerical(coefficient)

@@ -17,9 +17,10 @@ from collective.algebra.fields import (
 )
 from collective.algebra.polynomial import Polynomial, combine, times
 from collective.algebra.sizes import require_fields
-from collective.models.interface import Model
-from collective.models.laplacian import Contractions
-from collective.models.table import model_for, named, read
+from collective.engine.contractions import Contracting
+from collective.engine.gaussian.laplacian import Contractions
+from collective.engine.model import Model
+from collective.models.table import able, model_for, named, read
 from collective.notation.reading import (
     ExprLike,
     NotPolynomialError,
@@ -37,7 +38,9 @@ _MAX_FORMULA_FIELDS = 200
 def excitation(model: Model, polynomial: Polynomial, N: int | None, above: int = 0) -> Polynomial:
     """(H − E0 − above) on PΨ0, as a polynomial: (degree − above − Δ/2)P."""
     counted = {f: times(total_degree(f) - above, c) for f, c in polynomial.items()}
-    return combine((1, counted), (Fraction(-1, 2), model.laplacian()(polynomial, N)))
+    return combine(
+        (1, counted), (Fraction(-1, 2), able(model, Contracting).laplacian()(polynomial, N))
+    )
 
 
 class Hamiltonian:
@@ -57,7 +60,7 @@ class Hamiltonian:
         self, d: SupportsIndex, N: SupportsIndex | None = None, *, model: str | None = None
     ) -> None:
         self.d, self.N, self._model = dimensions(d), optional_particles(N), model_for(model)
-        self.model, self._laplacian = self._model.name, self._model.laplacian()
+        self.model, self._laplacian = self._model.name, able(self._model, Contracting).laplacian()
         self._is_open = model is None  # then the fields that it is called on choose the model
 
     def __reduce__(self) -> tuple[Any, ...]:

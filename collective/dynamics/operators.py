@@ -6,7 +6,8 @@ from typing import SupportsIndex
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, optional_particles
 from collective.algebra.polynomial import combine, multiply
-from collective.models.table import read
+from collective.engine.contractions import Contracting
+from collective.models.table import able, read
 from collective.notation.reading import ExprLike
 
 
@@ -19,7 +20,7 @@ def splitting(P: ExprLike, N: SupportsIndex | None = None, *, model: str | None 
     """
     count = optional_particles(N)
     chosen, [polynomial], _ = read([P], model, count)
-    return to_expr(chosen.laplacian()(polynomial, count))
+    return to_expr(able(chosen, Contracting).laplacian()(polynomial, count))
 
 
 def joining(
@@ -33,7 +34,7 @@ def joining(
     """
     count = optional_particles(N)
     chosen, [left, right], _ = read([P, Q], model, count)
-    laplacian, half = chosen.laplacian(), Fraction(1, 2)
+    laplacian, half = able(chosen, Contracting).laplacian(), Fraction(1, 2)
     own = [multiply(a, laplacian(b, count)) for a, b in ((left, right), (right, left))]
     whole = laplacian(multiply(left, right), count)
     return to_expr(combine((half, whole), *((-half, part) for part in own)))

@@ -14,10 +14,10 @@ from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.algebra.polynomial import Polynomial, as_sympy, combine, normal, rational_parts
 from collective.dynamics.potentials import Potential, flattened
-from collective.models.basis import Interaction
-from collective.models.interface import Model
-from collective.models.moments import MAX_MOMENT_DEGREE, Moments
-from collective.models.table import read
+from collective.engine.contractions import Contracting
+from collective.engine.forces import Interaction
+from collective.engine.gaussian.moments import MAX_MOMENT_DEGREE, Moments
+from collective.models.table import able, read
 from collective.notation.reading import ExprLike
 from collective.support.arguments import dimensions, integer
 from collective.support.limits import require_at_most
@@ -59,7 +59,7 @@ def _polynomial_terms(potential: Potential) -> list[ExprLike]:
 class _Expansion:
     """ψ = Σ g^k P_k Ψ0, with ⟨P_k⟩ = 0 for k > 0."""
 
-    def __init__(self, model: Model, potential: Polynomial, N: int | None) -> None:
+    def __init__(self, model: Contracting, potential: Polynomial, N: int | None) -> None:
         self._model, self._N, self._laplacian = model, N, model.laplacian()
         self._moments, parts = Moments(self._laplacian, N), rational_parts(potential)
         self._constants = [constant for constant in parts if constant != 1]
@@ -180,7 +180,7 @@ def perturbation_series(
     )
     # At an N of at least the degree, no relation could hide a part that is not Hermitian.
     chosen.require_hermitian(polynomial, count or max(1, degree))
-    expansion = _Expansion(chosen, polynomial, count)
+    expansion = _Expansion(able(chosen, Contracting), polynomial, count)
     return [
         chosen.ground_energy(count, width),
         *map(expansion.written, expansion.corrections(last)),

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
-from collective.models.basis import Interaction
+from collective.engine.forces import Interaction
 from collective.notation.reading import ExprLike
 
 Potential: TypeAlias = ExprLike | Interaction | Sequence["Potential"]

@@ -3,11 +3,12 @@
 from typing import SupportsIndex
 
 from collective.algebra.building import to_expr
-from collective.algebra.fields import Expr, optional_particles
+from collective.algebra.fields import Expr, Field, optional_particles
 from collective.algebra.loops import tr
 from collective.algebra.polynomial import as_sympy
 from collective.algebra.words import WordLike, Words, as_word
-from collective.models.table import model_for, read
+from collective.engine.relations import GammaBasis, Relations
+from collective.models.table import able, model_for, read
 from collective.notation.reading import ExprLike
 from collective.support.arguments import particles
 
@@ -27,8 +28,9 @@ def trace_relation(*words: WordLike | str, model: str | None = None) -> Expr:
     >>> cf.trace_relation("XY", "Y")
     tr(Y)*tr(X Y) - tr(X Y^2)
     """
-    loops = [tr(word) for word in words if isinstance(word, str | tr)]
-    return to_expr(model_for(model, (x.label for x in loops if isinstance(x, tr))).relation(words))
+    atoms = [tr(word) if isinstance(word, str) else word for word in words]
+    chosen = model_for(model, (atom.label for atom in atoms if isinstance(atom, Field)))
+    return to_expr(able(chosen, Relations).relation(words))
 
 
 def trace_relations(
@@ -40,8 +42,9 @@ def trace_relations(
     >>> cf.trace_relations(1, 3)
     [phi(1)*phi(2) - phi(3), phi(1)**3 - 3*phi(1)*phi(2) + 2*phi(3)]
     """
-    found = model_for(model).relations(particles(N), as_word(multidegree, name="the multidegree"))
-    return [to_expr(relation) for _, relation in found]
+    chosen = able(model_for(model), Relations)
+    found = chosen.relations(particles(N), as_word(multidegree, name="the multidegree"))
+    return [to_expr(relation.polynomial) for relation in found]
 
 
 def vanishes(expr: ExprLike, N: SupportsIndex, *, model: str | None = None) -> bool:
@@ -67,6 +70,6 @@ def gamma_expansion(
     """
     count = optional_particles(N)
     chosen, [polynomial], _ = read([expr], model, count)
-    components = chosen.gamma_components(polynomial, count)
+    components = able(chosen, GammaBasis).gamma_components(polynomial, count)
     labels = sorted(components, key=lambda words: (len(words), words))
     return {words: as_sympy(components[words]) for words in labels}

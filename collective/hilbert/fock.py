@@ -13,6 +13,9 @@ from collective.algebra.building import monomial_expr, to_expr
 from collective.algebra.polynomial import as_float, as_sympy
 from collective.algebra.words import WordLike
 from collective.dynamics.potentials import Potential
+from collective.engine.basis import NamedStates, PolynomialStates
+from collective.engine.entries import EXACT, FLOATS
+from collective.engine.forces import Sectors
 from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.observables import Observables
 from collective.hilbert.operators import Operators
@@ -20,8 +23,7 @@ from collective.hilbert.options import read_cut, read_frequencies
 from collective.linalg.arrays import Floats
 from collective.linalg.eigen.lowest import lowest_levels, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
-from collective.models.entries import EXACT, FLOATS
-from collective.models.table import model_for
+from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, read_expr, real_number
 from collective.support.arguments import dimensions, integer, particles, precision
 from collective.support.display import Listing, Summarised, Table, printable
@@ -65,6 +67,8 @@ class FockSpace(Observables, Summarised):
         ground = chosen.ground_level(self.N, self.d)
         cut = read_cut(self.d, ground, max_level, multidegree, parity, angular_momentum)
         cut = cut._replace(is_intrinsic=bool(intrinsic))
+        if cut.is_intrinsic or cut.angular_momentum is not None:
+            require(chosen, Sectors)
         frequencies = read_frequencies(frequency, self.d, cut)
         self.model, self.max_level, self.multidegree = chosen.name, cut.max_level, cut.multidegree
         self._basis = chosen.basis(self.N, self.d, cut, self._resources)
@@ -83,6 +87,10 @@ class FockSpace(Observables, Summarised):
             "intrinsic": cut.is_intrinsic or None,
         }
         self._options = {name: value for name, value in options.items() if value is not None}
+
+    @property
+    def _polynomials(self) -> PolynomialStates:
+        return self._operators.able(PolynomialStates)
 
     def _at_level(self, max_level: SupportsIndex) -> tuple[Any, ...]:
         limit = self._resources.memory_limit
@@ -124,12 +132,12 @@ class FockSpace(Observables, Summarised):
     @cached_property
     def states(self) -> tuple[Any, ...]:
         """The orthonormal basis, by level and then by multidegree; see `FockState`."""
-        return Listing(self._basis.states())
+        return Listing(self._operators.able(NamedStates).states())
 
     @cached_property
     def hironaka_states(self) -> tuple[Any, ...]:
         """The emergent basis, with the same multidegree at each index; see `HironakaState`."""
-        return Listing(self._basis.hironaka_states())
+        return Listing(self._polynomials.hironaka_states())
 
     def index(self, state: Any) -> int:
         """The place in `states` of a state, of {level: occupation}, or of a list of words.
@@ -139,7 +147,7 @@ class FockSpace(Observables, Summarised):
         >>> space.index({1: 2}), space.index([2]), space.index(space.states[1])
         (2, 3, 1)
         """
-        if (place := self._basis.index(state)) is None:
+        if (place := self._operators.able(NamedStates).index(state)) is None:
             raise ValueError(f"{state} lies outside {self}")
         return place
 
@@ -150,7 +158,7 @@ class FockSpace(Observables, Summarised):
         >>> cf.FockSpace(2, 1, 2).vector("phi(2)", exact=True).T
         Matrix([[1, 0, 0, 1]])
         """
-        components = self._basis.components(self._operators.read(P))
+        components = self._polynomials.components(self._operators.read(P))
         if exact:
             return sympy.Matrix(self.dim, 1, lambda row, _: components.get(row, 0))
         values = np.array([as_float(c) for c in components.values()])
@@ -175,7 +183,7 @@ class FockSpace(Observables, Summarised):
             for entry in entries
         )
         components = {place: read_expr(c) for place, c in enumerate(entries) if c != 0}
-        polynomial = self._operators.rescaled(self._basis.polynomial(components), 1)
+        polynomial = self._operators.rescaled(self._polynomials.polynomial(components), 1)
         if inexact:
             terms = (as_sympy(c).evalf() * monomial_expr(f) for f, c in polynomial.items())
             return sympy.Add(*terms)
@@ -192,7 +200,9 @@ class FockSpace(Observables, Summarised):
         entries = {
             (row, column): c
             for column, state in enumerate(self.hironaka_states)
-            for row, c in self._basis.components(state._polynomial(), is_completed=True).items()
+            for row, c in self._polynomials.components(
+                state._polynomial(), is_completed=True
+            ).items()
         }
         return sympy.Matrix(sympy.SparseMatrix(self.dim, self.dim, entries))
 

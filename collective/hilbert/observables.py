@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from collective.algebra.words import Word
+from collective.engine.basis import Basis
+from collective.engine.entries import FLOATS, nonzero_entries
+from collective.engine.forces import OneBody
 from collective.hilbert.operators import Operators
 from collective.linalg.arrays import Floats, Sparse
-from collective.models.basis import Basis
-from collective.models.entries import FLOATS, nonzero_entries
 from collective.support.display import Listing
 from collective.support.limits import refusing_if_memory_ends
 
@@ -49,7 +50,7 @@ class Observables:
             list(np.broadcast_arrays(*arrays)),
             np.sqrt(self._operators.float_frequencies),
         )
-        values = self._basis.density(
+        values = self._operators.able(OneBody).density(
             self._state(vector), *(x.reshape(-1, self.d) * scale for x in arrays)
         )
         return np.asarray(values.reshape(arrays[0].shape[:-1]) * scale.prod() ** len(arrays))
@@ -82,7 +83,7 @@ class Observables:
         >>> cf.FockSpace(3, 2, 1).orbitals
         ((0, 0), (0, 1), (1, 0))
         """
-        return Listing(self._basis.orbitals())
+        return Listing(self._operators.able(OneBody).orbitals())
 
     def density_matrix(self, vector: ArrayLike) -> NDArray[Any]:
         """ρ[u, v] = ⟨a†_v a_u⟩. Its eigenvectors are the natural orbitals, and its trace is N.
@@ -91,7 +92,7 @@ class Observables:
         >>> cf.FockSpace(4, 1, 1).density_matrix([0, 1]).round(12).tolist()
         [[3.0, 0.0], [0.0, 1.0]]
         """
-        return np.asarray(self._basis.density_matrix(self._state(vector)))
+        return np.asarray(self._operators.able(OneBody).density_matrix(self._state(vector)))
 
     def one_body(self, matrix: Any) -> Sparse:
         """Σ matrix[u, v]·a†_u a_v, as a sparse array, which a potential may hold as a term.
@@ -107,6 +108,6 @@ class Observables:
             raise ValueError(
                 f"the matrix must be finite and {size} × {size}, as the orbitals, not {array.shape}"
             )
-        return self._basis.one_body(
+        return self._operators.able(OneBody).one_body(
             nonzero_entries(array if array.imag.any() else array.real), FLOATS
         )

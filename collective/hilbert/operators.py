@@ -18,13 +18,14 @@ from collective.algebra.polynomial import (
     times,
 )
 from collective.dynamics.potentials import Potential, flattened
+from collective.engine.basis import MAX_EXACT_STATES, Basis
+from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
+from collective.engine.forces import Forces, Interaction, Unstored
+from collective.engine.model import Model
 from collective.linalg.arrays import Floats, Sparse
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
 from collective.linalg.eigen.operator import BallEntries, Levels, Operator
-from collective.models.basis import MAX_EXACT_STATES, Basis, Interaction
-from collective.models.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
-from collective.models.interface import Model
-from collective.models.table import read
+from collective.models.table import Wanted, able, read
 from collective.notation.reading import ExprLike
 from collective.support.limits import TooLargeError, refusing_if_memory_ends, require_at_most
 from collective.support.resources import Resources
@@ -44,6 +45,9 @@ class Operators:
     frequencies: Sequence[Expr]
     basis: Basis
     is_in_floats: bool  # whether the basis itself has no exact form
+
+    def able(self, ability: type[Wanted]) -> Wanted:
+        return able(self.model, ability, self.basis)
 
     def rescaled(self, polynomial: Polynomial, power: int = -1) -> Polynomial:
         """With x in oscillator units, x√ω; or with `power` 1, back."""
@@ -88,7 +92,7 @@ class Operators:
         if any(
             [
                 self.basis.is_left_by(terms.polynomial),
-                *map(self.basis.is_left_by_force, terms.forces),
+                *(self.able(Forces).is_left_by_force(force) for force in terms.forces),
             ]
         ):
             warnings.warn(
@@ -146,7 +150,7 @@ class Operators:
         if with_trap and self.basis.dim:
             parts.append((diags_array(energies := self.energies(FLOATS), format="csr"), energies))
         if terms.forces:
-            parts.append(self.basis.interaction(terms.forces, self.float_frequencies))
+            parts.append(self.able(Forces).interaction(terms.forces, self.float_frequencies))
         for part, sizes in parts:
             matrix, magnitudes = matrix + part, magnitudes + sizes
         return matrix, magnitudes
@@ -185,6 +189,8 @@ class Operators:
             if not error._is_for_memory or terms.matrices:
                 raise
             refusal = TooLargeError(*error.args)  # without the traceback, which holds the arrays
+        if not isinstance(self.basis, Unstored):
+            raise refusal
         with refusing_if_memory_ends("preparing the operator"):
             applier = self.basis.applier(terms.polynomial, terms.forces, self.float_frequencies)
         if applier is None:

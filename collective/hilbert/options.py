@@ -6,7 +6,7 @@ from typing import Any
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
 from collective.algebra.words import as_word
-from collective.models.basis import Cut
+from collective.engine.basis import Cut
 from collective.notation.reading import real_number
 from collective.support.arguments import integer, is_list
 

@@ -9,7 +9,7 @@ import sympy
 from collective.algebra.fields import Expr
 from collective.algebra.sizes import MAX_FACTORS
 from collective.algebra.words import Word, WordLike, as_word
-from collective.models.interface import RefinedSeries, Series
+from collective.engine.counting import RefinedSeries, Series
 from collective.models.table import model_for, named
 from collective.support.arguments import dimensions, integer, particles
 from collective.support.display import display_math, printable

@@ -10,12 +10,11 @@ from collective.algebra.building import to_expr
 from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, field, total_multidegree
 from collective.algebra.monomial import Monomial
-from collective.algebra.polynomial import Polynomial, combine, multiply
+from collective.algebra.polynomial import Polynomial, as_sympy, combine, multiply
 from collective.algebra.reduction import Reduction
 from collective.algebra.words import WordLike, as_word, graded
-from collective.models.decomposition import Decomposition
-from collective.models.discriminant import discriminant
-from collective.models.table import model_for, read
+from collective.engine.ring import Decomposing, Decomposition, Towers
+from collective.models.table import able, model_for, read
 from collective.notation.reading import ExprLike, read_monomial
 from collective.storage.rings import SavedRing, read_ring, write_ring
 from collective.support.arguments import dimensions, particles
@@ -113,9 +112,8 @@ class InvariantRing(Summarised):
         return Listing(map(field, self._parts.generators()))
 
     def _discriminants(self) -> tuple[list[tuple[Expr, Expr]], Expr]:
-        power_sums, halves = self._parts.eigenvalues()
-        pairs = [(to_expr(D), to_expr(S)) for D, S in map(discriminant, power_sums)]
-        return pairs, sympy.Rational(halves, 2)
+        discriminants, exponent = self._parts.jacobian()
+        return [(to_expr(D), to_expr(S)) for D, S in discriminants], as_sympy(exponent)
 
     @cached_property
     def jacobian(self) -> Expr:
@@ -252,7 +250,7 @@ class InvariantRing(Summarised):
         >>> [(tower.base, tower.length) for tower in cf.hironaka(3, 2).towers()]
         [(1, 4), (phi(1, 2), 1), (phi(2, 1), 1)]
         """
-        return Listing(self._parts.towers())
+        return Listing(with_towers(self._parts).towers())
 
     def tower_relation(self, tower: Any) -> Expr:
         """The proved relation φ(1,1)^length·(base − …) ≡ 0, modulo the primaries, that ends it.
@@ -266,7 +264,7 @@ class InvariantRing(Summarised):
         """
         if tower not in self.towers():
             raise ValueError(f"{tower} is not one of this ring's towers()")
-        return to_expr(self._parts.tower_relation(tower))
+        return to_expr(with_towers(self._parts).tower_relation(tower))
 
     def save(self, path: PathLike) -> None:
         """Write the secondaries as JSON, gzipped if the name ends in .gz; `load` reads them.
@@ -289,7 +287,16 @@ def decomposition_of(
     method: str = "roots",
 ) -> Decomposition:
     chosen, polynomials, _ = read(() if primaries is None else primaries, model, N, d)
-    return chosen.decomposition(N, d, resources, method, None if primaries is None else polynomials)
+    given = None if primaries is None else polynomials
+    return able(chosen, Decomposing).decomposition(N, d, resources, method, given)
+
+
+def with_towers(parts: Decomposition) -> Towers:
+    if not isinstance(parts, Towers):
+        raise ValueError(
+            f"the model {parts.model} has no towers at d = {parts.d}; those are for bosons at d = 2"
+        )
+    return parts
 
 
 def hironaka(
@@ -339,7 +346,7 @@ def load(path: PathLike) -> InvariantRing:
     """
     saved = read_ring(path)
     try:
-        model = model_for(saved.model)
+        model = able(model_for(saved.model), Decomposing)
         parts = model.decomposition(saved.N, saved.d, Resources(), "roots", saved.primaries)
         parts.restore(saved.secondaries)
     except ValueError as error:

@@ -10,8 +10,8 @@ from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, total_degree, total_multidegree
 from collective.algebra.monomial import Monomial
 from collective.algebra.words import Word, graded
-from collective.invariants.ring import decomposition_of
-from collective.models.decomposition import Decomposition, Dependence
+from collective.engine.ring import Decomposition, Dependence
+from collective.invariants.ring import decomposition_of, with_towers
 from collective.models.table import model_for
 from collective.notation.reading import ExprLike, members, read_monomial
 from collective.support.arguments import dimensions, integer, particles
@@ -133,4 +133,4 @@ def verify_tower_bases(
             raise ValueError(f"{to_expr({factors: 1})} does not have degree {total}")
     model = model_for(None, (label for factors in given for label in factors))
     parts = decomposition_of(count, 2, model.name, None, Resources())
-    return _verdict(parts, given, *parts.tower_dependences(total, given))
+    return _verdict(parts, given, *with_towers(parts).tower_dependences(total, given))

@@ -8,40 +8,41 @@ from typing import Any
 import flint
 import numpy as np
 
+from collective.linalg.arrays import Values
 from collective.linalg.residues import modulo
 
 
 class Arithmetic(ABC):
     dtype: type
 
-    def zeros(self, shape: tuple[int, int]) -> Any:
+    def zeros(self, shape: tuple[int, int]) -> Values:
         return np.zeros(shape, dtype=self.dtype)
 
-    def identity(self, size: int) -> Any:
+    def identity(self, size: int) -> Values:
         return np.eye(size, dtype=self.dtype)
 
-    def minus(self, left: Any, right: Any) -> Any:
-        return left - right
+    def minus(self, left: Values, right: Values) -> Values:
+        return np.subtract(left, right)
 
-    def plus(self, left: Any, right: Any) -> Any:
-        return left + right
+    def plus(self, left: Values, right: Values) -> Values:
+        return np.add(left, right)
 
-    def scaled(self, matrix: Any, factor: Any) -> Any:
+    def scaled(self, matrix: Values, factor: float | flint.fmpq) -> Values:
         """Times one entry of another matrix."""
-        return matrix * factor
+        return np.asarray(matrix * factor)
 
     @abstractmethod
-    def row(self, numbers: Iterable[Any]) -> Any:
+    def row(self, numbers: Iterable[int | Fraction]) -> Values:
         """Rational numbers as a matrix of one row."""
 
     @abstractmethod
-    def product(self, left: Any, right: Any) -> Any: ...
+    def product(self, left: Values, right: Values) -> Values: ...
 
     @abstractmethod
-    def _echelon(self, matrix: Any) -> Any:
+    def _echelon(self, matrix: Values) -> Values:
         """The rows of the reduced echelon form that are not zero."""
 
-    def complement(self, relations: Any) -> tuple[list[int], Any]:
+    def complement(self, relations: Values) -> tuple[list[int], Values]:
         """The first unit vectors that are independent modulo the rows, and the map onto them."""
         size = relations.shape[1]
         rows = self._echelon(relations[:, ::-1])[:, ::-1] if relations.size else relations[:0]
@@ -58,22 +59,22 @@ class Modular(Arithmetic):
     def __init__(self, p: int) -> None:
         self._p, self._modulus = p, modulo(p)
 
-    def minus(self, left: Any, right: Any) -> Any:
+    def minus(self, left: Values, right: Values) -> Values:
         return self._modulus.minus(left, right)
 
-    def plus(self, left: Any, right: Any) -> Any:
+    def plus(self, left: Values, right: Values) -> Values:
         return self._modulus.plus(left, right)
 
-    def scaled(self, matrix: Any, factor: Any) -> Any:
+    def scaled(self, matrix: Values, factor: float | flint.fmpq) -> Values:
         return self._modulus.times(matrix, np.asarray(factor))
 
-    def row(self, numbers: Iterable[Any]) -> Any:
+    def row(self, numbers: Iterable[int | Fraction]) -> Values:
         return self._modulus.of(list(numbers))[None]
 
-    def product(self, left: Any, right: Any) -> Any:
+    def product(self, left: Values, right: Values) -> Values:
         return self._modulus.matmul(left, right)
 
-    def _echelon(self, matrix: Any) -> Any:
+    def _echelon(self, matrix: Values) -> Values:
         height, width = matrix.shape
         if height > width + 20:  # a few random combinations nearly always have the same span
             mixing = np.random.default_rng(0).integers(-1000, 1000, (width + 10, height))
@@ -86,18 +87,18 @@ class Modular(Arithmetic):
 class Rational(Arithmetic):
     dtype = object
 
-    def row(self, numbers: Iterable[Any]) -> Any:
+    def row(self, numbers: Iterable[int | Fraction]) -> Values:
         return np.array([[flint.fmpq(x.numerator, x.denominator) for x in numbers]], dtype=object)
 
     @staticmethod
-    def _matrix(array: Any) -> Any:
+    def _matrix(array: Values) -> flint.fmpq_mat:
         return flint.fmpq_mat(*array.shape, array.ravel().tolist())
 
-    def product(self, left: Any, right: Any) -> Any:
+    def product(self, left: Values, right: Values) -> Values:
         entries = (self._matrix(left) * self._matrix(right)).entries()
         return np.array(entries, dtype=object).reshape(len(left), right.shape[1])
 
-    def _echelon(self, matrix: Any) -> Any:
+    def _echelon(self, matrix: Values) -> Values:
         form, rank = self._matrix(matrix).rref()
         width = matrix.shape[1]
         return np.array(form.entries()[: rank * width], dtype=object).reshape(rank, width)

@@ -15,10 +15,12 @@ import flint
 import numpy as np
 from numpy.typing import NDArray
 
+from collective.linalg.arrays import Integers
+
 Residues = NDArray[np.float64]
 StoredResidues = NDArray[np.float32]  # as exact, in half the memory
 Exact: TypeAlias = int | Fraction | Sequence[int | Fraction] | NDArray[np.generic]
-Rows: TypeAlias = slice | NDArray[np.int64]
+Rows: TypeAlias = slice | Integers
 
 PRIME_CEILING = 2**20
 CACHED_ENTRIES = 2**16
@@ -50,7 +52,7 @@ class Modulus:
     array([-3.,  1.])
     """
 
-    def __init__(self, p: int | Sequence[int] | NDArray[np.int64]) -> None:
+    def __init__(self, p: int | Sequence[int] | Integers) -> None:
         self.primes = np.asarray(p, dtype=np.int64)
         if self.primes.max(initial=0) >= PRIME_CEILING:
             raise ValueError(f"a modulus must lie below {PRIME_CEILING}")

@@ -1,1 +1,1 @@
-"""What a model must tell, and the table of models."""
+"""The table of models, and a folder with the physics of each."""

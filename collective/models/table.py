@@ -2,32 +2,54 @@
 
 import warnings
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from collective.algebra.factors import Label
 from collective.algebra.fields import common_kind, dimension_of, field
 from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
-from collective.models.interface import Model
+from collective.engine.ability import Ability
+from collective.engine.basis import Basis
+from collective.engine.model import Model
 from collective.models.matrices.model import MatrixModel
 from collective.models.particles.model import Bosons, Fermions
 from collective.notation.reading import ExprLike, Reading, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
 MODELS: list[Model] = [Bosons(), Fermions(), MatrixModel(False), MatrixModel(True)]
-Model.known += MODELS
+
+Wanted = TypeVar("Wanted", bound=Ability)
+
+
+def has(model: Model, ability: type[Ability]) -> bool:
+    return isinstance(model, ability) or issubclass(model.basis_type, ability)
+
+
+def require(model: Model, ability: type[Ability]) -> None:
+    if not has(model, ability):
+        *others, last = [other.name for other in MODELS if has(other, ability)]
+        names = f"{', '.join(others)} and {last}" if others else last
+        raise ValueError(f"the model {model.name} has no {ability.what}; that is for {names}")
+
+
+def able(model: Model, ability: type[Wanted], basis: Basis | None = None) -> Wanted:
+    """The model, or this basis of it, as one that has the ability."""
+    if isinstance(holder := model if basis is None else basis, ability):
+        return holder
+    require(model, ability)
+    raise ValueError((basis or model.basis_type).restriction)
 
 
 def model_for(name: str | None, labels: Iterable[Label] = ()) -> Model:
     kind = common_kind(labels := set(labels))
-    able = [model for model in MODELS if kind in (None, model.kind)]
+    owners = [model for model in MODELS if kind in (None, model.kind)]
     if name is None:
-        return able[0]
+        return owners[0]
     for model in MODELS:
         if isinstance(name, str) and name.strip().lower() == model.name.lower():
-            if model not in able:
+            if model not in owners:
                 raise ValueError(
                     f"{field(min(labels))} is not a field of the model {model.name}; "
-                    f"it belongs to {' and '.join(m.name for m in able)}"
+                    f"it belongs to {' and '.join(m.name for m in owners)}"
                 )
             return model
     raise ValueError(f"model must be one of {', '.join(m.name for m in MODELS)}, not {name!r}")

@@ -13,6 +13,7 @@ import sympy
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
+from collective.engine.ensemble import Functions, Gaps
 from collective.linalg.balls import (
     MAX_BITS,
     Ball,
@@ -22,7 +23,6 @@ from collective.linalg.balls import (
     enclosure,
     working_bits,
 )
-from collective.models.ensemble import Functions, Gaps
 from collective.models.table import model_for
 from collective.notation.reading import real_number
 from collective.support.arguments import dimensions, is_list, particles, precision

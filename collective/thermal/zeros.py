@@ -7,6 +7,7 @@ import mpmath
 
 from collective.invariants.molien import molien
 from collective.linalg.balls import as_mpf, bits_for, working_bits
+from collective.models.table import model_for
 from collective.support.arguments import precision
 from collective.support.limits import require_at_most
 
@@ -29,9 +30,8 @@ def lee_yang_zeros(
     series, bits = molien(N, d, model=model), bits_for(precision(digits))
     if series.d == 1:
         return []
-    require_at_most(
-        series.N * (series.N - 1) * series.d // 2, MAX_ZEROS, "the numerator", "as its degree"
-    )
+    degree = model_for(model).numerator_degree(series.N, series.d)
+    require_at_most(degree, MAX_ZEROS, "the numerator", "as its degree")
     numerator = flint.fmpz_poly(series.numerator_by_degree)
     total = numerator.degree() * precision(digits)
     require_at_most(total, MAX_ZERO_DIGITS, "the list of zeros", "digits in all")

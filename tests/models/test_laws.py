@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import collective as cf
 from collective.algebra.fields import field
-from collective.models.interface import Model
+from collective.engine.contractions import Contracting
 from collective.models.table import MODELS
 
-WITH_FIELDS = [model for model in MODELS if type(model).laplacian is not Model.laplacian]
+WITH_FIELDS = [model for model in MODELS if isinstance(model, Contracting)]
 
 
 def over(models):

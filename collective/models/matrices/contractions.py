@@ -11,7 +11,7 @@ from itertools import combinations, product
 
 from collective.algebra.factors import Factors
 from collective.algebra.loops import MAX_MATRICES, Loop, closed
-from collective.models.laplacian import Contractions, Laplacian
+from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.support.limits import require_at_most
 
 _COPY = 2 * MAX_MATRICES  # from a matrix's character to that of its copy

@@ -214,8 +214,8 @@ def _prefers_characters(N: int, level: int) -> bool:
     return cost is not None and 20 * cost < _weyl_steps(N, level)
 
 
-def unitary_level_counts(N: int | None, d: int, max_level: int) -> list[int]:
-    if N is None or max_level <= N:
+def unitary_level_counts(N: int, d: int, max_level: int) -> list[int]:
+    if max_level <= N:
         return _free_level_counts(d, max_level)
     if N == 1:
         return [math.comb(level + d - 1, level) for level in range(max_level + 1)]

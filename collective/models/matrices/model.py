@@ -4,53 +4,45 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
-from collective.algebra.factors import Factors
-from collective.algebra.fields import total_multidegree
+from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.loops import Loop, as_matrix_word, letter, numbers_of, tr
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
-from collective.linalg.balls import Ball
-from collective.models.basis import Basis, Cut
-from collective.models.ensemble import Functions, Gaps, ThermalScale
-from collective.models.interface import Model, RefinedSeries, Series
-from collective.models.laplacian import Laplacian
-from collective.models.matrices import contractions, counting, ensemble, relations, series
-from collective.models.matrices.basis import SingletBasis
-from collective.models.matrices.decomposition import MatrixDecomposition
-from collective.models.matrices.points import Matrices
-from collective.models.matrices.primaries import expected_degrees
+from collective.engine.counting import RefinedSeries, Series
+from collective.engine.ensemble import ThermalScale
+from collective.engine.evaluation import Evaluation, Layout
+from collective.engine.relations import Relation, Relations
+from collective.engine.singlets.model import SingletModel
+from collective.linalg.arrays import Values
+from collective.models.matrices import counting, relations
+from collective.models.matrices.invariants import Matrices
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
 
-class MatrixModel(Model):
+class MatrixModel(SingletModel, Evaluation, Relations):
     kind = tr
 
     def __init__(self, is_traceless: bool) -> None:
         self.is_traceless = is_traceless
         self.name = "SU(N)" if is_traceless else "U(N)"
         self.title = "d = {d} matrices, " + self.name + " at N = {N}"
+        super().__init__()
 
-    def oscillators(self, N: Any) -> Any:
+    def invariants(self, N: int, d: int) -> Matrices:
+        return Matrices(N, d, self.is_traceless)
+
+    def oscillators(self, N: int | Expr) -> int | Expr:
         return N * N - int(self.is_traceless)
 
-    def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
-        return series.level_counts(N, d, max_level, self.is_traceless)
-
-    def dimension(self, N: int, multidegree: Word) -> int:
-        return counting.dimension(N, multidegree, self.is_traceless)
-
     def series(self, N: int, d: int, method: str = "recursion") -> Series:
-        series.rational_series(N, d, self.is_traceless)
-        if (degrees := expected_degrees(N, d)) is None:
-            degrees = series.covering_degrees(N, d, self.is_traceless)
-        elif not self.is_traceless:
-            degrees = {1: d} | degrees
-        return Series(series.numerator_over(N, d, self.is_traceless, degrees) or [], degrees)
+        matrices = self.invariants(N, d)
+        rational, is_known = matrices.rational_series(), matrices.has_known_degrees
+        degrees = next(matrices.primary_degrees()) if is_known else rational.covering_degrees(N)
+        return Series(rational.numerator_over(degrees) or [], degrees)
 
     def has_refined_series(self, N: int, d: int) -> bool:
         """Elsewhere some primaries mix multidegrees, or none are known."""
@@ -71,20 +63,11 @@ class MatrixModel(Model):
         below = Counter(total_multidegree(min(primary), d) for primary in primaries)
         return RefinedSeries({m: counts[m] for m in sorted(counts, key=graded)}, below)
 
-    def partition_sum(self, N: int, gaps: Gaps) -> Ball:
-        return ensemble.partition_sum(N, gaps, self.is_traceless)
-
-    def thermal_functions(self, N: int, beta: Ball, gaps: Gaps) -> Functions:
-        return ensemble.thermal_functions(N, beta, gaps, self.is_traceless)
-
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """Deconfinement, which one matrix does not have."""
         if d == 1:
             return ThermalScale(N, "N", 1, 1)
         return ThermalScale(1 / math.log(d), rf"1/\ln {d}", 2, d - 1)
-
-    def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
-        return SingletBasis(self.name, Matrices(N, d, self.is_traceless), cut, resources)
 
     def normalised(self, polynomial: Polynomial) -> Polynomial:
         return relations.traceless_part(polynomial) if self.is_traceless else polynomial
@@ -102,10 +85,7 @@ class MatrixModel(Model):
         multidegrees = (m for m in words_up_to(degree, (degree,) * d) if sum(m) > self.is_traceless)
         return [loop for m in multidegrees for loop in counting.necklaces(m)]
 
-    def vanishes(self, polynomial: Polynomial, N: int) -> bool:
-        return relations.vanishes(polynomial, N, self.is_traceless)
-
-    def read_configurations(self, given: Any) -> tuple[int, int, int]:
+    def read_configurations(self, given: Values) -> Layout:
         if given.ndim < 3 or given.shape[-1] != given.shape[-2] or 0 in given.shape[-3:]:
             raise ValueError(f"matrices must be numbers of shape (..., d, N, N), not {given.shape}")
         if self.is_traceless:
@@ -114,26 +94,15 @@ class MatrixModel(Model):
             slack = 1e-12 * abs(given).max(initial=0) if is_inexact else 0
             if np.any(abs(diagonals.sum(axis=-1)) > slack):
                 raise ValueError("the matrices of SU(N) must be traceless")
-        return given.shape[-1], given.shape[-3], 3
+        return Layout(N=given.shape[-1], d=given.shape[-3], axes=3)
 
-    def field_values(self, label: Loop, configurations: Any) -> Any:
+    def field_values(self, label: Loop, configurations: Values) -> Values:
         factors = (configurations[..., n - 1, :, :] for n in numbers_of(label))
-        return np.trace(reduce(np.matmul, factors), axis1=-2, axis2=-1)
+        traces: Values = np.trace(reduce(np.matmul, factors), axis1=-2, axis2=-1)
+        return traces
 
-    def laplacian(self) -> Laplacian:
-        return contractions.laplacian(self.is_traceless)
-
-    def relation(self, words: Sequence[Any]) -> Polynomial:
+    def relation(self, words: Sequence[object]) -> Polynomial:
         return self.normalised(relations.relation(tuple(map(as_matrix_word, words))))
 
-    def relations(self, N: int, multidegree: Word) -> Iterable[tuple[Factors, Polynomial]]:
+    def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
         return relations.relations(N, multidegree, self.is_traceless)
-
-    def decomposition(
-        self, N: int, d: int, resources: Resources, method: str, primaries: list[Polynomial] | None
-    ) -> MatrixDecomposition:
-        if method != "roots":
-            raise ValueError(f"the model {self.name} has one method; {method!r} is for bosons")
-        return MatrixDecomposition(
-            self.name, Matrices(N, d, self.is_traceless), resources, primaries
-        )

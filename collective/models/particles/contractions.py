@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from collective.algebra.factors import runs
 from collective.algebra.words import Word, Words, add
-from collective.models.laplacian import Contractions, Laplacian
+from collective.engine.gaussian.laplacian import Contractions, Laplacian
 
 
 def _lowered(word: Word, weights: list[int]) -> Contractions:

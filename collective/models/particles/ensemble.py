@@ -12,8 +12,8 @@ from typing import Any
 
 import flint
 
+from collective.engine.ensemble import Functions, Gaps
 from collective.linalg.balls import Ball
-from collective.models.ensemble import Functions, Gaps
 from collective.models.particles.series import secondary_counts_by_degree
 from collective.support.limits import require_at_most
 

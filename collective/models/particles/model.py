@@ -10,32 +10,44 @@ from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, phi
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, axis_word, words_up_to
+from collective.engine.basis import Basis, Cut
+from collective.engine.contractions import Contracting
+from collective.engine.counting import RefinedSeries, Series
+from collective.engine.ensemble import Functions, Gaps, ThermalScale
+from collective.engine.evaluation import Evaluation, Layout
+from collective.engine.gaussian.laplacian import Laplacian
+from collective.engine.model import Model
+from collective.engine.relations import GammaBasis, Relation, Relations
+from collective.engine.ring import Decomposing, Decomposition
+from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball
-from collective.models.basis import Basis, Cut
-from collective.models.decomposition import Decomposition
-from collective.models.ensemble import Functions, Gaps, ThermalScale
-from collective.models.interface import Model, RefinedSeries, Series
-from collective.models.laplacian import Laplacian
 from collective.models.particles import counting, ensemble, modes, relations, series
 from collective.models.particles.contractions import LAPLACIAN
-from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.intrinsic import IntrinsicBasis
+from collective.models.particles.fock.named import BosonBasis, OccupationBasis
 from collective.models.particles.gamma import from_gamma, to_gamma
-from collective.models.particles.secondaries.decomposition import ParticleDecomposition
+from collective.models.particles.secondaries.decomposition import (
+    ParticleDecomposition,
+    PlanarDecomposition,
+)
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
 
 
-class _Particles(Model):
+class _Particles(Model, Evaluation):
     kind = phi
     is_fermionic: bool
 
-    def oscillators(self, N: Any) -> Any:
+    def oscillators(self, N: int | Expr) -> int | Expr:
         return N
 
     def series(self, N: int, d: int, method: str = "recursion") -> Series:
         numerator = series.numerator_coefficients(N, d, False, method, self.is_fermionic)
         return Series(numerator[self.ground_level(N, d) :], series.denominator(N, d))
+
+    def numerator_degree(self, N: int, d: int) -> int:
+        """At most T in each direction."""
+        return N * (N - 1) * d // 2
 
     def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
         numerator = series.refined_numerator(N, d, method, self.is_fermionic)
@@ -46,7 +58,8 @@ class _Particles(Model):
         return counting.multiset_count(N, multidegree, self.is_fermionic)
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
-        return (IntrinsicBasis if cut.is_intrinsic else ParticleBasis)(
+        own = OccupationBasis if self.is_fermionic else BosonBasis
+        return (IntrinsicBasis if cut.is_intrinsic else own)(
             N, d, cut, self.is_fermionic, resources
         )
 
@@ -57,26 +70,25 @@ class _Particles(Model):
         require_at_most(capped_binomial(degree + d, d) - 1, limit, "the formula", "fields")
         return words_up_to(degree, (degree,) * d)[1:]
 
-    def shortened(self, factors: Factors, N: int) -> Polynomial:
-        return from_gamma(to_gamma({factors: 1}, N)) if len(factors) > N else {factors: 1}
-
     def vanishes(self, polynomial: Polynomial, N: int) -> bool:
         return not to_gamma(polynomial, N)
 
-    def read_configurations(self, given: Any) -> tuple[int, int, int]:
+    def read_configurations(self, given: Values) -> Layout:
         if given.ndim < 2 or 0 in given.shape[-2:]:
             raise ValueError(f"positions must be numbers of shape (..., N, d), not {given.shape}")
-        return given.shape[-2], given.shape[-1], 2
+        return Layout(N=given.shape[-2], d=given.shape[-1], axes=2)
 
-    def field_values(self, label: Word, configurations: Any) -> Any:
+    def field_values(self, label: Word, configurations: Values) -> Values:
         terms: Any = math.prod(configurations[..., a] ** n for a, n in enumerate(label) if n)
-        return terms.sum(-1)
+        sums: Values = terms.sum(-1)
+        return sums
 
 
-class Bosons(_Particles):
+class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing):
     name = "bosons"
     title = "N = {N} bosons in d = {d} dimensions"
     is_fermionic = False
+    basis_type = BosonBasis
 
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
         return counting.level_counts(N, d, max_level)
@@ -101,11 +113,14 @@ class Bosons(_Particles):
         components = [modes.to_modes(state, N) for state in states]
         return lambda i, j: modes.overlap(components[i], components[j], N)
 
-    def relation(self, words: Sequence[Any]) -> Polynomial:
+    def shortened(self, factors: Factors, N: int) -> Polynomial:
+        return from_gamma(to_gamma({factors: 1}, N)) if len(factors) > N else {factors: 1}
+
+    def relation(self, words: Sequence[object]) -> Polynomial:
         return relations.relation(words)
 
-    def relations(self, N: int, multidegree: Word) -> Iterable[tuple[Factors, Polynomial]]:
-        return relations.relations(N, multidegree)
+    def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
+        return [Relation(*pair) for pair in relations.relations(N, multidegree)]
 
     def gamma_components(self, polynomial: Polynomial, N: int | None) -> Polynomial:
         return to_gamma(polynomial, N)
@@ -114,14 +129,17 @@ class Bosons(_Particles):
         self, N: int, d: int, resources: Resources, method: str, primaries: list[Polynomial] | None
     ) -> Decomposition:
         if primaries is not None:
-            raise ValueError("the primaries of bosons are fixed; primaries= is for U(N) and SU(N)")
-        return ParticleDecomposition(N, d, resources, method)
+            raise ValueError(
+                "the primaries of bosons are fixed; primaries= is for matrices and vectors"
+            )
+        return (PlanarDecomposition if d == 2 else ParticleDecomposition)(N, d, resources, method)
 
 
 class Fermions(_Particles):
     name = "fermions"
     title = "N = {N} fermions in d = {d} dimensions"
     is_fermionic = True
+    basis_type = OccupationBasis
 
     def ground_level(self, N: int, d: int) -> int:
         return counting.fermi_sea(N, d).quanta

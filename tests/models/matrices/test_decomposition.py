@@ -186,7 +186,7 @@ def test_sizes_out_of_reach_are_refused():
         cf.hironaka(2, 2, model="U(N)").towers()
 
 
-@pytest.mark.parametrize("primary", ["tr(XY)/1048573", "1048573 tr(XY)"])
+@pytest.mark.parametrize("primary", ["tr(XY)/1048573", "1048573 tr(XY)", "tr(XX) + 1048573 tr(XY)"])
 def test_the_working_prime_in_a_primary(primary):
     ring = cf.hironaka(2, 2, model="SU(N)", primaries=["tr(XX)", primary, "tr(YY)"])
     assert len(ring.secondaries) == 1

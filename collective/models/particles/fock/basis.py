@@ -5,29 +5,22 @@ import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
-from collective.algebra.fields import Expr
-from collective.algebra.monomial import Monomial
-from collective.algebra.polynomial import Coefficient, Polynomial, as_sympy, collect, normal
+from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import (
     Word,
     Words,
     as_word,
-    as_words,
     degree_of,
-    fits,
-    graded,
     multidegree_of,
-    subtract,
 )
-from collective.linalg.arrays import Floats, Integers, Sparse
-from collective.models.basis import Applier, Basis, Cut, Interaction
-from collective.models.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
+from collective.engine.basis import Basis, Cut
+from collective.engine.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
+from collective.engine.forces import Applier, Forces, Interaction, OneBody, Sectors, Unstored
+from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.particles import counting
-from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock import observables
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
@@ -35,11 +28,7 @@ from collective.models.particles.fock.occupations import Occupations, Removal, l
 from collective.models.particles.fock.operators import Embedding, GammaBuilder, row_chunks
 from collective.models.particles.fock.orbitals import Orbitals, to_circular
 from collective.models.particles.fock.refusals import at_origin
-from collective.models.particles.fock.states import FockState, HironakaState, norm, wave_function
 from collective.models.particles.gamma import to_gamma
-from collective.models.particles.secondaries.primaries import primary_products
-from collective.models.particles.secondaries.search import Search
-from collective.support.arguments import integer
 from collective.support.limits import count_text, require_at_most
 from collective.support.resources import Resources
 
@@ -48,7 +37,7 @@ _QUICK_STEPS = 10**7
 _BYTES_PER_REMOVAL = 130
 
 
-class ParticleBasis(Basis):
+class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
     def __init__(self, N: int, d: int, cut: Cut, is_fermionic: bool, resources: Resources) -> None:
         self.N, self.d, self.cut, self.is_fermionic = N, d, cut, is_fermionic
         self._resources, self._is_circular = resources, cut.angular_momentum is not None
@@ -129,83 +118,8 @@ class ParticleBasis(Basis):
     def quanta(self) -> Integers:
         return self._listed[1]
 
-    @cached_property
-    def _indices(self) -> dict[Words, int]:
-        """{excited particles: index}, in order."""
-        self.require_fits(400 + 8 * min(self.N, self._top))
-        modes, rows = self.occupations.orbitals.modes, self.occupations.rows.tolist()
-        return {tuple(sorted(modes[n] for n in row if n)): place for place, row in enumerate(rows)}
-
-    def _state(self, words: Words) -> FockState:
-        return FockState(words, self.N, self.d, self.is_fermionic, self._is_circular)
-
-    def states(self) -> Sequence[FockState]:
-        return list(map(self._state, self._indices))
-
-    def _require_bosons(self, what: str) -> None:
-        if self.is_fermionic:
-            raise ValueError(f"fermions have no {what}; that is for bosons, U(N) and SU(N)")
-
-    def hironaka_states(self) -> Sequence[HironakaState]:
-        self._require_bosons("emergent basis here")
-        if self._is_circular:
-            raise ValueError("the emergent states have no definite angular_momentum")
-        self.require_fits(600)
-        search = Search(self.N, self.d, self._resources)
-        multidegrees = list(dict.fromkeys(map(tuple, self.quanta().tolist())))
-        for multidegree in reversed(multidegrees):
-            search.cover(multidegree)
-        secondaries = {
-            own: [Monomial(words, own) for words in search.known[own]]
-            for own in sorted(search.known, key=graded)
-        }
-        return [
-            HironakaState(words, secondary, self.N)
-            for multidegree in multidegrees
-            for own, group in secondaries.items()
-            if fits(own, multidegree)
-            for words in primary_products(self.N, subtract(multidegree, own))
-            for secondary in group
-        ]
-
-    def index(self, state: Any) -> int | None:
-        if isinstance(state, FockState):
-            if state != self._state(state.words):
-                raise ValueError(f"{state} is a state of another N or d, or of another kind")
-            words = state.words
-        elif isinstance(state, Mapping):
-            counts = {as_word(w, self.d): integer(n, "an occupation") for w, n in state.items()}
-            total = sum(counts.values())
-            if total > self.N or (total < self.N and (0,) * self.d in counts):
-                raise ValueError(f"the occupations add up to {total}, but N = {self.N}")
-            words = tuple(w for w in sorted(filter(any, counts)) for _ in range(counts[w]))
-        else:
-            words = tuple(filter(any, as_words(state, self.d)))
-        return self._indices.get(words)
-
     def _gammas(self, polynomial: Polynomial) -> Polynomial:
         return to_gamma(to_circular(polynomial) if self._is_circular else polynomial, self.N)
-
-    def components(self, polynomial: Polynomial, is_completed: bool = False) -> dict[int, Expr]:
-        self._require_bosons("states P·Ψ0")
-        modes = self._gammas(
-            polynomial if is_completed else LAPLACIAN.uncomplete(polynomial, self.N)
-        )
-        for state in (self._state(words) for words in modes if words not in self._indices):
-            raise ValueError(
-                f"the state lies outside the truncation: it has a part along {state}, "
-                f"of level {state.level} and multidegree {state.multidegree}"
-            )
-        return {
-            self._indices[words]: as_sympy(normal(c * norm(words, self.N, self._is_circular)))
-            for words, c in modes.items()
-        }
-
-    def polynomial(self, components: Mapping[int, Coefficient]) -> Polynomial:
-        self._require_bosons("states P·Ψ0")
-        labels = list(self._indices)
-        terms = collect((labels[place], c) for place, c in components.items())
-        return wave_function(terms, self.N, self._is_circular)
 
     def is_left_by(self, polynomial: Polynomial) -> bool:
         changes = [multidegree_of(words, self.d) for words in self._gammas(polynomial) if words]
@@ -255,7 +169,7 @@ class ParticleBasis(Basis):
         is_symmetric = not self._is_circular
         return assembled(chunks, self.dim, numbers, is_symmetric, self._resources)
 
-    def creation(self, word: Any, numbers: Numbers) -> Matrix:
+    def creation(self, word: object, numbers: Numbers) -> Matrix:
         label, states = as_word(word, self.d), self.occupations
         require_at_most(sum(label), MAX_OPERATOR_DEGREE, "the operator", "as its degree")
         return self.one_body(states.orbitals.raising(label, numbers), numbers)
@@ -335,13 +249,13 @@ class ParticleBasis(Basis):
     def orbitals(self) -> Sequence[Word]:
         return self.occupations.orbitals.modes
 
-    def in_occupations(self, vector: Any) -> Any:
+    def in_occupations(self, vector: Values) -> Values:
         return vector
 
-    def density_matrix(self, vector: Any) -> Any:
+    def density_matrix(self, vector: Values) -> Values:
         return observables.density_matrix(self._removal(1), self.in_occupations(vector))
 
-    def density(self, vector: Any, *positions: Floats) -> Floats:
+    def density(self, vector: Values, *positions: Floats) -> Floats:
         if len(positions) > self.N:
             return np.zeros(len(positions[0]))
         removal = self._removal(len(positions))

@@ -8,8 +8,8 @@ import numpy as np
 import sympy
 
 from collective.algebra.fields import Expr
+from collective.engine.forces import Interaction
 from collective.linalg.arrays import Floats
-from collective.models.basis import Interaction
 from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.notation.functions import read_function
 from collective.notation.reading import ExprLike, read_expr, real_number

@@ -4,15 +4,15 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.words import axis_word, subtract
+from collective.engine.entries import FLOATS, Entries, Matrix, Numbers
+from collective.engine.forces import Interaction
 from collective.linalg.arrays import Floats, Integers, Sparse
-from collective.models.basis import Interaction
-from collective.models.entries import FLOATS, Entries, Matrix, Numbers
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.forces import Force
@@ -24,6 +24,10 @@ MAX_INTRINSIC_D = 6
 
 class IntrinsicBasis(ParticleBasis):
     """In each multidegree, an orthonormal basis of the states with no quanta in the centre."""
+
+    restriction = (
+        "intrinsic states are mixtures in floats; exact work and labels need intrinsic=False"
+    )
 
     @cached_property
     def _whole(self) -> ParticleBasis:
@@ -83,7 +87,7 @@ class IntrinsicBasis(ParticleBasis):
         from scipy.sparse import csr_array
 
         if numbers is not FLOATS:
-            self._refuse()
+            raise ValueError(self.restriction)
         isometry = self._isometry[0]
         return csr_array(isometry.T @ (matrix @ isometry))
 
@@ -92,7 +96,7 @@ class IntrinsicBasis(ParticleBasis):
 
     def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
         if numbers is not FLOATS:
-            self._refuse()
+            raise ValueError(self.restriction)
         return self._with_sizes(*self._whole.operator(polynomial, numbers))
 
     def interaction(
@@ -122,10 +126,3 @@ class IntrinsicBasis(ParticleBasis):
         return (isinstance(force, Force) and force.kind == "external") or super().is_left_by_force(
             force
         )
-
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise ValueError(
-            "intrinsic states are mixtures in floats; exact work and labels need intrinsic=False"
-        )
-
-    states = hironaka_states = index = components = polynomial = _refuse

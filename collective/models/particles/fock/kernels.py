@@ -12,8 +12,8 @@ import flint
 import numpy as np
 
 from collective.algebra.words import Word, words_in
+from collective.engine.entries import Entries, nonzero_entries, weighted
 from collective.linalg.arrays import Floats, Integers
-from collective.models.entries import Entries, nonzero_entries, weighted
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import Elements, elements_of
 from collective.models.particles.fock.occupations import Occupations

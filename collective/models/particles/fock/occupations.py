@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collective.algebra.words import Word
+from collective.engine.entries import Numbers
 from collective.linalg.arrays import Integers, Values, index_type
-from collective.models.entries import Numbers
 from collective.models.particles.fock.orbitals import Orbitals
 
 _CHOICES_AT_ONCE = 2**20
@@ -92,7 +92,7 @@ class Occupations:
     def removal_size(self, k: int) -> int:
         """About how many entries `removal` has: the choices of k among a state's modes."""
         modes = 1 + np.count_nonzero(np.diff(self.rows, axis=1), axis=1)
-        choices = np.minimum(modes + (k > 1), self.particles)
+        choices = np.minimum(modes + (k > 1), min(self.particles, self.rows.shape[1] + k))
         return sum(int(count) * math.comb(n, k) for n, count in enumerate(np.bincount(choices)))
 
     def removal(self, k: int, numbers: Numbers) -> Removal:

@@ -11,8 +11,8 @@ from itertools import pairwise
 import numpy as np
 
 from collective.algebra.words import Word, Words
+from collective.engine.entries import Entries, Numbers, summed, weighted
 from collective.linalg.arrays import Floats, Integers, Values, index_type
-from collective.models.entries import Entries, Numbers, summed, weighted
 from collective.models.particles.fock.occupations import Occupations, Removal, ragged_range
 
 _TERMS_AT_ONCE = 2**17

@@ -15,7 +15,7 @@ import sympy
 
 from collective.algebra.polynomial import Polynomial, collect, linear_map, multiply
 from collective.algebra.words import Word, Words, add, words_up_to
-from collective.models.entries import Entries, Numbers
+from collective.engine.entries import Entries, Numbers
 
 _Ladders = Sequence[tuple[int, int]]  # a sum of operators, each an axis with +1 for a† or −1 for a
 

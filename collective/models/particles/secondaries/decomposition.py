@@ -1,6 +1,7 @@
 """The Hironaka decomposition of N bosons."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +10,8 @@ from collective.algebra.factors import merged, removed
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.sizes import require_fields
 from collective.algebra.words import Word, Words, axis_word, graded, is_mixed
-from collective.models.decomposition import Decomposition, Dependence, Eigenvalues
+from collective.engine.ring import Decomposition, Dependence, Jacobian, Towers
+from collective.engine.rings.discriminant import discriminant
 from collective.models.particles.secondaries.candidates import mixed_traces
 from collective.models.particles.secondaries.coinvariants import cutoff, groebner_basis
 from collective.models.particles.secondaries.diagonals import TowerMembers
@@ -39,7 +41,7 @@ class ParticleDecomposition(Decomposition):
     def __init__(self, N: int, d: int, resources: Resources, method: str) -> None:
         self.N, self.d, self.method = N, d, method
         self._search = METHODS[method](N, d, resources)
-        self._reducer, self.has_towers = Reducer(self._search), d == 2
+        self._reducer = Reducer(self._search)
 
     @property
     def resources(self) -> Resources:
@@ -104,24 +106,11 @@ class ParticleDecomposition(Decomposition):
     def dependences(self, monomials: Sequence[Words]) -> list[Dependence]:
         return list_dependences(self._search, monomials)
 
-    def eigenvalues(self) -> Eigenvalues:
+    def jacobian(self) -> Jacobian:
         powers = range(1, self.N + 1)
         require_fields(self.N * self.d, self.d, "the list of primaries")
-        return Eigenvalues([[axis_word(self.d, a, n) for n in powers] for a in range(self.d)], -1)
-
-    def towers(self) -> Sequence[Tower]:
-        if self.d != 2:
-            raise ValueError(f"towers are defined for d = 2, not d = {self.d}")
-        self._search.complete()
-        return towers_of(self._search)
-
-    def tower_relation(self, tower: Tower) -> Polynomial:
-        return ending_relation(self._search, tower)
-
-    def tower_dependences(
-        self, degree: int, bases: Sequence[Words]
-    ) -> tuple[list[Dependence], Mapping[Word, int]]:
-        return tower_dependences(self._search, degree, bases)
+        power_sums = ([axis_word(self.d, a, n) for n in powers] for a in range(self.d))
+        return Jacobian(list(map(discriminant, power_sums)), Fraction(-1, 2))
 
     def progress_made(self) -> dict[Any, Any]:
         known = self._search.known
@@ -145,3 +134,19 @@ class ParticleDecomposition(Decomposition):
                 is_irreducible = is_mixed(word) and sum(word) <= self.N
                 if not is_irreducible or removed(words, word) not in search.standard:
                     raise ValueError(f"{words} cannot be a standard monomial")
+
+
+class PlanarDecomposition(ParticleDecomposition, Towers):
+    """At d = 2 the secondaries stand in towers."""
+
+    def towers(self) -> Sequence[Tower]:
+        self._search.complete()
+        return towers_of(self._search)
+
+    def tower_relation(self, tower: Tower) -> Polynomial:
+        return ending_relation(self._search, tower)
+
+    def tower_dependences(
+        self, degree: int, bases: Sequence[Words]
+    ) -> tuple[list[Dependence], Mapping[Word, int]]:
+        return tower_dependences(self._search, degree, bases)

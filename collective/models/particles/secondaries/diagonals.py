@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, SupportsIndex
 import numpy as np
 
 from collective.algebra.words import Word, Words, degree_of, graded, subtract
+from collective.engine.rings.values import PointValues
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, Total, modulo, primes, root_of_unity
 from collective.linalg.symmetric import Border, BorderedFactors
 from collective.models.particles.secondaries.points import Points, orbit_estimate, orbits
 from collective.models.particles.series import refined_numerator, top_degree
-from collective.models.points import PointValues
 from collective.storage.checkpoint import Checkpoint
 from collective.support.arguments import particles
 from collective.support.parallel import completed, cores, worker_count

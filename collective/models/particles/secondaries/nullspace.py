@@ -24,6 +24,7 @@ from collective.algebra.words import (
     multidegree_of,
     subtract,
 )
+from collective.engine.rings.values import BYTES_PER_VALUE
 from collective.linalg.lifting import Relations, exact_relations
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, modulo, primes
@@ -33,7 +34,6 @@ from collective.models.particles.gamma import to_gamma
 from collective.models.particles.secondaries.points import generic_points
 from collective.models.particles.secondaries.primaries import primary_products
 from collective.models.particles.secondaries.search import Search
-from collective.models.points import BYTES_PER_VALUE
 from collective.notation.reading import ExprLike, members, read_monomial
 from collective.support.arguments import particles
 from collective.support.display import Summarised, brief, display_math

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collective.algebra.words import Word
+from collective.engine.rings.values import PointValues
 from collective.linalg.residues import Residues, root_of_unity
-from collective.models.points import PointValues
 
 Integers = NDArray[np.int64]
 
@@ -20,6 +20,7 @@ class Points(PointValues):
 
     def __init__(self, coordinates: Integers, p: int) -> None:
         super().__init__(coordinates.shape[1], p)
+        self.p = p
         self._coordinates = coordinates
 
     def with_axes(self, order: Integers) -> "Points":

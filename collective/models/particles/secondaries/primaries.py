@@ -9,7 +9,7 @@ from sympy.utilities.iterables import partitions
 
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, Words, axis_word
-from collective.models.normal_forms import Scalar, from_flint
+from collective.engine.rings.normal_forms import Scalar, from_flint
 
 # Deciding which relations are worth deriving needs only their parts free of primaries.
 _GUIDE_PRIME = 2**61 - 1

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from collective.algebra.words import Word, Words, words_in
+from collective.engine.rings.values import BYTES_PER_VALUE
 from collective.linalg.lifting import Relations, exact_relations
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, primes
 from collective.models.particles.secondaries.points import orbit_estimate, orbits, root_points
 from collective.models.particles.series import top_degree
-from collective.models.points import BYTES_PER_VALUE
 from collective.support.resources import DEFAULT_RESOURCES, Resources
 
 

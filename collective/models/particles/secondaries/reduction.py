@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from collective.algebra.polynomial import MAX_TERMS, Polynomial, rational_parts
 from collective.algebra.words import Word, Words, degree_of, is_mixed, multidegree_of
-from collective.models.normal_forms import gathered
+from collective.engine.rings.normal_forms import gathered
 from collective.models.particles.counting import bounded_count
 from collective.models.particles.secondaries.rewriting import Rewriter, rewriting_box
 from collective.models.particles.secondaries.search import Search

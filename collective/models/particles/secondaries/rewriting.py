@@ -22,7 +22,7 @@ from collective.algebra.words import (
     multidegree_of,
     subtract,
 )
-from collective.models.normal_forms import Form, Scalar, combination
+from collective.engine.rings.normal_forms import Form, Scalar, combination
 from collective.models.particles.counting import multisets
 from collective.models.particles.gamma import GammaTable
 from collective.models.particles.secondaries.candidates import mixed_traces, require_standard

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from collective.algebra.words import Word, Words, graded, multidegree_of
-from collective.models.decomposition import Dependence
+from collective.engine.ring import Dependence
 from collective.models.particles.secondaries.coinvariants import dependences, monic
 from collective.models.particles.secondaries.diagonals import (
     STEP,

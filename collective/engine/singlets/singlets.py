@@ -1,67 +1,76 @@
 """The singlets of some multidegrees, and the blocks of operators between them."""
 
-import itertools
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from contextlib import suppress
+from functools import cached_property
+from typing import TypeVar
 
+from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial, collect
-from collective.algebra.words import Word, add
+from collective.algebra.words import Word, add, graded
+from collective.engine.entries import EXACT, FLOATS, Numbers
+from collective.engine.rings.points import Sum
+from collective.engine.rings.standard import standard_basis
+from collective.engine.singlets.elements import (
+    ONE,
+    Elements,
+    SingularPointsError,
+    primes_needed,
+    require_elements_fit,
+)
+from collective.engine.singlets.frames import Frame
+from collective.engine.singlets.wick import Gaussian
+from collective.linalg.arrays import Values
 from collective.linalg.fields import as_fraction
-from collective.models.entries import EXACT, FLOATS, Numbers
-from collective.models.matrices.elements import Elements, SingularPointsError, primes_needed
-from collective.models.matrices.frames import Frame
-from collective.models.matrices.points import Matrices, Sum
-from collective.models.matrices.standard import standard_basis
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
 from collective.support.resources import Resources
 
 Result = TypeVar("Result")
-Blocks = dict[tuple[Word, Word], Any]  # {(target, source): elements}
+Blocks = dict[tuple[Word, Word], Values]  # {(target, source): elements}
 
-_ONE: Sum = (((), 1),)
+_ATTEMPTS = 5
 
 
 class Singlets:
     def __init__(
-        self, matrices: Matrices, multidegrees: Sequence[Word], resources: Resources
+        self, gaussian: Gaussian, multidegrees: Sequence[Word], resources: Resources
     ) -> None:
         """With each multidegree, the list must hold all that fit in it."""
-        self.matrices, self._resources = matrices, resources
-        self.standard = standard_basis(matrices)
-        self.standard.cover(multidegrees, resources)
-        self.bases = {m: basis for m in multidegrees if (basis := self.standard.pieces[m].basis)}
+        self._gaussian, self._multidegrees, self._resources = gaussian, multidegrees, resources
+        self.standard = standard_basis(gaussian)
+        self.sizes = {m: size for m in multidegrees if (size := gaussian.dimension(m))}
         self._elements: Elements | None = None
         self._frames: dict[Word, Frame] = {}
 
-    def reserve(self, operators: Sequence[Sum]) -> None:
+    @cached_property
+    def bases(self) -> dict[Word, list[Factors]]:
+        self.standard.cover(self._multidegrees, self._resources)
+        return {m: self.standard.pieces[m].basis for m in self.sizes}
+
+    def reserve(self, operators: Sequence[Sum]) -> Elements:
         """Take enough primes for all of these at once."""
-        level = max(map(sum, self.bases))
-        moduli = max(
-            (primes_needed(self.matrices, level, op) for op in (_ONE, *operators)), key=len
-        )
+        level = max(map(sum, self.sizes))
+        choices = (primes_needed(self._gaussian, level, op) for op in (ONE, *operators))
+        moduli = max(choices, key=len)
         if self._elements is None or len(self._elements.moduli) < len(moduli):
             self._elements = None
-            self._elements = Elements(self.matrices, self.bases, moduli, self._resources, seed=0)
+            require_elements_fit(self.sizes.values(), len(moduli), self._resources)
+            self._elements = Elements(self._gaussian, self.bases, moduli, seed=0)
+        return self._elements
 
     def _with_elements(self, operator: Sum, work: Callable[[Elements], Result]) -> Result:
         """About one set of points in a million fails for a block; then others are drawn."""
-        self.reserve([operator])
-        for seed in itertools.count(1):
-            assert self._elements is not None
-            try:
-                with blas_threads_for(3 * max(map(len, self.bases.values()))):
-                    return work(self._elements)
-            except SingularPointsError:
-                if seed > 4:
-                    raise
-                moduli, self._elements = self._elements.moduli, None
-                self._elements = Elements(self.matrices, self.bases, moduli, self._resources, seed)
-        raise AssertionError
+        for seed in range(1, _ATTEMPTS + 1):
+            elements = self.reserve([operator])
+            with suppress(SingularPointsError), blas_threads_for(3 * max(self.sizes.values())):
+                return work(elements)
+            self._elements = Elements(self._gaussian, self.bases, elements.moduli, seed)
+        raise SingularPointsError("no points were found that separate the singlets")
 
     def frame(self, m: Word) -> Frame:
         if m not in self._frames:
-            self._frames[m] = Frame(self._with_elements(_ONE, lambda elements: elements.gram(m)))
+            self._frames[m] = Frame(self._with_elements(ONE, lambda elements: elements.gram(m)))
         return self._frames[m]
 
     def state(self, m: Word, place: int) -> Polynomial:
@@ -77,9 +86,7 @@ class Singlets:
 
         def work(elements: Elements) -> Blocks:
             raising, inside, found = elements.raising(operator, is_creation), set(kept), {}
-            shifts = [
-                shift for shift in raising.shifts if (sum(shift), shift) >= (0, (0,) * len(shift))
-            ]
+            shifts = [shift for shift in raising.parts if graded(shift) >= (0, (0,) * len(shift))]
             pairs = [(m, shift) for m in kept for shift in shifts if add(m, shift) in inside]
             for m, shift in tracked(pairs, "matrix elements"):
                 block = elements.element(raising, m, shift)

@@ -1,8 +1,10 @@
 """What every ensemble gives."""
 
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from collective.engine.ability import Ability
 from collective.linalg.balls import Ball
 
 Gaps = Sequence[tuple[Ball, int]]  # each β(1 − μ), with the number of directions that have it
@@ -24,3 +26,16 @@ class ThermalScale(NamedTuple):
     formula: str  # of that temperature, in LaTeX
     power: int  # of N, to which the heat capacity is proportional
     classical: int  # its limit in those units
+
+
+class Ensemble(Ability):
+    what = "thermodynamics"
+
+    @abstractmethod
+    def partition_sum(self, N: int, gaps: Gaps) -> Ball: ...
+
+    @abstractmethod
+    def thermal_functions(self, N: int, beta: Ball, gaps: Gaps) -> Functions: ...
+
+    @abstractmethod
+    def thermal_scale(self, N: int, d: int) -> ThermalScale: ...

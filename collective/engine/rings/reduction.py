@@ -4,18 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
-from typing import Any
 
 import flint
 
-from collective.algebra.factors import Factors, inserted
+from collective.algebra.borders import label_degree
+from collective.algebra.factors import Factors, Label, inserted
 from collective.algebra.fields import total_degree, total_multidegree
-from collective.algebra.loops import Loop
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
 from collective.algebra.words import Word, add, subtract
-from collective.models.matrices.points import MAX_DIMENSION, Matrices, as_sum, expansions
-from collective.models.matrices.series import level_counts
-from collective.models.normal_forms import Form, combination, from_flint
+from collective.engine.rings.invariants import Ring
+from collective.engine.rings.normal_forms import Form, combination, from_flint
+from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
 
@@ -36,20 +35,20 @@ def grading(primaries: Sequence[Polynomial], d: int) -> Callable[[Word], Word]:
 
 
 class Reducer:
-    """Each product of a loop and a secondary is solved for once; the rest is multiplication."""
+    """Each product of a field and a secondary is solved for once; the rest is multiplication."""
 
     def __init__(
         self,
-        matrices: Matrices,
+        ring: Ring,
         primaries: Sequence[Polynomial],
         secondaries: Sequence[Factors],
-        generators: Sequence[Loop],
+        generators: Sequence[Label],
         resources: Resources,
     ) -> None:
-        self._matrices, self._resources, self._generators = matrices, resources, generators
+        self._ring, self._resources, self._generators = ring, resources, generators
         self._primaries, self._secondaries = [as_sum(p)[0] for p in primaries], secondaries
-        self._by_multidegree = by_multidegree = grading(primaries, matrices.d)
-        self._grade = cache(lambda factors: by_multidegree(total_multidegree(factors, matrices.d)))
+        self._by_multidegree = by_multidegree = grading(primaries, ring.d)
+        self._grade = cache(lambda factors: by_multidegree(total_multidegree(factors, ring.d)))
         self._context = flint.fmpq_mpoly_ctx.get(("p", len(primaries)), "lex")
         self.one = self._context.constant(1)
         self._forms: dict[Factors, Form] = {s: {s: self.one} for s in secondaries}
@@ -80,10 +79,10 @@ class Reducer:
         return [element for grade in grades for element in self._basis_at(grade)]
 
     def require_within_reach(self, degree: int) -> str:
-        N, d, is_traceless = self._matrices
+        N = self._ring.N
         work = f"the reduction at degree {degree} for N = {N}"
         require_at_most(degree, MAX_REDUCTION_DEGREE, work, "as its degree")
-        require_at_most(level_counts(N, d, degree, is_traceless)[-1], MAX_TERMS // 4, work, "terms")
+        require_at_most(self._ring.level_counts(degree)[-1], MAX_TERMS // 4, work, "terms")
         return work
 
     def _solve(self, monomial: Factors) -> None:
@@ -96,15 +95,15 @@ class Reducer:
             inserted(s, g)
             for s in self._secondaries
             for g in self._generators
-            if len(g) + total_degree(s) == grade[0]
+            if label_degree(g) + total_degree(s) == grade[0]
         )
         targets = list(
             {monomial, *(f for f in fellows if self._grade(f) == grade)} - self._forms.keys()
         )
         rows = [(*(self._primaries[place] for place in product), *s) for product, s in basis]
-        solved = expansions(self._matrices, rows, targets, grade[0], self._resources)
+        solved = expansions(self._ring, rows, targets, grade[0], self._resources)
         for target, found in zip(targets, solved, strict=True):
-            terms: dict[Factors, dict[Word, Any]] = defaultdict(dict)
+            terms: dict[Factors, dict[Word, flint.fmpq]] = defaultdict(dict)
             for place, c in found.items():
                 product, s = basis[place]
                 exponents = tuple(map(product.count, range(len(self._primaries))))
@@ -116,34 +115,32 @@ class Reducer:
             self._solve(monomial)
         return self._forms[monomial]
 
-    def _times(self, form: Form, loop: Loop) -> Form:
-        """Loops that lie in the ring of the primaries only multiply the coefficients."""
-        own = self._solved((loop,))
-        if own == {(loop,): self.one}:
-            return combination((c, self._solved(inserted(s, loop))) for s, c in form.items())
+    def _times(self, form: Form, label: Label) -> Form:
+        """Fields that lie in the ring of the primaries only multiply the coefficients."""
+        own = self._solved((label,))
+        if own == {(label,): self.one}:
+            return combination((c, self._solved(inserted(s, label))) for s, c in form.items())
         return combination((c, reduce(self._times, s, form)) for s, c in own.items())
 
     def form(self, polynomial: Polynomial) -> Form:
         """The normal form of a polynomial with rational coefficients."""
-        N, d, is_traceless = self._matrices
+        N, d = self._ring.N, self._ring.d
         degree = max(map(total_degree, polynomial), default=0)
         if len(self._secondaries) > 1:
             work = f"the reduction at degree {degree} for N = {N}"
-            terms = level_counts(N, d, degree, is_traceless)[-1] // capped_binomial(
-                degree + d - 1, degree
-            )
+            terms = self._ring.level_counts(degree)[-1] // capped_binomial(degree + d - 1, degree)
             require_at_most(terms, MAX_TERMS, work, "terms or so")
         return combination(
             (self.one * c.numerator / c.denominator, reduce(self._times, factors, self._forms[()]))
             for factors, c in polynomial.items()
         )
 
-    def as_polynomial(self, value: Any) -> Polynomial:
-        """A polynomial in the primaries, expanded in loops."""
-        loops = sorted({loop for primary in self._primaries for f, _ in primary for loop in f})
-        context = flint.fmpq_mpoly_ctx.get(("x", len(loops)), "lex")
-        atoms: Any = dict(zip(loops, context.gens(), strict=True))
+    def as_polynomial(self, value: flint.fmpq_mpoly) -> Polynomial:
+        """A polynomial in the primaries, expanded in fields."""
+        labels = sorted({label for primary in self._primaries for f, _ in primary for label in f})
+        context = flint.fmpq_mpoly_ctx.get(("x", len(labels)), "lex")
+        atoms = dict(zip(labels, context.gens(), strict=True))
         primaries = (
-            sum(c * math.prod(atoms[loop] for loop in f) for f, c in p) for p in self._primaries
+            sum(c * math.prod(atoms[label] for label in f) for f, c in p) for p in self._primaries
         )
-        return from_flint(value.compose(*primaries, ctx=context) if loops else value, loops)
+        return from_flint(value.compose(*primaries, ctx=context) if labels else value, labels)

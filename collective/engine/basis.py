@@ -1,31 +1,17 @@
 """What a model's truncated Hilbert space tells the `FockSpace` that users hold."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple, NoReturn
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.words import Word
-from collective.linalg.arrays import Floats, Integers, Sparse
-from collective.models.entries import Entries, Matrix, Numbers
+from collective.engine.ability import Ability
+from collective.engine.entries import Matrix, Numbers
+from collective.linalg.arrays import Floats, Integers
 
 MAX_EXACT_STATES = 5000
-
-
-class Interaction:
-    """A term of a potential that is no polynomial. Only its own model knows what to do with it."""
-
-    @property
-    def is_contact(self) -> bool:
-        return False
-
-
-class Applier(NamedTuple):
-    """An operator that is not stored."""
-
-    apply: Callable[[Any], Any]
-    magnitudes: Floats
 
 
 class Cut(NamedTuple):
@@ -53,6 +39,9 @@ class Cut(NamedTuple):
 class Basis(ABC):
     """Orthonormal eigenstates of the trap, ordered by level. Lengths are in oscillator units."""
 
+    # Why this basis lacks an ability that others of its model have.
+    restriction: ClassVar[str] = ""
+
     @property
     @abstractmethod
     def is_quick_to_count(self) -> bool: ...
@@ -77,14 +66,32 @@ class Basis(ABC):
         """The multidegree of each state."""
 
     @abstractmethod
+    def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
+        """Its elements; and in floats, for each row, the absolute sum of all terms in it."""
+
+    @abstractmethod
+    def creation(self, word: object, numbers: Numbers) -> Matrix: ...
+
+    @abstractmethod
+    def is_left_by(self, polynomial: Polynomial) -> bool: ...
+
+
+class NamedStates(Ability):
+    what = "labels for its states"
+
+    @abstractmethod
     def states(self) -> Sequence[Any]: ...
 
     @abstractmethod
-    def hironaka_states(self) -> Sequence[Any]: ...
+    def index(self, state: object) -> int | None:
+        """None for a state outside the cut."""
+
+
+class PolynomialStates(Ability):
+    what = "states P·Ψ0 and no emergent basis"
 
     @abstractmethod
-    def index(self, state: Any) -> int | None:
-        """None for a state outside the cut."""
+    def hironaka_states(self) -> Sequence[Any]: ...
 
     @abstractmethod
     def components(self, polynomial: Polynomial, is_completed: bool = False) -> dict[int, Expr]:
@@ -92,45 +99,3 @@ class Basis(ABC):
 
     @abstractmethod
     def polynomial(self, components: Mapping[int, Coefficient]) -> Polynomial: ...
-
-    @abstractmethod
-    def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
-        """Its elements; and in floats, for each row, the absolute sum of all terms in it."""
-
-    @abstractmethod
-    def creation(self, word: Any, numbers: Numbers) -> Matrix: ...
-
-    @abstractmethod
-    def is_left_by(self, polynomial: Polynomial) -> bool: ...
-
-    # Of particles alone
-
-    def _only_particles(self, what: str) -> NoReturn:
-        raise ValueError(f"this model has no {what}; that is for bosons and fermions")
-
-    def interaction(
-        self, forces: Sequence[Interaction], frequencies: Floats
-    ) -> tuple[Sparse, Floats]:
-        self._only_particles("forces other than polynomials")
-
-    def is_left_by_force(self, force: Interaction) -> bool:
-        self._only_particles("forces other than polynomials")
-
-    def applier(
-        self, polynomial: Polynomial, forces: Sequence[Interaction], frequencies: Floats
-    ) -> Applier | None:
-        """The same operator without its matrix, if that can be done."""
-        return None
-
-    def orbitals(self) -> Sequence[Word]:
-        self._only_particles("orbitals")
-
-    def one_body(self, entries: Entries, numbers: Numbers) -> Matrix:
-        self._only_particles("one-body operators")
-
-    def density_matrix(self, vector: Any) -> Any:
-        self._only_particles("one-body matrix")
-
-    def density(self, vector: Any, *positions: Floats) -> Floats:
-        """Of one particle or of a pair, in oscillator units."""
-        self._only_particles("density in space")

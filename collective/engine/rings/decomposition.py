@@ -1,19 +1,18 @@
-"""The Hironaka decomposition of matrices, from that of their traceless parts."""
+"""A Hironaka decomposition that is found and proved by evaluation. See docs/methods.md."""
 
 import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import flint
 import numpy as np
 
-from collective.algebra.borders import graded_label
+from collective.algebra.borders import graded_label, label_degree
 from collective.algebra.building import to_expr
-from collective.algebra.factors import Factors, removed
-from collective.algebra.fields import total_degree, total_multidegree
-from collective.algebra.loops import Loop, letter
+from collective.algebra.factors import Factors, Label, removed
+from collective.algebra.fields import field, total_degree, total_multidegree
 from collective.algebra.polynomial import (
     Polynomial,
     collect,
@@ -22,23 +21,19 @@ from collective.algebra.polynomial import (
     rational_parts,
 )
 from collective.algebra.words import Word, graded
+from collective.engine.ring import Decomposition, Dependence, Jacobian
+from collective.engine.rings.invariants import Ring
+from collective.engine.rings.normal_forms import gathered
+from collective.engine.rings.points import as_sum
+from collective.engine.rings.primaries import find_primaries, sum_of
+from collective.engine.rings.prover import Prover
+from collective.engine.rings.quotient import Quotient
+from collective.engine.rings.reduction import Reducer
+from collective.engine.rings.standard import by_multidegree
+from collective.linalg.arrays import Values
 from collective.linalg.fields import Rational, as_fraction
 from collective.linalg.modular import independent_rows
-from collective.models.decomposition import Decomposition, Dependence, Eigenvalues
-from collective.models.matrices.points import Matrices, as_sum, expansions
-from collective.models.matrices.primaries import (
-    MAX_SECONDARIES,
-    Prover,
-    is_within_reach,
-    primary_count,
-    sum_of_loops,
-)
-from collective.models.matrices.quotient import Quotient
-from collective.models.matrices.reduction import Reducer
-from collective.models.matrices.relations import traceless_part
-from collective.models.matrices.series import numerator_over
-from collective.models.matrices.standard import PRIME, by_multidegree
-from collective.models.normal_forms import gathered
+from collective.linalg.residues import primes
 from collective.storage.checkpoint import Checkpoint
 from collective.support.display import brief
 from collective.support.limits import TooLargeError, require_at_most
@@ -46,31 +41,31 @@ from collective.support.progress import tracked
 from collective.support.resources import Resources
 
 MAX_PRODUCTS = 2000
+MAX_SECONDARIES = 2000
 
 
 @lru_cache(maxsize=8)
-def _shared_prover(N: int, d: int) -> Prover:
-    return Prover(N, d)
+def _shared_prover(ring: Ring) -> Prover:
+    return Prover(ring)
 
 
-class MatrixDecomposition(Decomposition):
-    """For U(N) the tr X_a are further primaries; all other loops serve as they stand."""
+class _Proof(NamedTuple):
+    prover: Prover
+    quotient: Quotient  # modulo its prime
+
+
+class ProvedDecomposition(Decomposition):
+    """The ring's free fields are further primaries; all other fields serve as they stand."""
 
     method = "roots"
 
-    def __init__(
-        self, model: str, matrices: Matrices, resources: Resources, given: list[Polynomial] | None
-    ) -> None:
-        self.model, self.N, self.d, self.resources = model, matrices.N, matrices.d, resources
-        self._matrices, self._given = matrices, given
+    def __init__(self, ring: Ring, resources: Resources, given: list[Polynomial] | None) -> None:
+        self.model, self.N, self.d, self.resources = ring.model, ring.N, ring.d, resources
+        self._ring, self._given = ring, given
         self._saved: list[Factors] | None = None
-        if not is_within_reach(self.N, self.d):
-            raise TooLargeError(
-                f"the decomposition at N = {self.N}, d = {self.d} needs more relations than can be "
-                "found; the limit is d = 7 at N = 2, d = 3 at N = 3, and d = 2 at N = 4"
-            )
-        require_at_most(self.N if self.d == 1 else 0, 60, "the ring of one matrix", "as its N")
-        self._traces = [] if matrices.is_traceless else [letter(n + 1) for n in range(self.d)]
+        if ring.obstacle is not None:
+            raise TooLargeError(f"the decomposition at N = {ring.N}, d = {ring.d} {ring.obstacle}")
+        self._free = ring.free_fields
         if given is not None:
             self._check_form(given)
 
@@ -84,45 +79,51 @@ class MatrixDecomposition(Decomposition):
                 raise ValueError(
                     f"a primary needs rational coefficients, unlike {brief(to_expr(p))}"
                 )
-        if len(given) != (wanted := primary_count(self.N, self.d) + len(self._traces)):
+        if len(given) != (wanted := self._ring.primary_count):
             raise ValueError(
                 f"a system of parameters has {wanted} primaries here, not {len(given)}"
             )
         linear = [p for p in given if total_degree(min(p)) == 1]
         rows = [
-            [flint.fmpq(*p.get((x,), 0).as_integer_ratio()) for x in self._traces] for p in linear
+            [flint.fmpq(*p.get((x,), 0).as_integer_ratio()) for x in self._free] for p in linear
         ]
-        if self._traces and not len(rows) == flint.fmpq_mat(rows).rank() == self.d:
-            raise ValueError(f"the primaries must hold {self.d} independent sums of the tr X_a")
+        if self._free and not len(rows) == flint.fmpq_mat(rows).rank() == len(self._free):
+            raise ValueError(
+                f"the primaries must hold {len(self._free)} independent sums of the fields of "
+                f"degree 1, such as {field(self._free[0])}"
+            )
 
     @cached_property
     def _prover(self) -> Prover:
         """Rings share one, unless the work is to be done on workers or kept in a checkpoint."""
-        is_plain = self.resources == Resources()
-        prover = _shared_prover(self.N, self.d) if is_plain else Prover(self.N, self.d)
+        core, folder = self._ring.core, self.resources.checkpoint
+        prover = _shared_prover(core) if self.resources == Resources() else Prover(core)
         if prover.primaries is None:
-            folder = self.resources.checkpoint
-            store = None if folder is None else Checkpoint(folder, self.N, self.d, "SU(N)")
-            prover.primaries = prover.search(self.resources, store)
+            store = None if folder is None else Checkpoint(folder, self.N, self.d, core.model)
+            prover.resources, prover.checkpoint = self.resources, store
+            try:
+                prover.primaries = find_primaries(prover)
+            finally:
+                prover.resources, prover.checkpoint = self.resources.local, None
         return prover
 
     def primaries(self) -> list[Polynomial]:
         if self._given is not None:
             return self._given
-        return [*(sum_of_loops([loop]) for loop in self._traces), *(self._prover.primaries or [])]
+        return [*(sum_of([label]) for label in self._free), *(self._prover.primaries or [])]
 
     def _rewritten(self, polynomial: Polynomial) -> Polynomial:
-        """Modulo the tr X_a, as a polynomial in the generators."""
-        standard, generators = self._prover.standard, set(self._prover.standard.generators())
-        polynomial = traceless_part(polynomial)
+        """Modulo the free fields, as a polynomial in the generators."""
+        generators, free = set(self._prover.generators), set(self._free)
+        polynomial = {factors: c for factors, c in polynomial.items() if free.isdisjoint(factors)}
         if all(generators.issuperset(factors) for factors in polynomial):
             return polynomial
-        return standard.rewritten(polynomial, self.resources)
+        return self._prover.standard.rewritten(polynomial, self.resources)
 
     @cached_property
     def _numerator(self) -> list[int]:
         degrees = Counter(total_degree(min(p)) for p in self.primaries())
-        counts = numerator_over(self.N, self.d, self._matrices.is_traceless, degrees)
+        counts = self._ring.rational_series().numerator_over(degrees)
         if counts is None or min(counts) < 0:
             flaw = "is no polynomial" if counts is None else "has a negative term"
             raise ValueError(
@@ -138,25 +139,31 @@ class MatrixDecomposition(Decomposition):
         return [dict(as_sum(p)[0]) for p in map(self._rewritten, self.primaries()) if p]
 
     @cached_property
+    def _proof(self) -> _Proof:
+        """A user's primaries may be dependent modulo one prime alone, so a second is asked."""
+        first, second = itertools.islice(primes(), 2)
+        for prover in (self._prover, self._prover.at_prime(second)):
+            if (quotient := prover.quotient(self._ideal, self._numerator)) is not None:
+                return _Proof(prover, quotient)
+        raise ValueError(
+            f"these are not a system of parameters: {prover.failure} (counted modulo {first} and "
+            f"{second}). They vanish together where some other invariant does not"
+        )
+
+    @property
     def _quotient(self) -> Quotient:
-        counts = self._numerator
-        if (quotient := self._prover.quotient(self._ideal, counts)) is None:
-            raise ValueError(
-                f"these are not a system of parameters: {self._prover.failure} (counted modulo "
-                f"{PRIME}). They vanish together on matrices where some other invariant does not"
-            )
-        return quotient
+        return self._proof.quotient
 
     def sizes(self) -> tuple[int, int]:
         return len(self.primaries()), sum(self._numerator)
 
-    def generators(self) -> list[Loop]:
-        return [*self._traces, *self._prover.standard.generators()]
+    def generators(self) -> list[Label]:
+        return [*self._free, *self._prover.generators]
 
     def _list(self) -> list[Factors]:
         return self._saved or [s for basis in self._quotient.bases.values() for s in basis]
 
-    def irreducibles(self) -> list[Loop]:
+    def irreducibles(self) -> list[Label]:
         return sorted((s[0] for s in self._list() if len(s) == 1), key=graded_label)
 
     def secondaries(self) -> Mapping[Word, Sequence[Factors]]:
@@ -167,7 +174,7 @@ class MatrixDecomposition(Decomposition):
     def _reducer(self) -> Reducer:
         # A solve proves its own basis independent, so a saved list needs no new proof for this.
         return Reducer(
-            self._matrices, self.primaries(), self._list(), self.irreducibles(), self.resources
+            self._ring, self.primaries(), self._list(), self.irreducibles(), self.resources
         )
 
     def components(self, polynomial: Polynomial) -> dict[Factors, Polynomial]:
@@ -187,32 +194,25 @@ class MatrixDecomposition(Decomposition):
         require_at_most(
             count * (count if factors is None else 1), MAX_PRODUCTS, "the table", "products"
         )
-        longest = max(map(len, self.irreducibles()), default=0)
+        longest = max(map(label_degree, self.irreducibles()), default=0)
         self._reducer.require_within_reach(len(self._numerator) - 1 + longest)
 
     @cached_property
     def _exact(self) -> Quotient:
-        return Quotient(self._prover.standard.generators(), Rational())
+        return Quotient(self._prover.generators, Rational())
 
     def _exact_up_to(self, degree: int) -> Quotient:
         """The same quotient over the rationals, from the useful relations made exact."""
-        exact, standard = self._exact, self._prover.standard
+        exact = self._exact
         for n in tracked(range(exact.degree + 1, degree + 1), "exact relations"):
             exact.advance()
             wanted = self._quotient.basis(n)
             if not wanted:
                 exact.divide(exact.arithmetic.identity(len(exact.basis(n))))
-            if rows := [exact.image(p) for p in self._ideal if total_degree(min(p)) == n]:
-                exact.divide(np.vstack(rows))
-            for m in self._prover.useful or ():
-                if sum(m) == n and len(exact.basis(n)) > len(wanted):
-                    basis, border, _ = standard.pieces[m]
-                    found = expansions(standard.matrices, basis, border, n, self.resources)
-                    rules = (
-                        {lead: -1} | {basis[place]: c for place, c in rule.items()}
-                        for lead, rule in zip(border, found, strict=True)
-                    )
-                    exact.divide(np.vstack([exact.image(rule) for rule in rules]))
+            exact.divide_by([p for p in self._ideal if total_degree(min(p)) == n])
+            groups = self._proof.prover.exact_relations(n, self.resources)
+            while len(exact.basis(n)) > len(wanted) and (group := next(groups, None)) is not None:
+                exact.divide_by(group)
             if exact.basis(n) != wanted:
                 raise ArithmeticError(f"the secondaries of degree {n} are not the standard ones")
         return exact
@@ -220,7 +220,7 @@ class MatrixDecomposition(Decomposition):
     def _is_empty(self, multidegree: Word) -> bool:
         return self.grade(multidegree) not in self.counts()
 
-    def cutoffs(self) -> dict[Loop, int]:
+    def cutoffs(self) -> dict[Label, int]:
         """A power that is not zero modulo the prime is not zero; the next is checked exactly."""
 
         def is_zero(power: Factors) -> bool:
@@ -232,8 +232,8 @@ class MatrixDecomposition(Decomposition):
             return not any(self._exact_up_to(degree).images([power], degree)[0])
 
         return {
-            loop: next(q for q in itertools.count(1) if is_zero((loop,) * (q + 1)))
-            for loop in self.irreducibles()
+            label: next(q for q in itertools.count(1) if is_zero((label,) * (q + 1)))
+            for label in self.irreducibles()
         }
 
     def groebner_basis(self) -> list[Polynomial]:
@@ -260,30 +260,28 @@ class MatrixDecomposition(Decomposition):
     def dependences(self, monomials: Sequence[Factors]) -> list[Dependence]:
         groups = defaultdict(list)
         found: list[Dependence] = []
+        prime = self._proof.prover.prime
         for factors in monomials:
             groups[self.grade(total_multidegree(factors, self.d))].append(factors)
         for grade, group in sorted(groups.items(), key=lambda pair: graded(pair[0])):
             if grade not in self.counts():
                 found += [(factors, {factors: 1}) for factors in group]
-            elif len(independent_rows(self._images(self._quotient, group), PRIME)) < len(group):
+            elif len(independent_rows(self._images(self._quotient, group), prime)) < len(group):
                 exact = self._exact_up_to(sum(grade))
                 found += _dependent(group, self._images(exact, group))
         return found
 
-    def _images(self, quotient: Quotient, monomials: Sequence[Factors]) -> Any:
+    def _images(self, quotient: Quotient, monomials: Sequence[Factors]) -> Values:
         zero = quotient.arithmetic.zeros((1, len(quotient.basis(total_degree(monomials[0])))))
         one: Polynomial = {(): 1}
         products = (
-            reduce(multiply, (self._rewritten({(loop,): 1}) for loop in factors), one)
+            reduce(multiply, (self._rewritten({(label,): 1}) for label in factors), one)
             for factors in monomials
         )
         return np.vstack([quotient.image(p) if p else zero for p in products])
 
-    def eigenvalues(self) -> Eigenvalues:
-        powers = [letter(1) * n if n > 1 or self._traces else None for n in range(1, self.N + 1)]
-        if self.d > 1 or sorted(map(list, self.primaries())) != [[(w,)] for w in powers if w]:
-            raise ValueError("the Jacobian is known for bosons, and for one matrix in the tr X^k")
-        return Eigenvalues([powers], 1)
+    def jacobian(self) -> Jacobian:
+        return self._ring.jacobian(self.primaries())
 
     def progress_made(self) -> Any:
         return self.primaries(), self._list()
@@ -296,13 +294,13 @@ class MatrixDecomposition(Decomposition):
         if Counter(map(total_degree, standard)) != Counter(dict(enumerate(self._numerator))):
             raise ValueError("its secondaries do not have the Molien degrees")
         if len(standard) < len(secondaries) or any(
-            removed(s, loop) not in standard for s in standard for loop in s
+            removed(s, label) not in standard for s in standard for label in s
         ):
             raise ValueError("its secondaries cannot be standard monomials")
         self._saved = secondaries
 
 
-def _dependent(monomials: Sequence[Factors], images: Any) -> list[Dependence]:
+def _dependent(monomials: Sequence[Factors], images: Values) -> list[Dependence]:
     """The columns without a pivot, each with the relation that the echelon form gives it."""
     form, rank = flint.fmpq_mat(*images.T.shape, images.T.ravel().tolist()).rref()
     rows = form.tolist()[:rank]

@@ -3,19 +3,19 @@
 import math
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import flint
 import numpy as np
 
 from collective.algebra.polynomial import Coefficient, as_sympy, times
-from collective.linalg.arrays import Floats
+from collective.engine.entries import EXACT, FLOATS, Numbers
+from collective.engine.singlets.elements import Block
+from collective.linalg.arrays import Floats, Values
 from collective.linalg.fields import as_fraction
-from collective.models.entries import EXACT, FLOATS, Numbers
-from collective.models.matrices.elements import Block
 
 
-def _floats(integers: Any, shift: int) -> Floats:
+def _floats(integers: flint.fmpz_mat, shift: int) -> Floats:
     """integers/2^shift, each entry correctly rounded unless it is negligible."""
     early = max(0, shift - 200)  # or the integers themselves would overflow
     entries = (
@@ -26,52 +26,58 @@ def _floats(integers: Any, shift: int) -> Floats:
     return np.asarray(np.ldexp(np.reshape(entries, (integers.nrows(), -1)), early - shift))
 
 
-class Frame:
-    """The orthonormal states are correction·rows·monomials/scale.
+class _Rounded(NamedTuple):
+    """The orthonormal states are correction·rows·monomials/2^bits.
 
     `rows` is an integer matrix, so that it multiplies exactly. It makes the Gram matrix nearly
     the identity, and only then are floats used, for the small `correction`.
     """
 
+    rows: flint.fmpz_mat
+    bits: int
+    correction: Floats
+
+
+class Frame:
     def __init__(self, gram: Block) -> None:
         self._gram, self.size = gram, gram.integers.nrows()
 
     @cached_property
-    def _rounded(self) -> tuple[Any, int, Floats]:
+    def _rounded(self) -> _Rounded:
         from scipy.linalg import solve_triangular
 
         gram, size = self._gram.integers, self.size
+        # Powers of two first bring the diagonal near 1.
         halves = [gram[i, i].bit_length() // 2 for i in range(size)]
-        rows, half = flint.fmpz_mat(size, size), max(halves)
+        rows, bits = flint.fmpz_mat(size, size), max(halves)
         for i in range(size):
-            rows[i, i] = 1 << half - halves[i]
+            rows[i, i] = 1 << bits - halves[i]
         while True:
-            near = _floats(rows * gram * rows.transpose(), 2 * half)
+            near = _floats(rows * gram * rows.transpose(), 2 * bits)
             norms = np.sqrt(near.diagonal())
             near = near / norms / norms[:, None]
-            if np.linalg.eigvalsh(near)[0] > 0.2:
-                return (
-                    rows,
-                    half,
-                    solve_triangular(np.linalg.cholesky(near), np.diag(1 / norms), lower=True),
-                )
+            is_last = np.linalg.eigvalsh(near)[0] > 0.2
             # The margin keeps Cholesky's method from failing; the next round does the rest.
-            factor = np.linalg.cholesky(near + size * 2.0**-44 * np.eye(size))
+            factor = np.linalg.cholesky(near + (0 if is_last else size * 2.0**-44) * np.eye(size))
             step = solve_triangular(factor, np.diag(1 / norms), lower=True)
-            bits = 12 + size.bit_length() + max(0, -math.floor(np.log2(step.diagonal().min())))
-            integers = [int(x) for x in np.rint(np.ldexp(step, bits)).ravel().tolist()]
-            rows, half = flint.fmpz_mat(size, size, integers) * rows, half + bits
+            if is_last:
+                return _Rounded(rows, bits, step)
+            more = 12 + size.bit_length() + max(0, -math.floor(np.log2(step.diagonal().min())))
+            integers = [int(x) for x in np.rint(np.ldexp(step, more)).ravel().tolist()]
+            rows, bits = flint.fmpz_mat(size, size, integers) * rows, bits + more
 
     def in_floats(self, block: Block, source: "Frame") -> Floats:
-        (left, high, after), (right, low, before) = self._rounded, source._rounded
-        own = self._gram.denominator * source._gram.denominator
-        middle = _floats(left * block.integers * right.transpose(), high + low)
-        return np.asarray(
-            after @ middle @ before.T * FLOATS.root(Fraction(own, block.denominator**2))
+        """The block between the orthonormal states of this frame and of the source."""
+        left, right = self._rounded, source._rounded
+        middle = _floats(
+            left.rows * block.integers * right.rows.transpose(), left.bits + right.bits
         )
+        denominators = self._gram.denominator * source._gram.denominator
+        scale = FLOATS.root(Fraction(denominators, block.denominator**2))
+        return np.asarray(left.correction @ middle @ right.correction.T * scale)
 
     @cached_property
-    def exact(self) -> tuple[Any, list[Fraction]]:
+    def exact(self) -> tuple[flint.fmpq_mat, list[Fraction]]:
         """Rational rows with a unit diagonal, and the squared norms of their states."""
         gram = flint.fmpq_mat(self._gram.integers) / self._gram.denominator
         cells, rows = gram.tolist(), []
@@ -83,7 +89,7 @@ class Frame:
         norms = matrix * gram
         return matrix, [as_fraction(norms[n, n]) for n in range(self.size)]
 
-    def exactly(self, block: Block, source: "Frame", numbers: Numbers) -> Any:
+    def exactly(self, block: Block, source: "Frame", numbers: Numbers) -> Values:
         (left, above), (right, below) = self.exact, source.exact
         middle = (
             left * flint.fmpq_mat(block.integers) * right.transpose() / block.denominator

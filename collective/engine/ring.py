@@ -2,21 +2,28 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from collective.algebra.factors import Factors, Label
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
+from collective.engine.ability import Ability
 from collective.support.resources import Resources
 
 Dependence = tuple[Factors, Polynomial]  # a monomial, and a relation that it leads
 
 
-class Eigenvalues(NamedTuple):
-    """Primaries that are the power sums of lists of N numbers, and the Jacobian to them."""
+class Discriminant(NamedTuple):
+    polynomial: Polynomial  # D
+    repulsion: Polynomial  # S
 
-    power_sums: list[list[Label | None]]  # for each list, from the first power; None is zero
-    discriminant_exponent: int  # in halves
+
+class Jacobian(NamedTuple):
+    """J = Π D^exponent, whose effective potential is Σ exponent²·S/(2D)."""
+
+    discriminants: list[Discriminant]
+    exponent: Fraction
 
 
 class Decomposition(ABC):
@@ -27,7 +34,6 @@ class Decomposition(ABC):
     N: int
     d: int
     resources: Resources
-    has_towers = False
 
     def require_listable(self) -> None:
         """Refuse at once if the secondaries could not even be held."""
@@ -81,20 +87,7 @@ class Decomposition(ABC):
         """Those that depend on earlier ones modulo the primaries; each verdict is proved."""
 
     @abstractmethod
-    def eigenvalues(self) -> Eigenvalues: ...
-
-    def towers(self) -> Sequence[Any]:
-        raise ValueError(f"the model {self.model} has no towers; those are for bosons at d = 2")
-
-    def tower_relation(self, tower: Any) -> Polynomial:
-        raise NotImplementedError
-
-    def tower_dependences(
-        self, degree: int, bases: Sequence[Factors]
-    ) -> tuple[list[Dependence], Mapping[Word, int]]:
-        """The same for proposed bases of towers, with the counts that they should have."""
-        self.towers()
-        raise NotImplementedError
+    def jacobian(self) -> Jacobian: ...
 
     @abstractmethod
     def progress_made(self) -> Any:
@@ -106,3 +99,30 @@ class Decomposition(ABC):
     @abstractmethod
     def restore(self, secondaries: list[Factors]) -> None:
         """Take the list of a saved ring; a ValueError says what is wrong with it."""
+
+
+class Towers(Ability):
+    """Of a decomposition whose secondaries are bases times the powers of one field."""
+
+    what = "towers"
+
+    @abstractmethod
+    def towers(self) -> Sequence[Any]: ...
+
+    @abstractmethod
+    def tower_relation(self, tower: Any) -> Polynomial: ...
+
+    @abstractmethod
+    def tower_dependences(
+        self, degree: int, bases: Sequence[Factors]
+    ) -> tuple[list[Dependence], Mapping[Word, int]]:
+        """The dependences among proposed bases, with the counts that they should have."""
+
+
+class Decomposing(Ability):
+    what = "ring of invariants"
+
+    @abstractmethod
+    def decomposition(
+        self, N: int, d: int, resources: Resources, method: str, primaries: list[Polynomial] | None
+    ) -> Decomposition: ...

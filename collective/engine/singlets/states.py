@@ -1,7 +1,9 @@
 """The two kinds of basis state of the singlet space."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy
 
@@ -11,20 +13,40 @@ from collective.algebra.fields import Expr, total_degree, total_multidegree
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, words_in
-from collective.models.matrices.contractions import laplacian
-from collective.models.matrices.points import Matrices
-from collective.models.matrices.singlets import Singlets
+from collective.engine.singlets.singlets import Singlets
+from collective.engine.singlets.wick import Gaussian
 from collective.notation.reading import read_polynomial
 from collective.support.display import display_math
 from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
 
+# A state holds only the name of its model, so that it pickles as plain data.
+GAUSSIANS: dict[str, Callable[[int, int], Gaussian]] = {}
+_UNNAMED = ("U(N)", "SU(N)")
+
+
+class Origin(NamedTuple):
+    """The last fields of a state."""
+
+    N: int
+    d: int
+    is_traceless: bool
+    model: str | None  # None for matrices, which `is_traceless` tells apart
+
+    @classmethod
+    def of(cls, gaussian: Gaussian) -> "Origin":
+        name = gaussian.model
+        return cls(gaussian.N, gaussian.d, name == "SU(N)", None if name in _UNNAMED else name)
+
+    def gaussian(self) -> Gaussian:
+        return GAUSSIANS[self.model or _UNNAMED[self.is_traceless]](self.N, self.d)
+
 
 @dataclass(frozen=True, repr=False, slots=True)
 class SingletState(PicklesAsCall):
-    """An orthonormal state of matrices: a monomial's completion, less its earlier fellows' parts.
+    """An orthonormal singlet: a monomial's completion, less its earlier fellows' parts.
 
-    The monomials of a multidegree are products of the generators, lowest loops first.
+    The monomials of a multidegree are products of the generators, lowest fields first.
 
     >>> import collective as cf
     >>> state = cf.FockSpace(2, 1, 2, model="SU(N)").states[1]
@@ -36,6 +58,7 @@ class SingletState(PicklesAsCall):
     N: int
     d: int
     is_traceless: bool
+    model: str | None = None
 
     @property
     def multidegree(self) -> Word:
@@ -47,10 +70,10 @@ class SingletState(PicklesAsCall):
 
     def eigenstate(self) -> Expr:
         """The polynomial P for which PΨ0 is this state, with norm 1."""
-        matrices, m = Matrices(self.N, self.d, self.is_traceless), self.multidegree
-        singlets = Singlets(matrices, list(words_in(m)), Resources())
+        gaussian, m = origin_of(self).gaussian(), self.multidegree
+        singlets = Singlets(gaussian, list(words_in(m)), Resources())
         place = singlets.bases[m].index(self.monomial.factors)
-        return to_expr(laplacian(self.is_traceless).complete(singlets.state(m, place), self.N))
+        return to_expr(gaussian.laplacian.complete(singlets.state(m, place), self.N))
 
     def _exported(self) -> object:
         return self.eigenstate()
@@ -67,9 +90,9 @@ class SingletState(PicklesAsCall):
 
 @dataclass(frozen=True, repr=False, slots=True)
 class EmergentState(ActsAsExpression, PicklesAsCall):
-    """Π primaries·secondary for matrices; it computes as that product.
+    """Π primaries·secondary for matrices and vectors; it computes as that product.
 
-    Where no decomposition is within reach, `secondary` is a whole product of loops.
+    Where no decomposition is within reach, `secondary` is a whole product of fields.
 
     >>> import collective as cf
     >>> state = cf.FockSpace(2, 3, 5, model="SU(N)").hironaka_states[-1]
@@ -82,6 +105,7 @@ class EmergentState(ActsAsExpression, PicklesAsCall):
     N: int
     d: int
     is_traceless: bool
+    model: str | None = None
 
     @property
     def occupations(self) -> dict[Expr, int]:
@@ -107,10 +131,14 @@ class EmergentState(ActsAsExpression, PicklesAsCall):
 
     def eigenstate(self) -> Expr:
         """The completion of its polynomial; these are independent but not orthogonal."""
-        return to_expr(laplacian(self.is_traceless).complete(self._polynomial(), self.N))
+        return to_expr(origin_of(self).gaussian().laplacian.complete(self._polynomial(), self.N))
 
     def __repr__(self) -> str:
         return f"|{sympy.Mul(*self.primaries)}; {self.secondary}>"
 
     def _repr_latex_(self) -> str:
         return display_math(sympy.latex(self))
+
+
+def origin_of(state: SingletState | EmergentState) -> Origin:
+    return Origin(state.N, state.d, state.is_traceless, state.model)

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import flint
 
 from collective.algebra.factors import Label
 from collective.algebra.polynomial import Polynomial
+from collective.engine.ring import Discriminant
 from collective.support.limits import require_at_most
 
 MAX_DISCRIMINANT_N = 8
 
 
 @lru_cache(maxsize=4)
-def _in_power_sums(N: int) -> tuple[Any, Any]:
+def _in_power_sums(N: int) -> tuple[flint.fmpq_mpoly, flint.fmpq_mpoly]:
     context = flint.fmpq_mpoly_ctx.get(("p", N + 1), "lex")
     x, *sums = context.gens()
     p = [context.constant(N), *sums]
@@ -35,11 +35,14 @@ def _in_power_sums(N: int) -> tuple[Any, Any]:
     return D, laplacian / 2
 
 
-def discriminant(power_sums: Sequence[Label | None]) -> tuple[Polynomial, Polynomial]:
-    """D = Π_{i<j} (x_i − x_j)², and D·Σ_{i≠j} 1/(x_i − x_j)², which is half its Laplacian."""
+def discriminant(power_sums: Sequence[Label | None]) -> Discriminant:
+    """D = Π_{i<j} (x_i − x_j)², and D·Σ_{i≠j} 1/(x_i − x_j)², which is half its Laplacian.
+
+    The power sums are listed from the first; None is zero.
+    """
     require_at_most(len(power_sums), MAX_DISCRIMINANT_N, "the discriminant", "as its N")
 
-    def written(value: Any) -> Polynomial:
+    def written(value: flint.fmpq_mpoly) -> Polynomial:
         terms = (
             ([label for label, n in zip(power_sums, powers[1:], strict=True) for _ in range(n)], c)
             for powers, c in value.terms()
@@ -47,4 +50,4 @@ def discriminant(power_sums: Sequence[Label | None]) -> tuple[Polynomial, Polyno
         return {tuple(sorted(f)): Fraction(int(c.p), int(c.q)) for f, c in terms if None not in f}
 
     D, repulsion = _in_power_sums(len(power_sums))
-    return written(D), written(repulsion)
+    return Discriminant(written(D), written(repulsion))

@@ -2,11 +2,11 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from collective.algebra.factors import Factors, Label
+from collective.linalg.arrays import Integers
 from collective.linalg.residues import CACHED_ENTRIES, Modulus, Residues
 
 # For a value matrix, the halves it is built from, and the remainders of its elimination.
@@ -16,8 +16,8 @@ BYTES_PER_VALUE = 26
 class PointValues(ABC):
     """`p` is one prime, or an array with one for each point."""
 
-    def __init__(self, size: int, p: Any) -> None:
-        self.size, self.p, self.modulus = size, p, Modulus(p)
+    def __init__(self, size: int, p: int | Integers) -> None:
+        self.size, self.modulus = size, Modulus(p)
         self._fields: dict[Factors, Residues] = {(): np.ones(size)}
 
     @abstractmethod

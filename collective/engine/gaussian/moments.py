@@ -16,7 +16,7 @@ from collective.algebra.polynomial import (
     collect,
     rational_parts,
 )
-from collective.models.laplacian import Laplacian, work_ahead
+from collective.engine.gaussian.laplacian import Laplacian, work_ahead
 from collective.support.limits import require_at_most
 
 MAX_MOMENT_DEGREE = 400

@@ -9,22 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.borders import border_candidates, graded_label
-from collective.algebra.factors import Factors
+from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import total_multidegree
-from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Polynomial, combine, rational_parts
 from collective.algebra.words import Word, fits, graded, words_in
-from collective.linalg.modular import independent_rows, row_relations
-from collective.linalg.residues import Residues, primes
-from collective.models.matrices.counting import dimension, necklaces
-from collective.models.matrices.points import (
+from collective.engine.rings.invariants import Invariants
+from collective.engine.rings.points import (
+    ATTEMPTS,
     MAX_DIMENSION,
-    Matrices,
     Points,
     as_sum,
     expansions,
     separating_points,
 )
+from collective.linalg.modular import independent_rows, row_relations
+from collective.linalg.residues import Residues, primes
 from collective.storage.checkpoint import Checkpoint
 from collective.support.limits import require_at_most
 from collective.support.parallel import blas_threads_for, completed, cores
@@ -43,54 +42,46 @@ class Piece(NamedTuple):
 
 
 class _Task(NamedTuple):
-    matrices: Matrices
+    invariants: Invariants
+    prime: int
     multidegree: Word
-    candidates: Sequence[Factors]
+    products: Sequence[Factors]
     dimension: int
     resources: Resources
 
 
 def _rank(task: _Task) -> Piece:
-    """The first independent products, and then as many single loops as it takes."""
-    matrices, multidegree, products, wanted, resources = task
-    for attempt in range(3):
-        entries = separating_points(
-            matrices, sum(multidegree), wanted, len(products), resources, attempt
-        )
-        points, rows = Points(entries, PRIME), list(products)
+    """The first independent products, and then as many single fields as it takes."""
+    invariants, prime, multidegree, products, wanted, resources = task
+    degree = sum(multidegree)
+    for attempt in range(ATTEMPTS):
+        chosen = separating_points(invariants, degree, wanted, len(products), resources, attempt)
+        points = Points(invariants, chosen, prime)
         with blas_threads_for(wanted):
-            chosen, rules = row_relations(points.values(rows), PRIME)
-        basis = [rows[place] for place in chosen]
-        border = [rows[place] for place in sorted(set(range(len(rows))) - set(chosen))]
-        if len(basis) < wanted and sum(multidegree) <= longest_generator(matrices):
-            rows = [*basis, *((loop,) for loop in necklaces(multidegree))]
-            basis = [rows[place] for place in independent_rows(points.values(rows), PRIME)]
+            independent, rules = row_relations(points.values(products), prime)
+        basis = [products[place] for place in independent]
+        border = [products[place] for place in sorted({*range(len(products))} - {*independent})]
+        if len(basis) < wanted and degree <= invariants.longest_generator:
+            rows = [*basis, *((label,) for label in invariants.fields(multidegree))]
+            basis = [rows[place] for place in independent_rows(points.values(rows), prime)]
         if len(basis) == wanted:
-            return Piece(basis, border, np.pad(rules, ((0, 0), (0, wanted - len(chosen)))))
+            return Piece(basis, border, np.pad(rules, ((0, 0), (0, wanted - len(independent)))))
     raise ArithmeticError(f"the invariants of multidegree {multidegree} do not have Molien's rank")
-
-
-def longest_generator(matrices: Matrices) -> int:
-    """Cayley and Hamilton's bound for one matrix, and Razmyslov's for several."""
-    return matrices.N * (matrices.N if matrices.d > 1 else 1)
 
 
 class StandardBasis:
     """It grows on demand, and does not depend on the order of the requests."""
 
-    def __init__(self, matrices: Matrices) -> None:
-        self.matrices = matrices
+    def __init__(self, invariants: Invariants, prime: int = PRIME) -> None:
+        self.invariants, self._prime, self.dimension = invariants, prime, invariants.dimension
         self.pieces: dict[Word, Piece] = {}
         self._known: dict[Word, list[Factors]] = {}
         self._standard: set[Factors] = set()
-        self._generators: list[tuple[Loop, Word]] = []
+        self._generators: list[tuple[Label, Word]] = []
 
-    def dimension(self, multidegree: Word) -> int:
-        return dimension(self.matrices.N, multidegree, self.matrices.is_traceless)
-
-    def generators(self) -> list[Loop]:
+    def generators(self) -> list[Label]:
         """Those of the multidegrees covered so far."""
-        return sorted((loop for loop, _ in self._generators), key=graded_label)
+        return sorted((label for label, _ in self._generators), key=graded_label)
 
     def _store(self, multidegree: Word, piece: Piece) -> None:
         self._standard.update(piece.basis)
@@ -102,11 +93,11 @@ class StandardBasis:
         wanted, degree = self.dimension(m), sum(m)
         if not wanted:
             return Piece([], products, np.zeros((len(products), 0)))
-        if 0 < degree <= self.matrices.N:  # no relation is that short
-            return Piece(
-                [*products, *((loop,) for loop in necklaces(m))], [], np.zeros((0, wanted))
-            )
-        if len(products) == wanted and not 0 < degree <= longest_generator(self.matrices):
+        may_hold_generators = 0 < degree <= self.invariants.longest_generator
+        if may_hold_generators and self.invariants.is_free_at(m):
+            singles = [(label,) for label in self.invariants.fields(m)]
+            return Piece([*products, *singles], [], np.zeros((0, wanted)))
+        if len(products) == wanted and not may_hold_generators:
             return Piece(products, [], np.zeros((0, wanted)))  # they span, so they are a basis
         return None
 
@@ -121,7 +112,7 @@ class StandardBasis:
         if not missing:
             return
         largest = max(map(self.dimension, missing[::-1]))
-        work = f"ranking the invariants of degree {sum(missing[-1])} at N = {self.matrices.N}"
+        work = f"ranking the invariants of degree {sum(missing[-1])} at N = {self.invariants.N}"
         require_at_most(largest, MAX_DIMENSION, work, "invariants")
         threads = cores() if largest > _THREADED_DIMENSION else 1
         with resources.workers(threads) as pool, resources.progress(len(missing), work) as advance:
@@ -134,9 +125,8 @@ class StandardBasis:
                     if piece is None and checkpoint is not None:
                         piece = _restored(checkpoint, m, products, self.dimension(m))
                     if piece is None:
-                        tasks.append(
-                            _Task(self.matrices, m, products, self.dimension(m), resources.local)
-                        )
+                        size, own = self.dimension(m), resources.local
+                        tasks.append(_Task(self.invariants, self._prime, m, products, size, own))
                     else:
                         self._store(m, piece)
                         advance(1)
@@ -151,7 +141,7 @@ class StandardBasis:
 
     def basis(self, multidegree: Word, resources: Resources) -> list[Factors]:
         if multidegree not in self.pieces:
-            work = f"the invariants of multidegree {multidegree} at N = {self.matrices.N}"
+            work = f"the invariants of multidegree {multidegree} at N = {self.invariants.N}"
             require_at_most(self.dimension(multidegree), MAX_DIMENSION, work, "invariants")
             self.cover(words_in(multidegree), resources)
         return self.pieces[multidegree].basis
@@ -160,13 +150,13 @@ class StandardBasis:
         """The same invariant in standard monomials, exactly."""
         parts: list[tuple[object, Polynomial]] = []
         for constant, rational in rational_parts(polynomial).items():
-            for m, part in by_multidegree(rational, self.matrices.d).items():
+            for m, part in by_multidegree(rational, self.invariants.d).items():
                 basis = self.basis(m, resources)
                 if self._standard.issuperset(part):
                     parts.append((constant, part))
                 elif basis:
                     terms, unit = as_sum(part)
-                    [found] = expansions(self.matrices, basis, [(terms,)], sum(m), resources)
+                    [found] = expansions(self.invariants, basis, [(terms,)], sum(m), resources)
                     parts.append((constant, {basis[i]: c * unit for i, c in found.items()}))
         return combine(*parts)
 
@@ -194,5 +184,5 @@ def by_multidegree(polynomial: Polynomial, d: int) -> dict[Word, Polynomial]:
 
 
 @lru_cache(maxsize=8)
-def standard_basis(matrices: Matrices) -> StandardBasis:
-    return StandardBasis(matrices)
+def standard_basis(invariants: Invariants) -> StandardBasis:
+    return StandardBasis(invariants)

@@ -1,0 +1,27 @@
+"""Joining and splitting, which bring the Hamiltonian, the inner product and the exact series."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+
+from collective.algebra.factors import Factors
+from collective.algebra.fields import Expr
+from collective.algebra.polynomial import Polynomial, adjoint, multiply
+from collective.engine.ability import Ability
+from collective.engine.gaussian.laplacian import Laplacian
+from collective.engine.gaussian.moments import Moments
+
+
+class Contracting(Ability):
+    what = "collective Hamiltonian"
+
+    @abstractmethod
+    def laplacian(self) -> Laplacian: ...
+
+    def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
+        """The function from i and j to ⟨states[i]|states[j]⟩."""
+        moments, bras = Moments(self.laplacian(), N), [adjoint(s) for s in states]
+        return lambda i, j: moments.mean(multiply(bras[i], states[j]))
+
+    def shortened(self, factors: Factors, N: int) -> Polynomial:
+        """An equal polynomial at this N, if one of fewer factors is cheap to find."""
+        return {factors: 1}

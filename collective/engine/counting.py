@@ -1,0 +1,45 @@
+"""Counting the states of a model."""
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+from collective.algebra.words import Word
+from collective.engine.ability import Ability
+
+
+class Series(NamedTuple):
+    """Σ_j numerator[j]·x^j / Π_k (1 − x^k)^denominator[k], where j counts from the ground state."""
+
+    numerator: list[int]
+    denominator: dict[int, int]
+
+
+class RefinedSeries(NamedTuple):
+    """The same by multidegree."""
+
+    numerator: dict[Word, int]
+    denominator: dict[Word, int]
+
+
+class Counting(Ability):
+    what = "Molien series"
+
+    @abstractmethod
+    def level_counts(self, N: int | None, d: int, max_level: int) -> list[int] | None:
+        """The states of each level; N = None is infinite, and gives None if that has no limit."""
+
+    @abstractmethod
+    def dimension(self, N: int, multidegree: Word) -> int: ...
+
+    @abstractmethod
+    def series(self, N: int, d: int, method: str = "recursion") -> Series: ...
+
+    def numerator_degree(self, N: int, d: int) -> int:
+        """A model that knows it without the series lets long work be refused early."""
+        return len(self.series(N, d).numerator) - 1
+
+    def has_refined_series(self, N: int, d: int) -> bool:
+        return True
+
+    @abstractmethod
+    def refined_series(self, N: int, d: int, method: str) -> RefinedSeries: ...

@@ -1,0 +1,1 @@
+"""What follows from joining and splitting: the Laplacian, completions and moments."""

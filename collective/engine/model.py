@@ -1,0 +1,61 @@
+"""What every model tells the engine. Each further ability is a protocol of its own."""
+
+from abc import abstractmethod
+from typing import ClassVar
+
+import sympy
+
+from collective.algebra.factors import Label
+from collective.algebra.fields import Expr, Field, particle_symbol
+from collective.algebra.polynomial import Polynomial, adjoint, as_sympy, combine
+from collective.engine.basis import Basis, Cut
+from collective.engine.counting import Counting
+from collective.engine.ensemble import Ensemble
+from collective.support.resources import Resources
+
+
+class Model(Counting, Ensemble):
+    """Oscillators in a trap, and the fields in which their potentials are written."""
+
+    name: str
+    title: str  # a format for N and d
+    kind: type[Field]
+    basis_type: ClassVar[type[Basis]]  # its abilities are the model's
+
+    @abstractmethod
+    def oscillators(self, N: int | Expr) -> int | Expr:
+        """How many there are in each of the d directions, for a number or the symbol N."""
+
+    def ground_level(self, N: int, d: int) -> int:
+        """The quanta in the ground state."""
+        return 0
+
+    def ground_energy(self, N: int | None, d: int) -> Expr:
+        quanta = 0 if N is None else self.ground_level(N, d)
+        return sympy.expand(sympy.Rational(d, 2) * self.oscillators(particle_symbol(N)) + quanta)
+
+    @abstractmethod
+    def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis: ...
+
+    @abstractmethod
+    def square(self, d: int, axis: int) -> Label:
+        """The field in the trap's potential along one direction."""
+
+    @abstractmethod
+    def fields_up_to(self, degree: int, d: int, limit: int) -> list[Label]:
+        """All fields up to a degree, for a formula that may have `limit` of them."""
+
+    def normalised(self, polynomial: Polynomial) -> Polynomial:
+        """Without the fields that are zero by definition."""
+        return polynomial
+
+    @abstractmethod
+    def vanishes(self, polynomial: Polynomial, N: int) -> bool: ...
+
+    def require_hermitian(self, potential: Polynomial, N: int) -> None:
+        """Symbols are taken for real couplings."""
+        symbols = set().union(*(as_sympy(c).free_symbols for c in potential.values()))
+        couplings = {s: sympy.Dummy(s.name, positive=True) for s in symbols if s.is_real is None}
+        real = {factors: as_sympy(c).xreplace(couplings) for factors, c in potential.items()}
+        if not self.vanishes(combine((1, real), (-1, adjoint(real))), N):
+            raise ValueError("the potential is not Hermitian: it differs from its own conjugate")

@@ -1,0 +1,1 @@
+"""What follows from counting and evaluation: generators, primaries, secondaries, reduction."""

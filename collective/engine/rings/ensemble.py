@@ -1,0 +1,47 @@
+"""The singlet ensemble from a rational Molien series, in ball arithmetic."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import flint
+
+from collective.engine.ensemble import Functions
+from collective.linalg.balls import Ball
+
+Product = Sequence[tuple[flint.fmpz_poly, int]]  # Z̃(x) = Π polynomial(x)^power
+
+
+class Cumulants(NamedTuple):
+    """ln Z̃, and the mean and the variance of β(E − E0)."""
+
+    logarithm: Ball
+    mean: Ball
+    variance: Ball
+
+
+def _of_polynomial(polynomial: flint.fmpz_poly, gap: Ball) -> Cumulants:
+    """For Z̃ = P(x) at x = e^(−gap), where P(0) = 1."""
+    x, coefficients = (-gap).exp(), (polynomial - 1).coeffs()
+    excess, first, second = (
+        flint.arb_poly([c * n**power for n, c in enumerate(coefficients)])(x) for power in range(3)
+    )
+    mean = first / (1 + excess)
+    return Cumulants(excess.log1p(), gap * mean, gap**2 * (second / (1 + excess) - mean**2))
+
+
+def cumulants(series: Product, gap: Ball) -> Cumulants:
+    """Those of a product are the sums of those of its factors."""
+    terms = [[power * x for x in _of_polynomial(factor, gap)] for factor, power in series]
+    return Cumulants(*map(sum, zip(*terms, strict=True)))
+
+
+def thermal_functions(found: Cumulants, zero_point: Ball, beta: Ball) -> Functions:
+    """`zero_point` is βE0."""
+    return Functions(
+        free_energy=(zero_point - found.logarithm) / beta,
+        energy=(zero_point + found.mean) / beta,
+        entropy=found.logarithm + found.mean,
+        heat_capacity=found.variance,
+        secondary_share=None,
+        ground_occupation=None,
+    )

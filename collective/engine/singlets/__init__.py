@@ -1,0 +1,1 @@
+"""What follows from both: Gram matrices, orthonormal states and the elements of operators."""

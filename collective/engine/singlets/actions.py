@@ -1,0 +1,90 @@
+"""What an operator does to a monomial of a state, as values at points.
+
+An operator in normal order acts by j contractions with the state, each a factor ∇·∇′/2. That is a
+differential operator of order j. So on any monomial it is a sum over the sub-products of at most j
+factors, of their connected parts times the other factors.
+"""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.algebra.factors import Factors, merged, runs
+from collective.algebra.fields import total_multidegree
+from collective.algebra.polynomial import Polynomial
+from collective.algebra.words import Word, subtract
+from collective.engine.gaussian.laplacian import Terms
+from collective.engine.rings.points import Points, as_sum
+from collective.engine.singlets.wick import Gaussian
+from collective.linalg.residues import Residues
+
+
+class Step(NamedTuple):
+    """One part of an action."""
+
+    shift: Word  # of the multidegree
+    contractions: int  # the letters that it takes from the state
+
+
+class Divisor(NamedTuple):
+    """monomial = part·rest, in so many ways."""
+
+    part: Factors
+    rest: Factors
+    ways: int
+
+
+@cache
+def divisors(factors: Factors, most: int) -> list[Divisor]:
+    """Those whose part has at most so many factors."""
+    found = [Divisor((), (), 1)]
+    for label, count in runs(factors):
+        found = [
+            Divisor(part + (label,) * n, rest + (label,) * (count - n), ways * math.comb(count, n))
+            for part, rest, ways in found
+            for n in range(min(count, most - len(part)) + 1)
+        ]
+    return found
+
+
+class Action:
+    """The steps of one operator, with at most so many contractions."""
+
+    def __init__(self, operator: Polynomial, gaussian: Gaussian, points: Points, most: int) -> None:
+        self._copies, self._gaussian = gaussian.copies, gaussian
+        self._operator = {tuple(map(self._copies.copied, f)): c for f, c in operator.items()}
+        self._points, self._most = points, most
+        self.connected = cache(self._connected)
+        self._contracted = cache(self._contractions)
+
+    def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
+        """(2∇·∇′)^j (operator′·monomial)/(4^j·j!), for each j that can touch all factors."""
+        N, d = self._gaussian.N, self._gaussian.d
+        terms: Terms = {(merged(own, factors), 0): c for own, c in self._operator.items()}
+        steps: dict[Step, Polynomial] = defaultdict(lambda: defaultdict(int))
+        before = total_multidegree(factors, d)
+        for j in range(self._most + 1):
+            for (mixed, _), c in terms.items() if j >= len(factors) else ():
+                image = tuple(sorted(map(self._copies.identified, mixed)))
+                shift = subtract(total_multidegree(image, d), before)
+                steps[Step(shift, j)][image] += Fraction(c, 4**j * math.factorial(j))
+            if j < self._most:
+                terms = self._copies.laplacian.step(terms, N)
+        return steps
+
+    def _connected(self, factors: Factors, step: Step) -> Residues | None:
+        """connected(monomial) = whole(monomial) − Σ_proper parts ways·connected(part)·rest."""
+        points, modulus = self._points, self._points.modulus
+        total = np.zeros(points.size)
+        if whole := {f: c for f, c in self._contracted(factors).get(step, {}).items() if c}:
+            terms, unit = as_sum(whole)
+            total = modulus.times(points.polynomial(terms), unit)
+        for part, rest, ways in divisors(factors, len(factors) - 1) if factors else ():
+            if (lower := self.connected(part, step)) is not None:
+                term = modulus.times(lower, points.values([rest])[0])
+                total = modulus.minus(total, modulus.times(term, ways))
+        return total if total.any() else None
