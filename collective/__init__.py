@@ -9,6 +9,7 @@ from collective import _released, plots
 from collective.algebra.fields import N, phi
 from collective.algebra.loops import tr
 from collective.algebra.monomial import Monomial
+from collective.algebra.products import sigma
 from collective.algebra.reduction import Reduction
 from collective.dynamics.eigenstates import EigenstateCheck, check_eigenstate, eigenstate
 from collective.dynamics.evaluation import evaluate
@@ -120,6 +121,7 @@ __all__ = [
     "plots",
     "projector",
     "rank_test",
+    "sigma",
     "splitting",
     "temperature_inversion",
     "thermodynamics",

@@ -15,6 +15,7 @@ from collective.dynamics.relations import vanishes
 from collective.models.table import model_for
 from collective.notation import textfiles
 from collective.notation.export import export
+from collective.notation.lexicon import SIGMA
 from collective.notation.reading import labels_of
 from collective.notation.spellings import looks_like_field
 from collective.support.arguments import dimensions, particles
@@ -37,9 +38,8 @@ def _text(options: Options) -> tuple[str, str]:
     if source == "-" or os.path.exists(source):
         return source, textfiles.read_text(source, options.encoding)
     # A mistyped file name must not pass for a constant, which would be an eigenstate.
-    if not (
-        looks_like_field(source) or re.search(r"\).*_\{?I|^[^a-zA-Z]+$|[tT][rR]\W.*[XYZW]", source)
-    ):
+    is_other = re.search(r"\).*_\{?I|^[^a-zA-Z]+$|[tT][rR]\W.*[XYZW]", source)
+    if not (looks_like_field(source) or SIGMA.search(source) or is_other):
         raise ValueError(f"{source!r} is neither a file nor an expression in the fields")
     return "the argument (no file has that name)", source
 

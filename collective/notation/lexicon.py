@@ -35,6 +35,15 @@ _FIELD_INDICES = (
     rf"| *_ *(?:[{{(]{_INDICES}[}})]|[0-9]+)|[₀-₉]+(?:,[₀-₉]+)*"
 )
 
+_SIGMA = r"(?:\\?sigma|σ|\\\[Sigma\])"
+# Without brackets or a comma, as in \sigma_{12}, it is a plain symbol.
+_NUMBERS = r"(?:[0-9\s,]|\\[,;! ])*+"
+_VECTORS = (
+    rf"{_THIN}(?:{_SIZING})?(?:\({_NUMBERS}(?:{_SIZING})?\)|\[{_NUMBERS}(?:{_SIZING})?\])"
+    rf"| *_ *\{{(?=[0-9 ]*,){_NUMBERS}\}}|[₀-₉]+,[₀-₉]+"
+)
+SIGMA = re.compile(rf"{_SIGMA}(?:{_VECTORS})")
+
 GREEK_COMMAND = rf"\\(?:{'|'.join(sorted(LATEX_LETTERS))}|pi){END}"
 _GREEK_SIGN = f"[{''.join(GREEK)}π]"
 _UPRIGHT = r"(?:\\math(?:it|rm)\{|\{\\rm )[a-zA-Z](?:[a-zA-Z0-9]|\\_)*\}"
@@ -56,6 +65,7 @@ _TOKENS = {
     rf"|\\(?:cdot|times|ast|div|over|[dtc]?frac|sqrt|overline){END}",
     "field": rf"Subscript\[{_PHI},{_INDICES}\]"
     rf"|{_PHI}(?:(?:{_EARLY_POWER})?(?P<indices>{_FIELD_INDICES})|(?![a-zA-Z0-9_]))",
+    "product": rf"{_SIGMA}(?:{_EARLY_POWER.replace('power', 'squared')})?(?P<vectors>{_VECTORS})",
     "constant": r"\\\[(?:Imaginary[IJ]|ExponentialE|Pi)\]|[ⅈⅉⅇ]",
     "function": r"(?:\\?exp|sqrt|cbrt|conjugate|Exp|Sqrt|Conjugate|Rational)(?![a-zA-Z0-9_])"
     r"|(?:Plus|Times|Power|Complex|Subtract|Divide|Minus|MatrixPower|Dot)(?=\[)",
@@ -107,7 +117,8 @@ BAR = re.compile(rf"\||\\[lr]?vert{END}")
 SHORT_ARGUMENT = re.compile(rf"(?P<digit>[0-9])|(?P<letter>[a-zA-Z]|{GREEK_COMMAND}|{_GREEK_SIGN})")
 
 MATHEMATICA_SIGN = re.compile(
-    r"\\\[[A-Z][a-zA-Z]+\]|(?<![\w\\])(?:[A-Z][a-zA-Z]+|phi|φ|ϕ) ?\[|[0-9.](?:`|\*\^)|\bPi\b"
+    r"\\\[[A-Z][a-zA-Z]+\]|(?<![\w\\])(?:[A-Z][a-zA-Z]+|phi|φ|ϕ) ?\[|\bsigma\[[0-9]"
+    r"|[0-9.](?:`|\*\^)|\bPi\b"
 )
 LATEX_SIGN = re.compile(r"\\[a-zA-Z]|\$|[_^]\{")
 PROMPT = re.compile(r"\s*(?:In|Out) ?\[[0-9]+\] ?(?://\w+Form)? ?(?::=|=|:)")

@@ -15,6 +15,7 @@ from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import Expr, Field, dimension_of, field
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Polynomial, collect, multiply, normal
+from collective.algebra.products import sigma
 from collective.algebra.sizes import Size, power_size, size_of
 from collective.algebra.words import as_word, as_words
 from collective.notation.parsing import parse
@@ -82,6 +83,8 @@ def _standard_form(node: Expr) -> Expr | None:
         return fields.N
     if indices is not None and name.lstrip("\\") in _FIELD_NAMES:
         return field(as_word(indices, name="phi"))
+    if node.is_Function and name in ("sigma", "σ") and all(i.is_Integer for i in node.args):
+        return sigma(*indices or ())
     if (name in ("tr", "Tr") and indices is not None) or re.match(r"\\?(tr|Tr)\W", name):
         raise ValueError(f"{node} looks like a loop but is not one; write it like cf.tr('XXY')")
     if looks_like_field(name):

@@ -99,7 +99,7 @@ def _in_our_spelling(text: str) -> str:
         return _MATRIX.sub(lambda m: re.sub(r"&|\\\\", ",", m[1]), text)
     text = _SINGULAR_RING.sub(lambda match: _spaces(match[0]), text)
     text = re.sub(r"\b(?:ideal|matrix) +(\w+)[\[\]\d]* *=([^;]*);", r"\1 = [\2,];", text)
-    text = re.sub(r"\bphi_([\d_]+)", lambda m: f"phi({m[1].replace('_', ',')})", text)
+    text = re.sub(r"\b(phi|sigma)_([\d_]+)", lambda m: f"{m[1]}({m[2].replace('_', ',')})", text)
     text = re.sub(r"\btr((_\d+)+)", lambda m: f"tr({m[1].replace('_', ' X')})", text)
     return re.sub(r"\bpoly |\bc_", "", text)
 
@@ -193,7 +193,9 @@ class _Splitter:
     def _name(self, span: _Span, rest: str) -> str | None:
         """The name that a left side gives, if that is all it does."""
         match = _NAME.fullmatch(self._text, *span)
-        if match is None or lexicon.TRACE.match(self._text, span[0]):
+        if match is None or any(
+            p.match(self._text, span[0]) for p in (lexicon.TRACE, lexicon.SIGMA)
+        ):
             return None
         name = match["text"].strip() if match["text"] else plain_name(match[0])
         stem = re.split(r"[(\[^]", name)[0]

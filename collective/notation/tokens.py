@@ -11,6 +11,7 @@ import sympy
 
 from collective.algebra.fields import Expr, field
 from collective.algebra.loops import as_matrix_word
+from collective.algebra.products import sigma
 from collective.algebra.words import Word, common_dimension
 from collective.notation import lexicon
 from collective.notation.faults import ParseError, fault
@@ -279,6 +280,17 @@ class Scanner:
                 raise self._fail(match.end(), "a field takes no argument; a product needs *")
             indices = unicodedata.normalize("NFKC", indices).lstrip("_ ")
         return self._indexed(indices.strip("()[]{}"), match, match["power"])
+
+    def _product(self, match: re.Match[str]) -> list[Token]:
+        inside = unicodedata.normalize("NFKC", match["vectors"])
+        entries = re.sub(r"\\[a-zA-Z]+|\\.|[()\[\]{}_]", "", inside).split(",")
+        if len(entries) != 2 or not all(
+            re.fullmatch(r"\s*0*[1-9][0-9]{0,17}\s*", n) for n in entries
+        ):
+            raise self._fail(
+                match.start(), "sigma needs two vectors, counted from 1, as in sigma(1, 2)"
+            )
+        return self._value(sigma(*map(int, entries)), match, match["squared"])
 
     def _name(self, match: re.Match[str]) -> list[Token]:
         start, stem, subscript = match.start(), match["stem"], match["subscript"] or ""

@@ -15,6 +15,7 @@ from collective.algebra.borders import graded_label
 from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import field
 from collective.algebra.loops import tr
+from collective.algebra.products import sigma
 from collective.algebra.words import as_word
 from collective.support.files import PathLike, atomic_write
 from collective.support.limits import memory_budget, require_memory
@@ -84,18 +85,19 @@ def encode_monomials(monomials: Sequence[Factors]) -> dict[str, Any]:
     }
 
 
-def decode_word(word: Any, d: int, is_loop: bool) -> Label:
-    if not is_loop:
+def decode_word(word: Any, d: int, model: str | None) -> Label:
+    """Records that name no model hold φ, those of O(N) hold σ, and all others hold loops."""
+    if model is None:
         return as_word(word, d)
-    numbers = as_word(word)
+    numbers, kind = as_word(word), sigma if model == "O(N)" else tr
     if not 1 <= min(numbers) <= max(numbers) <= d:
-        raise ValueError(f"{numbers} is no word in {d} matrices")
-    return tr(numbers).label
+        raise ValueError(f"{numbers} is no word in {d} letters")
+    return kind(numbers).label
 
 
 def decode_monomials(record: dict[str, Any], d: int, path: PathLike) -> list[Factors]:
     try:
-        traces = dict(enumerate(decode_word(w, d, "model" in record) for w in record["traces"]))
+        traces = dict(enumerate(decode_word(w, d, record.get("model")) for w in record["traces"]))
         return [tuple(sorted(map(traces.__getitem__, row))) for row in record["secondaries"]]
     except (KeyError, TypeError, ValueError) as error:
         raise ValueError(f"{path} has a malformed list of secondaries ({error!r})") from None

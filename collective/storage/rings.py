@@ -50,7 +50,7 @@ def read_ring(path: PathLike) -> SavedRing:
         primaries = [
             collect(
                 (
-                    tuple(sorted(decode_word(word, d, True) for word in words)),
+                    tuple(sorted(decode_word(word, d, record["model"]) for word in words)),
                     Fraction(above, below),
                 )
                 for above, below, words in primary
