@@ -33,21 +33,23 @@ def add_size(parser: argparse.ArgumentParser, required: bool = True, d: int | No
         "-N",
         type=int,
         required=required,
-        help="the number of particles, or the size of the matrices",
+        help="the number of particles, or the size of the matrices or vectors",
     )
     default = "read from the input" if d is None else d
     parser.add_argument(
         "-d",
         type=int,
         default=d,
-        help=f"the dimension, or the number of matrices (default: {default})",
+        help=f"the dimension, or the number of matrices or vectors (default: {default})",
     )
     add_model(parser)
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     names = ", ".join(model.name for model in MODELS)
-    parser.add_argument("--model", help=f"one of {names} (default: bosons, or U(N) for loops)")
+    parser.add_argument(
+        "--model", help=f"one of {names} (default: bosons, or that of the fields in the input)"
+    )
 
 
 def add_output(parser: argparse.ArgumentParser, formats: bool = False, csv: bool = False) -> None:

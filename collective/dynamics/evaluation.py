@@ -124,10 +124,11 @@ def _in_floats(evaluator: _Evaluator, polynomial: Polynomial, x: NDArray[Any]) -
 
 
 def evaluate(expr: ExprLike, positions: ArrayLike, *, model: str | None = None) -> Any:
-    """The value at positions of shape (…, N, d), or at matrices (…, d, N, N); its shape is (…).
+    """The value at positions (…, N, d), matrices (…, d, N, N) or vectors (…, d, N).
 
-    Integers or fractions give exact Python numbers in an object array. If any position is a
-    float, the results are floats within 10^−13 of their true value, however the terms cancel.
+    Its shape is (…). Integers or fractions give exact Python numbers in an object array. If any
+    position is a float, the results are floats within 10^−13 of their true value, however the
+    terms cancel.
 
     >>> import collective as cf
     >>> cf.evaluate("phi(1,1)/2", [[[1.0, 2.0], [3.0, 4.0]], [[0.0, 1.0], [1.0, 1.0]]])

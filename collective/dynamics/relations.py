@@ -17,7 +17,8 @@ def trace_relation(*words: WordLike | str, model: str | None = None) -> Expr:
     """Γ(w1, …, wk) = Σ_σ sign(σ) Π_cycles (the field of the cycle's words), zero for N < k.
 
     For particles that is the sum of x^w1 ⋯ x^wk over distinct ones, and a word is a tuple, or an
-    integer for d = 1. For matrices a word is text such as "XY". The leading term is the product of
+    integer for d = 1. For matrices a word is text such as "XY". For vectors it is a pair (a, b),
+    and Γ is the minor det σ(a_i, b_j). The leading term is the product of
     the words' fields.
 
     >>> import collective as cf

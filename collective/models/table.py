@@ -12,10 +12,11 @@ from collective.engine.basis import Basis
 from collective.engine.model import Model
 from collective.models.matrices.model import MatrixModel
 from collective.models.particles.model import Bosons, Fermions
+from collective.models.vectors.model import VectorModel
 from collective.notation.reading import ExprLike, Reading, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
-MODELS: list[Model] = [Bosons(), Fermions(), MatrixModel(False), MatrixModel(True)]
+MODELS: list[Model] = [Bosons(), Fermions(), MatrixModel(False), MatrixModel(True), VectorModel()]
 
 Wanted = TypeVar("Wanted", bound=Ability)
 

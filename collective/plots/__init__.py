@@ -6,7 +6,7 @@ Lines differ in their dashes and points in their shapes, so that all read in gre
 from collective.plots.axes import Axes, Particles, pyplot
 from collective.plots.counts import degeneracies, secondaries, towers
 from collective.plots.spectra import convergence, density, spectrum, sweep
-from collective.plots.thermal import heat_capacity, zeros
+from collective.plots.thermal import entropy, heat_capacity, zeros
 
 __all__ = [
     "Axes",
@@ -14,6 +14,7 @@ __all__ = [
     "convergence",
     "degeneracies",
     "density",
+    "entropy",
     "heat_capacity",
     "pyplot",
     "secondaries",

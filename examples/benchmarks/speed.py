@@ -114,6 +114,14 @@ def matrix_ring(N: int, d: int, *targets: float) -> Case:
     return Case(f"matrices: hironaka({N}, {d})", work, *targets)
 
 
+def vector_ring(N: int, d: int, seconds: float) -> Case:
+    def work(_: None) -> str:
+        ring = cf.hironaka(N, d, model="O(N)")
+        return f"{len(ring.primaries)} primaries, {len(ring.secondaries)} secondaries"
+
+    return Case(f"vectors: hironaka({N}, {d})", work, seconds)
+
+
 def matrix_series(N: int, seconds: float | None) -> Case:
     def work(_: None) -> str:
         return f"numerator of degree {len(cf.molien(N, 2, model='U(N)').numerator_by_degree) - 1}"
@@ -230,6 +238,14 @@ CASES = [
             f"energy {cf.check_eigenstate(cf.trace_relation(*'XYZW', 'X5', 'X', 'Y'), 6).energy}"
         ),
         10,
+    ),
+    vector_ring(2, 6, 60),
+    vector_ring(3, 6, 60),
+    vector_ring(3, 7, 600),
+    Case(
+        "vectors: thermodynamics(1000, 100, 0.3)",
+        lambda _: f"S = {cf.thermodynamics(1000, 100, 0.3, model='O(N)').entropy}",
+        1,
     ),
     singlets(2, 2, 30, "1.3", 1, 5),
     singlets(3, 2, 18, "1.2", 1, 60, 4),

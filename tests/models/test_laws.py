@@ -27,8 +27,8 @@ def polynomials(model, degree=3):
     return st.lists(term, min_size=1, max_size=3).map(sum)
 
 
-def energy(P, model, N=None):
-    H = cf.Hamiltonian(2, N, model=model.name)
+def energy(P, model, N=None, d=2):
+    H = cf.Hamiltonian(d, N, model=model.name)
     return H(P * H.ground_state) / H.ground_state
 
 
@@ -44,13 +44,17 @@ def test_H_is_hermitian(model, data):
 @over(WITH_FIELDS)
 @pytest.mark.parametrize(("N", "multidegree"), [(1, (2, 1)), (2, (2, 2)), (2, (4, 1)), (3, (3, 2))])
 def test_relations_are_null_and_stay_relations(model, N, multidegree):
+    if model.kind is cf.sigma:  # a relation takes N + 1 vectors, twice
+        multidegree = (2 * multidegree[1] + 2, *[2] * N)
     relations = cf.trace_relations(N, multidegree, model=model.name)
-    free, finite = (cf.molien(n, 2, model=model.name).dimension(multidegree) for n in (9, N))
+    free, finite = (
+        cf.molien(n, len(multidegree), model=model.name).dimension(multidegree) for n in (9, N)
+    )
     assert len(relations) == free - finite > 0
     assert cf.gram_matrix(relations, 9, model=model.name).det() != 0
     for relation in relations:
         assert cf.inner_product(relation, relation, N, model=model.name) == 0
-        assert cf.vanishes(energy(relation, model, N), N, model=model.name)
+        assert cf.vanishes(energy(relation, model, N, len(multidegree)), N, model=model.name)
     assert not all(cf.vanishes(relation, 9, model=model.name) for relation in relations)
 
 
@@ -115,4 +119,4 @@ def test_an_error_names_the_models_that_can():
     with pytest.raises(ValueError, match=r"fermions has no ring of invariants; that is for bosons"):
         cf.hironaka(3, 2, model="Fermions")
     with pytest.raises(ValueError, match="one of bosons, fermions"):
-        cf.molien(3, 2, model="O(N)")
+        cf.molien(3, 2, model="Sp(N)")

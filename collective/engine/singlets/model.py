@@ -44,6 +44,13 @@ class SingletModel(Model, Contracting, Decomposing):
     def dimension(self, N: int, multidegree: Word) -> int:
         return self.invariants(N, len(multidegree)).dimension(multidegree)
 
+    def require_refined_series(self, N: int, d: int) -> None:
+        if not self.has_refined_series(N, d):
+            raise ValueError(
+                f"the series of {self.name} at N = {N}, d = {d} has no numerator by multidegree "
+                "here; use numerator_by_degree, as_expr(refined=False) or dimension"
+            )
+
     def series_factors(self, N: int, d: int) -> ensemble.Product:
         above, below = self.invariants(N, d).rational_series()
         return [(above, 1), (below, -1)]

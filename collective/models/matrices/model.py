@@ -53,11 +53,7 @@ class MatrixModel(SingletModel, Evaluation, Relations):
             return RefinedSeries(
                 {(0,): 1}, {(k,): n for k, n in self.series(N, d).denominator.items()}
             )
-        if not self.has_refined_series(N, d):
-            raise ValueError(
-                f"the series of {self.name} at N = {N}, d = {d} has no numerator by multidegree "
-                "here; use numerator_by_degree, as_expr(refined=False) or dimension"
-            )
+        self.require_refined_series(N, d)
         parts = self.decomposition(N, d, Resources(), "roots", None)
         counts, primaries = parts.counts(), parts.primaries()
         below = Counter(total_multidegree(min(primary), d) for primary in primaries)
