@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import flint
 import sympy
@@ -25,10 +25,10 @@ from collective.support.progress import tracked
 
 MAX_PRODUCTS = 2 * 10**6
 
-_State = dict[Factors, Any]  # the coefficients are FLINT's polynomials in N, 1/N and the couplings
+_State = dict[Factors, flint.fmpq_mpoly]  # polynomials in N, 1/N and the couplings
 
 
-def _total(terms: Iterable[tuple[Factors, Any]]) -> _State:
+def _total(terms: Iterable[tuple[Factors, flint.fmpq_mpoly]]) -> _State:
     total: _State = defaultdict(int)
     for factors, c in terms:
         total[factors] += c
@@ -74,14 +74,14 @@ class _Expansion:
         self._mean_of = cache(self._monomial_mean)
         self._shortened = cache(lambda f: {f: 1} if N is None else model.shortened(f, N))
 
-    def _power(self, power: int) -> Any:
+    def _power(self, power: int) -> flint.fmpq_mpoly:
         return self._size**power if power >= 0 else self._inverse**-power
 
-    def _monomial_mean(self, factors: Factors) -> Any:
+    def _monomial_mean(self, factors: Factors) -> flint.fmpq_mpoly:
         terms = self._moments.by_power(factors).items()
         return sum((self._power(power) * c for power, c in terms), self._one * 0)
 
-    def _mean(self, state: _State) -> Any:
+    def _mean(self, state: _State) -> flint.fmpq_mpoly:
         return sum((c * self._mean_of(factors) for factors, c in state.items()), self._one * 0)
 
     def _times(self, left: _State, right: _State) -> _State:
@@ -95,7 +95,7 @@ class _Expansion:
 
     def _solved(self, source: _State) -> _State:
         """The P with (degree − Δ/2)P = source − ⟨source⟩ and ⟨P⟩ = 0, from the top degree down."""
-        waiting: dict[int, list[tuple[Factors, Any]]] = defaultdict(list)
+        waiting: dict[int, list[tuple[Factors, flint.fmpq_mpoly]]] = defaultdict(list)
         for factors, c in source.items():
             waiting[total_degree(factors)].append((factors, c))
         state: _State = {}
@@ -109,14 +109,14 @@ class _Expansion:
                     waiting[degree - 2].append((lower, term))
         return _total([*state.items(), ((), -self._mean(state))])
 
-    def corrections(self, order: int) -> list[Any]:
+    def corrections(self, order: int) -> list[flint.fmpq_mpoly]:
         """E_1, …, E_order. By Wigner's rule, P_k gives them up to order 2k + 1."""
         states: list[_State] = [{(): self._one}]
         images, energies = [self._potential], [self._one * 0]  # V·P_k, and E_k
 
         # V is real, so each P_k is, and no conjugate is needed.
         @cache
-        def overlap(i: int, j: int) -> Any:
+        def overlap(i: int, j: int) -> flint.fmpq_mpoly:
             return self._mean(self._times(states[i], states[j])) if i <= j else overlap(j, i)
 
         for n in tracked(range(1, order + 1), "orders"):
@@ -138,7 +138,7 @@ class _Expansion:
             energies.append(energy)
         return energies[1:]
 
-    def written(self, value: Any) -> Expr:
+    def written(self, value: flint.fmpq_mpoly) -> Expr:
         variables = (fields.N, 1 / fields.N, *self._constants)
         terms = (
             sympy.Mul(

@@ -127,6 +127,6 @@ def weighted(entries: Entries, weight: object = None) -> Entries:
     return entries._replace(values=np.column_stack([values, sizes]))
 
 
-def nonzero_entries(matrix: Any) -> Entries:
+def nonzero_entries(matrix: Values) -> Entries:
     rows, columns = np.nonzero(matrix)
     return Entries(rows, columns, matrix[rows, columns])

@@ -19,7 +19,7 @@ from collective.engine.forces import Sectors
 from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.observables import Observables
 from collective.hilbert.operators import Operators
-from collective.hilbert.options import read_cut, read_frequencies
+from collective.hilbert.options import Frequency, read_cut, read_frequencies
 from collective.linalg.arrays import Floats
 from collective.linalg.eigen.lowest import lowest_levels, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
@@ -57,7 +57,7 @@ class FockSpace(Observables, Summarised):
         multidegree: WordLike | None = None,
         memory_limit: MemoryLimit = None,
         model: str | None = None,
-        frequency: Any = 1,
+        frequency: Frequency = 1,
         parity: int | str | None = None,
         angular_momentum: SupportsIndex | None = None,
         intrinsic: bool = False,

@@ -1,14 +1,16 @@
 """Reading the keywords of a `FockSpace`."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, TypeAlias
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
 from collective.algebra.words import as_word
 from collective.engine.basis import Cut
-from collective.notation.reading import real_number
+from collective.notation.reading import ExprLike, real_number
 from collective.support.arguments import integer, is_list
+
+Frequency: TypeAlias = ExprLike | Iterable[ExprLike]
 
 _PARITIES = {1: 1, -1: -1, "even": 1, "odd": -1, "+": 1, "-": -1, None: None}
 

@@ -1,13 +1,15 @@
 """Pictures of energy levels and of states."""
 
 from collections.abc import Iterable
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.algebra.fields import phi
+from collective.dynamics.potentials import Potential
 from collective.hilbert.fock import FockSpace
+from collective.linalg.arrays import Floats
 from collective.plots.axes import Axes, dashes, labelled, marks, of_model
 from collective.support.display import Table
 
@@ -16,13 +18,13 @@ def _title(what: str, space: FockSpace) -> str:
     return f"{what}, N = {space.N}, d = {space.d}{of_model(space.model)}"
 
 
-def _energies(table: Table) -> list[Any]:
+def _energies(table: Table) -> list[Floats]:
     names = [name for name in table.columns if name[0] == "E" and name[1:].isdigit()]
     return [np.array(table.column(name), dtype=float) for name in names]
 
 
 def spectrum(
-    space: FockSpace, potential: Any = 0, k: SupportsIndex = 6, *, ax: Axes = None
+    space: FockSpace, potential: Potential = 0, k: SupportsIndex = 6, *, ax: Axes = None
 ) -> Axes:
     """The lowest k levels, with degenerate copies side by side.
 
@@ -33,11 +35,11 @@ def spectrum(
     return draw_levels(space, space.spectrum(potential, k), ax)
 
 
-def draw_levels(space: FockSpace, energies: Any, ax: Axes) -> Axes:
+def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes) -> Axes:
     ax = labelled(
         ax, _title(f"Levels up to {space.max_level} quanta", space), "number of the level", "energy"
     )
-    places = np.arange(len(energies))
+    places = np.arange(np.size(energies))
     ax.hlines(np.array(energies, dtype=float), places - 0.4, places + 0.4, color="k")
     ax.locator_params(axis="x", integer=True)
     return ax
@@ -45,7 +47,7 @@ def draw_levels(space: FockSpace, energies: Any, ax: Axes) -> Axes:
 
 def convergence(
     space: FockSpace,
-    potential: Any = 0,
+    potential: Potential = 0,
     k: SupportsIndex = 3,
     *,
     levels: Iterable[SupportsIndex] | None = None,
@@ -81,11 +83,11 @@ def draw_convergence(space: FockSpace, table: Table, ax: Axes) -> Axes:
 
 def sweep(
     space: FockSpace,
-    potential: Any,
+    potential: Potential,
     couplings: Iterable[float],
     k: SupportsIndex = 6,
     *,
-    fixed: Any = 0,
+    fixed: Potential = 0,
     ax: Axes = None,
 ) -> Axes:
     """The lowest k energies of H + fixed + g·potential against the coupling g.

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from collective.algebra import fields
 from collective.algebra.factors import Factors, Label, merged, removed, runs
@@ -15,7 +14,7 @@ from collective.support.limits import require_at_most
 from collective.support.progress import tracked
 
 Contractions = tuple[tuple[Factors, int, int], ...]  # Σ weight·N^power·Π fields, in that order
-Terms = dict[tuple[Factors, int], Any]  # {(monomial, power of N): rational number}
+Terms = dict[tuple[Factors, int], int | Fraction]  # {(monomial, power of N): rational number}
 
 MAX_COMPLETION_DEGREE = 5000
 MAX_COMPLETION_STEPS = 15 * 10**6

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import flint
 
@@ -24,6 +24,8 @@ MAX_MOMENTS = 2 * 10**6
 _QUICK_DEGREE = 24
 _PROBED_MONOMIALS = 2000
 
+Scaled: TypeAlias = flint.fmpq_poly | flint.fmpq  # in N, or at a given N
+
 
 class _Equation(NamedTuple):
     """2·degree·⟨monomial⟩ = Σ weight·N^power·⟨lower⟩."""
@@ -41,10 +43,10 @@ class Moments:
     def __init__(self, laplacian: Laplacian, N: int | None) -> None:
         self._laplacian = laplacian
         self._N = flint.fmpq_poly([0, 1]) if N is None else flint.fmpq(N)
-        self._known: dict[Factors, Any] = {(): self._N**0}
+        self._known: dict[Factors, Scaled] = {(): self._N**0}
         self._probed_degree = _QUICK_DEGREE
 
-    def scaled(self, factors: Factors) -> Any:
+    def scaled(self, factors: Factors) -> Scaled:
         degree = total_degree(factors)
         require_at_most(degree, MAX_MOMENT_DEGREE, "the mean", "as its degree")
         if any(n % 2 for n in total_multidegree(factors, dimension_of(factors) or 1)):
@@ -79,12 +81,12 @@ class Moments:
                 terms[merged(others, new), power] += count * weight
         return _Equation(degree, terms)
 
-    def _even(self, factors: Factors) -> Any:
+    def _even(self, factors: Factors) -> Scaled:
         if (known := self._known.get(factors)) is not None:
             return known
         require_at_most(len(self._known), MAX_MOMENTS, "the mean", "monomials or more")
         degree, terms = self._equation(factors)
-        by_power: dict[int, Any] = defaultdict(int)
+        by_power: dict[int, Scaled] = defaultdict(int)
         for (lower, power), weight in terms.items():
             by_power[power] += weight * self._even(lower)
         total = sum(
@@ -93,7 +95,7 @@ class Moments:
         self._known[factors] = total / (2 * degree)
         return self._known[factors]
 
-    def by_power(self, factors: Factors) -> dict[int, Any]:
+    def by_power(self, factors: Factors) -> dict[int, Scaled]:
         """The mean as {power of N: rational number}; for a given N, the power is 0."""
         value, shift = self.scaled(factors), total_degree(factors) // 2
         if isinstance(value, flint.fmpq):
@@ -103,7 +105,7 @@ class Moments:
     def mean(self, polynomial: Polynomial) -> Expr:
         terms = []
         for constant, part in rational_parts(polynomial).items():
-            total: dict[int, Any] = defaultdict(int)
+            total: dict[int, Scaled] = defaultdict(int)
             for factors, c in part.items():
                 for power, value in self.by_power(factors).items():
                     total[power] += value * c.numerator / c.denominator

@@ -5,7 +5,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
-from typing import Any
 
 import flint
 import numpy as np
@@ -13,6 +12,7 @@ from sympy.utilities.iterables import multiset_permutations, partitions
 
 from collective.algebra.loops import Loop, closed, letter
 from collective.algebra.words import Word, subtract
+from collective.linalg.arrays import Integers, Sparse
 from collective.linalg.lifting import from_residues, moduli_for
 from collective.linalg.residues import Residues, modulo, primes, root_of_unity
 from collective.support.limits import capped_binomial, require_at_most
@@ -76,7 +76,7 @@ def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
         return {sum(1 << (n + i) for i, n in bead): place for place, bead in enumerate(beads)}
 
     @lru_cache(maxsize=max_level**2)
-    def adding(level: int, k: int) -> Any:
+    def adding(level: int, k: int) -> Sparse:
         moves = [
             (
                 (-1) ** ((mask >> bead + 1) % (1 << k)).bit_count(),
@@ -92,7 +92,7 @@ def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
 
     norms: list[list[tuple[Word, int]]] = [[] for _ in range(max_level + 1)]
 
-    def extend(cycles: Word, characters: Any) -> None:
+    def extend(cycles: Word, characters: Integers) -> None:
         level, exact = sum(cycles), characters[characters != 0].tolist()
         norms[level].append((cycles, sum(x * x for x in exact)))
         for k in range(1, min(cycles[-1] if cycles else max_level, max_level - level) + 1):
@@ -143,7 +143,7 @@ def _weyl_steps(N: int, max_level: int) -> int:
     return _torus_size(N, max_level) * (max_level + 10) * (max_level + 10 * N)
 
 
-def _torus_points(N: int, M: int) -> Iterator[Any]:
+def _torus_points(N: int, M: int) -> Iterator[Integers]:
     """Sets of N exponents modulo M with sum 0; as M is prime to N, one from each rotation class."""
     tail = min(3, N - 1)
     tails = np.array([*itertools.combinations(range(M), tail)], dtype=np.int64)
@@ -234,7 +234,9 @@ def unitary_level_counts(N: int, d: int, max_level: int) -> list[int]:
 
 
 @lru_cache(maxsize=4)
-def _kept_tables(N: int, d: int, max_level: int) -> tuple[list[int], list[Any]]:
+def _kept_tables(
+    N: int, d: int, max_level: int
+) -> tuple[list[int], list[list[tuple[Residues, Residues]]]]:
     moduli = _moduli(N, d, max_level)
     return moduli, list(_weyl_tables(N, 1, max_level, moduli))
 

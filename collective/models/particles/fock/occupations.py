@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +53,7 @@ class Removal(NamedTuple):
 class Occupations:
     """Each row holds the ascending modes of one state. Bosons beyond its width are in mode 0."""
 
-    rows: NDArray[Any]
+    rows: Integers
     particles: int
     is_fermionic: bool
     orbitals: Orbitals
@@ -61,10 +61,12 @@ class Occupations:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def _with(self, rows: NDArray[Any], particles: int) -> "Occupations":
+    def _with(self, rows: Integers, particles: int) -> "Occupations":
         return Occupations(rows, particles, self.is_fermionic, self.orbitals)
 
-    def _choices(self, rows: NDArray[Any], k: int, numbers: Numbers) -> tuple[Any, Any, Values]:
+    def _choices(
+        self, rows: Integers, k: int, numbers: Numbers
+    ) -> tuple[Integers, Integers, Values]:
         """Each way to take k particles, once: the row, the places in it, and the factor."""
         width, hidden = rows.shape[1], self.particles - rows.shape[1]
         left = np.ones(rows.shape, dtype=np.int32)  # the same mode, from here on
@@ -133,7 +135,7 @@ class Occupations:
 
 def list_states(
     N: int, is_fermionic: bool, orbitals: Orbitals, quanta: int, box: Word
-) -> tuple[NDArray[Any], Integers]:
+) -> tuple[Integers, Integers]:
     """The rows and multidegrees of all states of at most so many quanta, within a box.
 
     They are ordered by level, then by multidegree, then from the most excited particles down.
