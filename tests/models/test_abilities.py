@@ -1,0 +1,77 @@
+"""The table of models in docs/reference.md says what the code does."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import collective as cf
+from collective.algebra.fields import field
+from collective.models.table import MODELS
+
+PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
+HEADER, _, *ROWS = (
+    row.strip("|").split("|")
+    for row in re.search(r"\| Calls.*?\n\n", PAGE, re.S)[0].split("\n")[:-2]
+)
+CELLS = [
+    (name, model, bool(cell.strip()))
+    for calls, *cells in ROWS
+    for name in re.findall("`(.*?)`", calls)
+    for models, cell in zip(HEADER[1:], cells, strict=True)
+    for model in re.findall('"(.*?)"', models)
+    if name != "FockSpace"
+]
+
+
+def calls(model):
+    P, keyword = field(model.square(2, 0)), {"model": model.name}
+    point = np.zeros((2, 2, 2) if model.kind is cf.tr else (2, 2))
+
+    def space(**options):
+        return cf.FockSpace(2, 2, 2, **keyword, **options)
+
+    def on(function, *arguments):
+        return lambda: function(*arguments, **keyword)
+
+    sized = ("molien", "temperature_inversion", "lee_yang_zeros", "hironaka")
+    return {
+        **{name: on(getattr(cf, name), 2, 2) for name in sized},
+        **{n: on(getattr(cf, n), 2, 2, 1) for n in ("partition_function", "thermodynamics")},
+        **{n: on(getattr(cf, n), P, 2) for n in ("vanishes", "perturbation_series", "eigenstate")},
+        **{n: on(getattr(cf, n), P) for n in ("splitting", "check_eigenstate", "gamma_expansion")},
+        **{name: on(getattr(cf, name), P, P) for name in ("joining", "inner_product")},
+        "evaluate": on(cf.evaluate, P, point),
+        "trace_relation": on(cf.trace_relation, P.word, P.word),
+        "trace_relations": on(cf.trace_relations, 1, (2, 2)),
+        "Hamiltonian": on(cf.Hamiltonian, 2),
+        "gram_matrix": on(cf.gram_matrix, [P]),
+        "verify_secondaries": on(cf.verify_secondaries, 2, 2, [1]),
+        "matrix": lambda: space().matrix(P),
+        "spectrum": lambda: space().spectrum(P),
+        "frequency": lambda: space(frequency=2).spectrum(),
+        "parity": lambda: space(parity=1).spectrum(),
+        "vector": lambda: space().vector(P),
+        "polynomial": lambda: space().polynomial([1] * space().dim),
+        "hironaka_states": lambda: space().hironaka_states,
+        "contact": lambda: space().matrix(cf.contact(1)),
+        "density": lambda: space().density([1] * space().dim, [0, 0]),
+        "angular_momentum": lambda: space(angular_momentum=1).spectrum(),
+        "intrinsic": lambda: space(intrinsic=True).spectrum(),
+    }
+
+
+@pytest.mark.filterwarnings("ignore:for d ≥ 2")
+@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+def test_each_cell_of_the_table(model):
+    own = {name: works for name, column, works in CELLS if column == model.name}
+    assert own.keys() == calls(model).keys()
+    for name, call in calls(model).items():
+        if own[name]:
+            call()
+            continue
+        with pytest.raises(ValueError, match="that is for") as refusal:
+            call()
+        named = re.split(", | and ", str(refusal.value).partition("that is for ")[2])
+        assert named == [column for other, column, works in CELLS if other == name and works]
