@@ -54,6 +54,7 @@ from collective.models.particles.secondaries.towers import Tower
 from collective.notation.export import export
 from collective.notation.faults import ParseError
 from collective.notation.parsing import parse
+from collective.support.accuracy import Estimate
 from collective.support.display import Listing, Table
 from collective.support.limits import TooLargeError
 from collective.support.public import publish
@@ -66,6 +67,7 @@ __all__ = [
     "DescentBasis",
     "EigenstateCheck",
     "EmergentState",
+    "Estimate",
     "FockSpace",
     "FockState",
     "Force",

@@ -1,0 +1,43 @@
+"""Numbers with errors: the warning that carries one, and how they are printed."""
+
+import math
+from decimal import ROUND_CEILING, Decimal
+from typing import NamedTuple
+
+
+class InexactWarning(RuntimeWarning):
+    """Matrix elements miss their stated accuracy, by at most `error`."""
+
+    def __init__(self, message: str, error: float = math.inf) -> None:
+        super().__init__(message)
+        self.error = error
+
+
+class Estimate(NamedTuple):
+    """A value with its absolute error. It prints its known digits, and the error of the last.
+
+    >>> import collective as cf
+    >>> cf.Estimate(5.29761, 0.00008), cf.Estimate(1234.5, 26), cf.Estimate(5.4, float("inf"))
+    (5.2976(1), 1230(40), 5.4(inf))
+    """
+
+    value: float
+    error: float
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __repr__(self) -> str:
+        """The printed error also covers the rounding of the printed value."""
+        if not (math.isfinite(self.value) and 0 < self.error < math.inf):
+            return f"{self.value:.6g}({self.error:g})"
+        value, error = Decimal(repr(float(self.value))), Decimal(repr(float(self.error)))
+        place = max(error.adjusted(), value.adjusted() - 16)
+        while True:
+            rounded = value.quantize(Decimal(1).scaleb(place))
+            units = (error + abs(rounded - value)).scaleb(-place)
+            digit = int(units.to_integral_value(ROUND_CEILING))
+            # An error of 9·10^p or more reads better as 1·10^(p + 1).
+            if digit < 9:
+                return f"{rounded:f}({digit * 10 ** max(0, place)})"
+            place += 1
