@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
+import sympy
+
+from collective.algebra.fields import Expr
 from collective.engine.forces import Interaction
-from collective.notation.reading import ExprLike
+from collective.notation.reading import ExprLike, is_infinity, read_expr, real_number
 
 Potential: TypeAlias = ExprLike | Interaction | Sequence["Potential"]
 
@@ -16,3 +19,21 @@ def flattened(potential: Potential) -> Iterator[Any]:
             yield from flattened(term)
     else:
         yield potential
+
+
+def read_coupling(value: object) -> Expr:
+    return sympy.oo if is_infinity(value) else real_number(value, "a coupling")
+
+
+def scaled(potential: Potential, coupling: Expr) -> list[Any]:
+    """coupling·potential, term by term."""
+    terms = []
+    for term in flattened(potential):
+        if isinstance(term, Interaction):
+            terms.append(term.times(coupling))
+        elif coupling == sympy.oo:
+            raise ValueError("only a contact force can have an infinite coupling")
+        else:
+            is_matrix = getattr(term, "ndim", 0) == 2
+            terms.append(term * float(coupling) if is_matrix else coupling * read_expr(term))
+    return terms

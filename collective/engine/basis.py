@@ -58,6 +58,10 @@ class Basis(ABC):
     def dim(self) -> int:
         return sum(self.counts().values())
 
+    def size_up_to(self, level: int) -> int:
+        """The states are ordered by level, so a lower truncation is their first so many."""
+        return sum(count for own, count in self.counts().items() if own <= level)
+
     @abstractmethod
     def require_fits(self, bytes_per_state: int) -> None: ...
 

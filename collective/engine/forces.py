@@ -1,22 +1,60 @@
 """What a basis of particles can do besides: forces, orbitals and densities."""
 
-from abc import abstractmethod
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
+from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.ability import Ability
 from collective.engine.entries import Entries, Matrix, Numbers
 from collective.linalg.arrays import Floats, Sparse, Values
+from collective.linalg.eigen.operator import Apply
+
+# How many states the separation of a pair is given: as many as the level allows, or as the
+# quanta of all other coordinates leave room for.
+Rule: TypeAlias = Literal["room", "fixed"]
 
 
-class Interaction:
-    """A term of a potential that is no polynomial. Only its own model knows what to do with it."""
+class Interaction(ABC):
+    """A term of a potential that is no polynomial. Its own model knows its elements."""
+
+    is_effective: bool
 
     @property
-    def is_contact(self) -> bool:
-        return False
+    @abstractmethod
+    def is_contact(self) -> bool: ...
+
+    @property
+    @abstractmethod
+    def is_pair(self) -> bool: ...
+
+    @abstractmethod
+    def values(self, points: Floats) -> Floats:
+        """At positions, or at separations, of shape (n, d)."""
+
+    @abstractmethod
+    def times(self, factor: Expr) -> "Interaction": ...
+
+    @abstractmethod
+    def made_effective(self, is_effective: bool) -> "Interaction": ...
+
+
+class PairOperator(ABC):
+    """An effective pair force, on the first `size` states, which are those up to `level`."""
+
+    @abstractmethod
+    def applier(self, level: int, size: int, rule: Rule) -> Apply: ...
+
+    @abstractmethod
+    def cost(self, size: int) -> int:
+        """The multiplications in one product with a vector."""
+
+    @property
+    @abstractmethod
+    def error(self) -> float:
+        """Of the energies of one pair."""
 
 
 class Forces(Ability):
@@ -30,6 +68,14 @@ class Forces(Ability):
 
     @abstractmethod
     def is_left_by_force(self, force: Interaction) -> bool: ...
+
+    @abstractmethod
+    def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
+        """For the sum of these pair forces."""
+
+    @abstractmethod
+    def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
+        """How far two particles lie above their ground energy, with 0, 2, 4, … quanta."""
 
 
 class Applier(NamedTuple):
@@ -52,6 +98,10 @@ class OneBody(Ability):
 
     @abstractmethod
     def orbitals(self) -> Sequence[Word]: ...
+
+    @abstractmethod
+    def orbital_values(self, points: Floats) -> Values:
+        """ψ[orbital, point], in oscillator units."""
 
     @abstractmethod
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix: ...

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from collective.algebra.building import monomial_expr, to_expr
 from collective.algebra.polynomial import as_float, as_sympy
 from collective.algebra.words import WordLike
-from collective.dynamics.potentials import Potential
+from collective.dynamics.potentials import Potential, read_coupling, scaled
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.entries import EXACT, FLOATS
 from collective.engine.forces import Sectors
@@ -24,7 +24,7 @@ from collective.linalg.arrays import Floats
 from collective.linalg.eigen.lowest import lowest_levels, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
-from collective.notation.reading import ExprLike, read_expr, real_number
+from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import dimensions, integer, particles, precision
 from collective.support.display import Listing, Summarised, Table, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
@@ -76,7 +76,7 @@ class FockSpace(Observables, Summarised):
             chosen, self.N, self.d, frequencies, self._basis, cut.is_intrinsic
         )
         is_round = len(set(frequencies)) == 1
-        options = {
+        options: dict[str, Any] = {
             "model": None if chosen is model_for(None) else chosen.name,
             "frequency": (None if frequencies[0] == 1 else frequencies[0])
             if is_round
@@ -92,12 +92,13 @@ class FockSpace(Observables, Summarised):
     def _polynomials(self) -> PolynomialStates:
         return self._operators.able(PolynomialStates)
 
-    def _at_level(self, max_level: SupportsIndex) -> tuple[Any, ...]:
+    def _with_level(self, max_level: int) -> "FockSpace":
         limit = self._resources.memory_limit
-        return call(FockSpace, self.N, self.d, max_level, memory_limit=limit, **self._options)
+        return FockSpace(self.N, self.d, max_level, memory_limit=limit, **self._options)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._at_level(self.max_level)
+        limit = self._resources.memory_limit
+        return call(FockSpace, self.N, self.d, self.max_level, memory_limit=limit, **self._options)
 
     def _facts(self) -> dict[str, object]:
         level = {} if self.multidegree else {"max_level": self.max_level}
@@ -275,7 +276,8 @@ class FockSpace(Observables, Summarised):
     ) -> NDArray[Any]:
         """The lowest k eigenvalues of `hamiltonian(potential)`, ascending, with degenerate copies.
 
-        They are upper bounds on the true energies. A space of fewer than k states gives all.
+        They are upper bounds on the true energies, unless a force is effective. A space of fewer
+        than k states gives all.
         Each is the eigenvalue to 11 digits, or there is a warning. With `digits`, they are mpmath
         numbers of that accuracy.
 
@@ -298,20 +300,30 @@ class FockSpace(Observables, Summarised):
         *,
         fixed: Potential = 0,
     ) -> Table:
-        """The lowest k energies of H + fixed + g·potential for each g; the matrices are built once.
+        """The lowest k energies of H + fixed + g·potential for each g.
+
+        The matrices are built once. An effective force is solved again for each g, and for a
+        contact force g may be infinite.
 
         >>> import collective as cf
         >>> cf.FockSpace(1, 1, 30).sweep("phi(2)/2", [0, 0.21], k=1).column("E0")
         [0.5, 0.5...]
         """
-        wanted, values = integer(k, "k", 1), [real_number(g, "a coupling") for g in couplings]
-        require_at_most(len(values) * wanted, MAX_TABLE_CELLS, "the table", "energies")
-        base = self._operators.hamiltonian(self._operators.potential(fixed))
-        slope = self._operators.hamiltonian(self._operators.potential(potential), with_trap=False)
+        wanted, given = integer(k, "k", 1), list(couplings)
+        require_at_most(len(given) * wanted, MAX_TABLE_CELLS, "the table", "energies")
+        operators, values = self._operators, list(map(read_coupling, given))
+        base, slope = operators.potential(fixed), operators.potential(potential)
+        is_linear = not any(force.is_effective for force in slope.forces) and sympy.oo not in values
+        if is_linear:
+            free, bare = operators.hamiltonian(base), operators.hamiltonian(slope, with_trap=False)
         rows = []
         for g in tracked(values, "couplings"):
-            levels = vouched_for(lowest_levels(base.plus(g, slope), wanted, self._resources))
-            energies = levels.values.tolist()
+            if is_linear:
+                levels = lowest_levels(free.plus(g, bare), wanted, self._resources)
+            else:
+                terms = operators.terms([fixed, scaled(potential, g)])
+                levels = operators.lowest(terms, wanted, self._resources)
+            energies = vouched_for(levels).values.tolist()
             rows.append((float(g), *energies, *[None] * (wanted - len(energies))))
         return Table(("coupling", *(f"E{n}" for n in range(wanted))), tuple(rows))
 
@@ -336,18 +348,24 @@ class FockSpace(Observables, Summarised):
         chosen = range(self.max_level % 2, self.max_level + 1, 2) if levels is None else [*levels]
         require_at_most(len(chosen) * wanted, MAX_TABLE_CELLS, "the table", "energies")
         heights = [integer(level, "max_level") for level in chosen]
-        space = self
-        if (top := max(heights, default=0)) != self.max_level:
-            constructor, arguments = self._at_level(top)
-            space = constructor(*arguments)
-        # The states are ordered by level, so each lower truncation is a corner of the matrix.
-        operator = space._operators.hamiltonian(terms := space._operators.potential(potential))
+        top = max(heights, default=0)
+        space = self if top == self.max_level else self._with_level(top)
+        terms = space._operators.potential(potential)
+        # An effective force depends on the level. Otherwise a lower truncation is a corner.
+        is_effective = any(force.is_effective for force in terms.forces)
+        whole = None if is_effective else space._operators.hamiltonian(terms)
         rows = []
         for level in tracked(heights, "convergence"):
-            size = sum(count for n, count in space._basis.counts().items() if n <= level)
-            found = vouched_for(lowest_levels(operator.corner(size), wanted, self._resources))
-            energies = found.values.tolist()
+            size = space._basis.size_up_to(level)
+            if whole is None:
+                own = terms._replace(matrices=[matrix[:size, :size] for matrix in terms.matrices])
+                found = self._with_level(level)._operators.lowest(own, wanted, self._resources)
+            else:
+                found = lowest_levels(whole.corner(size), wanted, self._resources)
+            energies = vouched_for(found).values.tolist()
             rows.append((level, size, *energies, *[None] * (wanted - len(energies))))
         table = Table(("max_level", "dim", *(f"E{n}" for n in range(wanted))), tuple(rows))
-        is_slow = self.d == 1 and any(force.is_contact for force in terms.forces)
+        is_slow = (
+            self.d == 1 and not is_effective and any(force.is_contact for force in terms.forces)
+        )
         return with_estimates(table) if is_slow else table

@@ -234,3 +234,10 @@ def real_number(value: Any, name: str) -> Expr:
     if not (number.is_number and number.is_real):
         raise ValueError(f"{name} must be a finite real number, not {value!r}")
     return number
+
+
+def is_infinity(value: object) -> bool:
+    """+∞, as a float, as SymPy's, or in one of its usual spellings."""
+    if isinstance(value, str):
+        return value.strip().lower() in ("inf", "infinity", "oo", "∞", r"\infty")
+    return isinstance(value, numbers.Real | sympy.Expr) and bool(value == float("inf"))

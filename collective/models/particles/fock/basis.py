@@ -18,16 +18,26 @@ from collective.algebra.words import (
 )
 from collective.engine.basis import Basis, Cut
 from collective.engine.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
-from collective.engine.forces import Applier, Forces, Interaction, OneBody, Sectors, Unstored
+from collective.engine.forces import (
+    Applier,
+    Forces,
+    Interaction,
+    OneBody,
+    PairOperator,
+    Sectors,
+    Unstored,
+)
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.particles import counting
 from collective.models.particles.fock import observables
+from collective.models.particles.fock.effective import EffectivePairs, TwoBody
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
 from collective.models.particles.fock.occupations import Occupations, Removal, list_states
 from collective.models.particles.fock.operators import Embedding, GammaBuilder, row_chunks
 from collective.models.particles.fock.orbitals import Orbitals, to_circular
 from collective.models.particles.fock.refusals import at_origin
+from collective.models.particles.fock.waves import wave_functions
 from collective.models.particles.gamma import to_gamma
 from collective.support.limits import count_text, require_at_most
 from collective.support.resources import Resources
@@ -35,6 +45,11 @@ from collective.support.resources import Resources
 MAX_OPERATOR_DEGREE = 200
 _QUICK_STEPS = 10**7
 _BYTES_PER_REMOVAL = 130
+_PROBED_ROOM = 80
+
+
+def _own(interactions: Sequence[Interaction]) -> list[Force]:
+    return [force for force in interactions if isinstance(force, Force)]
 
 
 class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
@@ -208,7 +223,7 @@ class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
     def _force_embeddings(
         self, interactions: Sequence[Interaction], frequencies: Floats
     ) -> list[Embedding]:
-        forces = [force for force in interactions if isinstance(force, Force) and self.dim]
+        forces = [force for force in _own(interactions) if self.dim and not force.is_effective]
         self.require_fits(300 + 80 * min(self.N, self._top + 2) ** 2 // 2)
         states, found = self.occupations, []
         for force in (force for force in forces if force.kind == "external"):
@@ -233,7 +248,33 @@ class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
         is_real = not any(part.is_complex for part in embeddings)
         chunks = row_chunks(embeddings, size) if embeddings else ()
         del embeddings
-        return assembled(chunks, size, FLOATS, is_real, self._resources)
+        matrix, magnitudes = assembled(chunks, size, FLOATS, is_real, self._resources)
+        if effective := self._effective_among(forces):
+            more = self._effective_pairs(effective, frequencies).matrix(
+                self.cut.max_level, self._resources
+            )
+            return matrix + more, magnitudes + abs(more).sum(axis=1)
+        return matrix, magnitudes
+
+    def _effective_among(self, forces: Sequence[Interaction]) -> list[Interaction]:
+        return [force for force in forces if force.is_effective and self.dim and self.N > 1]
+
+    def _effective_pairs(
+        self, forces: Sequence[Interaction], frequencies: Floats
+    ) -> EffectivePairs:
+        two_body, size = TwoBody(_own(forces), frequencies, self._top), len(self.occupations)
+        return EffectivePairs(
+            self._removal(2), size, self._sea.quanta, two_body, self._top, self._resources
+        )
+
+    def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
+        return self._effective_pairs(forces, frequencies)
+
+    def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
+        wave = int(self.is_fermionic)
+        exact = TwoBody(_own(forces), frequencies, _PROBED_ROOM).hamiltonian(wave, _PROBED_ROOM)
+        lowest = np.array([np.linalg.eigvalsh(exact[:n, :n])[0] for n in range(1, len(exact) + 1)])
+        return np.asarray(lowest[: len(exact) * 2 // 3] - lowest[-1])
 
     def applier(
         self, polynomial: Polynomial, forces: Sequence[Interaction], frequencies: Floats
@@ -244,10 +285,21 @@ class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
         zero = np.zeros(self.dim)
         magnitudes = sum((part.applier(self.dim, column=1)(zero + 1) for part in parts), zero)
         appliers = [part.applier(self.dim) for part in parts]
+        if effective := self._effective_among(forces):
+            pairs = self.effective(effective, frequencies)
+            appliers.append(pairs.applier(self.cut.max_level, self.dim, "room"))
+            # Lanczos needs a bound on the norm; a few powers give its size.
+            probe = np.random.default_rng(0).normal(size=self.dim)
+            for _ in range(20):
+                probe = appliers[-1](probe / (np.linalg.norm(probe) or 1))
+            magnitudes += 2 * np.linalg.norm(probe)
         return Applier(lambda vector: sum((apply(vector) for apply in appliers), zero), magnitudes)
 
     def orbitals(self) -> Sequence[Word]:
         return self.occupations.orbitals.modes
+
+    def orbital_values(self, points: Floats) -> Values:
+        return wave_functions(self.occupations.orbitals.vectors, self._is_circular, points)
 
     def in_occupations(self, vector: Values) -> Values:
         return vector

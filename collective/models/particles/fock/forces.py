@@ -12,7 +12,7 @@ from collective.engine.forces import Interaction
 from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.notation.functions import read_function
-from collective.notation.reading import ExprLike, read_expr, real_number
+from collective.notation.reading import ExprLike, is_infinity, read_expr, real_number
 from collective.support.public import PicklesAsCall, call
 
 Term: TypeAlias = Any  # a force, a polynomial or a matrix
@@ -22,7 +22,7 @@ def _scaled(term: Term, factor: Expr) -> Term:
     if isinstance(term, list | tuple):
         return ForceSum(_scaled(part, factor) for part in term)
     if isinstance(term, Force):
-        return replace(term, strength=term.strength * factor)
+        return term.times(factor)
     if getattr(term, "ndim", 0) == 2:
         return term * float(factor)
     return factor * read_expr(term)
@@ -109,17 +109,34 @@ class Force(_Linear, Interaction, PicklesAsCall):
     kind: str
     function: Function | None
     strength: Expr
+    is_effective: bool = False
 
     def __repr__(self) -> str:
+        rule = ", effective=True" * self.is_effective
         if self.function is None:
-            return f"contact({self.strength})"
+            return f"contact({self.strength}{rule})"
         name = repr(self.function) if isinstance(self.function, str) else "<function>"
         factor = "" if self.strength == 1 else f"{self.strength}*"
-        return f"{factor}{self.kind}_potential({name})"
+        return f"{factor}{self.kind}_potential({name}{rule})"
 
     @property
     def is_contact(self) -> bool:
         return self.function is None
+
+    @property
+    def is_pair(self) -> bool:
+        return self.kind == "pair"
+
+    def times(self, factor: Expr) -> "Force":
+        strength = self.strength * factor if factor and self.strength else sympy.S.Zero
+        if strength == -sympy.oo:
+            raise ValueError("an infinite attraction has no ground state")
+        if strength == sympy.oo and not (self.is_contact and self.is_effective):
+            raise ValueError("only a contact force with effective=True can be infinite")
+        return replace(self, strength=strength)
+
+    def made_effective(self, is_effective: bool) -> "Force":
+        return replace(self, is_effective=is_effective)
 
     @property
     def variables(self) -> frozenset[str] | None:
@@ -129,11 +146,10 @@ class Force(_Linear, Interaction, PicklesAsCall):
     def in_space(self, d: int) -> SpatialFunction:
         if self.function is None:
             raise ValueError("a contact force has no values")
-        is_radial = self.kind == "pair"
+        is_radial = self.is_pair
         return SpatialFunction(self.function, is_radial, d, float(self.strength), repr(self))
 
     def values(self, points: Floats) -> Floats:
-        """At positions, or at separations, of shape (n, d)."""
         return self.in_space(points.shape[1])(points)
 
 
@@ -145,24 +161,34 @@ def _force(kind: str, f: Function, variables: str) -> Force:
     return Force(kind, f, real_number(1, "strength"))
 
 
-def contact(g: Any) -> Force:
+def contact(g: ExprLike, *, effective: bool = False) -> Force:
     """g Σ_{i<j} δ(x_i − x_j). For d ≥ 2 its energies have no limit as the level grows.
+
+    With `effective`, at d = 1, its elements are replaced by those that give two particles their
+    exact levels. The energies then converge much faster, but are no upper bounds. An effective
+    force may have g = inf, which makes the Tonks gas.
 
     >>> import collective as cf
     >>> cf.FockSpace(2, 1, 0).spectrum(cf.contact("sqrt(2 pi)"))
     array([2.])
+    >>> cf.FockSpace(2, 1, 4).spectrum(cf.contact("inf", effective=True), k=3).round(9)
+    array([2., 3., 4.])
     """
-    return Force("pair", None, real_number(g, "g"))
+    if is_infinity(g) and not effective:
+        raise ValueError("g must be a finite real number; the Tonks gas needs effective=True")
+    return Force("pair", None, sympy.oo if is_infinity(g) else real_number(g, "g"), bool(effective))
 
 
-def pair_potential(f: Function) -> Force:
+def pair_potential(f: Function, *, effective: bool = False) -> Force:
     """Σ_{i<j} f(|x_i − x_j|), for a function of the distance, or text in r.
+
+    `effective` is as for `contact`, and works at d ≤ 3 with one frequency on all axes.
 
     >>> import collective as cf
     >>> cf.FockSpace(2, 3, 0).spectrum(cf.pair_potential("sqrt(pi/2)/r"))
     array([4.])
     """
-    return _force("pair", f, "r")
+    return _force("pair", f, "r").made_effective(bool(effective))
 
 
 def external_potential(f: Function) -> Force:

@@ -24,6 +24,7 @@ from collective.models.particles.fock.waves import (
     partial_waves,
     wave_functions,
 )
+from collective.support.accuracy import InexactWarning
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
@@ -205,12 +206,11 @@ def check_accuracy(force: Force, error: float, size: float) -> None:
             f"{force} varies too fast to be integrated: no digit is known at the limit of the work"
         )
     if error > max(ACCURACY * size, 1e-100):
-        warnings.warn(
+        message = (
             f"the elements of {force} may be wrong by {3 * error:.0e}: it has steps, kinks or "
-            "oscillations that could not be resolved",
-            RuntimeWarning,
-            stacklevel=1,
+            "oscillations that could not be resolved"
         )
+        warnings.warn(InexactWarning(message, 3 * error), stacklevel=1)
 
 
 def elements_of(force: Force, modes: Integers, is_circular: bool, lengths: Floats) -> Elements:

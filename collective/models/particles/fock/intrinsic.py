@@ -3,6 +3,7 @@
 import itertools
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,8 +12,9 @@ import numpy as np
 from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.words import axis_word, subtract
 from collective.engine.entries import FLOATS, Entries, Matrix, Numbers
-from collective.engine.forces import Interaction
+from collective.engine.forces import Interaction, PairOperator, Rule
 from collective.linalg.arrays import Floats, Integers, Sparse
+from collective.linalg.eigen.operator import Apply
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.forces import Force
@@ -20,6 +22,27 @@ from collective.models.particles.gamma import to_gamma
 from collective.support.limits import require_at_most
 
 MAX_INTRINSIC_D = 6
+
+
+@dataclass(frozen=True)
+class _Projected(PairOperator):
+    """The isometry keeps the level, so each lower truncation has a corner of it."""
+
+    pairs: PairOperator
+    isometry: Sparse
+    whole: ParticleBasis
+
+    def applier(self, level: int, size: int, rule: Rule) -> Apply:
+        corner = self.isometry[: self.whole.size_up_to(level), :size]
+        apply = self.pairs.applier(level, corner.shape[0], rule)
+        return lambda vectors: np.asarray(corner.T @ apply(corner @ vectors))
+
+    def cost(self, size: int) -> int:
+        return self.pairs.cost(self.whole.dim) + 2 * int(self.isometry.nnz)
+
+    @property
+    def error(self) -> float:
+        return self.pairs.error
 
 
 class IntrinsicBasis(ParticleBasis):
@@ -106,6 +129,11 @@ class IntrinsicBasis(ParticleBasis):
 
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix:
         return self._projected(self._whole.one_body(entries, numbers), numbers)
+
+    def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
+        return _Projected(
+            self._whole.effective(forces, frequencies), self._isometry[0], self._whole
+        )
 
     def applier(self, *_: Any) -> None:
         return None

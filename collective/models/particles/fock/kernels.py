@@ -4,14 +4,13 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import flint
 import numpy as np
 
-from collective.algebra.words import Word, words_in
+from collective.algebra.words import Word, graded, words_in
 from collective.engine.entries import Entries, nonzero_entries, weighted
 from collective.linalg.arrays import Floats, Integers
 from collective.models.particles.fock.forces import Force
@@ -50,15 +49,11 @@ def _brackets(u: int, v: int) -> Floats:
     """⟨u + v − r, r|u, v⟩ on one axis, between (x1 ± x2)/√2 and the two particles' own modes."""
     weights = flint.fmpz_poly([1, 1]) ** u * flint.fmpz_poly([1, -1]) ** v
     total = math.comb(u + v, u)
-    return np.array(
-        [
-            math.copysign(
-                math.sqrt(Fraction(int(w) ** 2 * total, math.comb(u + v, r) << u + v)),
-                1 if w > 0 else -1,
-            )
-            for r, w in enumerate(weights.coeffs())
-        ]
+    squares = (
+        (1 if w > 0 else -1, int(w) ** 2 * total / (math.comb(u + v, r) << u + v))
+        for r, w in enumerate(weights.coeffs())
     )
+    return np.array([sign * math.sqrt(square) for sign, square in squares])
 
 
 def _relative_elements(
@@ -72,10 +67,20 @@ def _relative_elements(
     return Elements(matrix, abs(matrix.diagonal()), 0)
 
 
+class Amplitudes(NamedTuple):
+    """Pair p is Σ values·|centre, separation⟩, over the terms from starts[p] to starts[p + 1]."""
+
+    starts: Integers
+    centres: Integers
+    separations: Integers  # places in `relative_modes`
+    values: Floats
+    centre_levels: Integers
+
+
 class PairRotation:
     """The states of a pair in the modes of its centre of mass and of its separation."""
 
-    def __init__(self, pairs: Occupations, resources: Resources) -> None:
+    def __init__(self, pairs: Occupations) -> None:
         is_circular = pairs.orbitals.is_circular
         self._vectors = pairs.orbitals.vectors[pairs.rows]
         self._groups: dict[Word, list[int]] = defaultdict(list)  # by the quanta on each axis
@@ -84,12 +89,32 @@ class PairRotation:
         self._classes = defaultdict(list)
         for total in self._groups:
             self._classes[symmetry_class(total, is_circular)].append(total)
-        sizes = (sum(len(self._groups[t]) for t in totals) for totals in self._classes.values())
-        work = f"a force between {len(pairs)} states of a pair"
-        resources.require_memory(130 * sum(size**2 for size in sizes), work)
         # Exchange reverses the separation, so bosons have its even modes and fermions its odd.
         modes = {r for total in self._groups for r in words_in(total)}
-        self.relative_modes = np.array(sorted(r for r in modes if sum(r) % 2 == pairs.is_fermionic))
+        allowed = sorted((r for r in modes if sum(r) % 2 == pairs.is_fermionic), key=graded)
+        self.relative_modes = np.array(allowed, dtype=int).reshape(-1, self._vectors.shape[2])
+        self._numbers = np.full(self._vectors.sum(axis=1).max(axis=0, initial=0) + 1, -1)
+        self._numbers[tuple(self.relative_modes.T)] = np.arange(len(allowed))
+
+    @property
+    def element_count(self) -> int:
+        """Of an operator on the separation, at most."""
+        sizes = (sum(len(self._groups[t]) for t in totals) for totals in self._classes.values())
+        return sum(size**2 for size in sizes)
+
+    def amplitudes(self) -> Amplitudes:
+        box, parts = self._numbers.shape, [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
+        centre_numbers = np.arange(self._numbers.size).reshape(box)
+        for place, total in enumerate(self._vectors.sum(axis=1).tolist()):
+            # The quanta that the separation does not take are the centre's.
+            separations = self._numbers[tuple(slice(n + 1) for n in total)]
+            centres = centre_numbers[tuple(slice(n, None, -1) for n in total)]
+            values = self._amplitudes(place)
+            is_kept = (separations >= 0) & (values != 0)
+            parts.append((centres[is_kept], separations[is_kept], values[is_kept]))
+        starts = np.cumsum([len(values) for *_, values in parts])
+        centres, separations, values = map(np.concatenate, zip(*parts, strict=True))
+        return Amplitudes(starts, centres, separations, values, np.indices(box).sum(axis=0).ravel())
 
     def _amplitudes(self, place: int) -> Floats:
         """Of one state on each relative mode, as an array with an axis for each direction."""
@@ -99,9 +124,8 @@ class PairRotation:
 
     def entries(self, relative: Floats) -> Entries:
         """Of an operator on the separation. The centre of mass keeps its mode."""
-        groups, elements = self._groups, np.pad(relative, (0, 1))
-        numbers = np.full(self._vectors.sum(axis=1).max(axis=0) + 1, -1)  # −1 is the padding's zero
-        numbers[tuple(self.relative_modes.T)] = np.arange(len(relative))
+        groups, numbers = self._groups, self._numbers
+        elements = np.pad(relative, (0, 1))  # the number −1 finds this zero
         tables = {
             total: np.array([*map(self._amplitudes, group)]) for total, group in groups.items()
         }
@@ -128,7 +152,9 @@ def pair_kernel(
     forces: Sequence[Force], pairs: Occupations, frequencies: Floats, resources: Resources
 ) -> Kernel:
     """Only the relative motion is integrated."""
-    rotation = PairRotation(pairs, resources)
+    rotation = PairRotation(pairs)
+    work = f"a force between {len(pairs)} states of a pair"
+    resources.require_memory(130 * rotation.element_count, work)
     if not len(modes := rotation.relative_modes):
         return Kernel(weighted(nonzero_entries(np.zeros((0, 0)))), [])
     found = [_relative_elements(f, modes, pairs.orbitals.is_circular, frequencies) for f in forces]

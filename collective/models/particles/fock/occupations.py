@@ -121,7 +121,8 @@ class Occupations:
         np.put_along_axis(is_left, places[first], False, axis=1)
         remaining = rows[state[first]][is_left].reshape(len(first), rows.shape[1] - k)
         if k == 1:
-            parts, p = np.arange(len(self.orbitals))[:, None], rows[state, places[:, 0]]
+            parts: Integers = np.arange(len(self.orbitals))[:, None]
+            p = rows[state, places[:, 0]]
             p = p.astype(np.int32)
         else:
             first, p = _distinct(part)
