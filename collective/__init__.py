@@ -19,6 +19,7 @@ from collective.dynamics.operators import joining, splitting
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
 from collective.engine.singlets.states import EmergentState, SingletState
+from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
 from collective.invariants.molien import MolienSeries, molien
 from collective.invariants.ring import InvariantRing, hironaka, load
@@ -64,6 +65,7 @@ from collective.thermal.thermodynamics import Thermodynamics, partition_function
 from collective.thermal.zeros import lee_yang_zeros
 
 __all__ = [
+    "ConvergedSpectrum",
     "DescentBasis",
     "EigenstateCheck",
     "EmergentState",
@@ -97,6 +99,7 @@ __all__ = [
     "check_eigenstate",
     "closed_form_bases",
     "contact",
+    "converged_spectrum",
     "coordinate_symbols",
     "descent_basis",
     "duplicate_free_product",

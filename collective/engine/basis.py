@@ -58,6 +58,11 @@ class Basis(ABC):
     def dim(self) -> int:
         return sum(self.counts().values())
 
+    @property
+    def preparation(self) -> int:
+        """The steps that a first operator takes, besides those that its elements show."""
+        return 0
+
     def size_up_to(self, level: int) -> int:
         """The states are ordered by level, so a lower truncation is their first so many."""
         return sum(count for own, count in self.counts().items() if own <= level)

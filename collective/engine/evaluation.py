@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from collective.algebra.factors import Label
 from collective.engine.ability import Ability
-from collective.linalg.arrays import Values
+from collective.linalg.arrays import Floats, Values
 
 
 class Layout(NamedTuple):
@@ -22,3 +22,7 @@ class Evaluation(Ability):
 
     @abstractmethod
     def field_values(self, label: Label, configurations: Values) -> Values: ...
+
+    @abstractmethod
+    def configurations(self, N: int, numbers: Floats) -> Values:
+        """From real numbers [..., direction, oscillator], which may have one too many."""

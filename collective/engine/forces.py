@@ -74,6 +74,12 @@ class Forces(Ability):
         """For the sum of these pair forces."""
 
     @abstractmethod
+    def escape(
+        self, forces: Sequence[Interaction], frequencies: Floats
+    ) -> Callable[[int, Values], float]:
+        """From a level and a state in it, to about what it would gain from the modes above."""
+
+    @abstractmethod
     def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
         """How far two particles lie above their ground energy, with 0, 2, 4, … quanta."""
 

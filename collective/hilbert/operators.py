@@ -81,6 +81,10 @@ class Operators:
                 )
         return found._replace(polynomial=combine(*polynomials))
 
+    def leaves_sector(self, terms: Terms) -> bool:
+        by_forces = [self.able(Forces).is_left_by_force(force) for force in terms.forces]
+        return self.basis.is_left_by(terms.polynomial) or any(by_forces)
+
     def potential(self, potential: Potential) -> Terms:
         """Read it, refuse it if it is not Hermitian, and warn if it leaves the sector."""
         terms = self.terms(potential)
@@ -89,12 +93,7 @@ class Operators:
             asymmetry = abs((matrix - matrix.conj().T).data).max(initial=0)
             if not asymmetry <= 1e-13 * abs(matrix.data).max(initial=0):
                 raise ValueError("a matrix in the potential is not Hermitian, or not finite")
-        if any(
-            [
-                self.basis.is_left_by(terms.polynomial),
-                *(self.able(Forces).is_left_by_force(force) for force in terms.forces),
-            ]
-        ):
+        if self.leaves_sector(terms):
             warnings.warn(
                 "the potential leaves the sector, so this is its projection on the sector, "
                 "and not a part of the full spectrum",

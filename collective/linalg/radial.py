@@ -61,14 +61,15 @@ def _mesh(radial: Radial, reach: float, wave_number: float, depth: int) -> _Mesh
 
     def weighted(_: Integers, r: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            return np.asarray(radial.f(r.ravel()).reshape(r.shape) * r ** (radial.d - 1))
+            values = np.minimum(radial.f(r.ravel()), _WALL).reshape(r.shape)
+            return np.asarray(values * r ** (radial.d - 1))
 
     found = refined(weighted, first, np.ones(len(edges) - 1), 1e-12, MAX_UNKNOWNS // 2)
     order = np.argsort(found.panels.left)
     return _Mesh(found.panels.chosen(order), found.errors[order], wave_number)
 
 
-def _has_core(radial: Radial) -> bool:
+def has_core(radial: Radial) -> bool:
     """Whether f is a repulsion that cannot be integrated, and so keeps even the s-wave away."""
     radii = np.array([1e-9, 1e-6])
     near, far = radial.f(radii) * radii**radial.d
@@ -138,7 +139,7 @@ def _solved(
 
     E = ∫ (½R′² + (l(l + d − 2)/(2r²) + ½r² + f)·R²) r^(d−1) dr + ½·contact·R(0)²
     """
-    d, is_pinned = radial.d, wave > 0 or radial.contact == math.inf or _has_core(radial)
+    d, is_pinned = radial.d, wave > 0 or radial.contact == math.inf or has_core(radial)
     r = mesh.panels.places(GAUSS_NODES).ravel()
     measure = mesh.panels.gauss_weights().ravel() * r ** (d - 1)
     potential = wave * (wave + d - 2) / (2 * r * r) + r * r / 2 + np.minimum(radial.f(r), _WALL)
@@ -160,7 +161,7 @@ def _solved(
 def radial_levels(radial: Radial, wave: int, count: int) -> RadialLevels:
     """The mesh grows longer or finer, until the energies are known to ACCURACY or it is full."""
     wave_number = math.sqrt(4 * count + 2 * wave + radial.d)
-    reach, depth, best = wave_number + 6.5, _CORE_DEPTH * _has_core(radial), None
+    reach, depth, best = wave_number + 6.5, _CORE_DEPTH * has_core(radial), None
     for _ in range(_ATTEMPTS):
         mesh = _mesh(radial, reach, wave_number, depth)
         try:

@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
     """A value with its absolute error. It prints its known digits, and the error of the last.
 
     >>> import collective as cf
-    >>> cf.Estimate(5.29761, 0.00008), cf.Estimate(1234.5, 26), cf.Estimate(5.4, float("inf"))
+    >>> cf.Estimate(5.29761, 0.000091), cf.Estimate(1234.5, 26), cf.Estimate(5.4, float("inf"))
     (5.2976(1), 1230(40), 5.4(inf))
     """
 
@@ -37,7 +37,6 @@ class Estimate(NamedTuple):
             rounded = value.quantize(Decimal(1).scaleb(place))
             units = (error + abs(rounded - value)).scaleb(-place)
             digit = int(units.to_integral_value(ROUND_CEILING))
-            # An error of 9·10^p or more reads better as 1·10^(p + 1).
-            if digit < 9:
+            if digit < 10:
                 return f"{rounded:f}({digit * 10 ** max(0, place)})"
             place += 1

@@ -31,6 +31,7 @@ from collective.engine.rings.decomposition import ProvedDecomposition
 from collective.engine.rings.invariants import Ring
 from collective.engine.rings.points import Sum, as_sum
 from collective.engine.rings.standard import by_multidegree
+from collective.engine.singlets.elements import ONE, primes_needed
 from collective.engine.singlets.singlets import Blocks, Singlets
 from collective.engine.singlets.states import EmergentState, Origin, SingletState, origin_of
 from collective.engine.singlets.wick import Gaussian
@@ -113,6 +114,22 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
             require_at_most(size, MAX_BLOCK, work, "singlets in one multidegree")
         work = f"a space of dimension {count_text(self.dim)}"
         self._resources.require_memory(self.dim * bytes_per_state, work)
+
+    @cached_property
+    def preparation(self) -> int:
+        """For each prime, so much for a block and for an element of a Gram matrix.
+
+        A long generator is contracted in all orders, which costs much more for each element.
+        """
+        self.require_fits(1)
+        gaussian, sizes = self._gaussian, self._singlets.sizes
+        longest = min(gaussian.longest_generator, gaussian.N * (gaussian.N + 1) // 2)
+        primes = len(primes_needed(gaussian, self.cut.max_level, ONE))
+        elements = sum(800_000 + 4000 * size**2 for size in sizes.values())
+        contractions = sum(size**2 for m, size in sizes.items() if sum(m) <= longest)
+        return primes * elements + contractions * (
+            500_000 if gaussian.pair_denominator == 2 else 4_000_000
+        )
 
     # States
 

@@ -16,7 +16,7 @@ from collective.engine.ensemble import ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.relations import Relation, Relations
 from collective.engine.singlets.model import SingletModel
-from collective.linalg.arrays import Values
+from collective.linalg.arrays import Floats, Values
 from collective.models.matrices import counting, relations
 from collective.models.matrices.invariants import Matrices
 from collective.support.limits import require_at_most
@@ -91,6 +91,13 @@ class MatrixModel(SingletModel, Evaluation, Relations):
             if np.any(abs(diagonals.sum(axis=-1)) > slack):
                 raise ValueError("the matrices of SU(N) must be traceless")
         return Layout(N=given.shape[-1], d=given.shape[-3], axes=3)
+
+    def configurations(self, N: int, numbers: Floats) -> Values:
+        """The symmetric part of a real matrix is the real part, and the rest is imaginary."""
+        real = numbers.reshape(*numbers.shape[:-1], N, N)
+        matrices = ((1 + 1j) * real + (1 - 1j) * real.swapaxes(-1, -2)) / 2
+        traces = np.trace(matrices, axis1=-2, axis2=-1)[..., None, None]
+        return np.asarray(matrices - self.is_traceless * traces / N * np.eye(N))
 
     def field_values(self, label: Loop, configurations: Values) -> Values:
         factors = (configurations[..., n - 1, :, :] for n in numbers_of(label))

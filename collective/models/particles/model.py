@@ -19,7 +19,7 @@ from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.model import Model
 from collective.engine.relations import GammaBasis, Relation, Relations
 from collective.engine.ring import Decomposing, Decomposition
-from collective.linalg.arrays import Values
+from collective.linalg.arrays import Floats, Values
 from collective.linalg.balls import Ball
 from collective.models.particles import counting, ensemble, modes, relations, series
 from collective.models.particles.contractions import LAPLACIAN
@@ -77,6 +77,9 @@ class _Particles(Model, Evaluation):
         if given.ndim < 2 or 0 in given.shape[-2:]:
             raise ValueError(f"positions must be numbers of shape (..., N, d), not {given.shape}")
         return Layout(N=given.shape[-2], d=given.shape[-1], axes=2)
+
+    def configurations(self, N: int, numbers: Floats) -> Values:
+        return numbers.swapaxes(-1, -2)
 
     def field_values(self, label: Word, configurations: Values) -> Values:
         terms: Any = math.prod(configurations[..., a] ** n for a, n in enumerate(label) if n)

@@ -17,7 +17,7 @@ from collective.engine.relations import Relation, Relations
 from collective.engine.rings import ensemble
 from collective.engine.rings.series import one_minus_powers
 from collective.engine.singlets.model import SingletModel
-from collective.linalg.arrays import Values
+from collective.linalg.arrays import Floats, Values
 from collective.models.vectors import counting, relations
 from collective.models.vectors.invariants import Vectors
 from collective.support.limits import require_at_most
@@ -68,6 +68,9 @@ class VectorModel(SingletModel, Evaluation, Relations):
         if given.ndim < 2 or 0 in given.shape[-2:]:
             raise ValueError(f"vectors must be numbers of shape (..., d, N), not {given.shape}")
         return Layout(N=given.shape[-1], d=given.shape[-2], axes=2)
+
+    def configurations(self, N: int, numbers: Floats) -> Values:
+        return numbers
 
     def field_values(self, label: Product, configurations: Values) -> Values:
         a, b = vectors_of(label)

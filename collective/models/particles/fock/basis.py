@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -29,7 +29,7 @@ from collective.engine.forces import (
 )
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.particles import counting
-from collective.models.particles.fock import observables
+from collective.models.particles.fock import defects, observables
 from collective.models.particles.fock.effective import EffectivePairs, TwoBody
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
@@ -45,7 +45,6 @@ from collective.support.resources import Resources
 MAX_OPERATOR_DEGREE = 200
 _QUICK_STEPS = 10**7
 _BYTES_PER_REMOVAL = 130
-_PROBED_ROOM = 80
 
 
 def _own(interactions: Sequence[Interaction]) -> list[Force]:
@@ -271,10 +270,19 @@ class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
         return self._effective_pairs(forces, frequencies)
 
     def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
-        wave = int(self.is_fermionic)
-        exact = TwoBody(_own(forces), frequencies, _PROBED_ROOM).hamiltonian(wave, _PROBED_ROOM)
-        lowest = np.array([np.linalg.eigvalsh(exact[:n, :n])[0] for n in range(1, len(exact) + 1)])
-        return np.asarray(lowest[: len(exact) * 2 // 3] - lowest[-1])
+        return defects.of_a_pair(_own(forces), frequencies, int(self.is_fermionic))
+
+    def escape(
+        self, forces: Sequence[Interaction], frequencies: Floats
+    ) -> Callable[[int, Values], float]:
+        each = [defects.Escape(f, self.occupations.orbitals, frequencies) for f in _own(forces)]
+
+        def gain(level: int, vector: Values) -> float:
+            density = self.density_matrix(np.pad(vector, (0, self.dim - len(vector))))
+            amplitude = sum(math.sqrt(own.weight(self._sea.shell + level, density)) for own in each)
+            return float(amplitude**2 / ((level + 1) * frequencies.min()))
+
+        return gain
 
     def applier(
         self, polynomial: Polynomial, forces: Sequence[Interaction], frequencies: Floats

@@ -16,7 +16,14 @@ from collective.engine.forces import PairOperator, Rule
 from collective.linalg.arrays import Floats, Integers, Sparse, Values, index_type
 from collective.linalg.eigen.operator import Apply
 from collective.linalg.quadrature.panels import NotFiniteError
-from collective.linalg.radial import ACCURACY, NoLevelsError, Radial, RadialLevels, radial_levels
+from collective.linalg.radial import (
+    ACCURACY,
+    NoLevelsError,
+    Radial,
+    RadialLevels,
+    has_core,
+    radial_levels,
+)
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
 from collective.models.particles.fock.kernels import PairRotation
@@ -67,6 +74,10 @@ class TwoBody:
             )
             warnings.warn(InexactWarning(message, error_here), stacklevel=1)
         return found
+
+    @property
+    def has_core(self) -> bool:
+        return has_core(self._radial)
 
     def hamiltonian(self, wave: int, room: int) -> Floats:
         """W·diag(E)·Wᵀ among the states with at most `room` quanta."""

@@ -1,0 +1,1 @@
+"""From truncations to the physical energies, with their errors."""

@@ -1,0 +1,161 @@
+"""Raising the level until the error is small enough, or the work is spent."""
+
+import itertools
+import math
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.engine.forces import Rule
+from collective.hilbert.converged.frequency import basis_frequencies
+from collective.hilbert.converged.ladder import GUARDS, Rung, Stage, heights
+from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.wells import wells_of
+from collective.linalg.extrapolation import WINDOW, Decay, agreed, limits_of_levels
+from collective.support.accuracy import Estimate
+from collective.support.limits import TooLargeError
+from collective.support.progress import progress
+
+WORK = 6 * 10**10  # at effort 1
+_MAX_HEIGHT = 2000
+_SMALL_WORK = 5 * 10**8
+_STAGE_GROWTH = 2.5
+
+
+class Plan(NamedTuple):
+    top: int  # the level of the next space
+    work: float
+
+
+class Climb:
+    def __init__(self, problem: Problem, k: int, tolerance: float) -> None:
+        self.first, self._count = problem.first_level(k + GUARDS)
+        self.k, self._tolerance = min(k, self._count), tolerance
+        self._wells = wells_of(problem)
+        is_smooth = problem.pairs and problem.has_smooth_pairs()
+        is_exact = problem.N == 2 and len(set(problem.trap)) == 1
+        self.problem = problem.with_bare_pairs() if is_smooth and not is_exact else problem
+        self.frequencies = basis_frequencies(self.problem, self.first, self.k)
+        self.rules: list[Rule] = ["room"]
+        if self.problem.effective and problem.N > 2:
+            self.rules.append("fixed")
+        self.rungs: list[Rung] = []
+        self.history: list[list[Estimate]] = []
+        self.obstacle = f"the level has reached {_MAX_HEIGHT}"
+        self.warnings: list[Warning | str] = []
+
+    @property
+    def decay(self) -> Decay:
+        """A cusp that is treated effectively leaves level^(−3/2), and a bare one about 1/level."""
+        if self.problem.effective:
+            return Decay(1 if self.problem.external else 1.5, is_monotone=False)
+        return Decay(1 if self.problem.external or self.problem.pairs else 6, is_monotone=True)
+
+    def _by_rule(self, rule: Rule) -> list[Estimate]:
+        rungs = self.rungs[-WINDOW:]
+        spectra = np.array([rung.levels[rule].values for rung in rungs])
+        noise = np.max([rung.levels[rule].errors + rung.noise for rung in rungs[-3:]], axis=0)
+        noise += 2e-14 * abs(spectra[-1]).max()
+        above = np.array([rung.level - self.first for rung in rungs], dtype=float)
+        return limits_of_levels(above, spectra, noise, self.decay)[: self.k]
+
+    def unreached_well(self) -> float | None:
+        """The level at which the basis would hold a well that may have one of the energies."""
+        values, N, d = self.rungs[-1].levels[self.rules[0]].values, self.problem.N, self.problem.d
+        frequencies, model = np.array(self.frequencies, dtype=float), self.problem.model
+        # A fermion that leaves home takes the Fermi energy with it, which is above the mean.
+        fermi = (
+            model.ground_level(N, d) - model.ground_level(max(1, N - 1), d)
+        ) * frequencies.max()
+        needed = [
+            well.level(frequencies)
+            for well in self._wells
+            if well.energy + (1 - well.share) * (values[0] - fermi) < values[self.k - 1]
+        ]
+        seen = self.rungs[-min(2, len(self.rungs))].level
+        return max(needed) if needed and max(needed) > seen else None
+
+    def _estimates(self) -> list[Estimate]:
+        first, *others = map(self._by_rule, self.rules)
+        found = list(map(agreed, first, *others)) if others else first
+        last = self.rungs[-1]
+        # A polynomial of high degree may not act at all between low states.
+        is_early = last.level - self.first < self.problem.degree + 4
+        floor = math.inf if is_early or self.unreached_well() else last.floor
+        return [Estimate(value, max(error, floor)) for value, error in found]
+
+    @property
+    def is_converged(self) -> bool:
+        return bool(self.history) and all(e.error <= self._tolerance for e in self.history[-1])
+
+    def _plan(self, levels: list[int], stage: Stage | None, room: float) -> Plan | None:
+        """The highest level that takes a few times the work of the last space, and is affordable.
+
+        The elements of a matrix grow about as the power 1.3 of its states, unless it is dense.
+        """
+        base = None if stage is None else stage.space._basis
+        last = 0 if stage is None or base is None else stage.building_work + base.preparation
+        plan, solving, is_dense = None, 0.0, self.problem.N == 1 and self.problem.external
+        for number, level in enumerate(levels):
+            basis = self.problem.space(level, self.frequencies)._basis
+            if stage is None or base is None:
+                building = basis.preparation + 10**6 * basis.dim
+            else:
+                growth = (basis.dim / base.dim) ** (2 if is_dense else 1.3)
+                building = basis.preparation + int(stage.building_work * growth)
+                solving += len(self.rules) * stage.solving_work(base.dim, self._count) * growth
+            is_enough = building > max(_SMALL_WORK, _STAGE_GROWTH * last) or number > WINDOW
+            if (plan and is_enough) or (building + solving > room and (plan or stage)):
+                break
+            plan = Plan(level, building + solving)
+        return plan
+
+    def _levels_ahead(self) -> list[int]:
+        done = self.rungs[-1].level if self.rungs else -1
+        levels = (
+            self.first + h for h in itertools.takewhile(lambda h: h <= _MAX_HEIGHT, heights())
+        )
+        ahead = (level for level in levels if level > done)
+        if not self.rungs:
+            ahead = (n for n in ahead if self.problem.space(n, self.frequencies).dim >= self._count)
+        return list(itertools.islice(ahead, WINDOW + 2))
+
+    def _climb(self, stage: Stage, levels: list[int]) -> int:
+        """Gives the work that it took."""
+        spent = stage.building_work + stage.space._basis.preparation
+        for level in levels:
+            below = self.rungs[-1] if self.rungs else None
+            known = min((e.error for e in self.history[-1]), default=0) if below else 0
+            accuracy = min(1e-5, max(self._tolerance, known / 100 if known < math.inf else 0) / 300)
+            self.rungs.append(rung := stage.rung(level, self.rules, self._count, below, accuracy))
+            self.history.append(self._estimates())
+            spent += len(self.rules) * stage.solving_work(rung.size, self._count)
+            if self.is_converged:
+                break
+        return spent
+
+    def run(self, effort: float) -> None:
+        budget, spent, stage = effort * WORK, 0, None
+        with progress(100, "work, in % of the effort") as advance:
+            while not self.is_converged and (levels := self._levels_ahead()):
+                try:
+                    if (plan := self._plan(levels, stage, budget - spent)) is None:
+                        self.obstacle = f"effort={effort:g} allows no higher level"
+                        return
+                    stage = None  # frees its memory
+                    stage = Stage(self.problem, self.frequencies, plan.top)
+                    with warnings.catch_warnings(record=True) as caught:
+                        warnings.simplefilter("always")
+                        work = self._climb(stage, [level for level in levels if level <= plan.top])
+                except TooLargeError as error:
+                    if not self.rungs:
+                        raise
+                    self.obstacle = f"at the next level, {error}"
+                    return
+                self.warnings = [*stage.warnings, *(w.message for w in caught)]
+                advance(
+                    min(100, int(100 * (spent + work) / budget))
+                    - min(100, int(100 * spent / budget))
+                )
+                spent += work

@@ -1,0 +1,141 @@
+"""The levels of ever larger truncations. One large space serves several, as its corners."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.engine.forces import Forces, Rule
+from collective.hilbert.converged.problem import Frequencies, Problem
+from collective.hilbert.fock import FockSpace
+from collective.linalg.arrays import Values
+from collective.linalg.eigen.lowest import lowest_levels
+from collective.linalg.eigen.operator import Apply, Levels, Operator
+from collective.linalg.eigen.warm import refined_levels
+from collective.linalg.quadrature.space import ACCURACY
+from collective.support.accuracy import InexactWarning
+
+GUARDS = 2  # levels above those asked for, which might come down
+_DENSE_STATES = 300
+
+# Steps of work, of about a nanosecond each.
+_PER_ELEMENT, _PER_STATE, _PER_FORCE = 400, 20_000, 3 * 10**8
+_PRODUCTS = 30  # for each vector and level
+
+
+def heights() -> Iterator[int]:
+    """Quanta above the first level. The steps are even, because parity may skip odd ones."""
+    height = 2
+    while True:
+        yield height
+        height += 2 * max(1, round(0.07 * height))
+
+
+class Rung(NamedTuple):
+    """One truncation, solved."""
+
+    level: int
+    size: int
+    levels: dict[Rule, Levels]
+    floor: float  # an error that the truncation has at least, as a few particles show
+    noise: float  # of the matrix elements
+
+
+class Stage:
+    """The Hamiltonian in one space."""
+
+    def __init__(self, problem: Problem, frequencies: Frequencies, level: int) -> None:
+        self.space: FockSpace = problem.space(level, frequencies)
+        self._problem, operators = problem, self.space._operators
+        terms = operators.terms(problem.potential(frequencies))
+        bare = terms._replace(forces=[force for force in terms.forces if not force.is_effective])
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            self._operator = operators.hamiltonian(bare)._replace(in_balls=dict)
+        self.warnings = [w.message for w in caught]
+        inexact = sum(w.error for w in self.warnings if isinstance(w, InexactWarning))
+        self._pair_count = math.comb(problem.N, 2)
+        self._noise = (inexact + ACCURACY * bool(bare.forces)) * max(problem.N, self._pair_count)
+        self._pairs, self._floors = None, np.zeros(level + 1)
+        self._escape: Callable[[int, Values], float] = lambda level, vector: 0
+        if terms.forces:
+            forces, own = operators.able(Forces), operators.float_frequencies
+            if problem.effective:
+                self._pairs = forces.effective(problem.effective, own)
+            elif problem.pairs:
+                defects = np.repeat(problem.pair_defects(frequencies), 2)[: level + 1]
+                self._floors[: len(defects)] += defects
+            if problem.external:
+                self._escape = forces.escape(problem.external, own)
+        modes = len(self.space.orbitals) if problem.external else 0
+        self._quadrature = (
+            _PER_FORCE * len(terms.forces) + _PER_ELEMENT * len(problem.external) * modes**2
+        )
+
+    def _cost(self, size: int) -> int:
+        """Of one product with a vector."""
+        return int(self._operator.matrix.indptr[size]) + (
+            self._pairs.cost(size) if self._pairs else 0
+        )
+
+    @property
+    def building_work(self) -> int:
+        """Without what the basis knows beforehand."""
+        size = self.space.dim
+        pairs = self._pairs.cost(size) // 6 if self._pairs else 0
+        return int(
+            _PER_ELEMENT * (self._operator.matrix.nnz + pairs)
+            + _PER_STATE * size
+            + self._quadrature
+        )
+
+    def solving_work(self, size: int, count: int) -> int:
+        return _PRODUCTS * count * (self._cost(size) + 40 * count * size) + 10**7
+
+    def _levels(
+        self, bare: Operator, pairs: Apply | None, count: int, start: Values | None, accuracy: float
+    ) -> Levels:
+        from scipy.sparse import csr_array
+
+        size, resources = len(bare.magnitudes), self.space._resources
+        if size <= max(_DENSE_STATES, 6 * count) or (start is None and pairs is None):
+            if pairs is not None:
+                force = pairs(np.eye(size))
+                bare = Operator(
+                    bare.matrix + csr_array((force + force.T) / 2),
+                    bare.magnitudes + abs(force).sum(axis=1),
+                    dict,
+                )
+            return lowest_levels(bare, count, resources)
+
+        def apply(vectors: Values) -> Values:
+            return np.asarray(bare.matrix @ vectors + (pairs(vectors) if pairs else 0))
+
+        resources.require_memory(200 * count * size, f"finding {count} eigenvectors")
+        guess = np.eye(count) if start is None else start
+        diagonal = bare.matrix.diagonal().real
+        found = refined_levels(
+            apply,
+            diagonal,
+            guess.astype(np.result_type(guess, bare.matrix.dtype)),
+            math.sqrt(accuracy) / 100,
+        )
+        if pairs is None and found.errors[:-1].max() > accuracy:
+            return lowest_levels(bare, count, resources)
+        return found
+
+    def rung(
+        self, level: int, rules: list[Rule], count: int, below: Rung | None, accuracy: float
+    ) -> Rung:
+        size = self.space._basis.size_up_to(level)
+        bare, found = self._operator.corner(size), {}
+        for rule in rules:
+            pairs = self._pairs.applier(level, size, rule) if self._pairs else None
+            start = None if below is None else below.levels[rule].vectors
+            found[rule] = self._levels(bare, pairs, count, start, accuracy)
+        noise = self._noise + (self._pair_count * self._pairs.error if self._pairs else 0)
+        states = found["room"].vectors.T[sorted({0, max(0, count - 1 - GUARDS)})]
+        floor = self._floors[level] + max(self._escape(level, state) for state in states)
+        return Rung(level, size, found, float(floor), noise)

@@ -1,0 +1,200 @@
+"""The physical energies, in one call."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any, SupportsIndex
+
+import numpy as np
+
+from collective.dynamics.potentials import Potential
+from collective.engine.forces import Interaction
+from collective.hilbert.converged.climb import Climb
+from collective.hilbert.converged.problem import Problem
+from collective.hilbert.fock import FockSpace
+from collective.hilbert.options import Frequency
+from collective.linalg.arrays import Floats, Values
+from collective.linalg.extrapolation import WINDOW, Decay, limit_of
+from collective.notation.reading import real_number
+from collective.support.accuracy import Estimate
+from collective.support.arguments import dimensions, integer, particles
+from collective.support.display import Summarised, Table, joined
+from collective.support.limits import MemoryLimit
+from collective.support.public import PicklesAsCall
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ConvergedSpectrum(Summarised, PicklesAsCall):
+    """The lowest energies of a system, each with an absolute error. Made by `converged_spectrum`.
+
+    `history` has a row for each truncation: its own energies, and the largest error that was then
+    known. `space` is the last truncation, whose frequency is that of the basis. With `potential`
+    it has the physical Hamiltonian, and the columns of `vectors` are the eigenvectors in it.
+
+    >>> import collective as cf
+    >>> found = cf.converged_spectrum(1, 1, "phi(4)/10", k=2, tolerance=1e-9)
+    >>> found.energies.round(8), found.is_converged
+    (array([0.55914633, 1.76950264]), True)
+    """
+
+    energies: Floats
+    errors: Floats
+    is_converged: bool
+    history: Table
+    space: FockSpace
+    potential: list[Any]
+    vectors: Values
+    _earlier: tuple[tuple[int, Values], ...]  # the last heights above the first level, with vectors
+    _clusters: tuple[int, ...]  # for each computed level, the first with the same energy
+    _accuracy: float  # of the vectors
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """Each energy with its error; it prints as 5.2976(1)."""
+        return tuple(map(Estimate, self.energies.tolist(), self.errors.tolist()))
+
+    def table(self) -> Table:
+        """One row for each level."""
+        rows = ((n, *estimate) for n, estimate in enumerate(self.estimates))
+        return Table(("n", "energy", "error"), tuple(rows))
+
+    def _exported(self) -> object:
+        return self.table()
+
+    def _facts(self) -> dict[str, object]:
+        return {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
+
+    def expectation(self, operator: Potential, state: SupportsIndex = 0) -> Estimate:
+        """⟨operator⟩ in the state of this number, with its error, for a Hermitian operator.
+
+        In a degenerate level it is the mean over all its states. The error is found as that of
+        the energies is, but is usually larger, since a vector converges more slowly.
+
+        >>> import collective as cf
+        >>> value, error = cf.converged_spectrum(3, 1, "3 phi(2)/2", k=1).expectation("phi(2)")
+        >>> abs(value - 3 / 4) < error < 1e-3
+        True
+        """
+        if (number := integer(state, "state")) >= len(self.energies):
+            raise ValueError(f"state must be below {len(self.energies)}, the number of energies")
+        operators = self.space._operators
+        terms = operators.terms(operator)
+        if terms.matrices or any(force.is_effective for force in terms.forces):
+            raise ValueError("a matrix or an effective force belongs to one truncation alone")
+        operators.model.require_hermitian(terms.polynomial, self.space.N)
+        matrix = operators.matrix(terms, exact=False, with_trap=False)
+        members = np.flatnonzero(np.array(self._clusters) == self._clusters[number])
+        means, spread = [], 0.0
+        for _, vectors in self._earlier:
+            own = vectors[:, members]
+            images = matrix[: len(own), : len(own)] @ own
+            means.append(np.vdot(own, images).real / len(members))
+            spread = float(np.linalg.norm(images - means[-1] * own)) + 1e-6 * abs(means[-1])
+        if self.errors[number] == math.inf:
+            return Estimate(float(means[-1]), math.inf)
+        has_forces = terms.forces or any(isinstance(term, Interaction) for term in self.potential)
+        decay = Decay(1 if has_forces else 6, is_monotone=False)
+        above = np.array([height for height, _ in self._earlier], dtype=float)
+        return limit_of(above, np.array(means), self._accuracy * spread + 1e-15, decay)
+
+
+def _positive(value: object, name: str) -> float:
+    if not (number := float(real_number(value, name))) > 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
+    return number
+
+
+def _result(climb: Climb) -> ConvergedSpectrum:
+    k, last = climb.k, climb.rungs[-1]
+    levels = last.levels["room"]
+    rows = tuple(
+        (
+            rung.level,
+            rung.size,
+            *rung.levels["room"].values[:k].tolist(),
+            max(e.error for e in known),
+        )
+        for rung, known in zip(climb.rungs, climb.history, strict=True)
+    )
+    energies, errors = np.array(sorted(climb.history[-1])).T
+    # Levels that have not parted by more than they still move may be one level.
+    moves = (
+        abs(levels.values - climb.rungs[-min(2, len(rows))].levels["room"].values)
+        + 3 * levels.errors
+    )
+    is_new = (
+        np.diff(levels.values, prepend=-np.inf) > 2 * np.maximum(moves, np.roll(moves, 1)) + 1e-12
+    )
+    return ConvergedSpectrum(
+        energies,
+        errors,
+        climb.is_converged,
+        Table(("max_level", "dim", *(f"E{n}" for n in range(k)), "error"), rows),
+        climb.problem.space(last.level, climb.frequencies),
+        climb.problem.potential(climb.frequencies),
+        levels.vectors[:, :k],
+        tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
+        tuple(np.cumsum(is_new).tolist()),
+        math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
+    )
+
+
+def converged_spectrum(
+    N: SupportsIndex,
+    d: SupportsIndex,
+    potential: Potential = 0,
+    k: SupportsIndex = 6,
+    tolerance: float = 1e-6,
+    *,
+    model: str | None = None,
+    effort: float = 1,
+    frequency: Frequency = 1,
+    parity: int | str | None = None,
+    angular_momentum: SupportsIndex | None = None,
+    intrinsic: bool = False,
+    memory_limit: MemoryLimit = None,
+) -> ConvergedSpectrum:
+    """The lowest k energies of H + potential itself, and not of a truncation, with their errors.
+
+    The level is raised until each error is at most `tolerance`. `effort` scales a limit on the
+    work, which is counted, and at 1 takes about a minute. If that is not enough, there is a
+    warning, and the errors are larger or infinite. They are estimates, and no proved bounds.
+    `frequency` is that of the physical trap; the other keywords are those of `FockSpace`.
+
+    >>> import collective as cf
+    >>> coulomb = cf.pair_potential("1/r")
+    >>> cf.converged_spectrum(2, 3, coulomb, k=1, frequency="1/2").energies.round(9)
+    array([2.])
+    """
+    wanted, goal, work = (
+        integer(k, "k", 1),
+        _positive(tolerance, "tolerance"),
+        _positive(effort, "effort"),
+    )
+    sector = {"parity": parity, "angular_momentum": angular_momentum, "intrinsic": intrinsic}
+    problem = Problem.read(
+        particles(N),
+        dimensions(d),
+        potential,
+        model,
+        frequency,
+        memory_limit=memory_limit,
+        **sector,
+    )
+    climb = Climb(problem, wanted, goal)
+    climb.run(work)
+    result = _result(climb)
+    for message in {str(warning): warning for warning in climb.warnings}.values():
+        warnings.warn(message, stacklevel=2)
+    if not result.is_converged:
+        worst, level = result.errors.max(), result.space.max_level
+        known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
+        if (needed := climb.unreached_well()) is not None:
+            known = f"a distant well may hold lower levels, which would take level {needed:.0f}"
+        warnings.warn(
+            f"the tolerance {goal:g} was not reached: at level {level} {known}, "
+            f"and {climb.obstacle}",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return result

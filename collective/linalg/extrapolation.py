@@ -1,0 +1,83 @@
+"""The limit of a sequence of truncations, with an error. docs/energies.md gives the reasons.
+
+What is left beyond the level L is taken to fall as a power L^(−p), with the p that the last steps
+show. A sequence that falls exponentially has an ever larger p, so there the estimate is safe.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.linalg.arrays import Floats
+from collective.support.accuracy import Estimate
+
+WINDOW = 5  # values
+_LEAST_POWER = 0.4  # a sequence that falls more slowly shows no limit
+_SETTLED_POWER = 4
+
+
+class Decay(NamedTuple):
+    """What is known of a sequence beforehand."""
+
+    power: float  # a part that falls no faster than this may hide below the visible one
+    is_monotone: bool  # then no two parts can cancel
+
+
+def _remainders(levels: Floats, steps: Floats, power: float) -> Floats:
+    """What each step says is left beyond the last level, if that falls as level^(−power)."""
+    with np.errstate(over="ignore"):
+        return np.asarray(steps / -np.diff(np.minimum((levels[-1] / levels) ** power, 1e300)))
+
+
+def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Estimate:
+    """From the last values, at rising positive levels; each is known to `noise`."""
+    last = float(values[-1])
+    if len(values) < WINDOW:
+        return Estimate(last, math.inf)
+    levels, changes = levels[-WINDOW:], np.diff(values[-WINDOW:])
+    steps = np.maximum(abs(changes), noise / 2)
+    if steps.max() <= 2 * noise:
+        return Estimate(last, 3 * noise)
+    # Two steps are taken together, because one may happen to be small.
+    slopes, centres = steps / np.diff(np.log(levels)), np.sqrt(levels[1:] * levels[:-1])
+    distance = math.log(centres[2:].prod() / centres[:2].prod()) / 2
+    power = math.log(slopes[:2].max() / slopes[2:].max()) / distance
+    if steps[2:].max() <= 2 * noise:
+        power = max(power, _SETTLED_POWER)
+    if power < _LEAST_POWER:
+        return Estimate(last, math.inf)
+    slowest, is_steady = min(power, decay.power), (changes * changes[-1] > 0).all()
+    if decay.is_monotone:
+        hidden = _remainders(levels, steps, slowest)[-1]
+        bound = 2 * max(_remainders(levels, steps, power).max(), hidden)
+    else:
+        left = _remainders(levels, steps, slowest)
+        # Once every step follows the expected power, the extrapolation is worth something.
+        is_asymptotic = is_steady and power > 0.9 * decay.power and left.max() < 1.25 * left.min()
+        bound = left.max() * (0.8 if is_asymptotic else 2.5)
+    rest = _remainders(levels, changes, power)[-1] if is_steady else 0
+    return Estimate(last + float(rest), float(bound) + 3 * noise)
+
+
+def limits_of_levels(
+    levels: Floats, spectra: Floats, noise: Floats, decay: Decay
+) -> list[Estimate]:
+    """For each column of sorted energies. A higher level that still falls may pass a lower one."""
+    found = [limit_of(levels, own, size, decay) for own, size in zip(spectra.T, noise, strict=True)]
+    falls = 3 * np.ptp(spectra[-WINDOW:], axis=0)
+    floors = [
+        value - (error if error < math.inf else fall)
+        for (value, error), fall in zip(found, falls, strict=True)
+    ]
+    return [
+        Estimate(value, max(error, value - min(floors[n:])))
+        for n, (value, error) in enumerate(found)
+    ]
+
+
+def agreed(first: Estimate, second: Estimate) -> Estimate:
+    """The better of two estimates of one number, widened by as much as they contradict."""
+    better, worse = sorted((first, second), key=lambda estimate: estimate.error)
+    excess = abs(better.value - worse.value) - worse.error
+    return Estimate(better.value, better.error + max(0, excess))
