@@ -163,6 +163,7 @@ SUITE = [
         (1, 1),
         ext("3 cos(16 x)"),
         filled(1, 1, lambda x: 3 * np.cos(16 * x), points=900),
+        {"effort": 0.15},
     ),
     Known(
         "distant dip",

@@ -22,6 +22,7 @@ class Decay(NamedTuple):
 
     power: float  # a part that falls no faster than this may hide below the visible one
     is_monotone: bool  # then no two parts can cancel
+    is_regular: bool  # without stairs if it is monotone, and otherwise with just that power
 
 
 def _remainders(levels: Floats, steps: Floats, power: float) -> Floats:
@@ -45,17 +46,19 @@ def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Esti
     power = math.log(slopes[:2].max() / slopes[2:].max()) / distance
     if steps[2:].max() <= 2 * noise:
         power = max(power, _SETTLED_POWER)
-    if power < _LEAST_POWER:
+    if power < max(_LEAST_POWER, decay.power / 4):
         return Estimate(last, math.inf)
     slowest, is_steady = min(power, decay.power), (changes * changes[-1] > 0).all()
     if decay.is_monotone:
-        hidden = _remainders(levels, steps, slowest)[-1]
+        hidden = _remainders(levels, steps, slowest)[-1 if decay.is_regular else -2 :].max()
         bound = 2 * max(_remainders(levels, steps, power).max(), hidden)
     else:
         left = _remainders(levels, steps, slowest)
         # Once every step follows the expected power, the extrapolation is worth something.
         is_asymptotic = is_steady and power > 0.9 * decay.power and left.max() < 1.25 * left.min()
-        bound = left.max() * (0.8 if is_asymptotic else 2.5)
+        bound = left.max() * (
+            4 if not (decay.is_regular and is_steady) else 0.8 if is_asymptotic else 2.5
+        )
     rest = _remainders(levels, changes, power)[-1] if is_steady else 0
     return Estimate(last + float(rest), float(bound) + 3 * noise)
 
@@ -77,7 +80,17 @@ def limits_of_levels(
 
 
 def agreed(first: Estimate, second: Estimate) -> Estimate:
-    """The better of two estimates of one number, widened by as much as they contradict."""
+    """The better of two estimates of one number, widened by as much as they contradict.
+
+    One that shows no limit excuses no difference.
+    """
     better, worse = sorted((first, second), key=lambda estimate: estimate.error)
-    excess = abs(better.value - worse.value) - worse.error
+    excess = abs(better.value - worse.value) - (worse.error if worse.error < math.inf else 0)
     return Estimate(better.value, better.error + max(0, excess))
+
+
+def carried(earlier: Estimate, later: Estimate) -> Estimate:
+    """Where a sequence turns, its steps show no limit, but what was known before still holds."""
+    moved = abs(later.value - earlier.value)
+    is_kept = later.error == math.inf and moved < earlier.error
+    return Estimate(later.value, earlier.error + moved) if is_kept else later

@@ -3,10 +3,9 @@
 import math
 import pickle
 
-import mpmath
 import numpy as np
 import pytest
-from scipy.optimize import brentq
+from known_energies import behind_a_step, busch
 
 import collective as cf
 from collective.linalg.oscillator import hermite_functions
@@ -22,16 +21,6 @@ def contact(g):
 
 def pair(f):
     return cf.pair_potential(f, effective=True)
-
-
-def busch(g, k):
-    """The k-th even level of the separation: 2Γ(¾ − E/2)/Γ(¼ − E/2) = −g/√2."""
-    low = 2 * k + 0.5 if g > 0 else 2 * k - 0.5 if k else -g * g
-
-    def mismatch(E):
-        return float(2 * mpmath.gammaprod([0.75 - E / 2], [0.25 - E / 2])) + g / math.sqrt(2)
-
-    return brentq(mismatch, low + 1e-9, 2 * k + 0.5 + (g > 0) - 1e-9, xtol=1e-14)
 
 
 @pytest.mark.parametrize("g", [-30, -2, 0.01, 1, 20, 1000])
@@ -69,22 +58,10 @@ def test_central_forces_with_closed_forms(space, f, energy):
 
 
 def test_a_step_against_matching():
-    # Inside and outside a barrier, the even solutions are parabolic cylinder functions.
-    edge, height = 0.7 / math.sqrt(2), 30
-
-    def mismatch(E):
-        def inside(x):
-            return mpmath.exp(-x * x / 2) * mpmath.hyp1f1(0.25 - (E - height) / 2, 0.5, x * x)
-
-        def outside(x):
-            return mpmath.pcfd(E - 0.5, x * mpmath.sqrt(2))
-
-        return float(
-            mpmath.diff(inside, edge) * outside(edge) - mpmath.diff(outside, edge) * inside(edge)
-        )
-
-    found = F(2, 1, 0).spectrum(pair(lambda r: height * (r < 0.7)))
-    assert found == pytest.approx([0.5 + brentq(mismatch, 1.5, 2.5, xtol=1e-13)], rel=1e-10)
+    found = F(2, 1, 0).spectrum(pair(lambda r: 30 * (r < 0.7)))
+    assert found == pytest.approx(
+        [0.5 + behind_a_step(30, 0.7 / math.sqrt(2), (1.5, 2.5))], rel=1e-10
+    )
 
 
 def test_a_hard_core_against_differences():

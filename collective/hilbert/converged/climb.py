@@ -12,7 +12,7 @@ from collective.hilbert.converged.frequency import basis_frequencies
 from collective.hilbert.converged.ladder import GUARDS, Rung, Stage, heights
 from collective.hilbert.converged.problem import Problem
 from collective.hilbert.converged.wells import wells_of
-from collective.linalg.extrapolation import WINDOW, Decay, agreed, limits_of_levels
+from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.support.accuracy import Estimate
 from collective.support.limits import TooLargeError
 from collective.support.progress import progress
@@ -47,10 +47,20 @@ class Climb:
 
     @property
     def decay(self) -> Decay:
-        """A cusp that is treated effectively leaves level^(−3/2), and a bare one about 1/level."""
-        if self.problem.effective:
-            return Decay(1 if self.problem.external else 1.5, is_monotone=False)
-        return Decay(1 if self.problem.external or self.problem.pairs else 6, is_monotone=True)
+        """An effective contact force leaves level^(−3/2), if nothing but a trap acts besides.
+
+        Any steeper potential changes the cutoff that the force was made for, and leaves 1/√level.
+        """
+        problem = self.problem
+        if not problem.effective:
+            has_forces = bool(problem.external or problem.pairs)
+            return Decay(
+                1 if has_forces else 6, True, is_regular=problem.degree <= 4 and not has_forces
+            )
+        if problem.external or problem.degree > 2:
+            return Decay(0.5, is_monotone=False, is_regular=False)
+        is_contact = all(force.is_contact for force in problem.effective)
+        return Decay(1.5 if is_contact else 1, is_monotone=False, is_regular=is_contact)
 
     def _by_rule(self, rule: Rule) -> list[Estimate]:
         rungs = self.rungs[-WINDOW:]
@@ -79,6 +89,8 @@ class Climb:
     def _estimates(self) -> list[Estimate]:
         first, *others = map(self._by_rule, self.rules)
         found = list(map(agreed, first, *others)) if others else first
+        if self.history and not self.decay.is_monotone:
+            found = list(map(carried, self.history[-1], found))
         last = self.rungs[-1]
         # A polynomial of high degree may not act at all between low states.
         is_early = last.level - self.first < self.problem.degree + 4

@@ -7,8 +7,8 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 
+from collective.algebra.fields import total_degree
 from collective.dynamics.potentials import Potential
-from collective.engine.forces import Interaction
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.problem import Problem
 from collective.hilbert.fock import FockSpace
@@ -47,6 +47,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     _earlier: tuple[tuple[int, Values], ...]  # the last heights above the first level, with vectors
     _clusters: tuple[int, ...]  # for each computed level, the first with the same energy
     _accuracy: float  # of the vectors
+    _power: float  # of the level, as which the energies converge at least
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -92,8 +93,10 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
             spread = float(np.linalg.norm(images - means[-1] * own)) + 1e-6 * abs(means[-1])
         if self.errors[number] == math.inf:
             return Estimate(float(means[-1]), math.inf)
-        has_forces = terms.forces or any(isinstance(term, Interaction) for term in self.potential)
-        decay = Decay(1 if has_forces else 6, is_monotone=False)
+        is_effective = any(getattr(term, "is_effective", False) for term in self.potential)
+        is_steep = max(map(total_degree, terms.polynomial), default=0) > 2
+        power = 0.5 if terms.forces or (is_effective and is_steep) else self._power
+        decay = Decay(power, is_monotone=False, is_regular=False)
         above = np.array([height for height, _ in self._earlier], dtype=float)
         return limit_of(above, np.array(means), self._accuracy * spread + 1e-15, decay)
 
@@ -136,6 +139,7 @@ def _result(climb: Climb) -> ConvergedSpectrum:
         tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
         tuple(np.cumsum(is_new).tolist()),
         math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
+        climb.decay.power,
     )
 
 

@@ -1,0 +1,51 @@
+import math
+import re
+from decimal import Decimal
+
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from collective import Estimate
+from collective.linalg.extrapolation import Decay, agreed, limit_of, limits_of_levels
+
+LEVELS = np.array([22.0, 26, 30, 34, 38])
+SMOOTH, CUSP = Decay(6, True, True), Decay(1.5, False, True)
+sizes = st.floats(1e-6, 1e3)
+
+
+@given(sizes, st.floats(0.5, 9), sizes, st.floats(0.05, 1))
+def test_a_power_below_an_exponential_is_covered(a, power, b, rate):
+    values = 7 + a * LEVELS**-power + b * np.exp(-rate * LEVELS)
+    value, error = limit_of(LEVELS, values, 1e-14, Decay(0.5, True, False))
+    assert abs(value - 7) <= error
+
+
+@given(st.floats(-40, 40))
+def test_a_sequence_that_turns_is_covered(b):
+    value, error = limit_of(LEVELS, LEVELS**-1.5 + b * LEVELS**-2.5, 1e-14, CUSP)
+    assert abs(value) <= error
+
+
+def test_what_shows_no_limit_has_an_infinite_error():
+    for values in (-LEVELS, -np.log(LEVELS), np.array([1, 1, 1, 1, 0.9]), LEVELS[:4] ** -9):
+        assert limit_of(LEVELS[: len(values)], values, 1e-14, SMOOTH).error == math.inf
+
+
+def test_a_falling_level_widens_the_one_below():
+    spectra = np.column_stack([np.ones(5), 3 - LEVELS / 20])
+    assert limits_of_levels(LEVELS, spectra, np.full(2, 1e-14), SMOOTH)[0].error > 1
+
+
+def test_estimates_that_contradict_each_other():
+    assert agreed(Estimate(1, 0.125), Estimate(1.25, 0.5)) == (1, 0.125)
+    assert agreed(Estimate(1, 0.125), Estimate(2, 0.5)) == (1, 0.625)
+
+
+@given(st.floats(-1e9, 1e9), st.floats(1e-14, 1e6))
+def test_the_printed_interval_holds_the_stated_one(value, error):
+    shown, digits = re.fullmatch(r"(.*)\((\d+)\)", repr(Estimate(value, error))).groups()
+    width = int(digits) * Decimal(10) ** -len(shown.partition(".")[2])
+    assert abs(Decimal(shown) - Decimal(repr(value))) + Decimal(repr(error)) <= width * Decimal(
+        "1.000001"
+    )
