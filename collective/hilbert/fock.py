@@ -1,6 +1,7 @@
 """Truncations of the finite-N Hilbert space, with their operators and spectra."""
 
 import numbers
+import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, SupportsIndex
@@ -16,8 +17,8 @@ from collective.dynamics.potentials import Potential, read_coupling, scaled
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.entries import EXACT, FLOATS
 from collective.engine.forces import Sectors
+from collective.hilbert.evolution import Evolution
 from collective.hilbert.extrapolation import with_estimates
-from collective.hilbert.observables import Observables
 from collective.hilbert.operators import Operators
 from collective.hilbert.options import Frequency, read_cut, read_frequencies
 from collective.linalg.arrays import Floats
@@ -35,7 +36,7 @@ from collective.support.resources import Resources
 MAX_TABLE_CELLS = 100_000
 
 
-class FockSpace(Observables, Summarised):
+class FockSpace(Evolution, Summarised):
     """The states with at most `max_level` quanta above the ground state, or those of a sector.
 
     `frequency` is the trap's: one number, or one for each direction. `multidegree`, `parity`
@@ -167,6 +168,22 @@ class FockSpace(Observables, Summarised):
         vector[list(components)] = values
         return vector
 
+    def ground_vector(self) -> Floats:
+        """The components of the free ground state. Of several, it is the first, with a warning.
+
+        >>> import collective as cf
+        >>> cf.FockSpace(2, 1, 2, model="fermions").ground_vector()
+        array([1., 0., 0., 0.])
+        """
+        if not self._basis.counts().get(0):
+            raise ValueError(f"the free ground state lies outside {self}")
+        energies = self._operators.energies(FLOATS)
+        lowest = np.flatnonzero(energies <= energies.min() * (1 + 1e-14))
+        if len(lowest) > 1:
+            message = f"the free ground level has {len(lowest)} states here; this is the first"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return np.asarray(np.arange(self.dim) == lowest[0], dtype=float)
+
     def polynomial(self, vector: Iterable[Any]) -> sympy.Expr:
         """The polynomial P, without null part, for which PΨ0 has these components.
 
@@ -219,13 +236,18 @@ class FockSpace(Observables, Summarised):
     def expectation(self, operator: Any, vector: ArrayLike) -> float | complex:
         """⟨v|operator|v⟩/⟨v|v⟩, for a polynomial, a force or a matrix.
 
+        The state may be a column too, or mixed: a dim × dim matrix ρ gives Tr(ρ·operator)/Tr ρ.
+
         >>> import collective as cf
         >>> space = cf.FockSpace(3, 2, 2, model="SU(N)")
         >>> space.expectation("tr(X^2)", space.vector(1))
         4.0
         """
-        state = self._state(vector)
-        value = complex(np.vdot(state, self.matrix(operator) @ state))
+        if self.dim > 1 and np.shape(vector) == (self.dim, self.dim):
+            value = complex(self.matrix(operator).multiply(self._mixed_state(vector).T).sum())
+        else:
+            state = self._state(vector)
+            value = complex(np.vdot(state, self.matrix(operator) @ state))
         return value if abs(value.imag) > 1e-13 * (1 + abs(value.real)) else value.real
 
     def creation(self, word: WordLike | str, *, exact: bool = False) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from collective.algebra.words import Word
+from collective.algebra.words import Word, as_word
 from collective.engine.basis import Basis
 from collective.engine.entries import FLOATS, nonzero_entries
 from collective.engine.forces import OneBody
@@ -37,19 +37,28 @@ class Observables:
         state = (state.view(float) / largest).view(complex)  # squares could leave the floats
         return np.asarray((state if state.imag.any() else state.real) / np.linalg.norm(state))
 
+    def _mixed_state(self, matrix: Any) -> NDArray[Any]:
+        """A user's density matrix, with trace 1."""
+        rho = np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=complex)
+        trace = rho.trace().real
+        is_state = 0 < trace < np.inf and abs(rho - rho.conj().T).max() <= 1e-10 * trace
+        if not is_state or np.linalg.eigvalsh(rho)[0] < -1e-10 * trace:
+            raise ValueError(
+                "a mixed state must be a finite Hermitian matrix, positive and not zero"
+            )
+        return np.asarray(rho / trace)
+
+    def _points(self, given: ArrayLike) -> Floats:
+        x = np.array(given, dtype=float)
+        x = x.reshape(-1, 1) if self.d == 1 and x.ndim < 2 else np.atleast_2d(x)
+        if x.shape[-1] != self.d or not np.isfinite(x).all():
+            raise ValueError(f"points must be finite and of shape (n, {self.d}), not {x.shape}")
+        return x
+
     @refusing_if_memory_ends("the density")
     def _density(self, vector: ArrayLike, *given: ArrayLike) -> Floats:
-        arrays = [np.array(points, dtype=float) for points in given]
-        arrays = [
-            x.reshape(-1, 1) if self.d == 1 and x.ndim < 2 else np.atleast_2d(x) for x in arrays
-        ]
-        for x in arrays:
-            if x.shape[-1] != self.d or not np.isfinite(x).all():
-                raise ValueError(f"points must be finite and of shape (n, {self.d}), not {x.shape}")
-        arrays, scale = (
-            list(np.broadcast_arrays(*arrays)),
-            np.sqrt(self._operators.float_frequencies),
-        )
+        arrays = np.broadcast_arrays(*map(self._points, given))
+        scale = np.sqrt(self._operators.float_frequencies)
         values = self._operators.able(OneBody).density(
             self._state(vector), *(x.reshape(-1, self.d) * scale for x in arrays)
         )
@@ -84,6 +93,35 @@ class Observables:
         ((0, 0), (0, 1), (1, 0))
         """
         return Listing(self._operators.able(OneBody).orbitals())
+
+    def orbital_values(self, orbital: int | Word | ArrayLike, points: ArrayLike) -> NDArray[Any]:
+        """ψ(x) at points of shape (n, d), for a mode, or for Σ_u c[u]·ψ_u over `orbitals`.
+
+        A mode is a tuple, or an integer at d = 1. A list or an array holds the c, such as an
+        eigenvector of `density_matrix`; a matrix of several columns gives as many columns.
+
+        >>> import collective as cf, math
+        >>> cf.FockSpace(2, 2, 1).orbital_values((0, 0), [[0, 0]]) * math.sqrt(math.pi)
+        array([1.])
+        """
+        modes, x = self.orbitals, self._points(points)
+        if isinstance(orbital, tuple | int | np.integer):
+            if (mode := as_word(orbital, self.d, "the mode")) not in modes:
+                raise ValueError(f"the mode {mode} is not among the orbitals of {self}")
+            orbital = np.eye(1, len(modes), modes.index(mode))[0]
+        weights = np.array(orbital, dtype=complex)
+        if weights.ndim > 2 or weights.shape[:1] != (len(modes),) or not np.isfinite(weights).all():
+            raise ValueError(
+                f"an orbital needs {len(modes)} finite components, not {weights.shape}"
+            )
+        scale, flat = np.sqrt(self._operators.float_frequencies), x.reshape(-1, self.d)
+        waves, weights = (
+            self._operators.able(OneBody).orbital_values,
+            weights if weights.imag.any() else weights.real,
+        )
+        pieces = np.array_split(flat * scale, 1 + len(flat) * len(modes) // 2**22)
+        values = np.concatenate([waves(piece).T @ weights for piece in pieces])
+        return np.asarray(values.reshape(*x.shape[:-1], *weights.shape[1:]) * np.sqrt(scale.prod()))
 
     def density_matrix(self, vector: ArrayLike) -> NDArray[Any]:
         """ρ[u, v] = ⟨a†_v a_u⟩. Its eigenvectors are the natural orbitals, and its trace is N.

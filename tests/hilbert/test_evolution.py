@@ -1,0 +1,107 @@
+"""Time, temperature, mixed states and orbitals, against closed forms."""
+
+import numpy as np
+import pytest
+import sympy
+from scipy.linalg import expm
+
+import collective as cf
+from collective.algebra.fields import field
+from collective.models.table import MODELS
+
+F = cf.FockSpace
+pytestmark = pytest.mark.filterwarnings("error")
+every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+
+
+@every_model
+def test_the_breathing_after_a_quench(model):
+    # From the frequency 1 to w, x² goes as cos²(wt) + sin²(wt)/w².
+    space, square, w = F(2, 1, 24, model=model.name), field(model.square(1, 0)), 1.2
+    times, start = np.array([2.0, -0.7, 0, 11.3]), space.ground_vector()
+    rows = space.evolve(3 * start, (w * w - 1) / 2 * square, times)
+    expected = space.expectation(square, start) * (1 + (w**-2 - 1) * np.sin(w * times) ** 2)
+    assert [space.expectation(square, row) for row in rows] == pytest.approx(expected, rel=1e-9)
+    assert np.linalg.norm(rows, axis=1) == pytest.approx([3] * 4)
+
+
+def test_phases_against_the_dense_exponential():
+    space, V = F(3, 2, 4, angular_momentum=1), cf.pair_potential("exp(-r)")
+    start = np.random.default_rng(0).normal(size=(space.dim, 2)) @ [1, 1j]
+    exact = expm(-0.8j * space.hamiltonian(V).toarray()) @ start
+    with pytest.warns(RuntimeWarning, match="truncation"):
+        found = space.evolve(start[:, None], V, 0.8)
+    assert found == pytest.approx(exact, abs=1e-12)
+
+
+def test_weight_at_the_top_warns_even_between_the_times():
+    space = F(1, 1, 24)
+    with pytest.warns(RuntimeWarning, match="truncation matters: at t = [23]"):
+        space.evolve(space.ground_vector(), "2.2 phi(1)", [0, 2 * np.pi])
+    assert abs(space.evolve(np.ones(25), 0, [1])) == pytest.approx(np.ones((1, 25)))
+    with pytest.raises(cf.TooLargeError):
+        space.evolve(space.ground_vector(), 0, 1e15)
+    for bad in ([np.nan], [1j], ["soon"]):
+        with pytest.raises(ValueError, match="times must be"):
+            space.evolve(space.ground_vector(), 0, bad)
+
+
+@every_model
+def test_thermal_averages_against_the_partition_function(model):
+    # By the virial theorem, ⟨w²x²⟩ is the energy.
+    space, square, betas = (
+        F(2, 1, 30, model=model.name),
+        field(model.square(1, 0)),
+        np.array([1.5, 4]),
+    )
+    energy = 1.1 * cf.thermodynamics(2, 1, 1.1 * betas, model=model.name).energy.astype(float)
+    assert space.thermal_average(1.21 * square, 0.105 * square, betas) == pytest.approx(energy)
+    assert isinstance(space.thermal_average(square, 0, 3), float)
+    with pytest.warns(RuntimeWarning, match="truncation matters: at beta = 0.2"):
+        space.thermal_average(square, 0, [3, 0.2])
+    with pytest.raises(ValueError, match="positive beta"):
+        space.thermal_average(square, 0, 0)
+
+
+def test_columns_and_mixed_states():
+    space, V = F(2, 1, 14), "phi(4)/100 + phi(1)/10"
+    rho = expm(-3 * space.hamiltonian(V).toarray())
+    assert space.expectation("phi(3)", rho) == pytest.approx(space.thermal_average("phi(3)", V, 3))
+    vector = np.arange(space.dim) * np.exp(1j * np.arange(space.dim))
+    mean = space.expectation(space.creation(1), vector)
+    assert space.expectation(space.creation(1), np.outer(vector, vector.conj())) == pytest.approx(
+        mean
+    )
+    assert space.expectation(space.creation(1), vector[:, None]) == pytest.approx(mean)
+    assert space.expectation("phi(2)", sympy.Matrix(space.ground_vector())) == pytest.approx(1)
+    for bad in (np.triu(rho), -rho, rho - np.eye(space.dim) * rho.trace() / 1000):
+        with pytest.raises(ValueError, match="mixed state"):
+            space.expectation("phi(2)", bad)
+
+
+def test_the_ground_vector_of_fermions_in_a_squeezed_trap():
+    space = F(3, 2, 2, model="fermions", frequency=[1, 5])
+    assert space.expectation(space.hamiltonian(), space.ground_vector()) == 4.5 + 7.5
+    with pytest.warns(RuntimeWarning, match="2 states"):
+        F(2, 2, 1, model="fermions").ground_vector()
+    with pytest.raises(ValueError, match="lies outside"):
+        F(2, 1, 3, parity=-1).ground_vector()
+
+
+@pytest.mark.parametrize("options", [{"frequency": [2, 3]}, {"angular_momentum": 2}])
+def test_natural_orbitals_add_up_to_the_density(options):
+    space, points = F(3, 2, 4, **options), np.random.default_rng(0).normal(size=(5, 3, 2))
+    state = np.random.default_rng(1).normal(size=(space.dim, 2)) @ [1, 1j]
+    occupations, natural = np.linalg.eigh(space.density_matrix(state))
+    squares = abs(space.orbital_values(natural, points)) ** 2
+    assert squares @ occupations == pytest.approx(space.density(state, points))
+    assert abs(space.orbital_values(natural[:, -1], points)) ** 2 == pytest.approx(squares[..., -1])
+
+
+def test_a_mode_in_space():
+    x = np.array([0.3, -1.0])
+    expected = (4 / np.pi) ** 0.25 * np.sqrt(8) * x * np.exp(-2 * x * x)
+    assert F(2, 1, 3, frequency=4).orbital_values(1, x) == pytest.approx(expected)
+    for bad in (9, [1, 0]):
+        with pytest.raises(ValueError, match="orbital"):
+            F(2, 1, 3).orbital_values(bad, x)
