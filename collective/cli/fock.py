@@ -4,16 +4,12 @@ from functools import partial
 
 import mpmath
 
-from collective.cli import inputs
 from collective.cli import options as shared
+from collective.cli import potentials
 from collective.cli.options import Commands, Options
 from collective.cli.output import print_json, records, save_plot
 from collective.hilbert.fock import FockSpace
-from collective.models.particles.fock.forces import contact, external_potential, pair_potential
-from collective.models.table import model_for
-from collective.notation.parsing import parse
-from collective.notation.reading import labels_of
-from collective.plots.spectra import draw_convergence, draw_levels
+from collective.plots.spectra import best_estimates, draw_convergence, draw_levels
 from collective.storage.matrix_files import require_matrix_path, write_matrix
 from collective.support.files import require_writable
 
@@ -26,20 +22,9 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--multidegree", type=int, nargs="+", metavar="M", help="one sector instead"
     )
-    parser.add_argument("--parity", choices=("even", "odd"), help="keep only such states")
-    parser.add_argument("--angular-momentum", type=int, metavar="M", help="keep only such states")
-    parser.add_argument(
-        "--frequency", nargs="+", default=["1"], metavar="W", help="of the trap, or of each axis"
-    )
-    parser.add_argument("--potential", default="0", help='added to H, such as "phi(4,0)/10"')
-    parser.add_argument("--contact", metavar="G", help="the strength of a contact force")
-    parser.add_argument(
-        "--pair-potential", metavar="F", help='of the distance, such as "exp(-r)/r"'
-    )
-    parser.add_argument("--external-potential", metavar="F", help='of x, y, z, such as "cos(2 x)"')
-    parser.add_argument("--intrinsic", action="store_true", help="leave the centre of mass at rest")
+    potentials.add_options(parser)
+    parser.add_argument("--effective", action="store_true", help="use effective pair forces")
     parser.add_argument("--plot", metavar="FILE", help="draw the levels, or their convergence")
-    parser.add_argument("-k", type=int, default=6, help="how many energies (default: 6)")
     parser.add_argument("--digits", type=int, help="diagonalise the exact matrix to these digits")
     parser.add_argument("--convergence", action="store_true", help="also try lower --max-level")
     parser.add_argument("--save", metavar="FILE", help="write the matrix and labels (.npz or .mtx)")
@@ -48,26 +33,10 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Options) -> int:
-    with inputs.in_flag("--potential"):
-        polynomial = parse(options.potential)
-    forces = []
-    for make in (contact, pair_potential, external_potential):
-        if (text := getattr(options, make.__name__)) is not None:
-            with inputs.in_flag("--" + make.__name__.replace("_", "-")):
-                forces.append(make(text))
-    potential = [polynomial, *forces]
-    frequencies = options.frequency
+    polynomial, forces = potentials.read(options, options.effective)
+    potential, keywords = [polynomial, *forces], potentials.keywords(options, polynomial)
     space = FockSpace(
-        options.N,
-        options.d,
-        options.max_level,
-        multidegree=options.multidegree,
-        memory_limit=options.memory_limit,
-        model=model_for(options.model, labels_of(polynomial)).name,
-        frequency=frequencies if len(frequencies) > 1 else frequencies[0],
-        parity=options.parity,
-        angular_momentum=options.angular_momentum,
-        intrinsic=options.intrinsic,
+        options.N, options.d, options.max_level, multidegree=options.multidegree, **keywords
     )
     if options.plot is not None:
         require_writable(options.plot)
@@ -82,7 +51,7 @@ def run(options: Options) -> int:
     if options.plot is not None:
         table = tables.get("convergence")
         draw = (
-            partial(draw_convergence, space, table)
+            partial(draw_convergence, space, table, best_estimates(space, potential, table))
             if table
             else partial(draw_levels, space, spectrum)
         )
@@ -103,7 +72,9 @@ def run(options: Options) -> int:
     print(space, *tables.values(), sep="\n\n")
     method = f"to {options.digits} digits" if options.digits else "in floating point"
     terms = " + ".join(str(term) for term in potential if term != 0)
-    if terms:
+    if terms and options.effective:
+        print(f"\nLowest energies of H + ({terms}), {method}; they are no bounds")
+    elif terms:
         print(f"\nLowest energies of H + ({terms}), {method}; truncation makes them upper bounds")
     else:
         print(f"\nLowest energies of H, {method}")

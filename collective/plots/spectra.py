@@ -1,17 +1,27 @@
 """Pictures of energy levels and of states."""
 
-from collections.abc import Iterable
-from typing import SupportsIndex
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.algebra.fields import phi
-from collective.dynamics.potentials import Potential
+from collective.dynamics.potentials import Potential, flattened, read_coupling, scaled
+from collective.engine.forces import Interaction
+from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
 from collective.linalg.arrays import Floats
 from collective.plots.axes import Axes, dashes, labelled, marks, of_model
+from collective.support.accuracy import Estimate
+from collective.support.arguments import integer
 from collective.support.display import Table
+from collective.support.progress import tracked
+
+_PLOT_EFFORT = 0.1
 
 
 def _title(what: str, space: FockSpace) -> str:
@@ -46,36 +56,76 @@ def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes) -> Axes:
 
 
 def convergence(
-    space: FockSpace,
+    space: FockSpace | ConvergedSpectrum,
     potential: Potential = 0,
     k: SupportsIndex = 3,
     *,
     levels: Iterable[SupportsIndex] | None = None,
     ax: Axes = None,
 ) -> Axes:
-    """How far each of the lowest k energies lies above its value in the largest truncation.
+    """How far each of the lowest k energies lies from the best estimate, whose error is a band.
+
+    For a space, the estimate is a short run of `converged_spectrum`. Its result may be given
+    instead of the space and the potential.
 
     >>> import collective as cf
     >>> cf.plots.convergence(cf.FockSpace(2, 1, 12), "phi(4)/10").get_yscale()
     'log'
     """
-    return draw_convergence(space, space.convergence(potential, k, levels=levels), ax)
-
-
-def draw_convergence(space: FockSpace, table: Table, ax: Axes) -> Axes:
-    cuts = np.array(table.column("max_level"))
-    ylabel = f"energy above that with {cuts.max()} quanta"
-    ax = labelled(ax, _title("Convergence", space), "most quanta in a state", ylabel)
-    for number, energies in enumerate(_energies(table)):
-        excess = energies - (best := energies[cuts.argmax()])
-        shown = excess > 1e-13 * abs(best)
-        ax.semilogy(
-            cuts[shown],
-            excess[shown],
-            linewidth=1,
-            label=f"$E_{{{number}}}$ = {best:.8g}",
-            **marks(number),
+    if isinstance(space, ConvergedSpectrum):
+        return draw_convergence(
+            space.space, space.history, space.estimates[: integer(k, "k", 1)], ax
         )
+    table = space.convergence(potential, k, levels=levels)
+    return draw_convergence(space, table, best_estimates(space, potential, table), ax)
+
+
+def _converged(
+    space: FockSpace, potential: Potential, k: SupportsIndex, **more: Any
+) -> ConvergedSpectrum:
+    """For the trap and the sector of a space."""
+    if space.multidegree:
+        raise ValueError("a single multidegree has no max_level to raise")
+    limit = space._resources.memory_limit
+    return converged_spectrum(
+        space.N, space.d, potential, k, memory_limit=limit, **space._options, **more
+    )
+
+
+def best_estimates(space: FockSpace, potential: Potential, table: Table) -> Sequence[Estimate]:
+    """A little better than the table; where nothing better is known, its own last row."""
+    cuts, columns = np.array(table.column("max_level")), _energies(table)
+    last = [Estimate(float(energies[cuts.argmax()]), math.inf) for energies in columns]
+    steps = abs(np.diff(columns[0][np.argsort(cuts)][-2:]))
+    tolerance = max(1e-10, float(np.nan_to_num(steps).sum()) / 100)
+    with warnings.catch_warnings(), suppress(ValueError):
+        warnings.simplefilter("ignore", RuntimeWarning)  # the band shows what is known
+        found = _converged(space, potential, len(last), tolerance=tolerance, effort=_PLOT_EFFORT)
+        return [
+            new if new.error < math.inf else old
+            for new, old in zip(found.estimates, last, strict=False)
+        ]
+    return last
+
+
+def draw_convergence(space: FockSpace, table: Table, best: Sequence[Estimate], ax: Axes) -> Axes:
+    cuts, is_known = np.array(table.column("max_level")), all(e.error < math.inf for e in best)
+    ylabel = (
+        "distance from the best estimate"
+        if is_known
+        else "distance from the last value; no limit is known"
+    )
+    ax = labelled(ax, _title("Convergence", space), "most quanta in a state", ylabel)
+    for number, (energies, estimate) in enumerate(zip(_energies(table), best, strict=False)):
+        distance = abs(energies - estimate.value)
+        shown, label = distance > 1e-14 * abs(estimate.value), f"$E_{{{number}}}$ = {estimate}"
+        [line] = ax.semilogy(
+            cuts[shown], distance[shown], linewidth=1, label=label, **marks(number)
+        )
+        if estimate.error < math.inf:
+            low, high = distance[shown] - estimate.error, distance[shown] + estimate.error
+            low = np.maximum(low, np.minimum(distance[shown], estimate.error) / 10)
+            ax.fill_between(cuts[shown], low, high, color=line.get_color(), alpha=0.2, linewidth=0)
     ax.locator_params(axis="x", integer=True)
     ax.legend()
     return ax
@@ -89,20 +139,69 @@ def sweep(
     *,
     fixed: Potential = 0,
     ax: Axes = None,
+    converged: bool = False,
+    tolerance: float = 1e-2,
+    effort: float = 1,
 ) -> Axes:
     """The lowest k energies of H + fixed + g·potential against the coupling g.
+
+    With `converged` they are those of `converged_spectrum`, with error bars, and the space gives
+    only N, d, the trap and the sector. If a coupling is infinite, the axis is squeezed to hold it.
 
     >>> import collective as cf
     >>> len(cf.plots.sweep(cf.FockSpace(2, 1, 8), "phi(4)", [0, 0.1, 0.2], k=3).lines)
     3
     """
-    table = space.sweep(potential, couplings, k, fixed=fixed)
+    given, errors = list(couplings), None
+    if converged:
+        terms = [
+            t.made_effective(t.is_pair) if isinstance(t, Interaction) else t
+            for t in flattened(potential)
+        ]
+        values = list(map(read_coupling, given))
+        found = [
+            _converged(space, [fixed, scaled(terms, g)], k, tolerance=tolerance, effort=effort)
+            for g in tracked(values, "couplings")
+        ]
+        x, levels = np.array(values, dtype=float), list(np.transpose([f.energies for f in found]))
+        errors = np.transpose([f.errors for f in found])
+    else:
+        table = space.sweep(potential, given, k, fixed=fixed)
+        x, levels = np.array(table.column("coupling")), _energies(table)
     ax = labelled(ax, _title("Spectrum", space), "coupling $g$", "energy")
-    for number, energies in enumerate(_energies(table)):
-        ax.plot(table.column("coupling"), energies, label=f"$E_{{{number}}}$", **dashes(number))
-    if len(table.columns) <= 9:
+    x = _with_infinity(x, ax) if np.isinf(x).any() else x
+    for number, energies in enumerate(levels):
+        [line] = ax.plot(x, energies, label=f"$E_{{{number}}}$", **dashes(number))
+        if errors is not None:
+            is_known, colour = np.isfinite(errors[number]), line.get_color()
+            ax.errorbar(
+                x[is_known],
+                energies[is_known],
+                errors[number][is_known],
+                fmt=".",
+                color=colour,
+                capsize=2,
+            )
+            if not is_known.all():
+                ax.plot(
+                    x[~is_known], energies[~is_known], "x", color=colour, label="no error known"
+                )
+    if len(levels) <= 8:
         ax.legend(reverse=True, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
+
+
+def _with_infinity(couplings: Floats, ax: Axes) -> Floats:
+    """Their places on the axis g/(g0 + |g|), on which infinity is at 1."""
+    finite = abs(couplings[np.isfinite(couplings) & (couplings != 0)])
+    middle = float(np.median(finite)) if finite.size else 1
+    places = np.where(
+        np.isinf(couplings), 1, np.nan_to_num(couplings) / (middle + abs(np.nan_to_num(couplings)))
+    )
+    shown = np.unique(np.round(places * 10), return_index=True)[1].tolist()
+    shown[-1] = int(couplings.argmax())
+    ax.set_xticks(places[shown], [f"{g:g}".replace("inf", "∞") for g in couplings[shown]])
+    return places
 
 
 def density(

@@ -1,6 +1,6 @@
 """Compare with the usual truncation by modes, in QuSpin and QuTiP (`pip install quspin qutip`).
 
-    python examples/benchmarks/peers.py [SECONDS]
+    python examples/benchmarks/peers.py [SECONDS [five]]
 
 Each side raises its cutoff until it is within the tolerance of the reference, or until a run would
 pass the time limit. Only that last run is timed: building the Hamiltonian, and its ground energy.
@@ -24,10 +24,10 @@ BOSONS = 6
 CHECKS = {"check_symm": False, "check_herm": False, "check_pcon": False}
 
 
-def in_quspin(modes: int, one_body: np.ndarray, two_body: list) -> float:
+def in_quspin(modes: int, one_body: np.ndarray, two_body: list, bosons: int = BOSONS) -> float:
     hopping = [[value, i, j] for (i, j), value in np.ndenumerate(one_body) if abs(value) > 1e-12]
     static = [["+-", hopping], ["++--", two_body]] if two_body else [["+-", hopping]]
-    H = hamiltonian(static, [], basis=boson_basis_1d(modes, Nb=BOSONS), dtype=np.float64, **CHECKS)
+    H = hamiltonian(static, [], basis=boson_basis_1d(modes, Nb=bosons), dtype=np.float64, **CHECKS)
     return H.eigsh(k=1, which="SA", return_eigenvectors=False)[0]
 
 
@@ -37,7 +37,7 @@ def quartic_in_quspin(modes: int) -> float:
     return in_quspin(modes, one_body, [])
 
 
-def contact_in_quspin(modes: int) -> float:
+def contact_in_quspin(modes: int, bosons: int = BOSONS) -> float:
     nodes, weights = np.polynomial.hermite.hermgauss(2 * modes)
     waves = wave_functions(np.arange(modes)[:, None], False, nodes[:, None] / 2**0.5)
     weights = weights * np.exp(nodes**2) / 2**0.5
@@ -53,7 +53,7 @@ def contact_in_quspin(modes: int) -> float:
         for (i, j), (k, m) in itertools.product(pairs, repeat=2)
         if (i + j + k + m) % 2 == 0
     ]
-    return in_quspin(modes, np.diag(np.arange(modes) + 0.5), two_body)
+    return in_quspin(modes, np.diag(np.arange(modes) + 0.5), two_body, bosons)
 
 
 def su2_in_qutip(cutoff: int) -> float:
@@ -82,8 +82,25 @@ def race(solve: Callable[[int], float], cutoffs: Iterable[int], goal: float, lim
     return cutoff, energy, seconds
 
 
+def five_bosons(limit: float) -> None:
+    """How near the peer gets to the physical energy, which we give with its error."""
+    start = time.perf_counter()
+    [ours] = cf.converged_spectrum(5, 1, cf.contact(1), k=1, tolerance=1e-3).estimates
+    print(f"Five bosons, contact(1): {ours} in {time.perf_counter() - start:.2g} s")
+    for modes in itertools.count(10, 2):
+        start = time.perf_counter()
+        energy = contact_in_quspin(modes, 5)
+        seconds = time.perf_counter() - start
+        print(f"QuSpin, {modes} modes: {energy:.4f} in {seconds:.3g} s", flush=True)
+        if 3 * seconds > limit:
+            return
+
+
 def main() -> None:
     limit = float(sys.argv[1]) if sys.argv[1:] else 300
+    five_bosons(limit)
+    if "five" in sys.argv:
+        return
 
     def bosons(potential: object) -> Callable[[int], float]:
         return lambda level: cf.FockSpace(BOSONS, 1, level, parity=1).spectrum(potential, 1)[0]

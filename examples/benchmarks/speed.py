@@ -146,6 +146,17 @@ def singlets(N: int, d: int, level: int, w: str, k: int, *targets: float) -> Cas
     return Case(name, work, *targets, long=targets[0] > 600)
 
 
+def converged(name: str, goal: float, truth: float, *problem: Any, **options: Any) -> Case:
+    def work(_: None) -> str:
+        found = cf.converged_spectrum(*problem, k=1, tolerance=goal, **options)
+        verdict = "" if found.is_converged else ", NOT CONVERGED"
+        [estimate], level = found.estimates, found.space.max_level
+        off = abs(estimate.value - truth)
+        return f"{estimate}, error {estimate.error:.1e} at level {level}, off by {off:.0e}{verdict}"
+
+    return Case(f"converged: {name}, to {goal:g}", work, 90)
+
+
 def parsing(count: int) -> Case:
     def text() -> str:
         cf.parse("1")
@@ -262,6 +273,15 @@ CASES = [
         lambda _: energies(cf.FockSpace(6, 1, 40).spectrum(cf.contact(1), 5)),
         60,
     ),
+    converged("two bosons, g = 20", 1e-8, 1.922513944695, 2, 1, cf.contact(20)),
+    converged("Taut's atom", 1e-8, 2, 2, 3, cf.pair_potential("1/r"), frequency="1/2"),
+    converged("three bosons, g = 1", 1e-4, 2.389004, 3, 1, cf.contact(1)),
+    converged("three bosons, g = 20", 1e-4, 4.24009, 3, 1, cf.contact(20)),
+    converged("four bosons, g = 20", 1e-2, 7.4315, 4, 1, cf.contact(20)),
+    converged("five bosons, g = 1", 1e-3, 5.2976, 5, 1, cf.contact(1)),
+    converged("six bosons, φ(4)", 1e-8, 6 * 0.803770651234, 6, 1, "phi(4)"),
+    converged("two SU(2) matrices", 1e-9, 3.5156457999, 2, 2, COMMUTATOR, model="SU(N)"),
+    converged("two SU(3) matrices", 1e-6, 9.3760329973, 3, 2, COMMUTATOR, model="SU(N)"),
     hamiltonian(6, 22),
     Case(
         "gases: FockSpace(6, 2, 22), lowest levels",

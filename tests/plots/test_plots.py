@@ -55,7 +55,8 @@ def test_the_pictures_of_a_space_hold_its_numbers():
     low, high = cf.plots.spectrum(space, force, 3, ax=Figure().subplots()).dataLim.intervaly
     assert (low, high) == pytest.approx(energies[[0, -1]])
     falling = cf.plots.convergence(space, force, 1, ax=Figure().subplots()).lines[0].get_ydata()
-    assert falling[0] == pytest.approx(cf.FockSpace(3, 1, 0).spectrum(force)[0] - energies[0])
+    [limit] = cf.converged_spectrum(3, 1, force, 1, 1e-3).energies
+    assert falling[-1] == pytest.approx(energies[0] - limit, abs=2e-3)
 
 
 def test_a_range_of_temperatures(ax):

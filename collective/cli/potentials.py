@@ -1,0 +1,63 @@
+"""The options for a potential, a trap and a sector, which two commands share."""
+
+import argparse
+from collections.abc import Callable
+from typing import Any
+
+from collective.algebra.fields import Expr
+from collective.cli import inputs
+from collective.cli.options import Options
+from collective.models.particles.fock.forces import (
+    Force,
+    contact,
+    external_potential,
+    pair_potential,
+)
+from collective.models.table import model_for
+from collective.notation.parsing import parse
+from collective.notation.reading import labels_of
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--parity", choices=("even", "odd"), help="keep only such states")
+    parser.add_argument("--angular-momentum", type=int, metavar="M", help="keep only such states")
+    parser.add_argument(
+        "--frequency", nargs="+", default=["1"], metavar="W", help="of the trap, or of each axis"
+    )
+    parser.add_argument("--potential", default="0", help='added to H, such as "phi(4,0)/10"')
+    parser.add_argument("--contact", metavar="G", help="the strength of a contact force")
+    parser.add_argument(
+        "--pair-potential", metavar="F", help='of the distance, such as "exp(-r)/r"'
+    )
+    parser.add_argument("--external-potential", metavar="F", help='of x, y, z, such as "cos(2 x)"')
+    parser.add_argument("--intrinsic", action="store_true", help="leave the centre of mass at rest")
+    parser.add_argument("-k", type=int, default=6, help="how many energies (default: 6)")
+
+
+def read(options: Options, effective: bool) -> tuple[Expr, list[Force]]:
+    with inputs.in_flag("--potential"):
+        polynomial = parse(options.potential)
+    makers: dict[str, Callable[[str], Force]] = {
+        "contact": lambda text: contact(text, effective=effective),
+        "pair_potential": lambda text: pair_potential(text, effective=effective),
+        "external_potential": external_potential,
+    }
+    forces = []
+    for name, make in makers.items():
+        if (text := getattr(options, name)) is not None:
+            with inputs.in_flag("--" + name.replace("_", "-")):
+                forces.append(make(text))
+    return polynomial, forces
+
+
+def keywords(options: Options, polynomial: Expr) -> dict[str, Any]:
+    """Those of `FockSpace` and of `converged_spectrum`."""
+    frequencies = options.frequency
+    return {
+        "memory_limit": options.memory_limit,
+        "model": model_for(options.model, labels_of(polynomial)).name,
+        "frequency": frequencies if len(frequencies) > 1 else frequencies[0],
+        "parity": options.parity,
+        "angular_momentum": options.angular_momentum,
+        "intrinsic": options.intrinsic,
+    }
