@@ -95,6 +95,7 @@ class tr(Field, label_type=str):
         return len(label)
 
     @staticmethod
+    @lru_cache(maxsize=2**14)
     def multidegree_of(label: Loop, d: int) -> Word:
         return tuple(label.count(letter(number)) for number in range(1, d + 1))
 

@@ -10,7 +10,7 @@ from collective.support.limits import require_at_most
 
 Product = int
 
-_BASE = 2**22  # with room for a second set of vectors; pickled rings hold these labels
+_BASE = 2**22  # with room for further sets of vectors; pickled rings hold these labels
 
 
 def product(a: int, b: int) -> Product:

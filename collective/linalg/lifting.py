@@ -5,6 +5,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import flint
@@ -107,6 +108,14 @@ def moduli_for(bound: int, candidates: Iterable[int]) -> list[int]:
     raise ArithmeticError("the primes ran out")
 
 
+@lru_cache(maxsize=2**10)
+def _radix(moduli: tuple[int, ...]) -> tuple[Residues, Residues]:
+    """Modulo the last prime: the place values of the earlier digits, and one over its own."""
+    *lower, own = itertools.accumulate(moduli[:-1], operator.mul, initial=1)
+    modulus = modulo(moduli[-1])
+    return modulus.of(lower)[None], modulus.of(pow(own, -1, moduli[-1]))
+
+
 def from_residues(residues: Sequence[Residues] | Residues, moduli: Sequence[int]) -> Any:
     """The FLINT matrix of the integers nearest zero that have residues[i] modulo moduli[i].
 
@@ -117,9 +126,9 @@ def from_residues(residues: Sequence[Residues] | Residues, moduli: Sequence[int]
     places = [1, *itertools.accumulate(moduli[:-1], operator.mul)]
     digits = np.empty((len(moduli), math.prod(shape)))
     for i, (residue, p) in enumerate(zip(residues, moduli, strict=True)):
-        weights = modulo(p).of([place % p for place in places[:i]])[None]
+        weights, inverse = _radix(tuple(moduli[: i + 1]))
         unexplained = modulo(p).matmul(weights, digits[:i], subtract=residue.reshape(1, -1))
-        digits[i] = modulo(p).times(unexplained[0], pow(places[i], -1, p))
+        digits[i] = modulo(p).times(unexplained[0], inverse)
     if digits[-1].any():
         raise ArithmeticError("an integer that was rebuilt from several primes fails at one more")
     total = flint.fmpz_mat(*shape)

@@ -13,10 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collective.algebra.factors import Factors, merged, runs
-from collective.algebra.fields import total_multidegree
+from collective.algebra.borders import label_degree
+from collective.algebra.factors import Factors, Label, inserted, merged, removed, runs
+from collective.algebra.fields import kind_of, total_multidegree
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.words import Word, subtract
+from collective.algebra.words import Word, fits, subtract
 from collective.engine.gaussian.laplacian import Terms
 from collective.engine.rings.points import Points, as_sum
 from collective.engine.singlets.wick import Gaussian
@@ -88,3 +89,31 @@ class Action:
                 term = modulus.times(lower, points.values([rest])[0])
                 total = modulus.minus(total, modulus.times(term, ways))
         return total if total.any() else None
+
+
+class Adjoint(Action):
+    """The adjoint of creating a field: each of its letters is contracted with the state.
+
+    So they can take their turns in one order, where other actions must sum over all orders.
+    """
+
+    def __init__(self, label: Label, gaussian: Gaussian, points: Points) -> None:
+        super().__init__({}, gaussian, points, label_degree(label))
+        self._dormant = self._copies.dormant(kind_of(label).conjugate_of(label))
+
+    def _one_woken(self, factors: Factors) -> Factors:
+        woken = ((label, self._copies.woken(label)) for label in factors)
+        old, new = next(pair for pair in woken if pair[1] is not None)
+        return inserted(removed(factors, old), new)
+
+    def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
+        N, d = self._gaussian.N, self._gaussian.d
+        own = total_multidegree((self._copies.identified(self._dormant),), d)
+        if not fits(own, total_multidegree(factors, d)):
+            return {}
+        terms: Terms = {(inserted(factors, self._dormant), 0): 1}
+        for _ in range(self._most):
+            woken = {(self._one_woken(mixed), 0): c for (mixed, _), c in terms.items()}
+            terms = self._copies.laplacian.step(woken, N)
+        image: Polynomial = {f: Fraction(c, 4**self._most) for (f, _), c in terms.items()}
+        return {Step(tuple(-n for n in own), self._most): image}

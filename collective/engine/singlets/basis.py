@@ -119,7 +119,7 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
     def preparation(self) -> int:
         """For each prime, so much for a block and for an element of a Gram matrix.
 
-        A long generator is contracted in all orders, which costs much more for each element.
+        Where there may be generators, their contractions cost more for each element.
         """
         self.require_fits(1)
         gaussian, sizes = self._gaussian, self._singlets.sizes
@@ -128,7 +128,7 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
         elements = sum(800_000 + 4000 * size**2 for size in sizes.values())
         contractions = sum(size**2 for m, size in sizes.items() if sum(m) <= longest)
         return primes * elements + contractions * (
-            500_000 if gaussian.pair_denominator == 2 else 4_000_000
+            10_000 if gaussian.pair_denominator == 2 else 200_000
         )
 
     # States

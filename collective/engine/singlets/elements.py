@@ -6,19 +6,19 @@ Everything is computed at points, modulo several primes at once, and put togethe
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import flint
 import numpy as np
 
-from collective.algebra.borders import graded_label, label_degree
-from collective.algebra.factors import Factors, Label, removed
-from collective.algebra.fields import kind_of, total_degree, total_multidegree
+from collective.algebra.borders import graded_label
+from collective.algebra.factors import Factors, removed
+from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, add, subtract, words_up_to
 from collective.engine.rings.points import Points, Sum
-from collective.engine.singlets.actions import Action, Step, divisors
+from collective.engine.singlets.actions import Action, Adjoint, Step, divisors
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
 from collective.linalg.lifting import from_residues, moduli_for
@@ -58,6 +58,7 @@ class SingularPointsError(ArithmeticError):
     pass
 
 
+@lru_cache(maxsize=2**10)
 def _moduli(gaussian: Gaussian, bound: int) -> list[int]:
     return moduli_for(bound, (p for p in primes() if gaussian.pair_denominator % p))
 
@@ -100,12 +101,9 @@ class Elements:
         self._values = {m: self._points.values(b).astype(np.float32) for m, b in bases.items()}
         self._grams: dict[Word, StoredResidues] = {}
         self._duals: dict[Word, StoredResidues] = {}
-        self._adjoint = cache(self._adjoint_action)
+        self._residues = cache(Modulus(moduli).of)
+        self._adjoint = cache(lambda label: Adjoint(label, gaussian, self._points))
         self._multiples = cache(self._by_divisor)
-
-    def _adjoint_action(self, label: Label) -> Action:
-        conjugate = kind_of(label).conjugate_of(label)
-        return Action({(conjugate,): 1}, self._gaussian, self._points, label_degree(label))
 
     def _by_divisor(self, source: Word, first: int, most: int) -> list[_Multiples]:
         """For the source's basis from `first` on, and parts of at most so many factors."""
@@ -116,8 +114,7 @@ class Elements:
         found = []
         for part, group in members.items():
             rows, rests, counts = zip(*group, strict=True)
-            column = np.array(counts, dtype=object)[:, None]
-            weights = None if max(counts) == 1 else Modulus(self.moduli).of(column)
+            weights = None if max(counts) == 1 else np.array([*map(self._residues, counts)])
             lower = subtract(source, total_multidegree(part, self._gaussian.d))
             found.append(_Multiples(part, lower, np.array(rows), np.array(rests), weights))
         return found

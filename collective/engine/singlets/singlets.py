@@ -61,6 +61,8 @@ class Singlets:
 
     def _with_elements(self, operator: Sum, work: Callable[[Elements], Result]) -> Result:
         """About one set of points in a million fails for a block; then others are drawn."""
+        import scipy.linalg  # noqa: F401  (so that its own BLAS is there to be limited)
+
         for seed in range(1, _ATTEMPTS + 1):
             elements = self.reserve([operator])
             with suppress(SingularPointsError), blas_threads_for(3 * max(self.sizes.values())):

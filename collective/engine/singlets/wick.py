@@ -19,6 +19,8 @@ class Copies(NamedTuple):
     copied: Callable[[Label], Label]  # the same field of the copies
     identified: Callable[[Label], Label]  # with each copy replaced by its original
     laplacian: Laplacian  # 2∇·∇′, which contracts a letter only with its copy
+    dormant: Callable[[Label], Label]  # the same field of a third set, which nothing contracts
+    woken: Callable[[Label], Label | None]  # with one such letter made a copy, if it has any
 
 
 class Gaussian(Invariants):

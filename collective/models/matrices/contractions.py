@@ -18,9 +18,22 @@ _COPY = 2 * MAX_MATRICES  # from a matrix's character to that of its copy
 _MAX_CONTRACTED_LENGTH = 600
 
 
-def copied(loop: Loop) -> Loop:
+def copied(loop: Loop, sets: int = 1) -> Loop:
     """The same loop of independent copies of the matrices."""
-    return "".join(chr(ord(character) + _COPY) for character in loop)
+    return "".join(chr(ord(character) + sets * _COPY) for character in loop)
+
+
+def dormant(loop: Loop) -> Loop:
+    """Too far from both the matrices and their copies to be contracted."""
+    return copied(loop, 3)
+
+
+@lru_cache(maxsize=2**16)
+def woken(loop: Loop) -> Loop | None:
+    for place, character in enumerate(loop):
+        if ord(character) > 3 * _COPY:
+            return closed(loop[:place] + copied(character, -2) + loop[place + 1 :])
+    return None
 
 
 @lru_cache(maxsize=2**16)

@@ -143,8 +143,18 @@ def _weyl_steps(N: int, max_level: int) -> int:
     return _torus_size(N, max_level) * (max_level + 10) * (max_level + 10 * N)
 
 
+def _against_mirror_image(points: Integers, M: int) -> Integers:
+    """The sign of the first difference from the set of negatives, which has the same integrand."""
+    differences = points - np.sort(-points % M, axis=1)
+    first = (differences != 0).argmax(axis=1)
+    return np.asarray(np.sign(differences[np.arange(len(points)), first]))
+
+
 def _torus_points(N: int, M: int) -> Iterator[Integers]:
-    """Sets of N exponents modulo M with sum 0; as M is prime to N, one from each rotation class."""
+    """Sets of N exponents modulo M with sum 0; as M is prime to N, one from each rotation class.
+
+    Of two mirror images only one is given.
+    """
     tail = min(3, N - 1)
     tails = np.array([*itertools.combinations(range(M), tail)], dtype=np.int64)
     sums, waiting = tails.sum(axis=1), np.zeros((0, N), dtype=np.int64)
@@ -153,7 +163,8 @@ def _torus_points(N: int, M: int) -> Iterator[Integers]:
         last = (-sum(head) - sums[first:]) % M
         kept = last > tails[first:, -1]
         heads = np.broadcast_to(np.array(head, dtype=np.int64), (kept.sum(), len(head)))
-        waiting = np.vstack([waiting, np.column_stack([heads, tails[first:][kept], last[kept]])])
+        points = np.column_stack([heads, tails[first:][kept], last[kept]])
+        waiting = np.vstack([waiting, points[_against_mirror_image(points, M) >= 0]])
         while len(waiting) >= _POINTS_AT_ONCE:
             yield waiting[:_POINTS_AT_ONCE]
             waiting = waiting[_POINTS_AT_ONCE:]
@@ -181,10 +192,10 @@ def _weyl_tables(
             places = (gaps * len(points) + np.arange(len(points))).ravel()
             counts = np.bincount(places, minlength=M * len(points)).reshape(M, -1).astype(float)
             counts[0] = 1
-            results = []
+            results, copies = [], 1 + _against_mirror_image(points, M)
             for p, squared_distances, harmonics in tables:
                 modulus = modulo(p)
-                measure = np.repeat(modulus.of(pow(M, 1 - N, p)), len(points))
+                measure = modulus.times(copies, pow(M, 1 - N, p))
                 for gap in gaps:
                     modulus.times(measure, squared_distances[gap], out=measure)
                 # Newton's identities; the power sums are listed from the highest down.
@@ -195,7 +206,7 @@ def _weyl_tables(
                     modulus.times(total, pow(n, -1, p), out=series[n])
                 results.append((measure, series))
             yield results
-            advance(len(points))
+            advance(int(copies.sum()))
 
 
 def _moduli(N: int, d: int, max_level: int) -> list[int]:

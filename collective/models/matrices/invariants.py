@@ -85,7 +85,13 @@ class Matrices(GaussianRing):
     @property
     def copies(self) -> Copies:
         between = contractions.laplacian(self.is_traceless, between_copies=True)
-        return Copies(contractions.copied, contractions.identified, between)
+        return Copies(
+            contractions.copied,
+            contractions.identified,
+            between,
+            contractions.dormant,
+            contractions.woken,
+        )
 
     @property
     def pair_denominator(self) -> int:

@@ -11,7 +11,7 @@ from collective.algebra.products import Product, product, vectors_of
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.engine.singlets.wick import Copies
 
-_COPY = 2**21  # from the number of a vector to that of its copy
+_COPY = 2**20  # from the number of a vector to that of its copy
 
 
 def _laplacian(distance: int) -> Laplacian:
@@ -35,9 +35,16 @@ def _laplacian(distance: int) -> Laplacian:
     return Laplacian(splitting, joining)
 
 
+def _woken(label: Product) -> Product | None:
+    a, b = vectors_of(label)
+    return product(a, b - 2 * _COPY) if b > 3 * _COPY else None
+
+
 LAPLACIAN = _laplacian(0)
 COPIES = Copies(
     copied=lambda label: product(*(a + _COPY for a in vectors_of(label))),
     identified=lambda label: product(*(a % _COPY for a in vectors_of(label))),
     laplacian=_laplacian(_COPY),
+    dormant=lambda label: product(*(a + 3 * _COPY for a in vectors_of(label))),
+    woken=_woken,
 )
