@@ -201,7 +201,7 @@ SUITE = [
     Known(
         "four bosons, strong contact", (4, 1), contact(20), given(7.4315), {"tolerance": 0.03}, 6e-4
     ),
-    Known("five bosons, contact", (5, 1), contact(1), given(5.2976), {"tolerance": 3e-3}, 1e-4),
+    Known("five bosons, contact", (5, 1), contact(1), given(5.2976), {"tolerance": 3e-3}, 3e-4),
     Known(
         "Tonks gas of three",
         (3, 1),

@@ -30,7 +30,7 @@ class Estimate(NamedTuple):
     def __repr__(self) -> str:
         """The printed error also covers the rounding of the printed value."""
         if not (math.isfinite(self.value) and 0 < self.error < math.inf):
-            return f"{self.value:.6g}({self.error:g})"
+            return f"{self.value:.9g}({self.error:g})"
         value, error = Decimal(repr(float(self.value))), Decimal(repr(float(self.error)))
         place = max(error.adjusted(), value.adjusted() - 16)
         while True:

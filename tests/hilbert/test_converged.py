@@ -86,6 +86,22 @@ def test_a_large_N_shows_no_false_limit():
     assert (found.errors[0], found.is_converged) == (math.inf, False)
 
 
+def test_a_tolerance_below_rounding_ends_early():
+    with pytest.warns(RuntimeWarning, match="no more digits"):
+        found = C(1, 1, "phi(4)", k=1, tolerance=1e-20)
+    assert abs(found.energies[0] - 0.80377065123427) < found.errors[0] < 1e-11
+
+
+def test_complex_elements():
+    # The cubic term is a determinant, whose sign a reflection of one matrix changes.
+    V = "-tr([X,Y]^2 + [Y,Z]^2 + [X,Z]^2)/4 + {} I tr(X[Y,Z])/2"
+    found = C(2, 3, V.format(1), k=1, tolerance=0.05, model="SU(N)")
+    same = found.space.spectrum([found.potential, "-I tr(X[Y,Z])"], 1)
+    assert found.space.dim > 300
+    assert same == pytest.approx(found.history[-1][2], abs=1e-4)
+    assert found.energies < same
+
+
 def test_a_well_out_of_reach_is_named():
     with pytest.warns(RuntimeWarning, match="distant well"):
         found = C(1, 1, "phi(4)/10^5 - phi(3)/200", k=1, effort=0.01)

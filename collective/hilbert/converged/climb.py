@@ -12,6 +12,7 @@ from collective.hilbert.converged.frequency import basis_frequencies
 from collective.hilbert.converged.ladder import GUARDS, Rung, Stage, heights
 from collective.hilbert.converged.problem import Problem
 from collective.hilbert.converged.wells import wells_of
+from collective.linalg.arrays import Floats
 from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.support.accuracy import Estimate
 from collective.support.limits import TooLargeError
@@ -62,13 +63,15 @@ class Climb:
         is_contact = all(force.is_contact for force in problem.effective)
         return Decay(1.5 if is_contact else 1, is_monotone=False, is_regular=is_contact)
 
+    def _noise(self, rule: Rule) -> Floats:
+        solved = np.max([rung.levels[rule].errors + rung.noise for rung in self.rungs[-3:]], axis=0)
+        return np.asarray(solved + 2e-14 * abs(self.rungs[-1].levels[rule].values).max())
+
     def _by_rule(self, rule: Rule) -> list[Estimate]:
         rungs = self.rungs[-WINDOW:]
         spectra = np.array([rung.levels[rule].values for rung in rungs])
-        noise = np.max([rung.levels[rule].errors + rung.noise for rung in rungs[-3:]], axis=0)
-        noise += 2e-14 * abs(spectra[-1]).max()
         above = np.array([rung.level - self.first for rung in rungs], dtype=float)
-        return limits_of_levels(above, spectra, noise, self.decay)[: self.k]
+        return limits_of_levels(above, spectra, self._noise(rule), self.decay)[: self.k]
 
     def unreached_well(self) -> float | None:
         """The level at which the basis would hold a well that may have one of the energies."""
@@ -100,6 +103,15 @@ class Climb:
     @property
     def is_converged(self) -> bool:
         return bool(self.history) and all(e.error <= self._tolerance for e in self.history[-1])
+
+    @property
+    def _is_at_rounding(self) -> bool:
+        """Whether each error that is too large comes from the arithmetic alone."""
+        if len(self.rungs) < WINDOW + 2:
+            return False
+        errors = np.array([[e.error for e in known] for known in self.history[-3:]])
+        is_stuck = (errors[-1] <= 4 * self._noise("room")[: self.k]) & (errors[-1] > errors[0] / 2)
+        return bool((is_stuck | (errors[-1] <= self._tolerance)).all())
 
     def _plan(self, levels: list[int], stage: Stage | None, room: float) -> Plan | None:
         """The highest level that takes a few times the work of the last space, and is affordable.
@@ -151,6 +163,9 @@ class Climb:
         budget, spent, stage = effort * WORK, 0, None
         with progress(100, "work, in % of the effort") as advance:
             while not self.is_converged and (levels := self._levels_ahead()):
+                if self._is_at_rounding:
+                    self.obstacle = "floats hold no more digits"
+                    return
                 try:
                     if (plan := self._plan(levels, stage, budget - spent)) is None:
                         self.obstacle = f"effort={effort:g} allows no higher level"

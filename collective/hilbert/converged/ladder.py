@@ -22,7 +22,7 @@ _DENSE_STATES = 300
 
 # Steps of work, of about a nanosecond each.
 _PER_ELEMENT, _PER_STATE, _PER_FORCE = 400, 20_000, 3 * 10**8
-_PRODUCTS = 30  # for each vector and level
+_PRODUCTS = 11  # for each level
 
 
 def heights() -> Iterator[int]:
@@ -69,6 +69,8 @@ class Stage:
                 self._floors[: len(defects)] += defects
             if problem.external:
                 self._escape = forces.escape(problem.external, own)
+        waves = 1 if problem.d == 1 else 1 + level // 8
+        self._radial = _PER_FORCE * waves * (1 + level**2 // 3000) * bool(problem.effective)
         modes = len(self.space.orbitals) if problem.external else 0
         self._quadrature = (
             _PER_FORCE * len(terms.forces) + _PER_ELEMENT * len(problem.external) * modes**2
@@ -89,10 +91,12 @@ class Stage:
             _PER_ELEMENT * (self._operator.matrix.nnz + pairs)
             + _PER_STATE * size
             + self._quadrature
+            + self._radial
         )
 
     def solving_work(self, size: int, count: int) -> int:
-        return _PRODUCTS * count * (self._cost(size) + 40 * count * size) + 10**7
+        """A block of vectors shares each pass through the operator."""
+        return _PRODUCTS * ((count + 3) * self._cost(size) + 20 * count**2 * size) + 10**7
 
     def _levels(
         self, bare: Operator, pairs: Apply | None, count: int, start: Values | None, accuracy: float

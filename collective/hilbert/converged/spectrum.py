@@ -193,7 +193,9 @@ def converged_spectrum(
     if not result.is_converged:
         worst, level = result.errors.max(), result.space.max_level
         known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
-        if (needed := climb.unreached_well()) is not None:
+        if (needed := climb.unreached_well()) == math.inf:
+            known = "no error is known, as there are too many coordinates to search for wells"
+        elif needed is not None:
             known = f"a distant well may hold lower levels, which would take level {needed:.0f}"
         warnings.warn(
             f"the tolerance {goal:g} was not reached: at level {level} {known}, "

@@ -70,7 +70,8 @@ def lowest_vectors(apply: Apply, size: int, k: int, max_products: float = math.i
 
 
 def residual_norms(images: Values, values: Floats, vectors: Values) -> Floats:
-    return np.asarray(np.hypot.reduce(images - vectors * values, axis=0))  # squares could overflow
+    sizes = abs(images - vectors * values)
+    return np.asarray(np.hypot.reduce(sizes, axis=0))  # squares could overflow
 
 
 def judged(apply: Apply, vectors: Floats, magnitudes: Floats, k: int) -> Levels:
