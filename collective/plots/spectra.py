@@ -84,8 +84,6 @@ def _converged(
     space: FockSpace, potential: Potential, k: SupportsIndex, **more: Any
 ) -> ConvergedSpectrum:
     """For the trap and the sector of a space."""
-    if space.multidegree:
-        raise ValueError("a single multidegree has no max_level to raise")
     limit = space._resources.memory_limit
     return converged_spectrum(
         space.N, space.d, potential, k, memory_limit=limit, **space._options, **more

@@ -152,6 +152,7 @@ def test_small_sectors_and_the_memory_limit():
         ((2, 1, "phi(3) + phi(4)"), {"parity": 1}, "leaves the sector"),
         ((2, 1, 0), {"parity": -1, "model": "O(N)"}, "no states"),
         ((2, 1, cf.contact(1)), {"model": "U(N)"}, "that is for"),
+        ((2, 1, 0), {"multidegree": 4}, "no level to raise"),
         ((2, 1, 0), {"tolerance": 0}, "tolerance must be positive"),
         ((2, 1, 0), {"effort": "much"}, "effort must be"),
     ],

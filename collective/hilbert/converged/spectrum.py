@@ -156,6 +156,7 @@ def converged_spectrum(
     parity: int | str | None = None,
     angular_momentum: SupportsIndex | None = None,
     intrinsic: bool = False,
+    multidegree: None = None,
     memory_limit: MemoryLimit = None,
 ) -> ConvergedSpectrum:
     """The lowest k energies of H + potential itself, and not of a truncation, with their errors.
@@ -175,6 +176,8 @@ def converged_spectrum(
         _positive(tolerance, "tolerance"),
         _positive(effort, "effort"),
     )
+    if multidegree is not None:
+        raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
     sector = {"parity": parity, "angular_momentum": angular_momentum, "intrinsic": intrinsic}
     problem = Problem.read(
         particles(N),
