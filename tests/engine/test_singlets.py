@@ -1,5 +1,6 @@
 """Elements at points modulo primes, against the loop equations in exact fractions."""
 
+import itertools
 import math
 from fractions import Fraction
 
@@ -10,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import collective as cf
+from collective.algebra.fields import total_multidegree
 from collective.algebra.polynomial import adjoint, multiply
 from collective.algebra.words import add, words_up_to
 from collective.engine.gaussian.moments import Moments
@@ -63,6 +65,22 @@ def test_every_block(gaussian, text):
                 assert fractions(elements.element(raising, source, shift)) == expected
                 compared += 1
     assert compared > 3
+
+
+@pytest.mark.parametrize(("gaussian", "text"), CASES)
+def test_the_bound_holds_without_the_slack_of_a_prime(gaussian, text):
+    singlets, (operator, _) = singlets_of(gaussian, 6), as_sum(read_polynomial(text).polynomial)
+    elements = singlets.reserve([operator])
+    raising, own = (
+        elements.raising(operator),
+        [total_multidegree(f, gaussian.d) for f, _ in operator],
+    )
+    for source, shift in itertools.product(singlets.bases, raising.parts):
+        if (target := add(source, shift)) in singlets.bases:
+            bound = max(gaussian.element_bound(add(add(source, target), m), operator) for m in own)
+            assert (
+                max(map(abs, elements.element(raising, source, shift).integers.entries())) <= bound
+            )
 
 
 def test_too_few_primes_are_an_error():

@@ -39,17 +39,19 @@ class Gaussian(Invariants):
         """Each contraction is an integer over this."""
         return 2
 
-    @property
-    def pair_bound(self) -> int:
-        """On that integer. A contraction closes at most one index."""
-        return self.N
-
     def element_bound(self, multidegree: Word, operator: Sum) -> int:
         """On an element times its denominator, where all fields together have this multidegree.
 
-        It is (the pairings)·pair_bound^pairs, times one more closed index for each letter of the
-        operator.
+        A monomial of degree n is a tensor of norm N^(n/2) at most, and so is its traceless part.
+        One pairing is at most the product of the three norms, times N for each pair within the
+        operator. No two letters of one completion are paired, so once the operator's letters have
+        their partners, the bra's are matched with the ket's.
         """
-        pairings = math.prod(math.prod(range(n - 1, 0, -2)) for n in multidegree)
-        own = sum(abs(c) * self.N ** total_degree(factors) for factors, c in operator)
-        return int(pairings * self.pair_bound ** (sum(multidegree) // 2) * own)
+        letters = sum(multidegree)
+        every_pairing = math.prod(math.prod(range(n - 1, 0, -2)) for n in multidegree)
+        matchings = math.prod(math.factorial(n // 2) for n in multidegree)
+        terms = ((abs(c), total_degree(factors)) for factors, c in operator)
+        total = sum(
+            c * self.N ** (n // 2) * min(every_pairing, letters**n * matchings) for c, n in terms
+        )
+        return int(total * (self.N * self.pair_denominator // 2) ** (letters // 2))

@@ -98,10 +98,6 @@ class Matrices(GaussianRing):
         """A pair of traceless matrices has a second term, in 1/N."""
         return 2 * self.N if self.is_traceless else 2
 
-    @property
-    def pair_bound(self) -> int:
-        return 2 * self.N**2 if self.is_traceless else self.N
-
     # Primaries
 
     @property
