@@ -194,8 +194,10 @@ SUITE = [
         lambda: [busch(-10) + n + 0.5 for n in range(3)],
         uncertainty=1e-10,
     ),
-    Known("Taut's dot", (2, 2), pair("1/r"), given(3.0)),
-    Known("Taut's atom, strong", (2, 3), pair("1/r"), given(0.5), {"frequency": "1/10"}),
+    Known("Taut's dot", (2, 2), pair("1/r"), given(3.0), {"effort": 0.2}),
+    Known(
+        "Taut's atom, strong", (2, 3), pair("1/r"), given(0.5), {"frequency": "1/10", "effort": 0.2}
+    ),
     Known("three bosons, contact", (3, 1), contact(1), given(2.389004), ROUGH, 2e-6),
     Known("three bosons, strong contact", (3, 1), contact(20), given(4.24009), ROUGH, 2e-5),
     Known(

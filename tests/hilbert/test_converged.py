@@ -130,6 +130,11 @@ def test_a_potential_without_a_ground_state_is_refused(N, d, potential):
         C(N, d, potential, k=1, effort=0.02)
 
 
+def test_a_singular_centre_is_no_bottomless_pit():
+    one, two = (C(N, 1, ext("-1/sqrt(r)"), k=1, tolerance=0.2).estimates[0] for N in (1, 2))
+    assert abs(two.value - 2 * one.value) < two.error + 2 * one.error
+
+
 def test_a_force_may_hold_what_the_polynomial_does_not():
     found = C(1, 1, ["-phi(2)", ext("x^4")], k=1)
     assert abs(found.energies - on_a_line(lambda x: x**4 - x * x, 1, 6)) < found.errors

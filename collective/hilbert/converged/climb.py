@@ -34,9 +34,11 @@ class Climb:
         self.first, self._count = problem.first_level(k + GUARDS)
         self.k, self._tolerance = min(k, self._count), tolerance
         self._wells = wells_of(problem)
-        is_smooth = problem.pairs and problem.has_smooth_pairs()
-        is_exact = problem.N == 2 and len(set(problem.trap)) == 1
-        self.problem = problem.with_bare_pairs() if is_smooth and not is_exact else problem
+        # For two particles alone in a round trap, the effective force is exact at once.
+        is_alone = not (problem.polynomial or problem.external)
+        is_exact = problem.N == 2 and is_alone and len(set(problem.trap)) == 1
+        is_bare = problem.pairs and not is_exact and problem.has_smooth_pairs()
+        self.problem = problem.with_bare_pairs() if is_bare else problem
         self.frequencies = basis_frequencies(self.problem, self.first, self.k)
         self.rules: list[Rule] = ["room"]
         if self.problem.effective and problem.N > 2:
@@ -50,14 +52,13 @@ class Climb:
     def decay(self) -> Decay:
         """An effective contact force leaves level^(−3/2), if nothing but a trap acts besides.
 
-        Any steeper potential changes the cutoff that the force was made for, and leaves 1/√level.
+        A steeper potential changes the cutoff that the force was made for, and leaves 1/√level.
         """
         problem = self.problem
         if not problem.effective:
-            has_forces = bool(problem.external or problem.pairs)
-            return Decay(
-                1 if has_forces else 6, True, is_regular=problem.degree <= 4 and not has_forces
-            )
+            if problem.external or problem.pairs:
+                return Decay(1, is_monotone=True, is_regular=False)
+            return Decay(6, is_monotone=True, is_regular=problem.degree <= 4)
         if problem.external or problem.degree > 2:
             return Decay(0.5, is_monotone=False, is_regular=False)
         is_contact = all(force.is_contact for force in problem.effective)
@@ -78,9 +79,8 @@ class Climb:
         values, N, d = self.rungs[-1].levels[self.rules[0]].values, self.problem.N, self.problem.d
         frequencies, model = np.array(self.frequencies, dtype=float), self.problem.model
         # A fermion that leaves home takes the Fermi energy with it, which is above the mean.
-        fermi = (
-            model.ground_level(N, d) - model.ground_level(max(1, N - 1), d)
-        ) * frequencies.max()
+        top_quanta = model.ground_level(N, d) - model.ground_level(max(1, N - 1), d)
+        fermi = top_quanta * frequencies.max()
         needed = [
             well.level(frequencies)
             for well in self._wells
@@ -137,9 +137,8 @@ class Climb:
 
     def _levels_ahead(self) -> list[int]:
         done = self.rungs[-1].level if self.rungs else -1
-        levels = (
-            self.first + h for h in itertools.takewhile(lambda h: h <= _MAX_HEIGHT, heights())
-        )
+        allowed = itertools.takewhile(lambda height: height <= _MAX_HEIGHT, heights())
+        levels = (self.first + height for height in allowed)
         ahead = (level for level in levels if level > done)
         if not self.rungs:
             ahead = (n for n in ahead if self.problem.space(n, self.frequencies).dim >= self._count)
@@ -150,8 +149,10 @@ class Climb:
         spent = stage.building_work + stage.space._basis.preparation
         for level in levels:
             below = self.rungs[-1] if self.rungs else None
+            # The solver need only be well ahead of what is known so far.
             known = min((e.error for e in self.history[-1]), default=0) if below else 0
-            accuracy = min(1e-5, max(self._tolerance, known / 100 if known < math.inf else 0) / 300)
+            goal = max(self._tolerance, known / 100 if known < math.inf else 0)
+            accuracy = min(1e-5, goal / 300)
             self.rungs.append(rung := stage.rung(level, self.rules, self._count, below, accuracy))
             self.history.append(self._estimates())
             spent += len(self.rules) * stage.solving_work(rung.size, self._count)
@@ -181,8 +182,5 @@ class Climb:
                     self.obstacle = f"at the next level, {error}"
                     return
                 self.warnings = [*stage.warnings, *(w.message for w in caught)]
-                advance(
-                    min(100, int(100 * (spent + work) / budget))
-                    - min(100, int(100 * spent / budget))
-                )
-                spent += work
+                before, spent = spent, spent + work
+                advance(min(100, int(100 * spent / budget)) - int(100 * before / budget))

@@ -117,7 +117,7 @@ class Problem:
                 terms.append(sympy.expand((true**2 - own**2) / 2 * square))
         return sympy.Add(*terms)
 
-    def potential(self, frequencies: Frequencies) -> list[Any]:
+    def potential(self, frequencies: Frequencies) -> list[Potential]:
         """With which a space of these frequencies has the physical Hamiltonian."""
         polynomial = to_expr(self.polynomial) + self.trap_difference(frequencies)
         return [polynomial, *self.external, *self.pairs]

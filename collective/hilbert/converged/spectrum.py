@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 
@@ -42,7 +42,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     is_converged: bool
     history: Table
     space: FockSpace
-    potential: list[Any]
+    potential: list[Potential]
     vectors: Values
     _earlier: tuple[tuple[int, Values], ...]  # the last heights above the first level, with vectors
     _clusters: tuple[int, ...]  # for each computed level, the first with the same energy
