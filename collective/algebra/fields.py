@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any, ClassVar, SupportsIndex, TypeAlias
+from typing import ClassVar, SupportsIndex, TypeAlias
 
 import flint
 import sympy
@@ -119,7 +119,7 @@ class phi(Field, label_type=tuple):
 
     __slots__ = ()
 
-    def __new__(cls, *indices: Any) -> Any:
+    def __new__(cls, *indices: object) -> Expr:
         return field(as_word(indices[0] if len(indices) == 1 else indices, name="phi"))
 
     @staticmethod
@@ -194,7 +194,7 @@ def optional_particles(value: SupportsIndex | None) -> int | None:
     return particles(value)
 
 
-def particle_symbol(value: int | None) -> Any:
+def particle_symbol(value: int | None) -> int | Expr:
     return N if value is None else value
 
 

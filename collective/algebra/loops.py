@@ -4,9 +4,8 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
 
-from collective.algebra.fields import Field, field
+from collective.algebra.fields import Expr, Field, field
 from collective.algebra.words import Word
 from collective.support.arguments import integer, is_list
 from collective.support.limits import require_at_most
@@ -39,7 +38,7 @@ def reverse(loop: Loop) -> Loop:
     return closed(loop[::-1])
 
 
-def as_matrix_word(value: Any) -> str:
+def as_matrix_word(value: object) -> str:
     """From text such as "XXY" or "X^2 Y", from matrix numbers, or from a loop."""
     if isinstance(value, tr):
         return str(value.label)
@@ -83,7 +82,7 @@ class tr(Field, label_type=str):
     __slots__ = ()
     plural = "loops"
 
-    def __new__(cls, *word: Any) -> Any:
+    def __new__(cls, *word: object) -> Expr:
         return field(closed("".join(map(as_matrix_word, word))))
 
     @staticmethod

@@ -11,6 +11,7 @@ from collective.algebra.factors import Factors, runs
 from collective.algebra.fields import Expr, Field, field
 from collective.algebra.words import Word, Words
 from collective.support.display import display_math
+from collective.support.public import Reduced
 
 
 class Monomial(ActsAsExpression, ABC):
@@ -67,7 +68,7 @@ class Monomial(ActsAsExpression, ABC):
             self._hash = hash(self.as_expr())
         return self._hash
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return Monomial, (tuple(map(field, self.factors)), self._multidegree)
 
     def __repr__(self) -> str:

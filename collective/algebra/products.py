@@ -1,9 +1,8 @@
 """Scalar products, the fields of vector models. A label packs two numbers into one integer."""
 
 from collections.abc import Iterable
-from typing import Any
 
-from collective.algebra.fields import Field, field
+from collective.algebra.fields import Expr, Field, field
 from collective.algebra.words import Word
 from collective.support.arguments import MAX_DIMENSIONS, integer, is_list
 from collective.support.limits import require_at_most
@@ -21,7 +20,7 @@ def vectors_of(label: Product) -> tuple[int, int]:
     return divmod(label, _BASE)
 
 
-def as_pair(value: Any) -> tuple[int, int]:
+def as_pair(value: object) -> tuple[int, int]:
     """From two numbers of vectors, in their order, or from a σ."""
     if isinstance(value, sigma):
         return vectors_of(value.label)
@@ -43,7 +42,7 @@ class sigma(Field, label_type=int):
     __slots__ = ()
     plural = "scalar products"
 
-    def __new__(cls, *vectors: Any) -> Any:
+    def __new__(cls, *vectors: object) -> Expr:
         return field(product(*as_pair(vectors[0] if len(vectors) == 1 else vectors)))
 
     @staticmethod

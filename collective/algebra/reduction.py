@@ -10,6 +10,7 @@ from sympy.core.sympify import converter
 from collective.algebra.expressions import ActsAsExpression
 from collective.algebra.fields import Expr
 from collective.support.display import SHOWN_TERMS, brief, display_math, long_integers, omitted
+from collective.support.public import Reduced
 
 
 class Reduction(ActsAsExpression, dict[Any, Expr]):
@@ -25,7 +26,7 @@ class Reduction(ActsAsExpression, dict[Any, Expr]):
         """Σ coefficient·secondary, with the coefficients kept in brackets."""
         return sympy.Add(*(c * secondary.as_expr() for secondary, c in self.items()))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return Reduction, (list(self.items()),)
 
     def __iter__(self) -> Iterator[Any]:

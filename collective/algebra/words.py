@@ -3,7 +3,7 @@
 import itertools
 import operator
 from collections.abc import Iterable, Iterator
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 from collective.support.arguments import integer, is_list
 
@@ -12,7 +12,7 @@ Words = tuple[Word, ...]  # sorted, with repeats
 WordLike = SupportsIndex | Iterable[SupportsIndex]
 
 
-def as_word(value: Any, d: int | None = None, name: str = "a word") -> Word:
+def as_word(value: object, d: int | None = None, name: str = "a word") -> Word:
     """Read a sequence of non-negative integers, or a single one for d = 1."""
     entries = value if is_list(value) else [value]
     word = tuple(integer(entry, f"an index of {name}") for entry in entries)
@@ -23,7 +23,7 @@ def as_word(value: Any, d: int | None = None, name: str = "a word") -> Word:
     return word
 
 
-def as_words(values: Iterable[Any], d: int | None = None) -> Words:
+def as_words(values: Iterable[object], d: int | None = None) -> Words:
     words = tuple(sorted(as_word(value, d) for value in values))
     common_dimension(words)
     return words

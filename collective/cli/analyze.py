@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from collective.algebra.building import to_expr
 from collective.algebra.factors import runs
@@ -13,7 +12,7 @@ from collective.algebra.polynomial import MAX_TERMS
 from collective.algebra.words import words_up_to
 from collective.cli import options as shared
 from collective.cli.options import Commands, Options
-from collective.cli.output import WIDTH, print_json, print_list, save_plot
+from collective.cli.output import WIDTH, Report, print_json, print_list, save_plot
 from collective.dynamics.eigenstates import check_eigenstate, eigenstate
 from collective.engine.model import Model
 from collective.engine.relations import Relations
@@ -67,7 +66,7 @@ def _require_listable(model: Model, N: int, d: int, max_degree: int) -> None:
     require_at_most(terms, 20 * MAX_TERMS, work, "terms")
 
 
-def _relations(model: Model, N: int, d: int, degrees: int) -> list[dict[str, Any]]:
+def _relations(model: Model, N: int, d: int, degrees: int) -> list[Report]:
     found, source = [], able(model, Relations)
     top = source.relation_degree(N, degrees)
     multidegrees = words_up_to(top, (top,) * d) if degrees else []
@@ -90,7 +89,7 @@ def _relations(model: Model, N: int, d: int, degrees: int) -> list[dict[str, Any
     return found
 
 
-def _numerator(ring: InvariantRing) -> list[dict[str, Any]]:
+def _numerator(ring: InvariantRing) -> list[Report]:
     """By degree alone where the primaries mix multidegrees, as finer counts depend on the basis."""
     counts = Counter(ring._parts.grade(s.multidegree) for s in ring.secondaries)
     return [
@@ -99,9 +98,9 @@ def _numerator(ring: InvariantRing) -> list[dict[str, Any]]:
     ]
 
 
-def _report(ring: InvariantRing, relations: list[dict[str, Any]], cutoffs: bool) -> dict[str, Any]:
+def _report(ring: InvariantRing, relations: list[Report], cutoffs: bool) -> Report:
     series = molien(ring.N, ring.d, model=ring.model)
-    report: dict[str, Any] = {
+    report: Report = {
         "N": ring.N,
         "d": ring.d,
         "model": ring.model,
@@ -128,7 +127,7 @@ def _one_line(text: str) -> str:
     return text[: max(ends, default=WIDTH - 5)] + "..."
 
 
-def _print_relations(degree: int, relations: Sequence[dict[str, Any]], in_full: bool) -> None:
+def _print_relations(degree: int, relations: Sequence[Report], in_full: bool) -> None:
     good = sum(relation["is_eigenstate"] for relation in relations)
     print(
         f"\nTrace relations of degree {degree}: {len(relations)}, of which {good} are eigenstates "
@@ -157,7 +156,7 @@ def _term(count: int, multidegree: Sequence[int] = (), degree: int = 0) -> str:
     return "*".join([str(count)] * (count > 1) + powers) or "1"
 
 
-def _print_report(report: dict[str, Any], in_full: bool) -> None:
+def _print_report(report: Report, in_full: bool) -> None:
     shown = None if in_full else _SHOWN_ITEMS
     print(model_for(report["model"]).title.format(**report))
     for degree, group in itertools.groupby(report["relations"], lambda r: sum(r["multidegree"])):

@@ -3,13 +3,12 @@
 import os
 import re
 from contextlib import suppress
-from typing import Any
 
 from collective.algebra.fields import dimension_of
 from collective.cli import inputs
 from collective.cli import options as shared
 from collective.cli.options import Commands, Options
-from collective.cli.output import print_json
+from collective.cli.output import Report, print_json
 from collective.dynamics.eigenstates import check_eigenstate
 from collective.dynamics.relations import vanishes
 from collective.models.table import model_for
@@ -44,7 +43,7 @@ def _text(options: Options) -> tuple[str, str]:
     return "the argument (no file has that name)", source
 
 
-def _describe(result: dict[str, Any], N: int | None) -> str:
+def _describe(result: Report, N: int | None) -> str:
     verdict = f"eigenstate, energy {result['energy']}"
     if not result["is_eigenstate"]:
         verdict = f"not an eigenstate, residual {brief(result['residual'])}"

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 from collective.models.table import MODELS
 from collective.notation.export import FORMATS
 from collective.support.arguments import integer
+from collective.support.parallel import Workers
 
 Commands: TypeAlias = Any  # argparse's group of subcommands has no public type
 Options = argparse.Namespace
@@ -75,7 +76,7 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 
 
 @contextmanager
-def executor(options: Options) -> Iterator[Any]:
+def executor(options: Options) -> Iterator[Workers]:
     if options.scheduler is not None:
         try:
             from distributed import Client

@@ -6,23 +6,25 @@ import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from collective import plots
 from collective.cli.options import Options
 from collective.support.display import Table, long_integers
 from collective.support.files import atomic_write, require_writable
 
+Report: TypeAlias = dict[str, Any]  # what is printed as a JSON object
+
 WIDTH = 100
 
 
 @long_integers()
-def print_json(data: dict[str, Any]) -> None:
+def print_json(data: Report) -> None:
     """Expressions, and numbers with more digits than a float, become text."""
     print(json.dumps(data, default=str))
 
 
-def records(table: Table) -> list[dict[str, Any]]:
+def records(table: Table) -> list[Report]:
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
 

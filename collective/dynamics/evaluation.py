@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from collective.algebra.constants import rounded
 from collective.algebra.factors import Factors, runs
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, as_sympy, require_numerical
 from collective.engine.evaluation import Evaluation
-from collective.linalg.balls import enclosure, nearest_float, rising_bits, working_bits
+from collective.linalg.arrays import Values
+from collective.linalg.balls import Ball, enclosure, nearest_float, rising_bits, working_bits
 from collective.models.table import able, model_for, read
 from collective.notation.reading import ExprLike, labels_of, read_expr
 from collective.support.limits import require_at_most
@@ -41,7 +42,7 @@ def _entry(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _positions(positions: ArrayLike) -> NDArray[Any]:
+def _positions(positions: ArrayLike) -> Values:
     """Floats as an array of floats; anything else as Python objects, which cannot overflow."""
     if isinstance(positions, np.ndarray) and positions.dtype.kind in "fc":
         return np.asarray(positions, np.result_type(positions, np.float64))
@@ -58,7 +59,7 @@ class _Evaluator(NamedTuple):
     axes: tuple[int, ...]  # those of one configuration
 
     def __call__(
-        self, polynomial: Mapping[Factors, Any], x: NDArray[Any], convert: Callable[[Any], Any]
+        self, polynomial: Mapping[Factors, Any], x: Values, convert: Callable[[Any], Any]
     ) -> Any:
         values = cache(lambda label: self.model.field_values(label, x))
         total = np.zeros(x.shape[: -len(self.axes)], dtype=x.dtype)[()]
@@ -70,7 +71,7 @@ class _Evaluator(NamedTuple):
         return total
 
 
-def _ball(value: Any) -> Any:
+def _ball(value: object) -> Ball:
     if isinstance(value, np.generic):  # a long double
         return _ball(Fraction(*value.real.as_integer_ratio())) + 1j * _ball(
             Fraction(*value.imag.as_integer_ratio())
@@ -78,9 +79,7 @@ def _ball(value: Any) -> Any:
     return flint.acb(value) if isinstance(value, float | complex) else enclosure(as_sympy(value))
 
 
-def _correctly_rounded(
-    evaluator: _Evaluator, polynomial: Polynomial, point: NDArray[Any]
-) -> complex:
+def _correctly_rounded(evaluator: _Evaluator, polynomial: Polynomial, point: Values) -> complex:
     for bits in rising_bits(300):
         with working_bits(bits):
             balls = np.array([_ball(value) for value in point.flat], dtype=object)
@@ -91,7 +90,7 @@ def _correctly_rounded(
     raise ValueError("the value cancels too deeply to round; give exact positions")
 
 
-def _in_floats(evaluator: _Evaluator, polynomial: Polynomial, x: NDArray[Any]) -> Any:
+def _in_floats(evaluator: _Evaluator, polynomial: Polynomial, x: Values) -> Any:
     """In NumPy; and again in balls where a bound says that rounding or the range may have hurt."""
     weights = {words: rounded(as_sympy(c)) for words, c in polynomial.items()}
     is_complex = any(c.imag for c in weights.values()) or (

@@ -1,7 +1,7 @@
 """The collective Hamiltonian of the oscillator, and its joining and splitting parts."""
 
 from fractions import Fraction
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import sympy
 
@@ -30,7 +30,7 @@ from collective.notation.reading import (
 )
 from collective.support.arguments import dimensions, integer
 from collective.support.display import brief, display_math
-from collective.support.public import call
+from collective.support.public import Reduced, call
 
 _MAX_FORMULA_FIELDS = 200
 
@@ -63,7 +63,7 @@ class Hamiltonian:
         self.model, self._laplacian = self._model.name, able(self._model, Contracting).laplacian()
         self._is_open = model is None  # then the fields that it is called on choose the model
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return call(Hamiltonian, self.d, self.N, model=None if self._is_open else self.model)
 
     @property

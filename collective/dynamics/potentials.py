@@ -25,9 +25,9 @@ def read_coupling(value: object) -> Expr:
     return sympy.oo if is_infinity(value) else real_number(value, "a coupling")
 
 
-def scaled(potential: Potential, coupling: Expr) -> list[Any]:
+def scaled(potential: Potential, coupling: Expr) -> list[Potential]:
     """coupling·potential, term by term."""
-    terms = []
+    terms: list[Potential] = []
     for term in flattened(potential):
         if isinstance(term, Interaction):
             terms.append(term.times(coupling))

@@ -10,7 +10,7 @@ import sympy
 
 from collective.algebra.polynomial import Coefficient, as_float, as_sympy
 from collective.linalg.arrays import Floats, Integers, Sparse, Values, index_type
-from collective.linalg.balls import enclosure
+from collective.linalg.balls import Ball, enclosure
 from collective.support.resources import Resources
 
 
@@ -55,7 +55,7 @@ def _float_root(square: Fraction | int) -> float:
         raise ValueError("a matrix element is too large for floats; use exact=True") from None
 
 
-def _ball(coefficient: Coefficient) -> Any:
+def _ball(coefficient: Coefficient) -> Ball:
     ball = enclosure(as_sympy(coefficient))
     return ball.real if ball.imag.is_zero() else ball
 

@@ -90,7 +90,7 @@ class Decomposition(ABC):
     def jacobian(self) -> Jacobian: ...
 
     @abstractmethod
-    def progress_made(self) -> Any:
+    def progress_made(self) -> object:
         """What has been computed, as plain data for a pickle."""
 
     @abstractmethod

@@ -8,7 +8,7 @@ from typing import Any, SupportsIndex
 
 import numpy as np
 import sympy
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from collective.algebra.building import monomial_expr, to_expr
 from collective.algebra.polynomial import as_float, as_sympy
@@ -21,7 +21,7 @@ from collective.hilbert.evolution import Evolution
 from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.operators import Operators
 from collective.hilbert.options import Frequency, read_cut, read_frequencies
-from collective.linalg.arrays import Floats
+from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
@@ -30,7 +30,7 @@ from collective.support.arguments import dimensions, integer, particles, precisi
 from collective.support.display import Listing, Summarised, Table, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
 from collective.support.progress import tracked
-from collective.support.public import call
+from collective.support.public import Reduced, call
 from collective.support.resources import Resources
 
 MAX_TABLE_CELLS = 100_000
@@ -97,7 +97,7 @@ class FockSpace(Evolution, Summarised):
         limit = self._resources.memory_limit
         return FockSpace(self.N, self.d, max_level, memory_limit=limit, **self._options)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         limit = self._resources.memory_limit
         return call(FockSpace, self.N, self.d, self.max_level, memory_limit=limit, **self._options)
 
@@ -121,7 +121,7 @@ class FockSpace(Evolution, Summarised):
         [0, 0, 0, 4, 14]
         """
         counts, free = self._basis.counts(), self._basis.free_counts()
-        columns: dict[str, list[Any]] = {"level": list(counts)}
+        columns: dict[str, list[object]] = {"level": list(counts)}
         if len(frequencies := set(self._operators.frequencies)) == 1:
             ground, unit = self._operators.model.ground_energy(self.N, self.d), frequencies.pop()
             columns["energy"] = [unit * (ground + level) for level in counts]
@@ -141,7 +141,7 @@ class FockSpace(Evolution, Summarised):
         """The emergent basis, with the same multidegree at each index; see `HironakaState`."""
         return Listing(self._polynomials.hironaka_states())
 
-    def index(self, state: Any) -> int:
+    def index(self, state: object) -> int:
         """The place in `states` of a state, of {level: occupation}, or of a list of words.
 
         >>> import collective as cf
@@ -153,7 +153,7 @@ class FockSpace(Evolution, Summarised):
             raise ValueError(f"{state} lies outside {self}")
         return place
 
-    def vector(self, P: ExprLike, *, exact: bool = False) -> Any:
+    def vector(self, P: ExprLike, *, exact: bool = False) -> Values | sympy.Matrix:
         """The components of PΨ0 in `states`: a NumPy array, or a SymPy column if `exact`.
 
         >>> import collective as cf
@@ -224,7 +224,7 @@ class FockSpace(Evolution, Summarised):
         }
         return sympy.Matrix(sympy.SparseMatrix(self.dim, self.dim, entries))
 
-    def matrix(self, expr: Potential, *, exact: bool = False) -> Any:
+    def matrix(self, expr: Potential, *, exact: bool = False) -> Sparse | sympy.Matrix:
         """⟨i|expr|j⟩ of the untruncated operator: a SciPy CSR array, or a SymPy matrix if `exact`.
 
         >>> import collective as cf
@@ -233,7 +233,7 @@ class FockSpace(Evolution, Summarised):
         """
         return self._operators.matrix(self._operators.terms(expr), exact, with_trap=False)
 
-    def expectation(self, operator: Any, vector: ArrayLike) -> float | complex:
+    def expectation(self, operator: Potential, vector: ArrayLike) -> float | complex:
         """⟨v|operator|v⟩/⟨v|v⟩, for a polynomial, a force or a matrix.
 
         The state may be a column too, or mixed: a dim × dim matrix ρ gives Tr(ρ·operator)/Tr ρ.
@@ -250,7 +250,7 @@ class FockSpace(Evolution, Summarised):
             value = complex(np.vdot(state, self.matrix(operator) @ state))
         return value if abs(value.imag) > 1e-13 * (1 + abs(value.real)) else value.real
 
-    def creation(self, word: WordLike | str, *, exact: bool = False) -> Any:
+    def creation(self, word: WordLike | str, *, exact: bool = False) -> Sparse | sympy.Matrix:
         """The collective creation operator: the word's field with a† in place of each x.
 
         >>> import collective as cf
@@ -262,7 +262,7 @@ class FockSpace(Evolution, Summarised):
         self._operators.require_exact_size()
         return self._operators.exact(self._basis.creation(word, EXACT))
 
-    def annihilation(self, word: WordLike | str, *, exact: bool = False) -> Any:
+    def annihilation(self, word: WordLike | str, *, exact: bool = False) -> Sparse | sympy.Matrix:
         """The transpose of `creation`.
 
         >>> import collective as cf
@@ -272,7 +272,9 @@ class FockSpace(Evolution, Summarised):
         transposed = self.creation(word, exact=exact).T
         return transposed if exact else transposed.tocsr()
 
-    def hamiltonian(self, potential: Potential = 0, *, exact: bool = False) -> Any:
+    def hamiltonian(
+        self, potential: Potential = 0, *, exact: bool = False
+    ) -> Sparse | sympy.Matrix:
         """The matrix of H + potential, for a polynomial, a force, or a list of such terms.
 
         >>> import collective as cf
@@ -295,7 +297,7 @@ class FockSpace(Evolution, Summarised):
 
     def spectrum(
         self, potential: Potential = 0, k: SupportsIndex = 6, *, digits: SupportsIndex | None = None
-    ) -> NDArray[Any]:
+    ) -> Values:
         """The lowest k eigenvalues of `hamiltonian(potential)`, ascending, with degenerate copies.
 
         They are upper bounds on the true energies, unless a force is effective. A space of fewer

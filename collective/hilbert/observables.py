@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from collective.algebra.words import Word, as_word
 from collective.engine.basis import Basis
 from collective.engine.entries import FLOATS, nonzero_entries
 from collective.engine.forces import OneBody
 from collective.hilbert.operators import Operators
-from collective.linalg.arrays import Floats, Sparse
+from collective.linalg.arrays import Floats, Sparse, Values
 from collective.support.display import Listing
 from collective.support.limits import refusing_if_memory_ends
 
@@ -29,7 +29,7 @@ class Observables:
             )
         return entries
 
-    def _state(self, vector: ArrayLike) -> NDArray[Any]:
+    def _state(self, vector: ArrayLike) -> Values:
         """A user's vector, with norm 1."""
         state = np.array(self._entries_of(np.asarray(vector)), dtype=complex)
         if not 0 < (largest := abs(state.view(float)).max(initial=0)) < np.inf:
@@ -37,7 +37,7 @@ class Observables:
         state = (state.view(float) / largest).view(complex)  # squares could leave the floats
         return np.asarray((state if state.imag.any() else state.real) / np.linalg.norm(state))
 
-    def _mixed_state(self, matrix: Any) -> NDArray[Any]:
+    def _mixed_state(self, matrix: ArrayLike | Sparse) -> Values:
         """A user's density matrix, with trace 1."""
         rho = np.array(matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=complex)
         trace = rho.trace().real
@@ -94,7 +94,7 @@ class Observables:
         """
         return Listing(self._operators.able(OneBody).orbitals())
 
-    def orbital_values(self, orbital: int | Word | ArrayLike, points: ArrayLike) -> NDArray[Any]:
+    def orbital_values(self, orbital: int | Word | ArrayLike, points: ArrayLike) -> Values:
         """ψ(x) at points of shape (n, d), for a mode, or for Σ_u c[u]·ψ_u over `orbitals`.
 
         A mode is a tuple, or an integer at d = 1. A list or an array holds the c, such as an
@@ -123,7 +123,7 @@ class Observables:
         values = np.concatenate([waves(piece).T @ weights for piece in pieces])
         return np.asarray(values.reshape(*x.shape[:-1], *weights.shape[1:]) * np.sqrt(scale.prod()))
 
-    def density_matrix(self, vector: ArrayLike) -> NDArray[Any]:
+    def density_matrix(self, vector: ArrayLike) -> Values:
         """ρ[u, v] = ⟨a†_v a_u⟩. Its eigenvectors are the natural orbitals, and its trace is N.
 
         >>> import collective as cf
@@ -132,7 +132,7 @@ class Observables:
         """
         return np.asarray(self._operators.able(OneBody).density_matrix(self._state(vector)))
 
-    def one_body(self, matrix: Any) -> Sparse:
+    def one_body(self, matrix: ArrayLike | Sparse) -> Sparse:
         """Σ matrix[u, v]·a†_u a_v, as a sparse array, which a potential may hold as a term.
 
         >>> import collective as cf

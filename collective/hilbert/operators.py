@@ -4,11 +4,12 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
+from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.polynomial import (
     Polynomial,
@@ -22,7 +23,7 @@ from collective.engine.basis import MAX_EXACT_STATES, Basis
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
 from collective.engine.forces import Forces, Interaction, Unstored
 from collective.engine.model import Model
-from collective.linalg.arrays import Floats, Sparse
+from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
 from collective.linalg.eigen.operator import BallEntries, Levels, Operator
 from collective.models.table import Wanted, able, read
@@ -54,7 +55,7 @@ class Operators:
         if set(self.frequencies) == {1}:
             return polynomial
 
-        def scale(factors: Any) -> Expr:
+        def scale(factors: Factors) -> Expr:
             halves = (sympy.Rational(power * n, 2) for n in total_multidegree(factors, self.d))
             return math.prod(map(sympy.Pow, self.frequencies, halves))
 
@@ -106,7 +107,7 @@ class Operators:
         self.basis.require_fits(1)
         require_at_most(self.basis.dim, MAX_EXACT_STATES, "an exact matrix", "states")
 
-    def energies(self, numbers: Numbers) -> Any:
+    def energies(self, numbers: Numbers) -> Values:
         """The trap's energy of each state."""
         zero_point = sympy.Rational(self.model.oscillators(self.N), 2)
         quanta = self.basis.quanta()
@@ -114,7 +115,7 @@ class Operators:
             pairs = [(self.frequencies[0], quanta.sum(axis=1), self.d * zero_point)]
         else:
             pairs = [(w, n, zero_point) for w, n in zip(self.frequencies, quanta.T, strict=True)]
-        total: Any = 0
+        total: Values = np.zeros(len(quanta), dtype=numbers.dtype)
         for frequency, counts, offset in pairs:
             values, places = np.unique(counts, return_inverse=True)
             exact = [frequency * (offset + int(n)) for n in values]
@@ -161,7 +162,7 @@ class Operators:
             )
         return terms.polynomial
 
-    def matrix(self, terms: Terms, exact: bool, with_trap: bool) -> Any:
+    def matrix(self, terms: Terms, exact: bool, with_trap: bool) -> Sparse | sympy.Matrix:
         if exact:
             return self.exact(self._entries(self.require_polynomial(terms), EXACT, with_trap))
         return self._sparse(terms, with_trap)[0]

@@ -1,11 +1,11 @@
 """Reading the keywords of a `FockSpace`."""
 
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
-from collective.algebra.words import as_word
+from collective.algebra.words import WordLike, as_word
 from collective.engine.basis import Cut
 from collective.notation.reading import ExprLike, real_number
 from collective.support.arguments import integer, is_list
@@ -16,7 +16,12 @@ _PARITIES = {1: 1, -1: -1, "even": 1, "odd": -1, "+": 1, "-": -1, None: None}
 
 
 def read_cut(
-    d: int, ground: int, max_level: Any, multidegree: Any, parity: Any, angular_momentum: Any
+    d: int,
+    ground: int,
+    max_level: SupportsIndex | None,
+    multidegree: WordLike | None,
+    parity: Any,
+    angular_momentum: SupportsIndex | None,
 ) -> Cut:
     if not isinstance(parity, Iterable) or isinstance(parity, str):
         parity = _PARITIES.get(parity, parity)
@@ -38,7 +43,7 @@ def read_cut(
     return Cut(sum(sector) - ground, sector, parity)
 
 
-def read_frequencies(frequency: Any, d: int, cut: Cut) -> tuple[Expr, ...]:
+def read_frequencies(frequency: Frequency, d: int, cut: Cut) -> tuple[Expr, ...]:
     given = list(frequency) if is_list(frequency) else [frequency]
     if is_list(frequency) and len(given) != d:
         raise ValueError(f"frequency needs one number, or one for each of d = {d} directions")

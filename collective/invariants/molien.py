@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import sympy
 
@@ -14,7 +14,7 @@ from collective.models.table import model_for, named
 from collective.support.arguments import dimensions, integer, particles
 from collective.support.display import display_math, printable
 from collective.support.limits import require_at_most
-from collective.support.public import call
+from collective.support.public import Reduced, call
 
 METHODS = ("recursion", "classes")
 _SHOWN_LEVELS = 8
@@ -54,7 +54,7 @@ class MolienSeries:
             raise ValueError(f"method must be 'recursion' or 'classes', not {method!r}")
         self.method, self.model = method, self._model.name
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return call(MolienSeries, self.N, self.d, self.method, model=self.model)
 
     @cached_property

@@ -21,6 +21,7 @@ from collective.support.arguments import dimensions, particles
 from collective.support.display import Listing, Summarised, brief
 from collective.support.files import PathLike, require_writable
 from collective.support.limits import MemoryLimit
+from collective.support.parallel import Workers
 from collective.support.progress import tracked
 from collective.support.public import call
 from collective.support.resources import Resources
@@ -40,13 +41,13 @@ class InvariantRing(Summarised):
         self.N, self.d, self.model = search.N, search.d, search.model
         self._parts = search
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         parts = self._parts
         options = {"method": parts.method, "memory_limit": parts.resources.memory_limit}
         made = call(hironaka, self.N, self.d, model=self.model, **options)
         return *made, (parts.progress_made(),)
 
-    def __setstate__(self, state: tuple[Any]) -> None:
+    def __setstate__(self, state: tuple[object]) -> None:
         self._parts.resume(*state)
 
     def _exported(self) -> object:
@@ -304,7 +305,7 @@ def hironaka(
     d: SupportsIndex,
     *,
     method: str = "roots",
-    executor: Any = None,
+    executor: Workers = None,
     checkpoint: PathLike | None = None,
     memory_limit: MemoryLimit = None,
     model: str | None = None,

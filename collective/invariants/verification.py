@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 from collective.algebra.building import to_expr
 from collective.algebra.factors import Factors
@@ -17,6 +17,7 @@ from collective.notation.reading import ExprLike, members, read_monomial
 from collective.support.arguments import dimensions, integer, particles
 from collective.support.display import Listing, Summarised, joined
 from collective.support.limits import MemoryLimit
+from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
 
@@ -89,7 +90,7 @@ def verify_secondaries(
     d: SupportsIndex,
     monomials: Iterable[ExprLike],
     *,
-    executor: Any = None,
+    executor: Workers = None,
     memory_limit: MemoryLimit = None,
     model: str | None = None,
     primaries: Iterable[ExprLike] | None = None,

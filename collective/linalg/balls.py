@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import flint
 import mpmath
@@ -94,6 +94,6 @@ def _rounded(point: Ball) -> float:
         return math.inf if mantissa > 0 else -math.inf
 
 
-def as_mpf(ball: Ball, bits: int) -> Any:
+def as_mpf(ball: Ball, bits: int) -> mpmath.mpf:
     mantissa, exponent = ball.mid().man_exp()
     return mpmath.mpf((int(mantissa), int(exponent)), prec=bits)

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 import flint
 import numpy as np
@@ -104,5 +103,5 @@ class Rational(Arithmetic):
         return np.array(form.entries()[: rank * width], dtype=object).reshape(rank, width)
 
 
-def as_fraction(value: Any) -> Fraction:
+def as_fraction(value: flint.fmpq) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))

@@ -6,12 +6,11 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
 
 import flint
 import numpy as np
-from numpy.typing import NDArray
 
+from collective.linalg.arrays import Values
 from collective.linalg.modular import row_relations
 from collective.linalg.residues import Residues, modulo
 from collective.support.parallel import blas_threads_for
@@ -34,7 +33,7 @@ def _fraction(residue: int, modulus: int, bound: int) -> Fraction | None:
 
 
 def _reconstruct(
-    residues: NDArray[Any], modulus: int, independent: list[int], dependent: list[int]
+    residues: Values, modulus: int, independent: list[int], dependent: list[int]
 ) -> Relations | None:
     # The margin makes a chance hit rare; it is the certificate that excludes one.
     bound = math.isqrt(modulus >> 8)
@@ -116,7 +115,7 @@ def _radix(moduli: tuple[int, ...]) -> tuple[Residues, Residues]:
     return modulus.of(lower)[None], modulus.of(pow(own, -1, moduli[-1]))
 
 
-def from_residues(residues: Sequence[Residues] | Residues, moduli: Sequence[int]) -> Any:
+def from_residues(residues: Sequence[Residues] | Residues, moduli: Sequence[int]) -> flint.fmpz_mat:
     """The FLINT matrix of the integers nearest zero that have residues[i] modulo moduli[i].
 
     The last prime only confirms them, and an integer that it does not confirm is an error.

@@ -31,12 +31,12 @@ _MATHEMATICA_PROTECTS = re.compile(
 )
 
 
-def _is_collection(obj: Any) -> bool:
+def _is_collection(obj: object) -> bool:
     is_listed = isinstance(obj, Iterable) or hasattr(obj, "_exported")
     return is_listed and not isinstance(obj, str) and not hasattr(obj, "_sympy_")
 
 
-def _cell(cell: Any) -> Any:
+def _cell(cell: object) -> Any:
     """In a table, text is a label unless it is a number that was rounded to its digits."""
     if isinstance(cell, str) and re.fullmatch(r"-?[0-9]+\.[0-9]*(e[-+]?[0-9]+)?", cell):
         return sympy.Float(mpmath.mpf(cell, dps=len(cell) + 20), max(16, len(cell)))
@@ -110,7 +110,7 @@ def _write(value: Any, format: str) -> str:
     return write(value)
 
 
-def _require_name(name: Any, format: str, symbols: set[Expr]) -> None:
+def _require_name(name: object, format: str, symbols: set[Expr]) -> None:
     if not (isinstance(name, str) and re.fullmatch("[a-zA-Z][a-zA-Z0-9]*", name)):
         raise ValueError(f"the keys to export must be names of letters and digits, not {name!r}")
     if format == "mathematica" and (

@@ -222,7 +222,7 @@ def read_monomial(value: Any, N: int | None, d: int) -> Factors:
     return next(iter(polynomial))
 
 
-def real_number(value: Any, name: str) -> Expr:
+def real_number(value: object, name: str) -> Expr:
     """An exact real number. A Python float is the decimal that it prints as."""
     try:
         if isinstance(value, mpmath.mpf) and mpmath.isfinite(value):

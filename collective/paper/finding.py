@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeVar
 
 
 @dataclass(frozen=True)
@@ -20,11 +20,14 @@ def _finding(section: str, claim: str, scope: str, wrong: list[str]) -> Finding:
     return Finding(section, claim, not wrong, found)
 
 
-def over_cases(section: str, claim: str, scope: str, faults: Mapping[Any, object]) -> Finding:
+Case = TypeVar("Case")
+
+
+def over_cases(section: str, claim: str, scope: str, faults: Mapping[Case, object]) -> Finding:
     """The finding for {case: what is wrong with it}, where a false value means nothing is."""
     return _finding(section, claim, scope, [f"{case}: {x}" for case, x in faults.items() if x])
 
 
-def whether(section: str, claim: str, scope: str, holds: Mapping[Any, object]) -> Finding:
+def whether(section: str, claim: str, scope: str, holds: Mapping[Case, object]) -> Finding:
     """The finding for {case: whether the claim holds there}."""
     return _finding(section, claim, scope, [str(case) for case, x in holds.items() if not x])

@@ -1,6 +1,7 @@
 """What all pictures share."""
 
 from collections.abc import Iterable
+from types import ModuleType
 from typing import Any, SupportsIndex, TypeAlias
 
 from collective.models.table import MODELS, model_for
@@ -20,7 +21,7 @@ _DASHES = [
 _MARKERS = "os^Dv+x"
 
 
-def pyplot() -> Any:
+def pyplot() -> ModuleType:
     """Matplotlib's pyplot, or an error that says how to get it."""
     try:
         import matplotlib.pyplot
@@ -44,16 +45,16 @@ def of_model(model: str | None) -> str:
     return "" if chosen is MODELS[0] else f", {chosen.name}"
 
 
-def several(N: Any) -> list[int]:
+def several(N: Particles) -> list[int]:
     counts = [particles(count) for count in (N if is_list(N) else [N])]
     if not counts:
         raise ValueError("give at least one N")
     return counts
 
 
-def dashes(number: int) -> dict[str, Any]:
+def dashes(number: int) -> dict[str, object]:
     return {"linestyle": _DASHES[number % len(_DASHES)]}
 
 
-def marks(number: int, size: float = 4.5) -> dict[str, Any]:
+def marks(number: int, size: float = 4.5) -> dict[str, object]:
     return {"marker": _MARKERS[number % len(_MARKERS)], "markersize": size, "fillstyle": "none"}

@@ -1,7 +1,7 @@
 """Pictures of the entropy, of the heat capacity and of the zeros of the partition function."""
 
 from collections.abc import Iterable
-from typing import Any, SupportsIndex, cast
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,7 +41,7 @@ def entropy(
     4
     """
     counts, points = several(N), _temperatures(temperatures)
-    widths = [dimensions(width) for width in cast(Any, d if is_list(d) else [d])]
+    widths = [dimensions(width) for width in (d if is_list(d) else [d])]
     if not widths:
         raise ValueError("give at least one d")
     ax = labelled(ax, f"Entropy{of_model(model)}", "temperature $T$", "entropy $S$")

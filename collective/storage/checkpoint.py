@@ -11,6 +11,7 @@ import numpy as np
 from collective.algebra.factors import Factors
 from collective.algebra.words import Word
 from collective.storage.records import (
+    Record,
     decode_monomials,
     encode_monomials,
     read_record,
@@ -24,7 +25,7 @@ _MANIFEST_KIND = "collective-checkpoint"
 _PIECE_KIND = "collective-checkpoint-piece"
 
 
-def _described(record: dict[str, Any]) -> str:
+def _described(record: Record) -> str:
     model = f", {record['model']}" if "model" in record else ""
     return f"N = {record.get('N')}, d = {record.get('d')}{model}"
 
@@ -51,7 +52,7 @@ class Checkpoint:
         return self._directory / f"degree-{'-'.join(map(str, multidegree))}.json"
 
     def write(
-        self, multidegree: Word, monomials: Sequence[Factors], more: dict[str, Any] | None = None
+        self, multidegree: Word, monomials: Sequence[Factors], more: Record | None = None
     ) -> None:
         body = self._header | encode_monomials(monomials) | (more or {})
         write_record(self._path(multidegree), _PIECE_KIND, body)
@@ -60,7 +61,7 @@ class Checkpoint:
         return any(self._directory.glob("degree-*.json"))
 
     def read(
-        self, multidegree: Word, decode: Callable[[list[Factors], dict[str, Any]], Piece]
+        self, multidegree: Word, decode: Callable[[list[Factors], Record], Piece]
     ) -> Piece | None:
         """None if the piece is missing or damaged, or if `decode` refuses it."""
         return self._read(self._path(multidegree), decode)
@@ -77,7 +78,7 @@ class Checkpoint:
             warnings.warn(f"computing {path} again: {error}", RuntimeWarning, stacklevel=1)
             return None
 
-    def write_arrays(self, name: str, monomials: Sequence[Factors], arrays: dict[str, Any]) -> None:
+    def write_arrays(self, name: str, monomials: Sequence[Factors], arrays: Record) -> None:
         """Arrays go in a file of raw floats first; the record that vouches for it follows."""
         data = b"".join(np.asarray(array, "<f4").tobytes() for array in arrays.values())
         with atomic_write(self._directory / f"{name}.bin") as stream:
@@ -91,7 +92,7 @@ class Checkpoint:
         )
 
     def read_arrays(self, name: str, decode: Callable[[list[Factors], Any], Piece]) -> Piece | None:
-        def with_arrays(monomials: list[Factors], record: dict[str, Any]) -> Piece:
+        def with_arrays(monomials: list[Factors], record: Record) -> Piece:
             data = (self._directory / f"{name}.bin").read_bytes()
             if hashlib.sha256(data).hexdigest() != record.get("arrays_sha256"):
                 raise ValueError("its arrays are damaged")

@@ -9,7 +9,7 @@ import json
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from collective.algebra.borders import graded_label
 from collective.algebra.factors import Factors, Label
@@ -20,16 +20,18 @@ from collective.algebra.words import as_word
 from collective.support.files import PathLike, atomic_write
 from collective.support.limits import memory_budget, require_memory
 
+Record: TypeAlias = dict[str, Any]  # a JSON object
+
 FORMAT_VERSION = 2
 GZIP_MAGIC = b"\x1f\x8b"
 _MEMORY_PER_BYTE = 20
 
 
-def _canonical(record: dict[str, Any]) -> bytes:
+def _canonical(record: Record) -> bytes:
     return json.dumps(record, sort_keys=True, separators=(",", ":")).encode("ascii")
 
 
-def write_record(path: PathLike, kind: str, body: dict[str, Any], overwrite: bool = True) -> None:
+def write_record(path: PathLike, kind: str, body: Record, overwrite: bool = True) -> None:
     # Only records that name a model need version 2, so older releases still open all others.
     record = {"format": kind, "version": 2 if "model" in body else 1, **body}
     record["sha256"] = hashlib.sha256(_canonical(record)).hexdigest()
@@ -40,7 +42,7 @@ def write_record(path: PathLike, kind: str, body: dict[str, Any], overwrite: boo
         stream.write(data)
 
 
-def read_record(path: PathLike, kind: str) -> dict[str, Any]:
+def read_record(path: PathLike, kind: str) -> Record:
     work = f"reading {path}"
     require_memory(Path(path).stat().st_size * _MEMORY_PER_BYTE, work)
     data = Path(path).read_bytes()
@@ -76,7 +78,7 @@ def read_record(path: PathLike, kind: str) -> dict[str, Any]:
     return record
 
 
-def encode_monomials(monomials: Sequence[Factors]) -> dict[str, Any]:
+def encode_monomials(monomials: Sequence[Factors]) -> Record:
     traces = sorted({label for factors in monomials for label in factors}, key=graded_label)
     index = {label: place for place, label in enumerate(traces)}
     return {
@@ -85,7 +87,7 @@ def encode_monomials(monomials: Sequence[Factors]) -> dict[str, Any]:
     }
 
 
-def decode_word(word: Any, d: int, model: str | None) -> Label:
+def decode_word(word: object, d: int, model: str | None) -> Label:
     """Records that name no model hold φ, those of O(N) hold σ, and all others hold loops."""
     if model is None:
         return as_word(word, d)
@@ -95,7 +97,7 @@ def decode_word(word: Any, d: int, model: str | None) -> Label:
     return kind(numbers).label
 
 
-def decode_monomials(record: dict[str, Any], d: int, path: PathLike) -> list[Factors]:
+def decode_monomials(record: Record, d: int, path: PathLike) -> list[Factors]:
     try:
         traces = dict(enumerate(decode_word(w, d, record.get("model")) for w in record["traces"]))
         return [tuple(sorted(map(traces.__getitem__, row))) for row in record["secondaries"]]

@@ -1,12 +1,13 @@
 """The file that holds the secondaries of a ring."""
 
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import field
 from collective.algebra.polynomial import Polynomial, collect
 from collective.storage.records import (
+    Record,
     decode_monomials,
     decode_word,
     encode_monomials,
@@ -27,7 +28,7 @@ class SavedRing(NamedTuple):
 
 
 def write_ring(ring: SavedRing, path: PathLike) -> None:
-    body: dict[str, Any] = {"N": ring.N, "d": ring.d, **encode_monomials(ring.secondaries)}
+    body: Record = {"N": ring.N, "d": ring.d, **encode_monomials(ring.secondaries)}
     if ring.primaries is not None:
         body["model"] = ring.model
         body["primaries"] = [

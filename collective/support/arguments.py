@@ -3,7 +3,7 @@
 import operator
 import reprlib
 from collections.abc import Iterable
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeGuard
 
 from collective.support.limits import require_at_most
 
@@ -24,11 +24,11 @@ def integer(value: Any, name: str, minimum: int = 0) -> int:
     return number
 
 
-def particles(N: SupportsIndex) -> int:
+def particles(N: object) -> int:
     return integer(N, "N, the number of particles or the size of a matrix,", 1)
 
 
-def dimensions(d: SupportsIndex) -> int:
+def dimensions(d: object) -> int:
     number = integer(d, "d, the number of dimensions or of matrices,", 1)
     require_at_most(number, MAX_DIMENSIONS, "d", "dimensions")
     return number
@@ -41,7 +41,7 @@ def precision(digits: SupportsIndex) -> int:
     return number
 
 
-def is_list(value: Any) -> bool:
+def is_list(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether it holds several values, rather than being one, such as text or a 0-d array."""
     is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes)
     return is_iterable and bool(getattr(value, "ndim", 1) > 0)

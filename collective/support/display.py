@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import sympy
 
-from collective.support.public import PicklesAsCall
+from collective.support.public import PicklesAsCall, Reduced
 
 Item = TypeVar("Item")
 
@@ -42,7 +42,7 @@ class _LongCount(int):
         with long_integers():
             return super().__format__(specification)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return int, (int(self),)
 
 
@@ -155,7 +155,7 @@ class Listing(tuple[Item, ...]):
 
     __slots__ = ()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return Listing, (tuple(self),)
 
     def __repr__(self) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -16,6 +16,8 @@ Result = TypeVar("Result")
 _THREADED_SIDE = 2500
 
 _blas_lock = threading.Lock()
+Workers: TypeAlias = Any  # an Executor, a Dask Client or None; Dask need not be installed
+
 _blas_limits: list[Any] = []
 
 
@@ -25,11 +27,11 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def is_dask_client(executor: Any) -> bool:
+def is_dask_client(executor: Workers) -> bool:
     return not isinstance(executor, Executor) and hasattr(executor, "get_executor")
 
 
-def as_executor(executor: Any) -> Executor | None:
+def as_executor(executor: Workers) -> Executor | None:
     if is_dask_client(executor):
         executor = executor.get_executor(pure=False)
     if executor is None or isinstance(executor, Executor):
@@ -75,7 +77,7 @@ def _run_on_one_core(function: Callable[[Task], Result], task: Task) -> Result:
 
 
 @contextmanager
-def workers(executor: Any, threads: int) -> Iterator[Executor | None]:
+def workers(executor: Workers, threads: int) -> Iterator[Executor | None]:
     """The caller's executor, else local threads, else None for work in line."""
     if executor is not None or threads <= 1:
         yield as_executor(executor)
@@ -121,7 +123,7 @@ def completed(
             yield task, function(task)
 
 
-def worker_count(executor: Any) -> int | None:
+def worker_count(executor: Workers) -> int | None:
     """How many tasks an executor runs at once, if it tells."""
     if is_dask_client(executor):
         return sum(executor.nthreads().values()) or None

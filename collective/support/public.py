@@ -4,10 +4,12 @@ import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import fields
 from functools import partial
-from typing import Any
+from typing import TypeAlias
+
+Reduced: TypeAlias = tuple[Callable[..., object], tuple[object, ...]]  # a call, for a pickle
 
 
-def publish(objects: Iterable[Any]) -> None:
+def publish(objects: Iterable[object]) -> None:
     for obj in filter(callable, objects):
         if inspect.isclass(obj):
             # Doctest finds a method only in the module of its class.
@@ -19,7 +21,7 @@ def publish(objects: Iterable[Any]) -> None:
             obj.__module__ = "collective"
 
 
-def call(constructor: Callable[..., Any], *arguments: Any, **keywords: Any) -> tuple[Any, ...]:
+def call(constructor: Callable[..., object], *arguments: object, **keywords: object) -> Reduced:
     """What `__reduce__` returns for a call; keywords that are None are left out."""
     given = {name: value for name, value in keywords.items() if value is not None}
     return partial(constructor, **given) if given else constructor, arguments
@@ -30,5 +32,5 @@ class PicklesAsCall:
 
     __slots__ = ()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return call(type(self), *(getattr(self, field.name) for field in fields(self)))  # type: ignore[arg-type]

@@ -4,23 +4,22 @@ from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any
 
 from collective.support.files import PathLike
 from collective.support.limits import MemoryLimit, as_bytes, memory_budget, require_memory
-from collective.support.parallel import as_executor, workers
+from collective.support.parallel import Workers, as_executor, workers
 from collective.support.progress import progress
 
 
 @dataclass(frozen=True)
 class Resources:
     memory_limit: int | None = None
-    executor: Any = None
+    executor: Workers = None
     checkpoint: PathLike | None = None
 
     @classmethod
     def of(
-        cls, memory_limit: MemoryLimit, executor: Any = None, checkpoint: PathLike | None = None
+        cls, memory_limit: MemoryLimit, executor: Workers = None, checkpoint: PathLike | None = None
     ) -> "Resources":
         """From the public keywords, which are checked at once."""
         as_executor(executor)

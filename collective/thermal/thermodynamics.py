@@ -4,16 +4,18 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, SupportsIndex
+from typing import SupportsIndex, TypeAlias
 
 import flint
 import mpmath
 import numpy as np
 import sympy
+from numpy.typing import ArrayLike
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
 from collective.engine.ensemble import Functions, Gaps
+from collective.linalg.arrays import Values
 from collective.linalg.balls import (
     MAX_BITS,
     Ball,
@@ -24,11 +26,13 @@ from collective.linalg.balls import (
     working_bits,
 )
 from collective.models.table import model_for
-from collective.notation.reading import real_number
+from collective.notation.reading import ExprLike, real_number
 from collective.support.arguments import dimensions, is_list, particles, precision
 from collective.support.display import Table
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
+
+Precise: TypeAlias = mpmath.mpf | Values  # a number, or an array of them
 
 
 def as_ball(number: Expr) -> Ball:
@@ -40,7 +44,7 @@ def as_ball(number: Expr) -> Ball:
     return as_ball(near) * flint.arb(1, flint.arb(2) ** -flint.ctx.prec)
 
 
-def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Any]:
+def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Precise]:
     """Raise the precision until every ball is narrow enough."""
     bits, extra = bits_for(digits), 64
     while extra <= MAX_BITS:
@@ -53,8 +57,8 @@ def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Any]:
 
 
 def _over_betas(
-    beta: Any, count: int, digits: int, compute: Callable[[Ball], Sequence[Ball]]
-) -> list[Any]:
+    beta: ArrayLike | ExprLike, count: int, digits: int, compute: Callable[[Ball], Sequence[Ball]]
+) -> list[Precise]:
     """`count` results, each a number for one beta and an array of its shape for an array."""
     given = np.asarray(beta, dtype=None if isinstance(beta, np.ndarray | np.generic) else object)
     betas = [real_number(value, "beta") for value in given.flat]
@@ -69,7 +73,7 @@ def _over_betas(
     return [row.reshape(given.shape)[()] for row in results]
 
 
-def _gaps(mu: Any, d: int) -> Callable[[Ball], Gaps]:
+def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], Gaps]:
     """The function from beta to the gaps β(1 − μ_a)."""
     given = list(mu) if is_list(mu) else [mu]
     if is_list(mu) and len(given) != d:
@@ -86,12 +90,12 @@ def _gaps(mu: Any, d: int) -> Callable[[Ball], Gaps]:
 def partition_function(
     N: SupportsIndex,
     d: SupportsIndex,
-    beta: Any,
+    beta: ArrayLike | ExprLike,
     *,
-    mu: Any = 0,
+    mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
     model: str | None = None,
-) -> Any:
+) -> Precise:
     """Z = Tr e^(−βH), with the ground-state energy, as an mpmath number or an array of them.
 
     `mu` is one chemical potential, or one for each direction. Then, as in the paper's appendix,
@@ -123,13 +127,13 @@ class Thermodynamics(PicklesAsCall):
     ['0.9217', '2.0']
     """
 
-    beta: Any
-    free_energy: Any
-    energy: Any
-    entropy: Any
-    heat_capacity: Any
-    secondary_share: Any
-    ground_occupation: Any
+    beta: Precise
+    free_energy: Precise
+    energy: Precise
+    entropy: Precise
+    heat_capacity: Precise
+    secondary_share: Precise
+    ground_occupation: Precise
     digits: int
 
     def table(self) -> Table:
@@ -156,9 +160,9 @@ class Thermodynamics(PicklesAsCall):
 def thermodynamics(
     N: SupportsIndex,
     d: SupportsIndex,
-    beta: Any,
+    beta: ArrayLike | ExprLike,
     *,
-    mu: Any = 0,
+    mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
     model: str | None = None,
 ) -> Thermodynamics:
@@ -179,4 +183,4 @@ def thermodynamics(
 
     values = _over_betas(beta, 1 + len(Functions._fields), places, compute)
     values = [None if np.size(v) and np.ravel(v)[0] is None else v for v in values]
-    return Thermodynamics(*values, digits=places)  # type: ignore[misc]
+    return Thermodynamics(*values, digits=places)  # type: ignore[misc, arg-type]

@@ -1,6 +1,6 @@
 """Lee–Yang zeros: the roots of the Molien numerator."""
 
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import flint
 import mpmath
@@ -17,7 +17,7 @@ MAX_ZERO_DIGITS = 10**6
 
 def lee_yang_zeros(
     N: SupportsIndex, d: SupportsIndex, *, digits: SupportsIndex = 15, model: str | None = None
-) -> list[Any]:
+) -> list[mpmath.mpc]:
     """The complex zeros of the numerator in x = e^(−β), repeated by multiplicity.
 
     FLINT isolates each one in a proved disc; the mpmath number returned is within

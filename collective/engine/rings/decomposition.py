@@ -4,7 +4,7 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import flint
 import numpy as np
@@ -47,6 +47,9 @@ MAX_SECONDARIES = 2000
 @lru_cache(maxsize=8)
 def _shared_prover(ring: Ring) -> Prover:
     return Prover(ring)
+
+
+Progress = tuple[list[Polynomial], list[Factors]]  # the primaries and the secondaries
 
 
 class _Proof(NamedTuple):
@@ -283,10 +286,10 @@ class ProvedDecomposition(Decomposition):
     def jacobian(self) -> Jacobian:
         return self._ring.jacobian(self.primaries())
 
-    def progress_made(self) -> Any:
+    def progress_made(self) -> Progress:
         return self.primaries(), self._list()
 
-    def resume(self, progress: Any) -> None:
+    def resume(self, progress: Progress) -> None:
         self._given, self._saved = progress
 
     def restore(self, secondaries: list[Factors]) -> None:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import flint
 import numpy as np
-from numpy.typing import NDArray
 
 from collective.algebra.words import Word, Words, subtract, words_in
+from collective.linalg.arrays import Values
 from collective.support.limits import capped_binomial, require_at_most, require_memory
 
-Counts = NDArray[Any]  # of Python integers, which cannot overflow
+Counts = Values  # of Python integers, which cannot overflow
 
 MAX_COUNTING_STEPS = 2 * 10**9
 _MANY_DIMENSIONS = 8

@@ -43,7 +43,7 @@ from collective.notation.reading import ExprLike
 from collective.support.arguments import integer, is_list, particles
 from collective.support.display import Listing, Summarised, printable
 from collective.support.limits import count_text, require_at_most
-from collective.support.public import call
+from collective.support.public import Reduced, call
 
 MAX_DESCENT_N = 10_000
 MAX_STRAIGHTENED_TERMS = 200_000
@@ -150,7 +150,7 @@ class DescentBasis(Summarised):
         self.N = particles(N)
         require_at_most(self.N, MAX_DESCENT_N, "the descent basis", "as its N")
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return call(DescentBasis, self.N)
 
     def _facts(self) -> dict[str, object]:

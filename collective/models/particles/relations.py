@@ -1,7 +1,6 @@
 """The trace relations of particles."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from collective.algebra import fields
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
@@ -17,7 +16,7 @@ from collective.support.limits import require_at_most
 _MAX_IDLE = 1000
 
 
-def relation(words: Sequence[Any]) -> Polynomial:
+def relation(words: Sequence[object]) -> Polynomial:
     """Γ(w1, …, wk) = Σ_{distinct i1…ik} x_i1^w1 ⋯ x_ik^wk."""
     excited = tuple(filter(any, as_words(words)))
     require_at_most(len(words) - len(excited), _MAX_IDLE, "the relation", "zero words")

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import flint
 from sympy.utilities.iterables import partitions
@@ -21,16 +20,16 @@ def top_degree(N: int) -> int:
     return N * (N - 1) // 2
 
 
-def _one_minus_power(power: int) -> Any:
+def _one_minus_power(power: int) -> flint.fmpz_poly:
     return 1 - flint.fmpz_poly([0] * power + [1])
 
 
-def _in_each_coordinate(factor: Any, strides: Sequence[int]) -> Any:
+def _in_each_coordinate(factor: flint.fmpz_poly, strides: Sequence[int]) -> flint.fmpz_poly:
     """Π_a factor(t_a), with t_a = x^stride so that FLINT's one-variable products serve."""
     return math.prod(factor.inflate(stride) for stride in strides)
 
 
-def _by_recursion(N: int, strides: Sequence[int], sign: int) -> Any:
+def _by_recursion(N: int, strides: Sequence[int], sign: int) -> flint.fmpz_poly:
     """n·Num_n = Σ_m sign^(m−1) Num_{n−m} Π_a [Π_{n−m<i≤n} (1 − t_a^i)] / (1 − t_a^m)."""
     numerators = [flint.fmpz_poly([1])]
     for n in range(1, N + 1):
@@ -43,7 +42,7 @@ def _by_recursion(N: int, strides: Sequence[int], sign: int) -> Any:
     return numerators[N]
 
 
-def _by_classes(N: int, strides: Sequence[int], sign: int) -> Any:
+def _by_classes(N: int, strides: Sequence[int], sign: int) -> flint.fmpz_poly:
     """Σ_λ sign(λ)/z_λ · Π_a [Π_{i≤N} (1 − t_a^i)] / Π_{k∈λ} (1 − t_a^k)."""
     denominator = math.prod(_one_minus_power(i) for i in range(1, N + 1))
     total = flint.fmpz_poly()

@@ -13,7 +13,7 @@ from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.notation.functions import read_function
 from collective.notation.reading import ExprLike, is_infinity, read_expr, real_number
-from collective.support.public import PicklesAsCall, call
+from collective.support.public import PicklesAsCall, Reduced, call
 
 Term: TypeAlias = Any  # a force, a polynomial or a matrix
 
@@ -91,7 +91,7 @@ class ForceSum(_Linear, list[Term]):
     def copy(self) -> "ForceSum":
         return ForceSum(self)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> Reduced:
         return call(ForceSum, list(self))
 
 

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -13,11 +12,12 @@ from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.words import axis_word, subtract
 from collective.engine.entries import FLOATS, Entries, Matrix, Numbers
 from collective.engine.forces import Interaction, PairOperator, Rule
-from collective.linalg.arrays import Floats, Integers, Sparse
+from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.linalg.eigen.operator import Apply
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.forces import Force
+from collective.models.particles.fock.occupations import Occupations
 from collective.models.particles.gamma import to_gamma
 from collective.support.limits import require_at_most
 
@@ -77,7 +77,7 @@ class IntrinsicBasis(ParticleBasis):
         return dict(sorted(total.items()))
 
     @property
-    def _listed(self) -> Any:
+    def _listed(self) -> tuple[Occupations, Integers]:
         return self._whole._listed
 
     @cached_property
@@ -103,8 +103,8 @@ class IntrinsicBasis(ParticleBasis):
     def quanta(self) -> Integers:
         return self._isometry[1]
 
-    def in_occupations(self, vector: Any) -> Any:
-        return self._isometry[0] @ vector
+    def in_occupations(self, vector: Values) -> Values:
+        return np.asarray(self._isometry[0] @ vector)
 
     def _projected(self, matrix: Matrix, numbers: Numbers = FLOATS) -> Sparse:
         from scipy.sparse import csr_array
@@ -135,7 +135,7 @@ class IntrinsicBasis(ParticleBasis):
             self._whole.effective(forces, frequencies), self._isometry[0], self._whole
         )
 
-    def applier(self, *_: Any) -> None:
+    def applier(self, *_: object) -> None:
         return None
 
     def is_left_by(self, polynomial: Polynomial) -> bool:

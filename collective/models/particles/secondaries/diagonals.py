@@ -9,6 +9,7 @@ import numpy as np
 
 from collective.algebra.words import Word, Words, degree_of, graded, subtract
 from collective.engine.rings.values import PointValues
+from collective.linalg.arrays import Integers, Values
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, Total, modulo, primes, root_of_unity
 from collective.linalg.symmetric import Border, BorderedFactors
@@ -28,14 +29,14 @@ _THREADED_POINTS = 400
 
 
 @lru_cache(maxsize=2)
-def _half_orbits(N: int) -> tuple[Any, Any]:
+def _half_orbits(N: int) -> tuple[Integers, Integers]:
     """One point from each pair of orbits that are mirror images, and twice its weight."""
     (_, images), weights = orbits(N, 2)
     digits = N ** np.arange(N, dtype=np.int64)
 
-    def orbit_code(images: Any) -> Any:
+    def orbit_code(images: Integers) -> Integers:
         turns = ((np.roll(images, -n, axis=1) - images[:, n, None]) % N for n in range(N))
-        return np.min([turn @ digits for turn in turns], axis=0)
+        return np.asarray(np.min([turn @ digits for turn in turns], axis=0))
 
     own, mirrored = orbit_code(images), orbit_code(np.argsort(images, axis=1))
     kept = own <= mirrored
@@ -71,7 +72,7 @@ class _MirrorPairs(PointValues):
         return self._points.values([(label,), (label[::-1],)])[:, self._span].ravel()
 
 
-def _gram(slab: _Slab) -> Any:
+def _gram(slab: _Slab) -> Values:
     """Σ_points sign·u·mirror(v)·f^(T − (degree u + degree v)/2), where f = φ(1,1)."""
     N, p, rows, columns, part, parts = slab
     weights, top = _half_orbits(N)[1], top_degree(N)
@@ -160,7 +161,9 @@ class DiagonalSearch:
         self._factors[m[0] - m[1]].borders.append(border)
 
     def _restored(self, step: _Step, checkpoint: Checkpoint | None) -> bool:
-        def decode(monomials: list[Words], arrays: Any) -> tuple[list[Words], list[Words], Border]:
+        def decode(
+            monomials: list[Words], arrays: dict[str, Values]
+        ) -> tuple[list[Words], list[Words], Border]:
             own, mirrored = monomials[:count], monomials[count:]
             is_ours = set(own) <= set(step.own) and set(mirrored) <= set(step.mirrored)
             if not is_ours or len(mirrored) != count or arrays["lower"].shape != shape:
@@ -203,7 +206,7 @@ class DiagonalSearch:
         resources = self._resources
         with resources.workers(threads) as pool, resources.local.workers(threads) as here:
             slabs = self._slabs(steps, worker_count(resources.executor) or threads)
-            grams: dict[int, Any] = {}
+            grams: dict[int, Values] = {}
             for slab, part in completed(_gram, slabs, pool):
                 known = grams.get(id(slab.rows))
                 grams[id(slab.rows)] = part if known is None else modulo(self._p).plus(known, part)
