@@ -33,7 +33,7 @@ def _remainders(levels: Floats, steps: Floats, power: float) -> Floats:
 
 def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Estimate:
     """From the last values, at rising positive levels; each is known to `noise`."""
-    last = float(values[-1])
+    last, noise = float(values[-1]), float(noise)
     if len(values) < WINDOW:
         return Estimate(last, math.inf)
     levels, changes = levels[-WINDOW:], np.diff(values[-WINDOW:])

@@ -17,7 +17,7 @@ class Estimate(NamedTuple):
     """A value with its absolute error. It prints its known digits, and the error of the last.
 
     >>> import collective as cf
-    >>> cf.Estimate(5.29761, 0.000091), cf.Estimate(1234.5, 26), cf.Estimate(5.4, float("inf"))
+    >>> cf.Estimate(5.297603, 0.00009), cf.Estimate(1234.5, 26), cf.Estimate(5.4, float("inf"))
     (5.2976(1), 1230(40), 5.4(inf))
     """
 
