@@ -8,6 +8,7 @@ from sympy.utilities.iterables import partitions
 
 from collective.algebra.polynomial import MAX_TERMS
 from collective.algebra.words import Word, graded, words_in
+from collective.engine.rings.series import one_minus_powers
 from collective.models.particles.counting import level_counts, multiset_count, multiset_table
 from collective.support.limits import require_at_most, require_memory
 
@@ -18,10 +19,6 @@ _MAX_CLASS_N = 60
 def top_degree(N: int) -> int:
     """T = N(N − 1)/2, which no secondary exceeds in any coordinate."""
     return N * (N - 1) // 2
-
-
-def _one_minus_power(power: int) -> flint.fmpz_poly:
-    return 1 - flint.fmpz_poly([0] * power + [1])
 
 
 def _in_each_coordinate(factor: flint.fmpz_poly, strides: Sequence[int]) -> flint.fmpz_poly:
@@ -35,8 +32,8 @@ def _by_recursion(N: int, strides: Sequence[int], sign: int) -> flint.fmpz_poly:
     for n in range(1, N + 1):
         total, falling = flint.fmpz_poly(), flint.fmpz_poly([1])
         for m in range(1, n + 1):
-            falling *= _one_minus_power(n - m + 1)
-            factor = _in_each_coordinate(falling // _one_minus_power(m), strides)
+            falling *= one_minus_powers({n - m + 1: 1})
+            factor = _in_each_coordinate(falling // one_minus_powers({m: 1}), strides)
             total += sign ** (m - 1) * factor * numerators[n - m]
         numerators.append(total // n)
     return numerators[N]
@@ -44,11 +41,11 @@ def _by_recursion(N: int, strides: Sequence[int], sign: int) -> flint.fmpz_poly:
 
 def _by_classes(N: int, strides: Sequence[int], sign: int) -> flint.fmpz_poly:
     """Σ_λ sign(λ)/z_λ · Π_a [Π_{i≤N} (1 − t_a^i)] / Π_{k∈λ} (1 − t_a^k)."""
-    denominator = math.prod(_one_minus_power(i) for i in range(1, N + 1))
+    denominator = one_minus_powers(dict.fromkeys(range(1, N + 1), 1))
     total = flint.fmpz_poly()
     for cycles in partitions(N):
         centraliser = math.prod(k**n * math.factorial(n) for k, n in cycles.items())
-        determinant = math.prod(_one_minus_power(k) ** n for k, n in cycles.items())
+        determinant = one_minus_powers(cycles)
         weight = sign ** (N - sum(cycles.values())) * (math.factorial(N) // centraliser)
         total += weight * _in_each_coordinate(denominator // determinant, strides)
     return total // math.factorial(N)
