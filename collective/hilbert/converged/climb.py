@@ -3,7 +3,6 @@
 import itertools
 import math
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +21,6 @@ WORK = 6 * 10**10  # at effort 1
 _MAX_HEIGHT = 2000
 _SMALL_WORK = 5 * 10**8
 _STAGE_GROWTH = 2.5
-
-
-class Plan(NamedTuple):
-    top: int  # the level of the next space
-    work: float
 
 
 class Climb:
@@ -113,27 +107,28 @@ class Climb:
         is_stuck = (errors[-1] <= 4 * self._noise("room")[: self.k]) & (errors[-1] > errors[0] / 2)
         return bool((is_stuck | (errors[-1] <= self._tolerance)).all())
 
-    def _plan(self, levels: list[int], stage: Stage | None, room: float) -> Plan | None:
+    def _next_top(self, levels: list[int], stage: Stage | None, room: float) -> int | None:
         """The highest level that takes a few times the work of the last space, and is affordable.
 
         The elements of a matrix grow about as the power 1.3 of its states, unless it is dense.
         """
-        base = None if stage is None else stage.space._basis
-        last = 0 if stage is None or base is None else stage.building_work + base.preparation
-        plan, solving, is_dense = None, 0.0, self.problem.N == 1 and self.problem.external
+        last = 0 if stage is None else stage.building_work + stage.space._basis.preparation
+        top, solving, is_dense = None, 0.0, self.problem.N == 1 and self.problem.external
         for number, level in enumerate(levels):
             basis = self.problem.space(level, self.frequencies)._basis
-            if stage is None or base is None:
+            if stage is None:
                 building = basis.preparation + 10**6 * basis.dim
             else:
+                base = stage.space._basis
                 growth = (basis.dim / base.dim) ** (2 if is_dense else 1.3)
                 building = basis.preparation + int(stage.building_work * growth)
                 solving += len(self.rules) * stage.solving_work(base.dim, self._count) * growth
             is_enough = building > max(_SMALL_WORK, _STAGE_GROWTH * last) or number > WINDOW
-            if (plan and is_enough) or (building + solving > room and (plan or stage)):
+            is_too_dear = building + solving > room
+            if (top is not None and (is_enough or is_too_dear)) or (stage and is_too_dear):
                 break
-            plan = Plan(level, building + solving)
-        return plan
+            top = level
+        return top
 
     def _levels_ahead(self) -> list[int]:
         done = self.rungs[-1].level if self.rungs else -1
@@ -168,14 +163,14 @@ class Climb:
                     self.obstacle = "floats hold no more digits"
                     return
                 try:
-                    if (plan := self._plan(levels, stage, budget - spent)) is None:
+                    if (top := self._next_top(levels, stage, budget - spent)) is None:
                         self.obstacle = f"effort={effort:g} allows no higher level"
                         return
                     stage = None  # frees its memory
-                    stage = Stage(self.problem, self.frequencies, plan.top)
+                    stage = Stage(self.problem, self.frequencies, top)
                     with warnings.catch_warnings(record=True) as caught:
                         warnings.simplefilter("always")
-                        work = self._climb(stage, [level for level in levels if level <= plan.top])
+                        work = self._climb(stage, [level for level in levels if level <= top])
                 except TooLargeError as error:
                     if not self.rungs:
                         raise

@@ -48,7 +48,7 @@ class Stage:
 
     def __init__(self, problem: Problem, frequencies: Frequencies, level: int) -> None:
         self.space: FockSpace = problem.space(level, frequencies)
-        self._problem, operators = problem, self.space._operators
+        operators = self.space._operators
         terms = operators.terms(problem.potential(frequencies))
         bare = terms._replace(forces=[force for force in terms.forces if not force.is_effective])
         with warnings.catch_warnings(record=True) as caught:

@@ -45,7 +45,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     potential: list[Potential]
     vectors: Values
     _earlier: tuple[tuple[int, Values], ...]  # the last heights above the first level, with vectors
-    _clusters: tuple[int, ...]  # for each computed level, the first with the same energy
+    _clusters: tuple[int, ...]  # a number for each computed level, shared by equal energies
     _accuracy: float  # of the vectors
     _power: float  # of the level, as which the energies converge at least
 
