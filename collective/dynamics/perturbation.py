@@ -15,7 +15,7 @@ from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.algebra.polynomial import Polynomial, as_sympy, combine, normal, rational_parts
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.contractions import Contracting
-from collective.engine.forces import Interaction
+from collective.engine.forces import Interaction, is_matrix
 from collective.engine.gaussian.moments import MAX_MOMENT_DEGREE, Moments
 from collective.models.table import able, read
 from collective.notation.reading import ExprLike
@@ -48,7 +48,7 @@ def _require_within_reach(sizes: list[int], order: int) -> None:
 def _polynomial_terms(potential: Potential) -> list[ExprLike]:
     terms = list(flattened(potential))
     for term in terms:
-        if isinstance(term, Interaction) or getattr(term, "ndim", 0) == 2:
+        if isinstance(term, Interaction) or is_matrix(term):
             raise ValueError(
                 "an exact series needs a polynomial in the fields, and neither a force nor a "
                 "matrix is one; FockSpace.sweep takes those"

@@ -6,8 +6,8 @@ from typing import Any, TypeAlias
 import sympy
 
 from collective.algebra.fields import Expr
-from collective.engine.forces import Interaction
-from collective.notation.reading import ExprLike, is_infinity, read_expr, real_number
+from collective.engine.forces import Interaction, scaled_term
+from collective.notation.reading import ExprLike, is_infinity, real_number
 
 Potential: TypeAlias = ExprLike | Interaction | Sequence["Potential"]
 
@@ -29,11 +29,7 @@ def scaled(potential: Potential, coupling: Expr) -> list[Potential]:
     """coupling·potential, term by term."""
     terms: list[Potential] = []
     for term in flattened(potential):
-        if isinstance(term, Interaction):
-            terms.append(term.times(coupling))
-        elif coupling == sympy.oo:
+        if coupling == sympy.oo and not isinstance(term, Interaction):
             raise ValueError("only a contact force can have an infinite coupling")
-        else:
-            is_matrix = getattr(term, "ndim", 0) == 2
-            terms.append(term * float(coupling) if is_matrix else coupling * read_expr(term))
+        terms.append(scaled_term(term, coupling))
     return terms

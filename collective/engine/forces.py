@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Polynomial
@@ -11,6 +11,7 @@ from collective.engine.ability import Ability
 from collective.engine.entries import Entries, Matrix, Numbers
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.operator import Apply
+from collective.notation.reading import read_expr
 
 # How many states the separation of a pair is given: as many as the level allows, or as the
 # quanta of all other coordinates leave room for.
@@ -39,6 +40,18 @@ class Interaction(ABC):
 
     @abstractmethod
     def made_effective(self, is_effective: bool) -> "Interaction": ...
+
+
+def is_matrix(term: object) -> bool:
+    """Whether a term of a potential is given by its elements, dense or sparse."""
+    return getattr(term, "ndim", 0) == 2
+
+
+def scaled_term(term: Any, factor: Expr) -> Any:
+    """factor·term, for a force, a matrix or a polynomial."""
+    if isinstance(term, Interaction):
+        return term.times(factor)
+    return term * float(factor) if is_matrix(term) else factor * read_expr(term)
 
 
 class PairOperator(ABC):

@@ -21,7 +21,7 @@ from collective.algebra.polynomial import (
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.basis import MAX_EXACT_STATES, Basis
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
-from collective.engine.forces import Forces, Interaction, Unstored
+from collective.engine.forces import Forces, Interaction, Unstored, is_matrix
 from collective.engine.model import Model
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
@@ -72,7 +72,7 @@ class Operators:
         for term in flattened(operator):
             if isinstance(term, Interaction):
                 found.forces.append(term)
-            elif getattr(term, "ndim", 0) != 2:
+            elif not is_matrix(term):
                 polynomials.append((1, self.read(term)))
             elif term.shape == (self.basis.dim,) * 2:
                 found.matrices.append(csr_array(term))

@@ -13,7 +13,7 @@ from collective.algebra.fields import Expr, field, phi, total_degree
 from collective.algebra.polynomial import Polynomial, combine, require_numerical
 from collective.algebra.words import axis_word
 from collective.dynamics.potentials import Potential, flattened
-from collective.engine.forces import Forces, Interaction
+from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import Frequency
@@ -47,7 +47,7 @@ class Problem:
         **keywords: Any,
     ) -> "Problem":
         terms = list(flattened(potential))
-        if any(getattr(term, "ndim", 0) == 2 for term in terms):
+        if any(map(is_matrix, terms)):
             raise ValueError(
                 "a matrix belongs to one truncation, so it has no limit; use FockSpace"
             )

@@ -8,11 +8,11 @@ import numpy as np
 import sympy
 
 from collective.algebra.fields import Expr
-from collective.engine.forces import Interaction
+from collective.engine.forces import Interaction, scaled_term
 from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.notation.functions import read_function
-from collective.notation.reading import ExprLike, is_infinity, read_expr, real_number
+from collective.notation.reading import ExprLike, is_infinity, real_number
 from collective.support.public import PicklesAsCall, Reduced, call
 
 Term: TypeAlias = Any  # a force, a polynomial or a matrix
@@ -21,11 +21,7 @@ Term: TypeAlias = Any  # a force, a polynomial or a matrix
 def _scaled(term: Term, factor: Expr) -> Term:
     if isinstance(term, list | tuple):
         return ForceSum(_scaled(part, factor) for part in term)
-    if isinstance(term, Force):
-        return term.times(factor)
-    if getattr(term, "ndim", 0) == 2:
-        return term * float(factor)
-    return factor * read_expr(term)
+    return scaled_term(term, factor)
 
 
 class _Linear:
