@@ -1,8 +1,10 @@
 """Numbers with errors: the warning that carries one, and how they are printed."""
 
 import math
+from collections.abc import Iterator
 from decimal import ROUND_CEILING, Decimal
-from typing import NamedTuple
+
+from collective.support.public import Reduced, call
 
 
 class InexactWarning(RuntimeWarning):
@@ -13,19 +15,33 @@ class InexactWarning(RuntimeWarning):
         self.error = error
 
 
-class Estimate(NamedTuple):
-    """A value with its absolute error. It prints its known digits, and the error of the last.
+class Estimate(float):
+    """A float with its absolute error. It prints its known digits, and the error of the last.
+
+    It unpacks as `value, error`. Arithmetic gives plain floats, which have no error.
 
     >>> import collective as cf
     >>> cf.Estimate(5.297603, 0.00009), cf.Estimate(1234.5, 26), cf.Estimate(5.4, float("inf"))
     (5.2976(1), 1230(40), 5.4(inf))
     """
 
-    value: float
+    __slots__ = ("error",)
     error: float
 
-    def __float__(self) -> float:
-        return float(self.value)
+    def __new__(cls, value: float, error: float) -> "Estimate":
+        self = super().__new__(cls, value)
+        self.error = float(error)
+        return self
+
+    @property
+    def value(self) -> float:
+        return float(self)
+
+    def __iter__(self) -> Iterator[float]:
+        return iter((self.value, self.error))
+
+    def __reduce__(self) -> Reduced:
+        return call(Estimate, *self)
 
     def __repr__(self) -> str:
         """The printed error also covers the rounding of the printed value."""

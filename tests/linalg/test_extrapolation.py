@@ -1,4 +1,5 @@
 import math
+import pickle
 import re
 from decimal import Decimal
 
@@ -38,8 +39,15 @@ def test_a_falling_level_widens_the_one_below():
 
 
 def test_estimates_that_contradict_each_other():
-    assert agreed(Estimate(1, 0.125), Estimate(1.25, 0.5)) == (1, 0.125)
-    assert agreed(Estimate(1, 0.125), Estimate(2, 0.5)) == (1, 0.625)
+    assert [*agreed(Estimate(1, 0.125), Estimate(1.25, 0.5))] == [1, 0.125]
+    assert [*agreed(Estimate(1, 0.125), Estimate(2, 0.5))] == [1, 0.625]
+
+
+def test_an_estimate_is_a_float_that_keeps_its_error():
+    found = pickle.loads(pickle.dumps(Estimate(1.25, 0.5)))
+    assert (found - 1, found < 2, f"{found:.2f}", found.error) == (0.25, True, "1.25", 0.5)
+    assert np.array([found, found]).tolist() == [1.25, 1.25]
+    assert str(found) == f"{found}" == "1.2(6)"
 
 
 @given(st.floats(-1e9, 1e9), st.floats(1e-14, 1e6))

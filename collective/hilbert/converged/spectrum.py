@@ -119,7 +119,7 @@ def _result(climb: Climb) -> ConvergedSpectrum:
         )
         for rung, known in zip(climb.rungs, climb.history, strict=True)
     )
-    energies, errors = np.array(sorted(climb.history[-1])).T
+    energies, errors = np.array(sorted(map(tuple, climb.history[-1]))).T
     # Levels that have not parted by more than they still move may be one level.
     moves = (
         abs(levels.values - climb.rungs[-min(2, len(rows))].levels["room"].values)
