@@ -39,6 +39,14 @@ class Interaction(ABC):
     def times(self, factor: Expr) -> "Interaction": ...
 
     @abstractmethod
+    def at_size(self, N: int) -> "Interaction":
+        """With the number put in for the symbol N."""
+
+    @abstractmethod
+    def leading_term(self) -> tuple["Interaction", Expr]:
+        """A force without N, and the power of N that multiplies it when N is large."""
+
+    @abstractmethod
     def made_effective(self, is_effective: bool) -> "Interaction": ...
 
 

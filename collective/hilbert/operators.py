@@ -71,7 +71,7 @@ class Operators:
         found, polynomials = Terms({}, [], []), []
         for term in flattened(operator):
             if isinstance(term, Interaction):
-                found.forces.append(term)
+                found.forces.append(term.at_size(self.N))
             elif not is_matrix(term):
                 polynomials.append((1, self.read(term)))
             elif term.shape == (self.basis.dim,) * 2:

@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
+import sympy
 
 from collective.algebra.constants import rounded
 from collective.algebra.fields import Expr
+from collective.algebra.growth import leading_term
 from collective.linalg.arrays import Floats, Values
 from collective.notation.parsing import parse_with_functions
+from collective.notation.reading import with_particles
 
 _EPSILON = 2.0**-53
 _MAX_PRECISE_POINTS = 2000  # in one call
@@ -116,5 +119,9 @@ def _long_floats() -> Any:
 
 
 @lru_cache(maxsize=64)
-def read_function(text: str) -> TextFunction:
-    return TextFunction(parse_with_functions(text))
+def read_function(text: str, N: int | Expr | None = None) -> TextFunction:
+    """With N put in if it is given; at N = ∞, the factor of the leading power of N."""
+    expr = parse_with_functions(text)
+    return TextFunction(
+        leading_term(expr).coefficient if sympy.oo == N else with_particles(expr, N)
+    )

@@ -34,6 +34,7 @@ class StandsForExpr(Protocol):
 ExprLike: TypeAlias = str | complex | Fraction | Decimal | Expr | sympy.Poly | StandsForExpr
 
 _FIELD_NAMES = {"phi", "Phi", "varphi", "φ", "ϕ", "Φ"}
+_LARGE = sympy.Integer(10007)
 
 
 def exact_number(value: Any) -> Expr:
@@ -233,6 +234,22 @@ def real_number(value: object, name: str) -> Expr:
         number = sympy.nan
     if not (number.is_number and number.is_real):
         raise ValueError(f"{name} must be a finite real number, not {value!r}")
+    return number
+
+
+def real_in_n(value: object, name: str) -> Expr:
+    """An exact real number, or a function of N that is real when N is large."""
+    try:
+        expr = read_expr(value)
+    except (TypeError, ValueError):
+        expr = sympy.nan
+    is_function = expr.free_symbols == {fields.N} and expr.xreplace({fields.N: _LARGE}).is_real
+    return expr if is_function else real_number(value, name)
+
+
+def positive_float(value: object, name: str) -> float:
+    if not (number := float(real_number(value, name))) > 0:
+        raise ValueError(f"{name} must be positive, not {value!r}")
     return number
 
 

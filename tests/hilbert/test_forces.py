@@ -322,3 +322,34 @@ def test_sums_of_forces_are_closed_under_arithmetic():
 )
 def test_ground_energies_of_forces_as_users_type_them(space, potential, energy):
     assert space.spectrum(potential, k=1)[0] == pytest.approx(energy, abs=6e-7)
+
+
+@pytest.mark.parametrize(
+    ("with_symbol", "with_number"),
+    [
+        (cf.contact(5 / cf.N), cf.contact("5/3")),
+        (cf.contact("1/(N - 1)", effective=True), cf.contact("1/2", effective=True)),
+        (cf.pair_potential("exp(-r^2)/N"), cf.pair_potential("exp(-r^2)/3")),
+        (cf.pair_potential("exp(-N r^2)") / cf.N, cf.pair_potential("exp(-3 r^2)/3")),
+        (
+            cf.N * (cf.external_potential(np.cos) + "phi(4)"),
+            [3 * cf.external_potential(np.cos), "3 phi(4)"],
+        ),
+    ],
+)
+def test_a_force_may_hold_the_number_of_particles(with_symbol, with_number):
+    space = cf.FockSpace(3, 1, 6)
+    found = space.spectrum(pickle.loads(pickle.dumps(with_symbol)), k=3)
+    assert found == pytest.approx(space.spectrum(with_number, k=3), abs=1e-12)
+
+
+def test_a_strength_must_be_real_at_the_given_number():
+    space = cf.FockSpace(2, 1, 2)
+    with pytest.raises(ValueError, match="divides by zero at N = 2"):
+        space.spectrum(cf.contact("1/(N - 2)"))
+    with pytest.raises(ValueError, match="at N = 2 must be a finite real number"):
+        space.spectrum(cf.contact("sqrt(N - 3)"))
+    with pytest.raises(ValueError, match="real number"):
+        cf.contact("g/N")
+    found = cf.converged_spectrum(2, 1, cf.contact(2 / cf.N), k=1)
+    assert found.energies == pytest.approx(cf.converged_spectrum(2, 1, cf.contact(1), k=1).energies)

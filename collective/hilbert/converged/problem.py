@@ -51,7 +51,7 @@ class Problem:
             raise ValueError(
                 "a matrix belongs to one truncation, so it has no limit; use FockSpace"
             )
-        forces = [term for term in terms if isinstance(term, Interaction)]
+        forces = [term.at_size(N) for term in terms if isinstance(term, Interaction)]
         chosen, parts, _ = read([t for t in terms if not isinstance(t, Interaction)], model, N, d)
         polynomial = combine(*((1, part) for part in parts))
         for coefficient in polynomial.values():

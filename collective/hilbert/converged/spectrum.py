@@ -15,7 +15,7 @@ from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import Frequency
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.extrapolation import WINDOW, Decay, limit_of
-from collective.notation.reading import real_number
+from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import dimensions, integer, particles
 from collective.support.display import Summarised, Table, joined
@@ -101,12 +101,6 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         return limit_of(above, np.array(means), self._accuracy * spread + 1e-15, decay)
 
 
-def _positive(value: object, name: str) -> float:
-    if not (number := float(real_number(value, name))) > 0:
-        raise ValueError(f"{name} must be positive, not {value!r}")
-    return number
-
-
 def _result(climb: Climb) -> ConvergedSpectrum:
     k, last = climb.k, climb.rungs[-1]
     levels = last.levels["room"]
@@ -173,8 +167,8 @@ def converged_spectrum(
     """
     wanted, goal, work = (
         integer(k, "k", 1),
-        _positive(tolerance, "tolerance"),
-        _positive(effort, "effort"),
+        positive_float(tolerance, "tolerance"),
+        positive_float(effort, "effort"),
     )
     if multidegree is not None:
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")

@@ -8,11 +8,19 @@ import numpy as np
 import sympy
 
 from collective.algebra.fields import Expr
+from collective.algebra.growth import leading_term
 from collective.engine.forces import Interaction, scaled_term
 from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.notation.functions import read_function
-from collective.notation.reading import ExprLike, is_infinity, real_number
+from collective.notation.parsing import parse_with_functions
+from collective.notation.reading import (
+    ExprLike,
+    is_infinity,
+    real_in_n,
+    real_number,
+    with_particles,
+)
 from collective.support.public import PicklesAsCall, Reduced, call
 
 Term: TypeAlias = Any  # a force, a polynomial or a matrix
@@ -34,12 +42,12 @@ class _Linear:
         return list(self) if isinstance(self, list) else [self]
 
     def __mul__(self, factor: ExprLike | SupportsIndex) -> Any:
-        return _scaled(self, real_number(factor, "the factor of a force"))
+        return _scaled(self, real_in_n(factor, "the factor of a force"))
 
     __rmul__ = __imul__ = __mul__
 
     def __truediv__(self, divisor: ExprLike) -> Any:
-        if (number := real_number(divisor, "the divisor of a force")) == 0:
+        if (number := real_in_n(divisor, "the divisor of a force")) == 0:
             raise ValueError("the divisor of a force must not be zero")
         return _scaled(self, 1 / number)
 
@@ -95,7 +103,8 @@ class ForceSum(_Linear, list[Term]):
 class Force(_Linear, Interaction, PicklesAsCall):
     """A term of a potential, made by `contact`, `pair_potential` or `external_potential`.
 
-    It can be multiplied by a number. Adding or subtracting other terms gives a `ForceSum`.
+    It can be multiplied by a number or by a function of `N`, and its text may hold N too. Adding
+    or subtracting other terms gives a `ForceSum`.
 
     >>> import collective as cf
     >>> cf.contact(1) / 2 + "phi(4)"
@@ -106,13 +115,14 @@ class Force(_Linear, Interaction, PicklesAsCall):
     function: Function | None
     strength: Expr
     is_effective: bool = False
+    size: int | Expr | None = None  # the N in its text, once that is known
 
     def __repr__(self) -> str:
         rule = ", effective=True" * self.is_effective
         if self.function is None:
             return f"contact({self.strength}{rule})"
         name = repr(self.function) if isinstance(self.function, str) else "<function>"
-        factor = "" if self.strength == 1 else f"{self.strength}*"
+        factor = "" if self.strength == 1 else f"{_as_factor(self.strength)}*"
         return f"{factor}{self.kind}_potential({name}{rule})"
 
     @property
@@ -125,6 +135,8 @@ class Force(_Linear, Interaction, PicklesAsCall):
 
     def times(self, factor: Expr) -> "Force":
         strength = self.strength * factor if factor and self.strength else sympy.S.Zero
+        if strength.has(sympy.oo, -sympy.oo) and strength.free_symbols:
+            raise ValueError("an infinite force cannot depend on N")
         if strength == -sympy.oo:
             raise ValueError("an infinite attraction has no ground state")
         if strength == sympy.oo and not (self.is_contact and self.is_effective):
@@ -135,26 +147,52 @@ class Force(_Linear, Interaction, PicklesAsCall):
         return replace(self, is_effective=is_effective)
 
     @property
+    def _is_waiting_for_size(self) -> bool:
+        return "N" in (self.variables or ())
+
+    def at_size(self, N: int) -> "Force":
+        strength = self.strength
+        if strength.free_symbols:
+            name = f"the strength of {self} at N = {N}"
+            strength = real_number(with_particles(strength, N), name)
+        return replace(self, strength=strength, size=N if self._is_waiting_for_size else self.size)
+
+    def leading_term(self) -> tuple["Force", Expr]:
+        if self.strength == sympy.oo:
+            raise ValueError(f"{self} has no limit at large N: its energy grows as N²")
+        strength, power = leading_term(self.strength)
+        if isinstance(self.function, str) and self._is_waiting_for_size:
+            power += leading_term(parse_with_functions(self.function)).power
+            return replace(self, strength=strength, size=sympy.oo), power
+        return replace(self, strength=strength), power
+
+    @property
     def variables(self) -> frozenset[str] | None:
         """Those of x, y, z and r that its text holds; None unless it is text."""
-        return read_function(self.function).variables if isinstance(self.function, str) else None
+        text = self.function
+        return read_function(text, self.size).variables if isinstance(text, str) else None
 
     def in_space(self, d: int) -> SpatialFunction:
         if self.function is None:
             raise ValueError("a contact force has no values")
-        is_radial = self.is_pair
-        return SpatialFunction(self.function, is_radial, d, float(self.strength), repr(self))
+        given = self.function
+        function = read_function(given, self.size) if isinstance(given, str) else given
+        return SpatialFunction(function, self.is_pair, d, float(self.strength), repr(self))
 
     def values(self, points: Floats) -> Floats:
         return self.in_space(points.shape[1])(points)
 
 
+def _as_factor(strength: Expr) -> str:
+    return f"({strength})" if strength.is_Add or strength.free_symbols else str(strength)
+
+
 def _force(kind: str, f: Function, variables: str) -> Force:
     if isinstance(f, str):
-        read_function(f)(dict.fromkeys(variables, np.ones(0)))  # refuses other symbols
+        read_function(f)(dict.fromkeys([*variables, "N"], np.ones(0)))  # refuses other symbols
     elif not callable(f):
         raise TypeError(f"f must be a function, or text, not {type(f).__name__}")
-    return Force(kind, f, real_number(1, "strength"))
+    return Force(kind, f, sympy.S.One)
 
 
 def contact(g: ExprLike, *, effective: bool = False) -> Force:
@@ -172,7 +210,7 @@ def contact(g: ExprLike, *, effective: bool = False) -> Force:
     """
     if is_infinity(g) and not effective:
         raise ValueError("g must be a finite real number; the Tonks gas needs effective=True")
-    return Force("pair", None, sympy.oo if is_infinity(g) else real_number(g, "g"), bool(effective))
+    return Force("pair", None, sympy.oo if is_infinity(g) else real_in_n(g, "g"), bool(effective))
 
 
 def pair_potential(f: Function, *, effective: bool = False) -> Force:

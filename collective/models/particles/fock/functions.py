@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from collective.linalg.arrays import Floats
-from collective.notation.functions import read_function
+from collective.notation.functions import TextFunction
 
 Function: TypeAlias = str | Callable[..., Any]
 
@@ -28,12 +28,14 @@ class SpatialFunction:
     A function that was written for one point is recognised, and called point by point.
     """
 
-    def __init__(self, f: Function, is_radial: bool, d: int, strength: float, name: str) -> None:
+    def __init__(
+        self, f: Callable[..., Any], is_radial: bool, d: int, strength: float, name: str
+    ) -> None:
         self._f, self._is_radial, self._d = f, is_radial, d
         self._strength, self._name = strength, name
-        self._takes_axes = not (isinstance(f, str) or is_radial) and _arity(f) > 1
+        self._takes_axes = not (isinstance(f, TextFunction) or is_radial) and _arity(f) > 1
         self._takes_number = False  # at d = 1, in place of an array of one coordinate
-        self.is_pointwise = not isinstance(f, str) and self._needs_single_points()
+        self.is_pointwise = not isinstance(f, TextFunction) and self._needs_single_points()
 
     def _arguments(self, points: Floats) -> tuple[Floats, ...]:
         """For a batch or for one point. Copies, since a function may change its argument."""
@@ -58,16 +60,14 @@ class SpatialFunction:
         return np.broadcast_to(values.reshape(-1).astype(float), count)
 
     def _at_once(self, points: Floats) -> Floats:
-        if not isinstance(self._f, str):
-            return self._real(self._f(*self._arguments(points)), len(points))
-        function = read_function(self._f)
+        if not isinstance(function := self._f, TextFunction):
+            return self._real(function(*self._arguments(points)), len(points))
         variables = {} if self._is_radial else dict(zip("xyz", points.T, strict=False))
         if "r" in function.variables:
             variables["r"] = np.sqrt(np.einsum("ij,ij->i", points, points))
         return self._real(function(variables), len(points))
 
     def _at_point(self, point: Floats) -> object:
-        assert not isinstance(self._f, str)
         try:
             return self._f(*self._arguments(point))
         except (OverflowError, ZeroDivisionError):
@@ -115,7 +115,6 @@ class SpatialFunction:
         return single is not None or batch is None
 
     def _one_for_each(self, points: Floats) -> Floats:
-        assert not isinstance(self._f, str)
         return np.reshape(self._f(*self._arguments(points)), len(points))
 
     def __call__(self, points: Floats) -> Floats:
