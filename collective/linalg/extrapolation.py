@@ -63,6 +63,19 @@ def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Esti
     return Estimate(last + float(rest), float(bound) + 3 * noise)
 
 
+def early_limit(levels: Floats, values: Floats, noise: float, decay: Decay) -> Estimate:
+    """As `limit_of`, and also from three or four values, where each further one costs too much.
+
+    They show no power, so both of the last steps are continued with the slowest that may hide.
+    """
+    if not 3 <= len(values) < WINDOW:
+        return limit_of(levels, values, noise, decay)
+    steps = abs(np.diff(values[-3:]))
+    earlier, later = _remainders(levels[-3:], steps, decay.power)
+    is_falling = later <= earlier or steps[-1] <= 2 * noise
+    return Estimate(values[-1], 3 * max(earlier, later) + 3 * noise if is_falling else math.inf)
+
+
 def limits_of_levels(
     levels: Floats, spectra: Floats, noise: Floats, decay: Decay
 ) -> list[Estimate]:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from collective import Estimate
-from collective.linalg.extrapolation import Decay, agreed, limit_of, limits_of_levels
+from collective.linalg.extrapolation import Decay, agreed, early_limit, limit_of, limits_of_levels
 
 LEVELS = np.array([22.0, 26, 30, 34, 38])
 SMOOTH, CUSP = Decay(6, True, True), Decay(1.5, False, True)
@@ -31,6 +31,15 @@ def test_a_sequence_that_turns_is_covered(b):
 def test_what_shows_no_limit_has_an_infinite_error():
     for values in (-LEVELS, -np.log(LEVELS), np.array([1, 1, 1, 1, 0.9]), LEVELS[:4] ** -9):
         assert limit_of(LEVELS[: len(values)], values, 1e-14, SMOOTH).error == math.inf
+
+
+@given(st.floats(3, 12), st.sampled_from([3, 4]))
+def test_a_few_values_give_a_wide_error_if_they_fall_fast_enough(power, count):
+    levels, decay = 2.0 * np.arange(1, count + 1), Decay(3, True, True)
+    value, error = early_limit(levels, levels ** -(power + 1e-6), 1e-14, decay)
+    assert value <= error < 1
+    assert early_limit(levels, 1 / levels, 1e-14, decay).error == math.inf
+    assert early_limit(levels[:2], levels[:2] ** -power, 1e-14, decay).error == math.inf
 
 
 def test_a_falling_level_widens_the_one_below():
