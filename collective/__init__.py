@@ -55,7 +55,8 @@ from collective.models.particles.secondaries.towers import Tower
 from collective.notation.export import export
 from collective.notation.faults import ParseError
 from collective.notation.parsing import parse
-from collective.support.accuracy import Estimate
+from collective.saddle.large_n import LargeN, large_n
+from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.display import Listing, Table
 from collective.support.limits import TooLargeError
 from collective.support.public import publish
@@ -65,6 +66,7 @@ from collective.thermal.thermodynamics import Thermodynamics, partition_function
 from collective.thermal.zeros import lee_yang_zeros
 
 __all__ = [
+    "ComplexEstimate",
     "ConvergedSpectrum",
     "DescentBasis",
     "EigenstateCheck",
@@ -78,6 +80,7 @@ __all__ = [
     "Hamiltonian",
     "HironakaState",
     "InvariantRing",
+    "LargeN",
     "Listing",
     "MolienSeries",
     "Monomial",
@@ -113,6 +116,7 @@ __all__ = [
     "hironaka",
     "inner_product",
     "joining",
+    "large_n",
     "lee_yang_zeros",
     "load",
     "molien",

@@ -3,6 +3,7 @@
 SciPy's minimisers take neither such a Hessian, nor a function that is undefined in places.
 """
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable
@@ -76,7 +77,7 @@ def descend(
     start: Floats,
     *,
     precision: float = 1e-26,
-    max_steps: int = 400,
+    max_calls: int = 400,
     max_fall: float = math.inf,
     renewal: int = 1,
 ) -> Minimum:
@@ -90,20 +91,20 @@ def descend(
         return Minimum(start, math.inf, math.inf, math.inf)
     floor = max(-_HUGE, here.value - max_fall * here.scale)
     steps: deque[_Step] = deque(maxlen=_MEMORY)
-    fall, least, stalled = math.inf, math.inf, 0
-    for number in range(max_steps):
+    least, stalled, calls = math.inf, 0, 0
+    for number in itertools.count():
         if number % renewal == 0:
             solve = here.solver()
         direction = _newton_step(here.gradient, steps, solve)
         fall = abs(float(direction @ here.gradient))
         is_in_rounding = fall < ROUNDING * here.scale
         least, stalled = min(least, fall), (stalled + 1) * (is_in_rounding and fall > least / 2)
-        if fall <= precision * here.scale or stalled > 6:
+        if fall <= precision * here.scale or stalled > 6 or calls >= max_calls:
             break
         # A long step could leap over the wall of a shallow well.
         longest = min(1, here.scale / (2 * fall))
         for length in longest * 0.4 ** np.arange(25):
-            there = function(point + length * direction)
+            there, calls = function(point + length * direction), calls + 1
             wanted = here.value - 1e-4 * length * fall + ROUNDING * here.scale
             if there is not None and there.value <= wanted:
                 break

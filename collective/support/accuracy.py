@@ -56,3 +56,31 @@ class Estimate(float):
             if digit < 10:
                 return f"{rounded:f}({digit * 10 ** max(0, place)})"
             place += 1
+
+
+class ComplexEstimate(complex):
+    """A complex number with a limit on the size of its `error`.
+
+    >>> import collective as cf
+    >>> cf.ComplexEstimate(0.25 - 1.5j, 0.003)
+    0.250(3) - 1.500(3)j
+    """
+
+    __slots__ = ("error",)
+    error: float
+
+    def __new__(cls, value: complex, error: float) -> "ComplexEstimate":
+        self = super().__new__(cls, value)
+        self.error = float(error)
+        return self
+
+    @property
+    def value(self) -> complex:
+        return complex(self.real, self.imag)
+
+    def __reduce__(self) -> Reduced:
+        return call(ComplexEstimate, self.value, self.error)
+
+    def __repr__(self) -> str:
+        real, imaginary = (Estimate(x, self.error) for x in (self.real, abs(self.imag)))
+        return f"{real} {'-' if self.imag < 0 else '+'} {imaginary}j"

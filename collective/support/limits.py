@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 MEMORY_VARIABLE = "COLLECTIVE_MEMORY_LIMIT"
+WORK = 6 * 10**10  # counted steps that effort 1 allows: about a minute
 MemoryLimit = int | float | str | None
 
 _UNITS = {"": 1, "k": 2**10, "m": 2**20, "g": 2**30, "t": 2**40}

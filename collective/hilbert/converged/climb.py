@@ -14,10 +14,9 @@ from collective.hilbert.converged.wells import wells_of
 from collective.linalg.arrays import Floats
 from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.support.accuracy import Estimate
-from collective.support.limits import TooLargeError
+from collective.support.limits import WORK, TooLargeError
 from collective.support.progress import progress
 
-WORK = 6 * 10**10  # at effort 1
 _MAX_HEIGHT = 2000
 _SMALL_WORK = 5 * 10**8
 _STAGE_GROWTH = 2.5

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 
 import flint
 
@@ -16,17 +17,20 @@ from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.relations import Relation, Relations
 from collective.engine.rings import ensemble
 from collective.engine.rings.series import one_minus_powers
+from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import SingletModel
 from collective.linalg.arrays import Floats, Values
 from collective.models.vectors import counting, relations
 from collective.models.vectors.invariants import Vectors
+from collective.models.vectors.saddle import VectorSolver
 from collective.support.limits import require_at_most
 
 
-class VectorModel(SingletModel, Evaluation, Relations):
+class VectorModel(SingletModel, Evaluation, Relations, Saddles):
     name = Vectors.model
     title = "d = {d} vectors, O(N) at N = {N}"
     kind = sigma
+    energy_power = 1
 
     def invariants(self, N: int, d: int) -> Vectors:
         return Vectors(N, d)
@@ -87,3 +91,10 @@ class VectorModel(SingletModel, Evaluation, Relations):
 
     def relation_degree(self, N: int, number: int) -> int:
         return 2 * (N + number)
+
+    def field_power(self, label: Product) -> Fraction:
+        return Fraction(1)
+
+    def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
+        self.refuse_length(length)
+        return VectorSolver(potential.polynomial, d)

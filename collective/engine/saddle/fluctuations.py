@@ -1,0 +1,56 @@
+"""The frequencies round a saddle, and the changes of sign that sort them into sectors."""
+
+from collections.abc import Iterable, Sequence
+
+import flint
+import numpy as np
+
+from collective.algebra.words import Word
+from collective.engine.saddle.solver import Mode
+from collective.linalg.arrays import Values
+
+Flip = tuple[int, ...]  # the axes that change their sign together
+
+
+def sign_flips(multidegrees: Iterable[Word], d: int) -> list[Flip]:
+    """Generators of all changes of sign under which terms of these multidegrees are even."""
+    rows = sorted({tuple(n % 2 for n in multidegree) for multidegree in multidegrees} | {(0,) * d})
+    vectors, count = flint.nmod_mat([*map(list, rows)], 2).nullspace()
+    return [tuple(a for a in range(d) if int(vectors[a, k])) for k in range(count)]
+
+
+def parities(multidegree: Sequence[int], flips: Sequence[Flip]) -> Word:
+    return tuple(sum(multidegree[axis] for axis in flip) % 2 for flip in flips)
+
+
+def parity_text(odd: Word, flips: Sequence[Flip], names: Sequence[str]) -> str:
+    """Such as "odd in X, even in (Y, Z)"; of many flips, only the odd ones."""
+    groups = [", ".join(names[axis] for axis in flip) for flip in flips]
+    groups = [f"({group})" if "," in group else group for group in groups]
+    parts = [
+        f"{'odd' if is_odd else 'even'} in {group}"
+        for is_odd, group in zip(odd, groups, strict=True)
+        if is_odd or len(flips) <= 3
+    ]
+    return ", ".join(parts) or "even" * bool(flips)
+
+
+def joined_hessian(joining: Values, hessian: Values) -> Values:
+    """A Hermitian matrix with the eigenvalues ω² of Ω·V_eff″, for a positive Ω."""
+    lower = np.linalg.cholesky(joining)
+    return np.asarray(lower.conj().T @ hessian @ lower)
+
+
+def normal_modes(
+    squared: Values, accuracy: float, typical: float, symmetry: str, copies: int = 1
+) -> list[Mode]:
+    """From a Hermitian matrix with the eigenvalues ω², at a saddle of this accuracy.
+
+    A frequency vanishes where terms cancel whose size is that of a `typical` frequency.
+    """
+    squares = np.linalg.eigvalsh(squared)
+    noises = 10 * accuracy * (abs(squares) + typical**2) + 2.0**-48 * abs(squares).max(initial=0)
+    return [
+        Mode(square, noise, copies, symmetry or "none")
+        for square, noise in zip(squares.tolist(), noises.tolist(), strict=True)
+    ]

@@ -1,0 +1,133 @@
+"""The minima of tr(s⁻¹)/8 + U(s, m), over covariances s and means m.
+
+That is the whole problem for vectors, and the first stage for matrices. A variable is named by
+its axes: (a,) for a mean, and (a, b) with a ≤ b for an element of s.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.algebra.words import Word
+from collective.engine.saddle.polynomials import Evaluator, Numerical
+from collective.engine.saddle.solver import NoSaddleError
+from collective.linalg.arrays import Floats, Values
+from collective.linalg.descent import Minimum, Slope, descend, positive_solver
+from collective.support.limits import require_at_most
+
+MAX_AXES = 30
+_ZERO = 1e-7  # a smaller correlation, or mean beside its width, is taken to vanish by symmetry
+
+
+class Search(NamedTuple):
+    minima: list[Minimum]  # the lowest first, each energy once, in its most symmetric form
+    is_unbounded: bool
+
+
+class Gaussians:
+    def __init__(self, potential: Numerical, d: int, has_means: bool) -> None:
+        require_at_most(d, MAX_AXES, "the limit of large N", "matrices or vectors")
+        self.d = d
+        self.pairs: list[Word] = [*combinations_with_replacement(range(d), 2)]
+        self.variables = self.pairs + [(a,) for a in range(d) if has_means]
+        self._rows, self._columns = np.array(self.pairs).T
+        self._copies = np.where(self._rows == self._columns, 1, 2)
+        self._potential = Evaluator(potential, self.variables)
+
+    def covariance(self, point: Floats) -> Floats:
+        s = np.zeros((self.d, self.d))
+        s[self._rows, self._columns] = s[self._columns, self._rows] = point[: len(self.pairs)]
+        return s
+
+    def means(self, point: Floats) -> Floats:
+        return point[len(self.pairs) :] if len(point) > len(self.pairs) else np.zeros(self.d)
+
+    def _point(self, s: Floats, means: Floats) -> Floats:
+        return np.append(s[self._rows, self._columns], means)[: len(self.variables)]
+
+    def present(self, point: Floats) -> list[Word]:
+        """The variables that do not vanish."""
+        widths = np.sqrt(self.covariance(point).diagonal())
+        sizes = abs(point) / self._point(np.outer(widths, widths), widths)
+        return [axes for axes, size in zip(self.variables, sizes, strict=True) if size > _ZERO]
+
+    def symmetrised(self, left: Values, right: Values) -> Floats:
+        """[(a, b), (c, e)] is the sum of left[a, c]·right[b, e] over the orders of both pairs."""
+        orders = [(self._rows, self._columns), (self._columns, self._rows)]
+        terms = [left[np.ix_(a, c)] * right[np.ix_(b, e)] for a, b in orders for c, e in orders]
+        return np.asarray(sum(terms))
+
+    def hessian(self, point: Floats) -> Floats:
+        inverse, shares = np.linalg.inv(self.covariance(point)), self._copies / 2
+        total = self._potential.hessian(point).real
+        kinetic = self.symmetrised(inverse @ inverse, inverse) * np.outer(shares, shares) / 4
+        total[: len(kinetic), : len(kinetic)] += kinetic
+        return total
+
+    def slope(self, point: Floats) -> Slope | None:
+        try:
+            root = np.linalg.inv(np.linalg.cholesky(self.covariance(point)))
+        except np.linalg.LinAlgError:
+            return None
+        inverse = root.T @ root
+        kinetic, square = float(inverse.trace()) / 8, inverse @ inverse
+        potential, size = self._potential.value(point)
+        gradient = self._potential.gradient(point).real
+        gradient[: len(self.pairs)] -= square[self._rows, self._columns] * self._copies / 8
+        stiffness = self._point(np.outer(square.diagonal(), inverse.diagonal()), square.diagonal())
+        return Slope(
+            kinetic + potential.real,
+            gradient,
+            kinetic + size,
+            lambda: positive_solver(self.hessian(point), stiffness / 4),
+        )
+
+    def _value(self, point: Floats) -> float:
+        slope = self.slope(point)
+        return np.inf if slope is None else slope.value
+
+    def _first_variance(self) -> float:
+        """The innermost round minimum; or where the kinetic energy stops to dominate."""
+        variances = 2.0 ** np.arange(-100, 100)
+        points = [self._point(v * np.eye(self.d), np.zeros(self.d)) for v in variances]
+        sizes = np.array([self._potential.value(point)[1] for point in points])
+        return float(variances[np.argmax(sizes > self.d / (32 * variances))])
+
+    def _starts(self) -> Iterator[Floats]:
+        """The symmetric ones come first. Some lie far out, where there may be other wells."""
+        variance, unit, random = self._first_variance(), np.eye(self.d), np.random.default_rng(0)
+        yield self._point(variance * unit, np.zeros(self.d))
+        has_means = len(self.variables) > len(self.pairs)
+        for reach in (3.0, 30.0, 1e3):
+            yield self._point(variance * reach**2 * unit, np.zeros(self.d))
+            for axis in unit[: 3 if self.d < 10 else 1]:
+                yield self._point(variance * (unit + reach**2 * np.diag(axis)), 0 * axis)
+                for sign in (1, -1) * has_means:
+                    yield self._point(variance * unit, sign * reach * variance**0.5 * axis)
+        for reach in (1.0, 3.0, 30.0, 1e3) * (2 if self.d < 10 else 1):
+            spread, means = random.normal(size=(2, self.d)) * reach * variance**0.5
+            yield self._point(variance * unit + np.outer(spread, spread), means)
+            yield self._point(variance * unit + np.diag(spread**2), 0 * means)
+
+    def _is_confined(self, found: Minimum) -> bool:
+        """Along a flat direction the energy falls for ever, but ever more slowly."""
+        s = self.covariance(found.point)
+        variances, axes = np.linalg.eigh(s)
+        wider = s + variances[-1] * np.outer(axes[:, -1], axes[:, -1]) / 1000
+        return self._value(self._point(wider, self.means(found.point))) > found.value + found.noise
+
+    def search(self) -> Search:
+        with np.errstate(all="ignore"):
+            runs = [descend(self.slope, start, max_calls=200) for start in self._starts()]
+            minima: list[Minimum] = []
+            for run in runs:
+                is_new = all(abs(run.value - old.value) > 1e-9 * old.scale for old in minima)
+                if run.is_found and is_new and self._is_confined(run):
+                    minima.append(run)
+        if not minima:
+            raise NoSaddleError("the energy goes on falling as the fields spread")
+        minima.sort(key=lambda minimum: minimum.value)
+        floor = minima[0].value - 100 * minima[0].scale
+        return Search(minima, any(run.value < floor for run in runs))

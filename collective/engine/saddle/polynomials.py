@@ -1,0 +1,52 @@
+"""A polynomial in numbered variables, with its derivatives, in floats."""
+
+from collections.abc import Mapping, Sequence
+from itertools import permutations
+
+import numpy as np
+
+from collective.algebra.factors import Factors, Label
+from collective.algebra.polynomial import Polynomial, as_float
+from collective.linalg.arrays import Values
+
+Numerical = Mapping[Factors, complex]
+
+
+def in_floats(polynomial: Polynomial) -> dict[Factors, complex]:
+    return {factors: as_float(c) for factors, c in polynomial.items()}
+
+
+class Evaluator:
+    """Its variables are `labels`, in that order; by default, those that occur."""
+
+    def __init__(self, terms: Numerical, labels: Sequence[Label] | None = None) -> None:
+        if labels is None:
+            labels = sorted({label for factors in terms for label in factors})
+        self.labels = labels
+        numbers = {label: number for number, label in enumerate(labels)}
+        # Short products are filled up with one more variable, which is 1.
+        self._factors = np.full((len(terms), max(map(len, terms), default=0)), len(labels))
+        for row, factors in zip(self._factors, terms, strict=True):
+            row[: len(factors)] = [numbers[label] for label in factors]
+        self._coefficients = np.array([*terms.values()])
+
+    def _terms(self, values: Values, without: Sequence[int] = ()) -> Values:
+        factors = np.delete(self._factors, without, axis=1) if without else self._factors
+        return np.asarray(self._coefficients * np.append(values, 1)[factors].prod(axis=1))
+
+    def value(self, values: Values) -> tuple[complex, float]:
+        """And the sum of the sizes of its terms."""
+        terms = self._terms(values)
+        return complex(terms.sum()), float(abs(terms).sum())
+
+    def gradient(self, values: Values) -> Values:
+        total = np.zeros(len(values) + 1, np.result_type(values, self._coefficients))
+        for place, variables in enumerate(self._factors.T):
+            np.add.at(total, variables, self._terms(values, [place]))
+        return total[:-1]
+
+    def hessian(self, values: Values) -> Values:
+        total = np.zeros((len(values) + 1,) * 2, np.result_type(values, self._coefficients))
+        for places in permutations(range(self._factors.shape[1]), 2):
+            np.add.at(total, tuple(self._factors.T[[*places]]), self._terms(values, places))
+        return total[:-1, :-1]

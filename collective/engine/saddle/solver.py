@@ -1,0 +1,108 @@
+"""What a model offers at N = ∞: ever better approximations of its saddle."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple
+
+from collective.algebra.factors import Label
+from collective.algebra.polynomial import Polynomial
+from collective.engine.ability import Ability
+from collective.engine.forces import Interaction
+from collective.linalg.arrays import Floats
+from collective.linalg.extrapolation import Decay
+
+
+class Leading(NamedTuple):
+    """What is left of an operator at N = ∞, in fields that are divided by their powers of N."""
+
+    polynomial: Polynomial
+    forces: Sequence[Interaction]
+
+
+class Stage(NamedTuple):
+    """One approximation of the saddle."""
+
+    size: int
+    unknowns: int
+    energy: float
+    noise: float  # what is unknown of this energy itself
+    accuracy: float  # relative, of its fields
+    state: tuple[Any, ...]  # only arrays and built-in types, since results store it
+
+
+class Mode(NamedTuple):
+    """Singlet fluctuations of one frequency ω."""
+
+    square: float  # ω²
+    noise: float  # of ω²
+    copies: int
+    symmetry: str
+
+
+class Density(NamedTuple):
+    values: Floats  # normalised to 1
+    peak: float  # roughly, wherever the points lie
+
+
+class NoSaddleError(ValueError):
+    def __init__(self, reason: str) -> None:
+        super().__init__(f"the potential has no saddle at large N: {reason}")
+
+
+UNBOUNDED = "the saddle is only metastable, since the potential is not bounded below"
+DISTANT_WELL = "the saddle may be only metastable: the potential has another well, which is empty"
+
+
+class Solver(ABC):
+    """Work is counted in units of which about 10⁹ take a second."""
+
+    size_name: ClassVar[str]
+    decay: Decay | None = None  # of the energies; None if the first stage is exact
+    decay_of_means: Decay | None = None
+    least_size = 0  # below it, a term of the potential may not act yet
+    is_cheap: ClassVar[bool] = True  # then it goes on for the sake of the means
+
+    @abstractmethod
+    def work(self) -> float:
+        """Of the next stage; infinite if there is none."""
+
+    @abstractmethod
+    def advance(self) -> Sequence[Stage]:
+        """Solve the next stage, and give all stages of the lowest saddle."""
+
+    def doubts(self) -> list[str]:
+        """Reasons why the saddle may not be the ground state."""
+        return []
+
+    @abstractmethod
+    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
+        """Its value, and the sum of the sizes of its terms."""
+
+    def mode_work(self, stage: Stage) -> float:
+        return 0
+
+    @abstractmethod
+    def modes(self, stage: Stage, count: int) -> list[Mode]:
+        """In any order, with the lowest `count` among them if the stage has so many."""
+
+    @abstractmethod
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        """Matrices are counted from 0."""
+
+
+class Saddles(Ability):
+    what = "limit of large N"
+    energy_power: ClassVar[int]  # E grows as N to this power
+
+    @abstractmethod
+    def field_power(self, label: Label) -> Fraction:
+        """The power of N as which the field grows."""
+
+    @abstractmethod
+    def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
+        """The potential holds the trap. `length`, if given, is that of the longest cumulant."""
+
+    def refuse_length(self, length: int | None) -> None:
+        if length is not None:
+            raise ValueError("length is that of the longest cumulant, which only matrices have")

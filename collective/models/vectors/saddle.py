@@ -1,0 +1,81 @@
+"""O(N) vectors at N = ∞: s = σ/N rests at the minimum of tr(s⁻¹)/8 + U(s)."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from collective.algebra.factors import Factors
+from collective.algebra.polynomial import Polynomial
+from collective.algebra.products import vectors_of
+from collective.algebra.words import Word
+from collective.engine.saddle.fluctuations import (
+    joined_hessian,
+    normal_modes,
+    parities,
+    parity_text,
+    sign_flips,
+)
+from collective.engine.saddle.gaussian import Gaussians, Search
+from collective.engine.saddle.polynomials import Evaluator, in_floats
+from collective.engine.saddle.solver import UNBOUNDED, Density, Leading, Mode, Solver, Stage
+from collective.linalg.arrays import Floats
+
+
+def _in_pairs(polynomial: Polynomial) -> dict[Factors, complex]:
+    return {
+        tuple((a - 1, b - 1) for a, b in map(vectors_of, factors)): c
+        for factors, c in in_floats(polynomial).items()
+    }
+
+
+class VectorSolver(Solver):
+    size_name = "stage"
+
+    def __init__(self, potential: Polynomial, d: int) -> None:
+        self._d, self._terms = d, _in_pairs(potential)
+        self._gaussians = Gaussians(self._terms, d, has_means=False)
+        self._is_solved = False
+
+    @cached_property
+    def _search(self) -> Search:
+        return self._gaussians.search()
+
+    def work(self) -> float:
+        return math.inf if self._is_solved else 0
+
+    def advance(self) -> Sequence[Stage]:
+        best, self._is_solved = self._search.minima[0], True
+        return [Stage(1, len(best.point), best.value, best.noise, best.accuracy, (best.point,))]
+
+    def doubts(self) -> list[str]:
+        return [UNBOUNDED] * self._search.is_unbounded
+
+    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
+        return Evaluator(_in_pairs(operator.polynomial), self._gaussians.pairs).value(*stage.state)
+
+    def modes(self, stage: Stage, count: int) -> list[Mode]:
+        """Joining is Ω[(a, b), (c, e)] = δ_ac·s_be, summed over the orders of both pairs."""
+        gaussians, [point], d = self._gaussians, stage.state, self._d
+
+        def multidegree(*pairs: Word) -> Word:
+            return tuple(map(sum(pairs, ()).count, range(d)))
+
+        kept = [multidegree(*factors) for factors in self._terms]
+        flips = sign_flips([*kept, *map(multidegree, gaussians.present(point))], d)
+        sectors = defaultdict(list)
+        for number, pair in enumerate(gaussians.pairs):
+            sectors[parities(multidegree(pair), flips)].append(number)
+        joining = gaussians.symmetrised(np.eye(d), gaussians.covariance(point))
+        hessian, names = gaussians.hessian(point), [f"x{a + 1}" for a in range(d)]
+        modes, typical = [], 1 / np.linalg.eigvalsh(gaussians.covariance(point))[0]
+        for odd, members in sectors.items():
+            block, symmetry = np.ix_(members, members), parity_text(odd, flips, names)
+            squared = joined_hessian(joining[block], hessian[block])
+            modes += normal_modes(squared, stage.accuracy, typical, symmetry)
+        return modes
+
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        raise ValueError("the model O(N) has no density; that is for bosons and matrices")

@@ -1,0 +1,1 @@
+"""The limit of large N: the public call and its result."""

@@ -1,0 +1,226 @@
+"""The ground state and the spectrum at N = ∞, in one call."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from collective.dynamics.potentials import Potential, flattened
+from collective.engine.saddle.solver import Mode, Solver, Stage
+from collective.linalg.arrays import Floats
+from collective.notation.reading import positive_float
+from collective.saddle import limits
+from collective.saddle.scaling import Operator, solver_for
+from collective.support.accuracy import ComplexEstimate, Estimate
+from collective.support.arguments import dimensions, integer
+from collective.support.display import Summarised, Table
+from collective.support.limits import WORK, require_at_most
+from collective.support.public import PicklesAsCall
+
+MAX_FREQUENCIES = 2000
+DENSITY_ACCURACY = 0.01  # of its peak
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LargeN(Summarised, PicklesAsCall):
+    """The saddle of a model at N = ∞. Made by `large_n`.
+
+    `energy` is the limit of E/N² for matrices and of E/N otherwise, and `error` its absolute error.
+    `history` has a row for each stage of the approximation, with the error that was then known.
+
+    >>> import collective as cf
+    >>> found = cf.large_n("3 sigma(1,1)^2/N")
+    >>> round(found.energy, 9), found.spectrum(1).round(6)
+    (0.8125, array([4.690416]))
+    """
+
+    energy: float
+    error: float
+    is_converged: bool
+    history: Table
+    model: str
+    d: int
+    potential: list[Potential]
+    length: int | None
+    effort: float
+    _stored: tuple[tuple[Any, ...], ...]  # the fields of each stage
+
+    @property
+    def estimate(self) -> Estimate:
+        """The energy with its error; it prints as 1.172098(1)."""
+        return Estimate(self.energy, self.error)
+
+    def _facts(self) -> dict[str, object]:
+        size = {"model": self.model, "d": self.d}
+        return {"energy": self.estimate, **size, "is_converged": self.is_converged}
+
+    def _exported(self) -> object:
+        return self.history
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return solver_for(Operator.read(self.potential, self.model, self.d), self.d, self.length)
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        return [Stage(*fields) for fields in self._stored]
+
+    def expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
+        """The limit of ⟨operator⟩, as a number with an `error`. The operator holds its power of N.
+
+        The mean is complex only if the operator is not Hermitian.
+
+        >>> import collective as cf
+        >>> round(cf.large_n("3 sigma(1,1)/2").expectation("sigma(1,1)/N"), 9)
+        0.25
+        """
+        given, solver = Operator.read(operator, self.model, self.d), self._solver
+        refusal = "the mean of {term} diverges at large N: it must be divided by {excess}"
+        leading = given.leading(0, refusal)
+        real, imaginary = [], []
+        for stage in self._stages:
+            mean, size = solver.mean(stage, leading)
+            real.append(limits.Value(stage.size, mean.real, stage.accuracy * size))
+            imaginary.append(real[-1]._replace(value=mean.imag))
+        x, y = (
+            limits.limit(solver, part, solver.decay_of_means, self.length is not None)
+            for part in (real, imaginary)
+        )
+        if given.is_hermitian or abs(y) <= 3 * imaginary[-1].noise:
+            return x
+        return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
+
+    @cached_property
+    def _tables(self) -> dict[int, Table]:
+        return {}
+
+    def _mode_history(self, count: int) -> list[tuple[int, list[Mode]]]:
+        """The lowest modes of each stage that the limit of the work allows."""
+        history: list[tuple[int, list[Mode]]] = []
+        spent = 0.0
+        for stage in self._stages:
+            if (spent := spent + self._solver.mode_work(stage)) > self.effort * WORK and history:
+                break
+            history.append((stage.size, limits.lowest(self._solver.modes(stage, count), count)))
+        return [(size, modes) for size, modes in history if modes]
+
+    def table(self, k: SupportsIndex = 6) -> Table:
+        """The lowest k frequencies, each with its error and its symmetry.
+
+        The last column names the last stage that was used. `effort` limits this work too.
+        """
+        require_at_most(count := integer(k, "k", 1), MAX_FREQUENCIES, "the spectrum", "frequencies")
+        if count not in self._tables:
+            history, rows = self._mode_history(count), []
+            size, last = history[-1] if history else (0, [])
+            for n, mode in enumerate(last):
+                own = [(size, modes[n]) for size, modes in history if n < len(modes)]
+                found = limits.frequency_of(self._solver, own, self.length is not None)
+                value, error = (math.nan, math.inf) if found is None else found
+                rows.append((value, error, mode.symmetry, size))
+            rows.sort(key=lambda row: -1 if math.isnan(row[0]) else row[0])
+            columns = ("n", "frequency", "error", "symmetry", self._solver.size_name)
+            self._tables[count] = Table(columns, tuple((n, *row) for n, row in enumerate(rows)))
+        if any(map(math.isnan, self._tables[count].column("frequency"))):
+            message = "the saddle is unstable: a mode has a negative ω², and is given as nan"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return self._tables[count]
+
+    def spectrum(self, k: SupportsIndex = 6) -> Floats:
+        """The lowest k frequencies of singlet fluctuations, each as often as it is degenerate.
+
+        ω² are the eigenvalues of Ω·V_eff″, and each singlet level is a sum of such frequencies.
+        `table(k)` gives their errors; there is a warning if one passes a tenth of its frequency.
+        Fewer come back if the model, or the last stage, has no more.
+
+        >>> import collective as cf
+        >>> cf.large_n(0, 2, model="O(N)").spectrum(5).round(9)
+        array([2., 2., 2.])
+        """
+        table = self.table(k)
+        frequencies, errors = (np.array(table.column(x), float) for x in ("frequency", "error"))
+        # A frequency of zero is judged beside the others.
+        sizes = np.where(frequencies > 0, frequencies, np.nanmax(frequencies, initial=1e-2))
+        if (is_vague := (errors > sizes / 10) & ~np.isnan(frequencies)).any():
+            message = (
+                f"frequency {is_vague.argmax()} is not known to a tenth; table(k) has the errors"
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return frequencies
+
+    def density(self, points: ArrayLike, matrix: SupportsIndex = 1) -> Floats:
+        """The density of bosons, or of the eigenvalues of X_matrix/√N. Its integral is 1.
+
+        For bosons at d > 1 the last axis of `points` holds the coordinates. There is a warning if
+        the last stage still moved the density by more than 1% of its peak.
+        """
+        if (number := integer(matrix, "matrix", 1)) > self.d:
+            raise ValueError(f"matrix must be at most d = {self.d}, but is {number}")
+        given = np.asarray(points)
+        if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
+            raise ValueError("points must be finite real numbers")
+        solver, stages = self._solver, self._stages[-2:]
+        found = [solver.density(stage, given.astype(float), number - 1) for stage in stages]
+        moved = abs(found[-1].values - found[0].values).max(initial=0)
+        if not moved <= DENSITY_ACCURACY * found[-1].peak:
+            message = f"the density may be wrong by {moved:.1g}, by which the last stage moved it"
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return found[-1].values
+
+
+def large_n(
+    potential: Potential,
+    d: SupportsIndex | None = None,
+    *,
+    model: str | None = None,
+    tolerance: float = 1e-6,
+    length: SupportsIndex | None = None,
+    effort: float = 1,
+) -> LargeN:
+    """The ground state of H + potential at N = ∞: the minimum of V_eff = ωΩ⁻¹ω/8 + U.
+
+    The potential holds N as a symbol. Its terms with too low a power of N drop out, and those with
+    too high a one are refused. The approximation is refined until the energy's error is at most
+    `tolerance`, or for matrices until the longest cumulant has this `length`. `effort` scales a
+    limit on the work, which at 1 takes about a minute. Errors are estimates, and no proved bounds.
+
+    >>> import collective as cf
+    >>> round(cf.large_n("3 sigma(1,1)/2").energy, 9)
+    1.0
+    """
+    goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
+    longest = None if length is None else integer(length, "length", 2)
+    given = Operator.read(potential, model, None if d is None else dimensions(d))
+    if given.d is None:
+        raise ValueError("give d, since the potential has no field that would tell it")
+    solver, is_fixed = solver_for(given, given.d, longest), longest is not None
+    stages, obstacle = limits.climb(solver, *((0, math.inf) if is_fixed else (goal, work * WORK)))
+    known = [limits.energy_of(solver, stages[: n + 1], is_fixed) for n in range(len(stages))]
+    rows = ((s.size, s.unknowns, s.energy, e.error) for s, e in zip(stages, known, strict=True))
+    energy, error = known[-1]
+    for doubt in solver.doubts():
+        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
+    if error > goal and not is_fixed:
+        state = f"the error is {error:.1e}" if error < math.inf else "the energies show no limit"
+        warnings.warn(
+            f"the tolerance {goal:g} was not reached: at {solver.size_name} {stages[-1].size} "
+            f"{state}, and {obstacle}",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    return LargeN(
+        energy,
+        error,
+        error <= goal,
+        Table((solver.size_name, "unknowns", "energy", "error"), tuple(rows)),
+        given.model.name,
+        given.d,
+        list(flattened(potential)),
+        longest,
+        work,
+        tuple(map(tuple, stages)),
+    )
