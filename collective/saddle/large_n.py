@@ -143,9 +143,8 @@ class LargeN(Summarised, PicklesAsCall):
         """
         table = self.table(k)
         frequencies, errors = (np.array(table.column(x), float) for x in ("frequency", "error"))
-        # A frequency of zero is judged beside the others.
-        sizes = np.where(frequencies > 0, frequencies, np.nanmax(frequencies, initial=1e-2))
-        if (is_vague := (errors > sizes / 10) & ~np.isnan(frequencies)).any():
+        allowed = np.where(frequencies > 0, np.maximum(frequencies / 10, 1e-4), 0.1)
+        if (is_vague := (errors > allowed) & ~np.isnan(frequencies)).any():
             message = (
                 f"frequency {is_vague.argmax()} is not known to a tenth; table(k) has the errors"
             )
@@ -202,16 +201,18 @@ def large_n(
     known = [limits.energy_of(solver, stages[: n + 1], is_fixed) for n in range(len(stages))]
     rows = ((s.size, s.unknowns, s.energy, e.error) for s, e in zip(stages, known, strict=True))
     energy, error = known[-1]
-    for doubt in solver.doubts():
-        warnings.warn(doubt, RuntimeWarning, stacklevel=2)
-    if error > goal and not is_fixed:
+    if stages[-1].size != longest if is_fixed else error > goal:
+        aim = f"the length {longest}" if is_fixed else f"the tolerance {goal:g}"
         state = f"the error is {error:.1e}" if error < math.inf else "the energies show no limit"
         warnings.warn(
-            f"the tolerance {goal:g} was not reached: at {solver.size_name} {stages[-1].size} "
+            f"{aim} was not reached: at {solver.size_name} {stages[-1].size} "
             f"{state}, and {obstacle}",
             RuntimeWarning,
             stacklevel=2,
         )
+    for doubt in solver.doubts():
+        warnings.warn(doubt.text, RuntimeWarning, stacklevel=2)
+        error = math.inf if doubt.voids_error else error
     return LargeN(
         energy,
         error,

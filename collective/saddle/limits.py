@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collective.engine.saddle.solver import Mode, Solver, Stage
+from collective.engine.saddle.solver import Mode, Solver, Stage, StageError
 from collective.linalg.extrapolation import Decay, early_limit
 from collective.support.accuracy import Estimate
 from collective.support.limits import TooLargeError
@@ -40,20 +40,20 @@ def energy_of(solver: Solver, stages: Sequence[Stage], is_fixed: bool) -> Estima
 
 
 def climb(solver: Solver, tolerance: float, budget: float) -> tuple[Sequence[Stage], str]:
-    """The stages up to the tolerance, and what stopped them if it was not reached."""
+    """The stages up to the tolerance, or all if it is 0, and what stopped them before that."""
     spent, stages = solver.work(), solver.advance()
     while (work := solver.work()) < math.inf:
         error = energy_of(solver, stages, is_fixed=False).error
         is_polished = error <= max(tolerance**2, 10 * stages[-1].noise)
-        if error <= tolerance and (not solver.is_cheap or is_polished or work > _SPARE_WORK):
+        if error < tolerance and (not solver.is_cheap or is_polished or work > _SPARE_WORK):
             break
-        if error <= 10 * stages[-1].noise:
+        if tolerance and error <= 10 * stages[-1].noise:
             return stages, "rounding allows no more"
         if (spent := spent + work) > budget:
             return stages, "the next stage would pass the limit of the work, which effort= raises"
         try:
             stages = solver.advance()
-        except TooLargeError as refusal:
+        except (StageError, TooLargeError) as refusal:
             return stages, str(refusal)
     return stages, "there is no further stage"
 

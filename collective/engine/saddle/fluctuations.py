@@ -1,5 +1,6 @@
 """The frequencies round a saddle, and the changes of sign that sort them into sectors."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import flint
@@ -7,7 +8,7 @@ import numpy as np
 
 from collective.algebra.words import Word
 from collective.engine.saddle.solver import Mode
-from collective.linalg.arrays import Values
+from collective.linalg.arrays import Integers, Sparse, Values
 
 Flip = tuple[int, ...]  # the axes that change their sign together
 
@@ -33,6 +34,20 @@ def parity_text(odd: Word, flips: Sequence[Flip], names: Sequence[str]) -> str:
         if is_odd or len(flips) <= 3
     ]
     return ", ".join(parts) or "even" * bool(flips)
+
+
+def even_and_odd(images: Integers, signs: Values | int = 1) -> tuple[Sparse, Sparse]:
+    """Orthonormal columns for both parities of the reflection e_k → sign_k·e_image(k)."""
+    from scipy.sparse import eye_array
+
+    unit, own = eye_array(len(images), format="csc"), np.arange(len(images))
+    norms = np.where(own == images, 2, math.sqrt(2))
+
+    def frame(parity: int) -> Sparse:
+        is_kept = (own < images) | ((own == images) & (signs == parity))
+        return ((unit + unit[:, images] * (parity * signs)) / norms).tocsc()[:, own[is_kept]]
+
+    return frame(1), frame(-1)
 
 
 def joined_hessian(joining: Values, hessian: Values) -> Values:

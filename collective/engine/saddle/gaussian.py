@@ -120,7 +120,10 @@ class Gaussians:
 
     def search(self) -> Search:
         with np.errstate(all="ignore"):
-            runs = [descend(self.slope, start, max_calls=200) for start in self._starts()]
+            runs = [
+                descend(self.slope, start, max_calls=200, max_fall=1e9, renewal=2)
+                for start in self._starts()
+            ]
             minima: list[Minimum] = []
             for run in runs:
                 is_new = all(abs(run.value - old.value) > 1e-9 * old.scale for old in minima)

@@ -50,8 +50,20 @@ class NoSaddleError(ValueError):
         super().__init__(f"the potential has no saddle at large N: {reason}")
 
 
-UNBOUNDED = "the saddle is only metastable, since the potential is not bounded below"
-DISTANT_WELL = "the saddle may be only metastable: the potential has another well, which is empty"
+class StageError(ArithmeticError):
+    """The next stage has no solution, although the earlier ones stand."""
+
+
+class Doubt(NamedTuple):
+    """Why the saddle may not be the ground state."""
+
+    text: str
+    voids_error: bool  # there is a ground state, and its energy is not known
+
+
+UNBOUNDED = Doubt("the saddle is only metastable, since the potential is not bounded below", False)
+DISTANT_WELL = Doubt("the saddle may be only metastable: it leaves another well empty", True)
+UNSTABLE = Doubt("the saddle is unstable, and no lower one was found", True)
 
 
 class Solver(ABC):
@@ -71,8 +83,7 @@ class Solver(ABC):
     def advance(self) -> Sequence[Stage]:
         """Solve the next stage, and give all stages of the lowest saddle."""
 
-    def doubts(self) -> list[str]:
-        """Reasons why the saddle may not be the ground state."""
+    def doubts(self) -> list[Doubt]:
         return []
 
     @abstractmethod

@@ -20,7 +20,7 @@ from collective.engine.saddle.fluctuations import (
 )
 from collective.engine.saddle.gaussian import Gaussians, Search
 from collective.engine.saddle.polynomials import Evaluator, in_floats
-from collective.engine.saddle.solver import UNBOUNDED, Density, Leading, Mode, Solver, Stage
+from collective.engine.saddle.solver import UNBOUNDED, Density, Doubt, Leading, Mode, Solver, Stage
 from collective.linalg.arrays import Floats
 
 
@@ -50,7 +50,7 @@ class VectorSolver(Solver):
         best, self._is_solved = self._search.minima[0], True
         return [Stage(1, len(best.point), best.value, best.noise, best.accuracy, (best.point,))]
 
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Doubt]:
         return [UNBOUNDED] * self._search.is_unbounded
 
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
