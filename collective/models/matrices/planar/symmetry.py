@@ -1,0 +1,83 @@
+"""The symmetries that a potential shares with a Gaussian saddle of it."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.algebra.factors import Factors, inserted
+from collective.algebra.fields import total_multidegree
+from collective.algebra.loops import closed, letter
+from collective.algebra.polynomial import Coefficient, Polynomial, collect, conjugate, normal
+from collective.algebra.words import axis_word
+from collective.engine.saddle.fluctuations import Flip, sign_flips
+from collective.engine.saddle.gaussian import Gaussians
+from collective.linalg.arrays import Floats
+
+Plane = tuple[int, int]
+
+
+class Symmetry(NamedTuple):
+    """Axes are counted from 0."""
+
+    d: int
+    is_traceless: bool
+    planes: tuple[Plane, ...] = ()  # disjoint, each with its rotations
+    flips: tuple[Flip, ...] = ()  # of the axes outside the planes
+    is_real: bool = False  # then so are the cumulants of the letters of `Alphabet`
+    is_reversible: bool = False  # under transposing every matrix
+    is_round: bool = False  # under all of O(d), and reversible
+
+    def lower(self) -> Iterator["Symmetry"]:
+        """What may be left when it breaks: the changes of sign, or nothing."""
+        if self.planes:
+            flips = [(a,) for a in range(self.d)] if self.is_round else [*self.flips, *self.planes]
+            yield Symmetry(self.d, self.is_traceless, (), tuple(flips), *[self.is_reversible] * 2)
+        yield Symmetry(self.d, self.is_traceless)
+
+
+def _is_unchanged_by_rotation(potential: Polynomial, plane: Plane) -> bool:
+    """Under the derivation X_a → X_b, X_b → −X_a."""
+    a, b = (letter(axis + 1) for axis in plane)
+
+    def changes() -> Iterator[tuple[Factors, Coefficient]]:
+        for factors, c in potential.items():
+            for number, loop in enumerate(factors):
+                others = factors[:number] + factors[number + 1 :]
+                for place, old in enumerate(loop):
+                    if old in (a, b):
+                        turned = loop[:place] + (b if old == a else a) + loop[place + 1 :]
+                        yield inserted(others, closed(turned)), c if old == a else -c
+
+    return not collect(changes())
+
+
+def symmetry_of(
+    potential: Polynomial, is_traceless: bool, gaussians: Gaussians, point: Floats
+) -> Symmetry:
+    d, present = gaussians.d, gaussians.present(point)
+    variances = gaussians.covariance(point).diagonal()
+    tied = {axis for axes in present if axes != (axes[0],) * 2 for axis in axes}
+
+    def can_turn(plane: Plane) -> bool:
+        is_even = not tied & {*plane} and np.ptp(np.log(variances[[*plane]])) < 1e-7
+        return bool(is_even) and _is_unchanged_by_rotation(potential, plane)
+
+    planes: list[Plane] = []
+    for plane in combinations(range(d), 2):
+        if not any({*plane} & {*other} for other in planes) and can_turn(plane):
+            planes.append(plane)
+    multidegrees = {factors: total_multidegree(factors, d) for factors in potential}
+    even = [*multidegrees.values(), *(tuple(map(axes.count, range(d))) for axes in present)]
+    is_reversible = all(normal(conjugate(c)) == c for c in potential.values())
+    # Conjugating the coefficients of (X ± iY)/√2 changes the sign of Y.
+    is_real = all(
+        normal(conjugate(c) * (-1) ** sum(multidegrees[factors][b] for _, b in planes)) == c
+        for factors, c in potential.items()
+    )
+    is_round = (
+        is_reversible and len(sign_flips(even, d)) == d and all(map(can_turn, pairwise(range(d))))
+    )
+    flips = sign_flips([*even, *(axis_word(d, axis, 1) for axis in sum(planes, ()))], d)
+    return Symmetry(d, is_traceless, tuple(planes), tuple(flips), is_real, is_reversible, is_round)
