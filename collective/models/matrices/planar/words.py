@@ -1,0 +1,171 @@
+"""G between words of one charge: G_{n,m} = Σ K_{i,j} ⊗ G_{n−i,m−j}, with K[u, v] = κ(u†·v)."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.algebra.loops import Loop
+from collective.linalg.arrays import Floats, Integers, Sparse, Values
+from collective.models.matrices.planar.alphabet import Alphabet, Charge, Loops
+from collective.models.matrices.planar.fisher import Ansatz, Recipe, Recursion, Rung, Sector, Slopes
+
+_LARGE_BLOCK = 1500  # elements; from here on a loop over tiles is faster than an array of indices
+
+
+class Block(NamedTuple):
+    charge: Charge
+    n: int
+    m: int
+
+
+class _Product(NamedTuple):
+    """K ⊗ source. The words that begin with one word of K follow each other in the target."""
+
+    source: Block
+    kernel: Integers  # the numbers of the cumulants in K
+    rows: Integers  # [word of K, word of the source]
+    columns: Integers
+
+    def _tiles(self) -> Iterator[tuple[int, tuple[slice, slice]]]:
+        height, width = self.rows.shape[1], self.columns.shape[1]
+        lefts = self.columns[:, 0].tolist()
+        for numbers, top in zip(self.kernel.tolist(), self.rows[:, 0].tolist(), strict=True):
+            for number, left in zip(numbers, lefts, strict=True):
+                yield number, (slice(top, top + height), slice(left, left + width))
+
+    def _places(self, target: Values) -> Integers:
+        """[u, v, row of the source, its column] in the flat target."""
+        return np.asarray(self.rows[:, None, :, None] * target.shape[1] + self.columns[:, None])
+
+    def add(self, cumulants: Values, source: Values, target: Values) -> None:
+        if source.size < _LARGE_BLOCK:
+            target.ravel()[self._places(target)] += np.multiply.outer(
+                cumulants[self.kernel], source
+            )
+            return
+        for number, tile in self._tiles():
+            target[tile] += cumulants[number] * source
+
+    def pull(self, cumulants: Values, source: Values, slopes: Slopes) -> None:
+        if source.size < _LARGE_BLOCK:
+            numbers = self.kernel.ravel()
+            tiles = slopes.target.take(self._places(slopes.target)).reshape(len(numbers), -1)
+            np.add.at(slopes.cumulants, numbers, tiles @ source.ravel().conj())
+            slopes.source.ravel()[:] += cumulants[numbers].conj() @ tiles
+            return
+        for number, tile in self._tiles():
+            own = slopes.target[tile].copy()
+            slopes.cumulants[number] += np.vdot(source, own)
+            own *= cumulants[number].conj()
+            slopes.source[...] += own
+
+
+class _Adjoint(NamedTuple):
+    source: Block
+
+    def add(self, cumulants: Values, source: Values, target: Values) -> None:
+        target += source.conj().T
+
+    def pull(self, cumulants: Values, source: Values, slopes: Slopes) -> None:
+        slopes.source[...] += slopes.target.conj().T
+
+
+def letter_sectors(alphabet: Alphabet) -> dict[Charge, int]:
+    """The charges of the letters, each with its copies: ξ of an adjoint letter is the adjoint."""
+    pairs = ({q, alphabet.minus(alphabet.neutral, q)} for q in alphabet.charges)
+    return {max(pair): len(pair) for pair in pairs}
+
+
+def block_lengths(alphabet: Alphabet, charge: Charge, length: int) -> dict[int, int]:
+    """How many words of each length G has in this sector."""
+    return {n: size for n in range(1, length) if (size := alphabet.counts(n)[charge])}
+
+
+class WordAnsatz(Ansatz):
+    """The unknowns are the real and imaginary parts of the neutral cumulants."""
+
+    def __init__(self, alphabet: Alphabet, length: int) -> None:
+        from scipy.sparse import csr_array
+
+        self.alphabet, self.length = alphabet, length
+        self.loops = loops = Loops(alphabet, [alphabet.neutral], length)
+        # κ(w†) is the conjugate of κ(w): the first names the real part, the second the imaginary.
+        own, adjoint = np.arange(loops.size), loops.reversed()
+        phases = np.where(own < adjoint, 1, np.where(own == adjoint, 1 / 2, 1j))
+        places = np.r_[own, adjoint], np.r_[own, own]
+        embedding = csr_array((np.r_[phases, phases.conj()], places), (loops.size + 1, loops.size))
+        kept = own[own <= adjoint] if alphabet.symmetry.is_real else own
+        self.embedding = (embedding.real if alphabet.symmetry.is_real else embedding)[:, kept]
+        self.lengths, self.recursion = loops.lengths[kept], Recursion(self._recipe)
+        self._kernel, self._places = cache(self._kernel_of), cache(self._places_of)
+        self._sectors: list[Sector] = []
+
+    def _kernel_of(self, charge: Charge, i: int, j: int) -> Integers:
+        left, right = (self.alphabet.codes(n, charge) for n in (i, j))
+        return self.loops.numbers(self.alphabet.joined(left, i, right, j))
+
+    def _places_of(self, charge: Charge, n: int, first_charge: Charge, i: int) -> Integers:
+        """[first i letters, other letters] among the words of n letters and this charge."""
+        alphabet = self.alphabet
+        least = alphabet.codes(i, first_charge) * alphabet.d ** (n - i)
+        count = alphabet.counts(n - i)[alphabet.minus(charge, first_charge)]
+        starts = np.searchsorted(alphabet.codes(n, charge), least)
+        return np.asarray(starts[:, None] + np.arange(count))
+
+    def _recipe(self, block: Block) -> Recipe:
+        (charge, n, m), counts = block, self.alphabet.counts
+        shape = counts(n)[charge], counts(m)[charge]
+        if n < m:
+            return Recipe(shape, [_Adjoint(Block(charge, m, n))])
+        rungs: list[Rung] = []
+        for i in range(1, n + 1):
+            # What is left is empty on both sides or on neither.
+            for j in [m] if i == n else range(1, m):
+                for first in counts(min(i, j)) if i + j <= self.length else ():
+                    rest = self.alphabet.minus(charge, first)
+                    if (
+                        first in counts(max(i, j))
+                        and rest in counts(n - i)
+                        and rest in counts(m - j)
+                    ):
+                        places = (
+                            self._places(charge, n, first, i),
+                            self._places(charge, m, first, j),
+                        )
+                        rungs.append(
+                            _Product(Block(rest, n - i, m - j), self._kernel(first, i, j), *places)
+                        )
+        return Recipe(shape, rungs)
+
+    def sector(self, charge: Charge, copies: int = 1) -> Sector:
+        sizes = block_lengths(self.alphabet, charge, self.length)
+        kernels = [self._kernel(charge, n, 1).ravel() for n in sizes]
+        first_columns = self.embedding[np.concatenate([np.zeros(0, int), *kernels])]
+        sector = Sector(copies, sizes.get(1, 0), sizes, partial(Block, charge), first_columns)
+        for n, m in sector.lower_blocks():
+            self.recursion.plan(sector.key(n, m))
+        return sector
+
+    def sectors(self) -> Sequence[Sector]:
+        if not self._sectors:
+            self._sectors = [self.sector(*item) for item in letter_sectors(self.alphabet).items()]
+        return self._sectors
+
+    def of_matrices(self, loops: Sequence[Loop]) -> Sparse:
+        return self.loops.expansions(loops) @ self.embedding[:-1]
+
+    def of_letters(self, alphabet: Alphabet, codes: Integers, n: int) -> Sparse:
+        return self.embedding[self.loops.numbers(alphabet.loop_keys(codes, n))]
+
+    def unknowns(self, cumulants: Values) -> Floats:
+        """From the cumulants of all its loops."""
+        columns = self.embedding[:-1]
+        return np.asarray((columns.conj().T @ cumulants).real / (abs(columns) ** 2).sum(axis=0))
+
+    def gaussian(self, means: Floats, covariance: Floats) -> Floats:
+        to_letters = self.alphabet.of_matrices.conj().T
+        tensors = {1: to_letters @ means, 2: (to_letters @ covariance @ to_letters.T).ravel()}
+        parts = [tensors[n][c] if n <= 2 else 0 * c for n, c in self.loops.codes.items()]
+        return self.unknowns(np.concatenate(parts))
