@@ -1,0 +1,77 @@
+"""V_eff = Φ/8 + U in the cumulants up to one length, and its minimum."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from collective.algebra.loops import Loop
+from collective.engine.saddle.polynomials import Evaluator, Numerical
+from collective.linalg.arrays import Floats
+from collective.linalg.descent import Minimum, Slope, Solve, descend, positive_solver
+from collective.models.matrices.planar.alphabet import Alphabet
+from collective.models.matrices.planar.fisher import Ansatz
+from collective.models.matrices.planar.moments import in_cumulants, moments
+from collective.models.matrices.planar.pairings import PairingAnsatz
+from collective.models.matrices.planar.symmetry import Symmetry
+from collective.models.matrices.planar.words import WordAnsatz
+
+
+def has_pairings(symmetry: Symmetry) -> bool:
+    """Two matrices have fewer words than pairings."""
+    return symmetry.is_round and symmetry.d > 2
+
+
+def ansatz_for(symmetry: Symmetry, length: int) -> Ansatz:
+    if has_pairings(symmetry):
+        return PairingAnsatz(symmetry.d, length)
+    return WordAnsatz(Alphabet(symmetry), length)
+
+
+def moments_at(ansatz: Ansatz, unknowns: Floats, length: int) -> Callable[[Loop], complex]:
+    return moments(lambda loop: complex((ansatz.of_matrices([loop]) @ unknowns)[0]), length)
+
+
+class Energy:
+    def __init__(self, potential: Numerical, symmetry: Symmetry, length: int) -> None:
+        self.ansatz, self._d = ansatz_for(symmetry, length), symmetry.d
+        self._potential = Evaluator(in_cumulants(potential, length, symmetry.is_traceless))
+        self._to_loops = self.ansatz.of_matrices(self._potential.labels)
+
+    def slope(self, unknowns: Floats) -> Slope | None:
+        if (fisher := self.ansatz.fisher(unknowns)) is None:
+            return None
+        to_loops, cumulants = self._to_loops, self._to_loops @ unknowns
+        potential, size = self._potential.value(cumulants)
+
+        @cache
+        def solver() -> Solve:
+            kinetic = fisher.hessian() / 8
+            hessian = kinetic + (to_loops.T @ self._potential.hessian(cumulants) @ to_loops).real
+            of_means = (fisher.value / self._d) ** 2 / 4  # Φ does not hold them
+            return positive_solver(
+                hessian, np.where(self.ansatz.lengths > 1, kinetic.diagonal(), of_means)
+            )
+
+        gradient = fisher.gradient / 8 + (self._potential.gradient(cumulants) @ to_loops).real
+        return Slope(fisher.value / 8 + potential.real, gradient, fisher.value / 8 + size, solver)
+
+    def minimum(self, start: Floats, precision: float) -> Minimum:
+        """From the unknowns of a shorter length, shrunk towards a Gaussian until G is positive."""
+        lengths = self.ansatz.lengths
+        padded = np.pad(start, (0, len(lengths) - len(start)))
+        for share in (1, 0.95, 0.85, 0.7, 0.5, 0):
+            shrunk = padded * share ** np.maximum(0, lengths - 2)
+            with np.errstate(all="ignore"):
+                found = descend(
+                    self.slope, shrunk, precision=precision, max_calls=100, max_fall=2, renewal=5
+                )
+            if found.value < np.inf:
+                break
+        return found
+
+
+def in_words(ansatz: Ansatz, unknowns: Floats, words: WordAnsatz) -> Floats:
+    """The same cumulants as unknowns of an ansatz in words, of the same symmetry."""
+    parts = [ansatz.of_letters(words.alphabet, codes, n) for n, codes in words.loops.codes.items()]
+    return words.unknowns(np.concatenate([part @ unknowns for part in parts]))
