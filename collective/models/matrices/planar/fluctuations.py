@@ -1,0 +1,290 @@
+"""The singlet frequencies of several matrices, one sector of charge at a time.
+
+With G_w = ∂G/∂κ(w), the Hessian is Φ″[v†, w] = Σ_a (2 (G_v ξ)† G⁻¹ (G_w ξ) − ξ† G_{v†w} ξ). A
+derivative takes one rung out of a ladder and leaves a G on either side of it. So G_w is a sum of
+G ⊗ E ⊗ G, and the second derivative one of G ⊗ E ⊗ G ⊗ E′ ⊗ G, where E picks the words of a loop.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain, product
+
+import numpy as np
+
+from collective.algebra.loops import letter, reverse, tr
+from collective.algebra.words import Word, words_up_to
+from collective.engine.saddle.fluctuations import (
+    even_and_odd,
+    joined_hessian,
+    normal_modes,
+    parity_text,
+)
+from collective.engine.saddle.polynomials import Evaluator, Numerical
+from collective.engine.saddle.solver import Mode, StageError
+from collective.linalg.arrays import Floats, Integers, Sparse, Values
+from collective.models.matrices.planar.alphabet import Alphabet, Charge, Loops
+from collective.models.matrices.planar.fisher import Blocks, solved
+from collective.models.matrices.planar.moments import in_cumulants
+from collective.models.matrices.planar.words import Block, WordAnsatz
+
+
+def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charge]:
+    """One charge of each set that has the same frequencies, with the size of the set."""
+    symmetry, planes = alphabet.symmetry, len(alphabet.symmetry.planes)
+
+    def representative(charge: Charge) -> Charge:
+        if symmetry.is_round:
+            return (*sorted(map(abs, charge[:planes]), reverse=True), *charge[planes:])
+        return max(charge, alphabet.minus(alphabet.neutral, charge))
+
+    lengths = range(alphabet.shortest_loop, length + 1)
+    return Counter(map(representative, {q for n in lengths for q in alphabet.counts(n)}))
+
+
+def _charge_text(alphabet: Alphabet, charge: Charge) -> list[str]:
+    symmetry = alphabet.symmetry
+    names = [tr.name_of(letter(axis + 1))[3:-1] for axis in range(symmetry.d)]
+    spins = [
+        f"spin {'±' * bool(spin)}{abs(spin)} in ({names[a]}, {names[b]})"
+        for spin, (a, b) in zip(charge, symmetry.planes, strict=False)
+    ]
+    if len(spins) > 1:
+        spins = [f"spins {charge[: len(spins)]}"]
+    return [*spins, parity_text(charge[len(symmetry.planes) :], symmetry.flips, names)]
+
+
+class _Gaps:
+    """Tuples of the words between the rungs that are taken out, numbered by total length."""
+
+    def __init__(self, alphabet: Alphabet, count: int, total: int) -> None:
+        self.alphabet = alphabet
+        self.shapes: list[Word] = words_up_to(total, (total,) * count) if total >= 0 else []
+        sizes = [alphabet.d ** sum(shape) for shape in self.shapes]
+        self.starts = dict(zip(self.shapes, np.cumsum([0, *sizes]).tolist(), strict=False))
+        self.size = sum(sizes)
+
+    def keys(self) -> Integers:
+        """[word of the tuple, tuple]."""
+        d, first_key = self.alphabet.d, self.alphabet.first_key
+        parts = [
+            np.indices([d**n for n in shape]).reshape(len(shape), -1)
+            + np.array([*map(first_key, shape)])[:, None]
+            for shape in self.shapes
+        ]
+        return np.hstack(parts)
+
+
+class Fluctuations:
+    def __init__(self, ansatz: WordAnsatz, unknowns: Floats, potential: Numerical) -> None:
+        self._ansatz, self._alphabet, self._length = ansatz, ansatz.alphabet, ansatz.length
+        self._unknowns, self._cumulants = unknowns, ansatz.embedding @ unknowns
+        self._potential = potential
+        self._classes = charge_classes(self._alphabet, self._length)
+        self._loops = Loops(self._alphabet, [*self._classes], self._length)
+        self._sectors = {q: Loops(self._alphabet, [q], self._length) for q in self._classes}
+        self._blocks: Blocks = {}
+        self._factor, self._rung_loops = cache(self._factor_of), cache(self._rung_loops_of)
+        self._xis = [self._xi(a) for a in range(self._alphabet.d)]
+
+    def _keys(self, charge: Charge, longest: int) -> Integers:
+        """Of the words of a sector of G."""
+        alphabet = self._alphabet
+        parts = [alphabet.codes(n, charge) + alphabet.first_key(n) for n in range(1, longest + 1)]
+        return np.concatenate([np.zeros(0, int), *parts])
+
+    def _factor_of(self, charge: Charge) -> Values:
+        sector = self._ansatz.sector(charge)
+        self._ansatz.recursion.extend(self._blocks, self._cumulants)
+        if (lower := sector.factor(self._blocks)) is None:
+            raise StageError("G is not positive in every sector")
+        return lower
+
+    def _rung_loops_of(self, i: int, j: int) -> Integers:
+        """[u, v] is the number of the loop u†·v, for all words of i and of j letters."""
+        left, right = (np.arange(self._alphabet.d**n) for n in (i, j))
+        return self._loops.numbers(self._alphabet.joined(left, i, right, j))
+
+    def _tensor_power(self, gaps: _Gaps, longest: int) -> Sparse:
+        """G ⊗ G ⊗ …, between tuples. It has a dense block for each tuple of charges."""
+        from scipy.sparse import csr_array
+
+        alphabet = self._alphabet
+        grams, (sectors, places) = (
+            [np.ones((1, 1))],
+            np.zeros((2, alphabet.first_key(longest + 1)), int),
+        )
+        for charge in {q for n in range(1, longest + 1) for q in alphabet.counts(n)}:
+            lengths = [n for n in range(1, longest + 1) if charge in alphabet.counts(n)]
+            keys = [[Block(charge, n, m) for m in lengths] for n in lengths]
+            for key in chain(*keys):
+                self._ansatz.recursion.plan(key)
+            self._ansatz.recursion.extend(self._blocks, self._cumulants)
+            words = self._keys(charge, longest)
+            sectors[words], places[words] = len(grams), np.arange(len(words))
+            grams.append(np.block([[self._blocks[key] for key in row] for row in keys]))
+        words = gaps.keys()
+        kinds = np.ravel_multi_index(tuple(sectors[words]), (len(grams),) * len(words))
+        order = np.argsort(kinds, kind="stable").astype(np.int32)
+        rows, columns, values = [], [], []
+        for members in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
+            factors = (
+                grams[sectors[own[0]]][places[own]][:, places[own]] for own in words[:, members]
+            )
+            values.append(math.prod(factors, start=np.ones(1)).ravel())
+            rows.append(np.repeat(members, len(members)))
+            columns.append(np.tile(members, len(members)))
+        elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        return csr_array(elements, (gaps.size, gaps.size))
+
+    def _xi(self, a: int) -> dict[int, tuple[Integers, Values]]:
+        """The words and the coefficients of ξ_a, by length."""
+        charge = self._alphabet.charges[a]
+        lower, unit = self._factor(charge), self._keys(charge, self._length - 1) == 1 + a
+        xi = solved(lower, solved(lower, unit.astype(float)), is_adjoint=True)
+        spans = self._ansatz.sector(charge).spans()
+        return {n: (self._alphabet.codes(n, charge), xi[span]) for n, span in spans.items()}
+
+    def _opened(self, a: int, rungs: Word, gaps: _Gaps) -> Sparse:
+        """ξ_a as [the words of these rungs, the tuple of words round them]."""
+        from scipy.sparse import csr_array
+
+        d, xi = self._alphabet.d, self._xis[a]
+        rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [self._cumulants[:0]]
+        for shape in gaps.shapes:
+            if (n := sum(shape) + sum(rungs)) in xi:
+                codes, coefficients = xi[n]
+                lengths = [
+                    shape[0],
+                    *(n for pair in zip(rungs, shape[1:], strict=True) for n in pair),
+                ]
+                sizes = [d**n for n in lengths]
+                parts = np.unravel_index(codes, sizes)
+                rows.append(np.ravel_multi_index(parts[1::2], sizes[1::2]))
+                columns.append(np.ravel_multi_index(parts[::2], sizes[::2]) + gaps.starts[shape])
+                values.append(coefficients)
+        elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+        return csr_array(elements, (d ** sum(rungs), gaps.size))
+
+    def _first_derivatives(self) -> Iterator[Sparse]:
+        """For each letter, (G_w ξ)[word] as a matrix [key of the word, w]."""
+        from scipy.sparse import csc_array
+
+        alphabet, d, length = self._alphabet, self._alphabet.d, self._length
+        gaps = _Gaps(alphabet, 2, length - 2)
+        transposed = self._tensor_power(gaps, length - 2).T.tocsr()
+        first_keys = np.array([*map(alphabet.first_key, range(length))])
+        keys = gaps.keys()
+        sizes = np.searchsorted(first_keys, keys, side="right") - 1
+        befores, afters = keys - first_keys[sizes]
+        for a in range(d):
+            rows, columns, values = [], [], []
+            for j in range(1, length):
+                closed = (self._opened(a, (j,), gaps) @ transposed).tocoo()
+                for i in range(1, length - j + 1):
+                    fits = sizes.sum(axis=0)[closed.col] + i < length
+                    loops = self._rung_loops(i, j)[:, closed.row[fits]]
+                    middles, entries = np.nonzero(loops < self._loops.size)
+                    own = closed.col[fits][entries]
+                    codes = (befores[own] * d**i + middles) * d ** sizes[1, own] + afters[own]
+                    rows.append(codes + first_keys[sizes[0, own] + i + sizes[1, own]])
+                    columns.append(loops[middles, entries])
+                    values.append(closed.data[fits][entries])
+            elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
+            yield csc_array(elements, (alphabet.first_key(length), self._loops.size))
+
+    def _second_derivatives(self) -> dict[Charge, Values]:
+        """Σ_a ξ† G_{v†w} ξ, in each sector."""
+        d, length, size = self._alphabet.d, self._length, self._loops.size
+        # All sectors lie in one flat array; its last place takes what belongs to none.
+        row_starts, places, end, spans = np.zeros(size + 1, int), np.zeros(size + 1, int), 0, {}
+        for charge, loops in self._sectors.items():
+            members, own = self._loops.numbers(loops.keys), np.arange(loops.size)
+            row_starts[members], places[members] = end + own * loops.size, own
+            spans[charge], end = slice(end, end + loops.size**2), end + loops.size**2
+        row_starts[size], total = end, np.zeros(end + 1, self._cumulants.dtype)
+        pairs = [(i, k) for i, k in product(range(1, length), repeat=2) if i + k < length]
+        gaps = _Gaps(self._alphabet, 3, length - 3)
+        power = self._tensor_power(gaps, length - 3) if pairs else None
+        for a in range(d):
+            opened = {pair: self._opened(a, pair, gaps) for pair in pairs}
+            bras = {pair: matrix.conj() for pair, matrix in opened.items()}
+            for j, j2 in pairs:
+                kets = (power @ opened[j, j2].T).tocsr()
+                for i, i2 in pairs:
+                    if max(i + j, i2 + j2) <= length:
+                        terms = (bras[i, i2] @ kets).tocoo()
+                        (u, u2), (w, w2) = np.divmod(terms.row, d**i2), np.divmod(terms.col, d**j2)
+                        first, second = (
+                            self._rung_loops(j, i)[w, u],
+                            self._rung_loops(i2, j2)[u2, w2],
+                        )
+                        np.add.at(total, row_starts[first] + places[second], terms.data)
+        halves = {q: total[span].reshape(self._sectors[q].size, -1) for q, span in spans.items()}
+        return {charge: half + half.conj().T for charge, half in halves.items()}
+
+    def _kinetic_hessians(self) -> dict[Charge, Values]:
+        alphabet = self._alphabet
+        totals = {charge: -part for charge, part in self._second_derivatives().items()}
+        for own, derivatives in zip(alphabet.charges, self._first_derivatives(), strict=True):
+            for charge, loops in self._sectors.items():
+                words = self._keys(moved := alphabet.minus(own, charge), self._length - 1)
+                if len(words):
+                    columns = derivatives[:, self._loops.numbers(loops.keys)].tocsr()[words]
+                    whitened = solved(self._factor(moved), columns.toarray())
+                    totals[charge] += 2 * whitened.conj().T @ whitened
+        return {charge: total / 8 for charge, total in totals.items()}
+
+    def _joining(self, charge: Charge) -> Values:
+        """Ω[u, v†] = Σ_a Σ G[u′†, v′†], over the rotations a·u′ of u and a·v′ of v."""
+        from scipy.sparse import csr_array
+
+        alphabet, loops = self._alphabet, self._sectors[charge]
+        rotations = defaultdict(list)  # by their first letter: rows of the rest's key and the loop
+        for n, codes in loops.codes.items():
+            numbers = np.flatnonzero(loops.lengths == n)
+            for _ in range(n * (n > 1)):
+                firsts, rests = np.divmod(
+                    codes := alphabet.rotated(codes, n), alphabet.d ** (n - 1)
+                )
+                keys = alphabet.reversed(rests, n - 1) + alphabet.first_key(n - 1)
+                for a in np.unique(firsts).tolist():
+                    rotations[a].append(np.array([keys, numbers])[:, firsts == a])
+        total = np.diag(loops.lengths == 1).astype(self._cumulants.dtype)
+        for a, parts in rotations.items():
+            moved, (keys, numbers) = alphabet.minus(alphabet.charges[a], charge), np.hstack(parts)
+            lower = self._factor(moved)
+            places = numbers, np.searchsorted(self._keys(moved, self._length - 1), keys)
+            root = csr_array((np.ones(len(keys)), places), (loops.size, len(lower))) @ lower
+            total += root @ root.conj().T
+        return total
+
+    def matrices(self) -> Iterator[tuple[Charge, Values, Values]]:
+        """Ω and V_eff″ of each sector, between its loops."""
+        symmetry = self._alphabet.symmetry
+        potential = Evaluator(in_cumulants(self._potential, self._length, symmetry.is_traceless))
+        labels = [*potential.labels]
+        curvatures = potential.hessian(self._ansatz.of_matrices(labels) @ self._unknowns)
+        columns = self._loops.expansions(labels).tocsc()
+        adjoint_columns = self._loops.expansions([*map(reverse, labels)]).conj().tocsc()
+        for charge, hessian in self._kinetic_hessians().items():
+            members = self._loops.numbers(self._sectors[charge].keys)
+            own = adjoint_columns[:, members].T @ curvatures @ columns[:, members]
+            yield charge, self._joining(charge), hessian + (own.real if symmetry.is_real else own)
+
+    def _frames(self, charge: Charge) -> dict[str, Sparse]:
+        loops = self._sectors[charge]
+        if not self._alphabet.symmetry.is_reversible:
+            return {"": even_and_odd(np.arange(loops.size))[0]}
+        even, odd = even_and_odd(loops.reversed(is_adjoint=False))
+        return {"even under reversal": even, "odd under reversal": odd}
+
+    def modes(self, accuracy: float) -> list[Mode]:
+        found, typical = [], max(float(abs(xi[1][1]).max()) for xi in self._xis)
+        for charge, *matrices in self.matrices():
+            for reversal, frame in self._frames(charge).items():
+                squared = joined_hessian(*(frame.T @ matrix @ frame for matrix in matrices))
+                text = ", ".join(filter(None, [*_charge_text(self._alphabet, charge), reversal]))
+                found += normal_modes(squared, accuracy, typical, text, self._classes[charge])
+        return found
