@@ -1,0 +1,189 @@
+"""One matrix at N = ∞, exactly. Its stages are finer and finer rules for the integrals.
+
+The eigenvalues fill u(x) = Σ (∂U/∂m_k)·x^k, where m_k = ∫ x^k ρ. For moments that stand in
+products, the coefficients of u are unknowns, in which the energy is least. SU(N) adds λx, where
+the multiplier λ makes m_1 vanish.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from collective.algebra.loops import letter
+from collective.algebra.polynomial import Polynomial
+from collective.engine.saddle.fluctuations import even_and_odd, normal_modes
+from collective.engine.saddle.gaussian import Search
+from collective.engine.saddle.polynomials import Evaluator, in_floats
+from collective.engine.saddle.solver import (
+    UNBOUNDED,
+    Density,
+    Doubt,
+    Leading,
+    Mode,
+    NoSaddleError,
+    Solver,
+    Stage,
+)
+from collective.linalg.arrays import Floats
+from collective.linalg.descent import ROUNDING, Minimum, Slope, descend, positive_solver
+from collective.linalg.extrapolation import Decay
+from collective.models.matrices.planar.moments import gaussians_for, moments
+from collective.models.matrices.planar.sea import Sea, filled, is_bounded
+
+_FIRST_NODES, _MAX_NODES = 64, 2**16
+_MAX_SPARE_WAVES = 300
+
+
+class OneMatrixSolver(Solver):
+    size_name = "nodes"
+    decay = decay_of_means = Decay(1, is_monotone=True, is_regular=False)
+
+    def __init__(self, potential: Polynomial, is_traceless: bool) -> None:
+        self._terms, self._is_traceless = in_floats(potential), is_traceless
+        self._gaussians = gaussians_for(self._terms, 1, is_traceless)
+        self._powers = [*range(1, max((len(x) for f in potential for x in f), default=0) + 2)]
+        self._potential = Evaluator(self._terms, [letter(1) * k for k in self._powers])
+        # Where m_k is in this list, its power k is one more.
+        self._unknown = sorted({len(x) - 1 for f in potential if len(f) > 1 for x in f})
+        self._stages: list[Stage] = []
+
+    @cached_property
+    def _search(self) -> Search:
+        return self._gaussians.search()
+
+    def _linearised(self, moments: Floats) -> Floats:
+        return np.append(0, self._potential.gradient(moments).real)
+
+    def _guesses(self) -> list[Floats]:
+        """u at each Gaussian saddle."""
+        guesses = []
+        for found in self._search.minima:
+            cumulants = [*self._gaussians.means(found.point), found.point[0]]
+            moment = moments(lambda loop, own=cumulants: own[len(loop) - 1], 2)  # type: ignore[misc]
+            values = np.array([moment(letter(1) * k) for k in [0, *self._powers]], float)
+            guesses.append(u := self._linearised(values[1:]))
+            u[1] -= self._is_traceless * (u[1:] * self._powers) @ values[:-1]  # no mean force
+        return guesses
+
+    def _sea(self, u: Floats, size: int) -> Sea | None:
+        """For SU(N), with λ at the maximum of the energy in u + λx."""
+        if not self._is_traceless:
+            return filled(u, size)
+
+        def tilted(multiplier: Floats) -> Sea | None:
+            return filled(np.r_[0, multiplier, u[2:]], size)
+
+        def slope(multiplier: Floats) -> Slope | None:
+            if (sea := tilted(multiplier)) is None:
+                return None
+            terms = sea.u * sea.moments([*range(len(sea.u))])
+            scale, curvature = sea.kinetic + abs(terms).sum(), sea.response([1])[0]
+            return Slope(
+                -sea.kinetic - terms.sum(),
+                -sea.moments([1]),
+                scale,
+                lambda: lambda g: g / curvature,
+            )
+
+        found = descend(slope, u[1:2], precision=1e-30, max_calls=100)
+        return tilted(found.point) if found.is_found else None
+
+    def _minimum(self, guess: Floats, size: int) -> tuple[Minimum, Floats]:
+        unknown, u = self._unknown, guess.copy()
+
+        def slope(coefficients: Floats) -> Slope | None:
+            u[1:][unknown] = coefficients
+            if (sea := self._sea(u, size)) is None:
+                return None
+            u[1], values = sea.u[1], sea.moments(self._powers)
+            response = sea.response(self._powers)
+            if self._is_traceless:
+                response -= np.outer(response[0], response[0]) / response[0, 0]
+            response, (potential, magnitude) = (
+                response[np.ix_(unknown, unknown)],
+                self._potential.value(values),
+            )
+            mismatch = coefficients - self._linearised(values)[1:][unknown]
+            curvatures = self._potential.hessian(values).real[np.ix_(unknown, unknown)]
+            hessian = response + response @ curvatures @ response
+            return Slope(
+                sea.kinetic + potential.real,
+                response @ mismatch,
+                sea.kinetic + magnitude,
+                lambda: positive_solver(hessian, response.diagonal()),
+            )
+
+        found = descend(slope, guess[1:][unknown], max_calls=100)
+        u[1:][unknown] = found.point
+        return found, u
+
+    def work(self) -> float:
+        size = _FIRST_NODES << len(self._stages)
+        return math.inf if size > _MAX_NODES else 1e4 * size * (1 + 5 * len(self._unknown))
+
+    def advance(self) -> Sequence[Stage]:
+        size = _FIRST_NODES << len(self._stages)
+        guesses = [self._stages[-1].state[0]] if self._stages else self._guesses()
+        with np.errstate(all="ignore"):
+            runs = [self._minimum(guess, size) for guess in guesses]
+            best, u = min(runs, key=lambda run: run[0].value if run[0].is_found else math.inf)
+            if not best.is_found or (sea := self._sea(u, size)) is None:
+                raise NoSaddleError("no well of it holds all the eigenvalues")
+        # Terms of u that cancel leave their rounding in μ − u.
+        rounding = ROUNDING * abs(u) @ abs(sea.nodes).max() ** np.arange(len(u))
+        noise = best.noise + rounding * max(1, abs(sea.level) / sea.kinetic)
+        accuracy = best.accuracy + rounding / sea.kinetic
+        self._stages.append(Stage(size, len(self._unknown), best.value, noise, accuracy, (sea.u,)))
+        return self._stages
+
+    def _sea_of(self, stage: Stage, size: int = 0) -> Sea:
+        with np.errstate(all="ignore"):
+            sea = filled(stage.state[0], size or stage.size)
+        assert sea is not None
+        return sea
+
+    def _significant(self, sea: Sea) -> Floats:
+        """u without the coefficients that are unknowns, or λ, and vanish by a symmetry."""
+        sizes = abs(sea.u) * abs(sea.nodes).max() ** np.arange(len(sea.u))
+        is_found = np.isin(np.arange(len(sea.u)) - 1, self._unknown + [0] * self._is_traceless)
+        return np.trim_zeros(np.where(is_found & (sizes < 1e-9 * sea.kinetic), 0, sea.u), "b")
+
+    def doubts(self) -> list[Doubt]:
+        is_safe = is_bounded(self._significant(self._sea_of(self._stages[-1])))
+        return [UNBOUNDED] * (self._search.is_unbounded or not is_safe)
+
+    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
+        polynomial, sea = Evaluator(in_floats(operator.polynomial)), self._sea_of(stage)
+        powers = [*map(len, polynomial.labels)]
+        sizes = sea._replace(nodes=abs(sea.nodes)).moments(powers)
+        return polynomial.value(sea.moments(powers))[0], polynomial.value(sizes)[1]
+
+    def modes(self, stage: Stage, count: int) -> list[Mode]:
+        """An interval has the multiples of 1/∫ dx/(π²ρ). Products of traces and SU(N) mix them."""
+        from scipy.linalg import null_space
+
+        top = count + min(stage.size // 4, _MAX_SPARE_WAVES)
+        sea = self._sea_of(stage, stage.size * math.ceil(count / 8))
+        own = np.outer(1 / sea.times.sum(axis=1), np.arange(1, top + 1))
+        waves = (sea.waves(self._powers, top) * own).reshape(len(self._powers), -1)
+        curvatures = self._potential.hessian(sea.moments(self._powers)).real
+        squared = np.diag(own.ravel() ** 2) + waves.T @ curvatures @ waves
+        places = np.arange(own.size).reshape(own.shape)
+        frames = {"": even_and_odd(places.ravel())[0]}
+        if not self._significant(sea)[1::2].any() and not any(
+            len("".join(f)) % 2 for f in self._terms
+        ):
+            even, odd = even_and_odd(places[::-1].ravel(), -((-1.0) ** (places % top).ravel()))
+            frames = {"even in X": even, "odd in X": odd}
+        found = []
+        for symmetry, frame in frames.items():
+            if self._is_traceless and symmetry != "even in X":
+                frame = frame @ null_space(waves[:1] @ frame)
+            found += normal_modes(frame.T @ squared @ frame, stage.accuracy, own.min(), symmetry)
+        return found
+
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        sea = self._sea_of(stage)
+        return Density(sea.density(points), sea.density(sea.nodes).max())
