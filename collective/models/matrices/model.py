@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import reduce
 
 import numpy as np
@@ -15,16 +16,20 @@ from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.relations import Relation, Relations
+from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import SingletModel
 from collective.linalg.arrays import Floats, Values
 from collective.models.matrices import counting, relations
 from collective.models.matrices.invariants import Matrices
+from collective.models.matrices.planar.one_matrix import OneMatrixSolver
+from collective.models.matrices.planar.solver import CumulantSolver
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
 
-class MatrixModel(SingletModel, Evaluation, Relations):
+class MatrixModel(SingletModel, Evaluation, Relations, Saddles):
     kind = tr
+    energy_power = 2
 
     def __init__(self, is_traceless: bool) -> None:
         self.is_traceless = is_traceless
@@ -109,3 +114,11 @@ class MatrixModel(SingletModel, Evaluation, Relations):
 
     def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
         return relations.relations(N, multidegree, self.is_traceless)
+
+    def field_power(self, label: Loop) -> Fraction:
+        return 1 + Fraction(len(label), 2)
+
+    def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
+        if d == 1 and length is None:
+            return OneMatrixSolver(potential.polynomial, self.is_traceless)
+        return CumulantSolver(potential.polynomial, d, self.is_traceless, length)

@@ -1,0 +1,244 @@
+"""Several matrices at N = ∞: each Gaussian saddle is followed to longer and longer cumulants."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+
+import numpy as np
+
+from collective.algebra.loops import Loop, letter
+from collective.algebra.polynomial import Polynomial
+from collective.engine.saddle.gaussian import Search
+from collective.engine.saddle.polynomials import Evaluator, in_floats
+from collective.engine.saddle.solver import (
+    UNBOUNDED,
+    UNSTABLE,
+    Density,
+    Doubt,
+    Leading,
+    Mode,
+    NoSaddleError,
+    Solver,
+    Stage,
+    StageError,
+)
+from collective.linalg.arrays import Floats
+from collective.linalg.descent import Minimum
+from collective.linalg.extrapolation import Decay
+from collective.models.matrices.planar.alphabet import Alphabet
+from collective.models.matrices.planar.costs import cost_of_minimum, cost_of_modes
+from collective.models.matrices.planar.density import density_from_cumulants
+from collective.models.matrices.planar.energy import Energy, ansatz_for, in_words, moments_at
+from collective.models.matrices.planar.fluctuations import Fluctuations
+from collective.models.matrices.planar.moments import gaussians_for
+from collective.models.matrices.planar.symmetry import Symmetry, symmetry_of
+from collective.models.matrices.planar.wells import Landscape
+from collective.models.matrices.planar.words import WordAnsatz
+from collective.support.limits import (
+    WORK,
+    TooLargeError,
+    memory_budget,
+    require_at_most,
+    require_memory,
+)
+from collective.support.parallel import blas_threads_for
+
+MAX_LENGTH = 30
+_MAX_WORK = 100 * WORK  # of a length that the user fixes
+_MAX_BRANCHES = 4
+_SMALL_WORK = 3e8
+_STABILITY_WORK = 1e10
+
+
+@dataclass(eq=False)
+class _Branch:
+    symmetry: Symmetry
+    start: Floats
+    stages: list[Stage] = field(default_factory=list)
+    softest: list[float] = field(default_factory=list)  # the least ω² that is not zero, by stage
+
+    @property
+    def energy(self) -> float:
+        return self.stages[-1].energy
+
+    @property
+    def last_step(self) -> float:
+        return abs(self.energy - self.stages[-2].energy) if len(self.stages) > 1 else math.inf
+
+    def record(self, length: int, found: Minimum) -> None:
+        state, self.start = (tuple(self.symmetry), found.point), found.point
+        self.stages.append(
+            Stage(length, len(found.point), found.value, found.noise, found.accuracy, state)
+        )
+
+
+class CumulantSolver(Solver):
+    size_name = "length"
+    decay = Decay(3, is_monotone=True, is_regular=True)
+    decay_of_means = Decay(2, is_monotone=True, is_regular=False)
+    is_cheap = False
+
+    def __init__(
+        self, potential: Polynomial, d: int, is_traceless: bool, length: int | None
+    ) -> None:
+        require_at_most(length or 0, MAX_LENGTH, "the longest cumulant", "letters")
+        self._exact, self._potential = potential, in_floats(potential)
+        self._d, self._is_traceless, self._longest = d, is_traceless, length
+        self._gaussians = gaussians_for(self._potential, d, is_traceless)
+        self.least_size = 2 + max((len(loop) for loops in potential for loop in loops), default=0)
+        self._lengths = [*range(2 + (length or 0) % 2, (length or MAX_LENGTH) + 1, 2)]
+        self._unstable: list[Doubt] = []
+        self._modes: dict[tuple[int, float], list[Mode]] = {}
+        self._ansatz = cache(ansatz_for)
+
+    @cached_property
+    def _search(self) -> Search:
+        return self._gaussians.search()
+
+    @cached_property
+    def _branches(self) -> list[_Branch]:
+        """The lowest first. A symmetric one is followed too, as it may hold several wells."""
+        gaussians, branches = self._gaussians, []
+        for found in self._search.minima:
+            symmetry = symmetry_of(self._exact, self._is_traceless, gaussians, found.point)
+            gaussian = gaussians.means(found.point), gaussians.covariance(found.point)
+            branches.append(_Branch(symmetry, ansatz_for(symmetry, 2).gaussian(*gaussian)))
+        del branches[_MAX_BRANCHES:]
+        if self._longest is not None:
+            work, memory = cost_of_minimum(branches[0].symmetry, self._longest)
+            if work > _MAX_WORK:
+                raise TooLargeError(f"length {self._longest} is too large for {self._d} matrices")
+            require_memory(int(memory), f"length {self._longest}")
+        return branches
+
+    def work(self) -> float:
+        if not self._lengths:
+            return math.inf
+        works = [
+            cost_of_minimum(branch.symmetry, self._lengths[0]).work for branch in self._branches
+        ]
+        return min(sum(works), 1e300)
+
+    def _minimum(self, branch: _Branch, length: int) -> Minimum:
+        work, memory = cost_of_minimum(branch.symmetry, length)
+        if work > _MAX_WORK:
+            raise TooLargeError(f"length {length} is too large for {self._d} matrices")
+        require_memory(int(memory), f"length {length}")
+        # The means need the root of this, and change about as the energy does.
+        wanted = (branch.last_step / 30 / max(1, abs(branch.energy))) ** 2 if branch.stages else 0
+        precision = min(max(wanted, 1e-24), 1e-13) if work > _SMALL_WORK else 1e-24
+        with blas_threads_for(math.isqrt(int(memory) // 10)):
+            return Energy(self._potential, branch.symmetry, length).minimum(branch.start, precision)
+
+    def _extend(self, length: int) -> None:
+        """A branch that ends, or that lies well above another, is given up."""
+        branches = self._branches
+        for branch in [*branches]:
+            if (found := self._minimum(branch, length)).is_found:
+                branch.record(length, found)
+                continue
+            has_fallen = not branch.stages or found.value < branch.energy - min(
+                3 * branch.last_step, 0.01 * found.scale
+            )
+            if (
+                has_fallen
+                and len(branches) == 1
+                and (not branch.stages or UNBOUNDED in self.doubts())
+            ):
+                raise NoSaddleError(f"with cumulants of length {length} the energy goes on falling")
+            if branch is branches[0] and branch.stages:
+                raise StageError(f"at length {length} no minimum keeps the Gram matrix positive")
+            branches.remove(branch)
+        branches.sort(key=lambda branch: branch.energy)
+        branches[1:] = [b for b in branches[1:] if b.energy - 3 * b.last_step < branches[0].energy]
+
+    def _is_unstable(self, branch: _Branch) -> bool:
+        """Beyond length 4 it is tested only while a frequency is on its way to zero."""
+        stage, softest = branch.stages[-1], branch.softest
+        is_safe = stage.size > 4 and len(softest) > 1 and softest[-1] > softest[-2] / 2
+        if is_safe or self.mode_work(stage) > _STABILITY_WORK:
+            return False
+        squares = [
+            mode.square for mode in self.modes(stage, 1) if abs(mode.square) > 3 * mode.noise
+        ]
+        softest.append(min(squares, default=math.inf))
+        return softest[-1] < 0
+
+    def _broken(self, branch: _Branch) -> _Branch | None:
+        """From a small push in less symmetric directions."""
+        stage, random = branch.stages[-1], np.random.default_rng(0)
+        ansatz = self._ansatz(branch.symmetry, stage.size)
+        variance = self._moments(stage)(letter(1) * 2).real
+        for symmetry in branch.symmetry.lower():
+            if cost_of_minimum(symmetry, stage.size).work > WORK:
+                break
+            words = WordAnsatz(Alphabet(symmetry), stage.size)
+            start = words.unknowns(ansatz.of_matrices(words.loops.spelled()) @ branch.start)
+            push = random.normal(size=len(start)) * (variance / 4) ** (words.lengths / 2) / 30
+            other = _Branch(symmetry, start + push)
+            found = self._minimum(other, stage.size)
+            if found.is_found and found.value < stage.energy - stage.noise - found.noise:
+                other.record(stage.size, found)
+                if not self._is_unstable(other):
+                    return other
+        return None
+
+    def advance(self) -> Sequence[Stage]:
+        self._extend(self._lengths.pop(0))
+        branches = self._branches
+        self._unstable = []
+        if self._is_unstable(branches[0]):
+            if (lower := self._broken(branches[0])) is None:
+                self._unstable = [UNSTABLE]
+            else:
+                branches.insert(0, lower)
+        best, *others = branches
+        # Another branch may still fall below this one.
+        reach = max((best.energy - b.energy + 3 * b.last_step for b in others), default=0)
+        last = best.stages[-1]
+        return [*best.stages[:-1], last._replace(noise=max(last.noise, min(reach, 1e300) / 3))]
+
+    def _moments(self, stage: Stage) -> Callable[[Loop], complex]:
+        symmetry, unknowns = stage.state
+        return moments_at(self._ansatz(Symmetry(*symmetry), stage.size), unknowns, stage.size)
+
+    def doubts(self) -> list[Doubt]:
+        if self._search.is_unbounded:
+            return [UNBOUNDED, *self._unstable]
+        moment = self._moments(self._branches[0].stages[-1])
+        return (
+            Landscape(self._potential, moment, self._d, self._is_traceless).doubts()
+            + self._unstable
+        )
+
+    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
+        polynomial, moment = Evaluator(in_floats(operator.polynomial)), self._moments(stage)
+        value, size = polynomial.value(np.array([*map(moment, polynomial.labels)]))
+        # A mean that vanishes has the noise of those that do not.
+        typical = [math.prod(abs(moment(x + x)) ** 0.5 for x in loop) for loop in polynomial.labels]
+        return value, size + polynomial.value(np.array(typical))[1]
+
+    def mode_work(self, stage: Stage) -> float:
+        work, memory = cost_of_modes(Symmetry(*stage.state[0]), stage.size)
+        return work if work < _SMALL_WORK or memory < memory_budget(None) else math.inf
+
+    def modes(self, stage: Stage, count: int) -> list[Mode]:
+        if (key := (stage.size, stage.energy)) not in self._modes:
+            symmetry, unknowns = Symmetry(*stage.state[0]), stage.state[1]
+            words = WordAnsatz(Alphabet(symmetry), stage.size)
+            own = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
+            try:
+                with blas_threads_for(len(own)):
+                    self._modes[key] = Fluctuations(words, own, self._potential).modes(
+                        stage.accuracy
+                    )
+            except StageError:
+                self._modes[key] = []
+        return self._modes[key]
+
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        symmetry, unknowns = stage.state
+        powers = [letter(matrix + 1) * n for n in range(1, stage.size + 1)]
+        cumulants = self._ansatz(Symmetry(*symmetry), stage.size).of_matrices(powers) @ unknowns
+        return density_from_cumulants(cumulants.real, points)
