@@ -1,0 +1,1 @@
+"""Bosons at N = ∞: the equations of Gross and Pitaevskii, and of Bogoliubov."""
