@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import mpmath
@@ -19,9 +20,11 @@ from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.model import Model
 from collective.engine.relations import GammaBasis, Relation, Relations
 from collective.engine.ring import Decomposing, Decomposition
+from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.balls import Ball
 from collective.models.particles import counting, ensemble, modes, relations, series
+from collective.models.particles.condensate.solver import CondensateSolver
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.intrinsic import IntrinsicBasis
 from collective.models.particles.fock.named import BosonBasis, OccupationBasis
@@ -87,11 +90,12 @@ class _Particles(Model, Evaluation):
         return sums
 
 
-class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing):
+class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing, Saddles):
     name = "bosons"
     title = "N = {N} bosons in d = {d} dimensions"
     is_fermionic = False
     basis_type = BosonBasis
+    energy_power = 1
 
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
         return counting.level_counts(N, d, max_level)
@@ -136,6 +140,13 @@ class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing):
                 "the primaries of bosons are fixed; primaries= is for matrices and vectors"
             )
         return (PlanarDecomposition if d == 2 else ParticleDecomposition)(N, d, resources, method)
+
+    def field_power(self, label: Word) -> Fraction:
+        return Fraction(1)
+
+    def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
+        self.refuse_length(length)
+        return CondensateSolver(potential, d)
 
 
 class Fermions(_Particles):

@@ -1,0 +1,280 @@
+"""The condensate in more and more oscillator modes, whose length is tuned on the way."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.algebra.fields import total_degree, total_multidegree
+from collective.algebra.words import Word, axis_word
+from collective.engine.saddle.fluctuations import (
+    Flip,
+    normal_modes,
+    parities,
+    parity_text,
+    sign_flips,
+)
+from collective.engine.saddle.solver import (
+    UNBOUNDED,
+    Density,
+    Doubt,
+    Leading,
+    Mode,
+    NoSaddleError,
+    Solver,
+    Stage,
+    StageError,
+)
+from collective.linalg.arrays import Floats
+from collective.linalg.descent import Minimum
+from collective.linalg.extrapolation import Decay
+from collective.models.particles.condensate.clouds import Cloud, Clouds
+from collective.models.particles.condensate.frame import Frame, hermite_rule
+from collective.models.particles.condensate.functional import Functional
+from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
+from collective.support.limits import WORK, require_at_most, require_memory
+from collective.support.parallel import blas_threads_for
+
+_FIRST_LEVEL = 8
+_STRETCH = 1.12
+
+
+class _Trial(NamedTuple):
+    functional: Functional
+    found: Minimum
+
+    @property
+    def noise(self) -> float:
+        return self.found.noise + self.functional.error
+
+    def is_below(self, other: "_Trial") -> bool:
+        margin = other.noise + self.noise if other.found.is_found else -math.inf
+        return self.found.is_found and self.found.value < other.found.value - margin
+
+
+def _has_range(terms: Leading) -> bool:
+    return any(force.is_pair and not force.is_contact for force in terms.forces)
+
+
+def _rounded(lengths: Floats) -> Floats:
+    return np.full(len(lengths), np.exp(np.log(lengths).mean()))
+
+
+def _state(stage: Stage) -> tuple[Frame, Floats]:
+    centre, lengths, psi = stage.state
+    return Frame(stage.size, centre, lengths), psi
+
+
+class CondensateSolver(Solver):
+    size_name = "level"
+
+    def __init__(self, potential: Leading, d: int) -> None:
+        require_at_most(d, 3, "the limit of large N for bosons", "dimensions")
+        self._potential, self._d = potential, d
+        self._has_external = any(not force.is_pair for force in potential.forces)
+        power = 1 if self._has_external or _has_range(potential) else 3
+        self.decay = Decay(power, is_monotone=True, is_regular=False)
+        self.decay_of_means = Decay(power / 2, is_monotone=True, is_regular=False)
+        self.least_size = 4 + max(map(total_degree, potential.polynomial), default=0)
+        self._max_level = MAX_QUADRATURE_LEVEL // (1 + _has_range(potential))
+        self._stages: list[Stage] = []
+
+    @cached_property
+    def _search(self) -> tuple[list[Cloud], bool]:
+        """The clouds that the bosons, or their lowest excitations, may reach."""
+        clouds, is_unbounded = Clouds(self._potential, self._d).search()
+        reach = clouds[0].energy + clouds[0].shared
+        return [cloud for cloud in clouds if cloud.energy - cloud.shared < reach], is_unbounded
+
+    @cached_property
+    def _first_frame(self) -> Frame:
+        """It reaches three widths beyond each cloud, and resolves the narrowest."""
+        centres, widths = (np.array([cloud[n] for cloud in self._search[0]]) for n in (2, 3))
+        low, high = (centres - 3 * widths).min(axis=0), (centres + 3 * widths).max(axis=0)
+        reach, momentum = (high - low) / 2, 1.5 / widths.min(axis=0)
+        centre, lengths = (
+            np.where(abs(high + low) < reach / 3, 0, (high + low) / 2),
+            np.sqrt(reach / momentum),
+        )
+        if _has_range(self._potential) or np.ptp(np.log(lengths)) < 0.1:
+            lengths = _rounded(lengths)
+        level = max(_FIRST_LEVEL, 2 * math.ceil((reach * momentum).max() / 4))
+        require_at_most(level, self._max_level, "a basis that holds all wells", "quanta")
+        return Frame(level, centre, lengths)
+
+    def _next_level(self) -> int:
+        return (
+            2 * math.ceil(0.62 * self._stages[-1].size) if self._stages else self._first_frame.level
+        )
+
+    def _costs(self, level: int) -> tuple[int, float, float]:
+        """The modes; the work of setting up, and of one product with a vector."""
+        d, size = self._d, math.comb(level + self._d, self._d)
+        grid = (4 * level if _has_range(self._potential) else 2 * level) ** d * bool(
+            self._potential.forces
+        )
+        product = (grid + (2 + len(self._potential.polynomial)) * level**d) * (10 + level / 5)
+        return size, self._has_external * size**2 * (100 + (2 * level) ** d / 20), product
+
+    def work(self) -> float:
+        if (level := self._next_level()) > self._max_level:
+            return math.inf
+        size, setup, product = self._costs(level)
+        steps = (
+            2 * size * product + size**3
+            if Frame(level, *np.ones((2, self._d))).is_small
+            else 300 * (product + self._has_external * size**2)
+        )
+        return 3 * (setup + steps + 2e7)
+
+    def _first_trial(self) -> _Trial:
+        """From all clouds together, and from each alone, which may break a symmetry."""
+        frame, functional = self._first_frame, Functional(self._potential, self._first_frame)
+        starts = [
+            frame.projected(Frame(0, cloud.centre, math.sqrt(2) * cloud.widths), np.ones(1))
+            for cloud in self._search[0]
+        ]
+        together = np.sum(starts, axis=0)
+        best = _Trial(functional, functional.minimum(together / np.linalg.norm(together)))
+        for start in starts if len(starts) > 1 else ():
+            trial = _Trial(functional, functional.minimum(start))
+            best = trial if trial.is_below(best) else best
+        return best
+
+    def _next_trial(self) -> _Trial:
+        """With the last length of the modes, or with a shorter or longer one if that is lower."""
+        old, psi = _state(self._stages[-1])
+
+        def attempt(stretch: float) -> _Trial:
+            frame = Frame(self._next_level(), old.centre, stretch * old.lengths)
+            functional = Functional(self._potential, frame)
+            return _Trial(functional, functional.minimum(frame.projected(old, psi)))
+
+        best = unchanged = attempt(1)
+        for way in (-1, 1):
+            for steps in (1, 3, 6):
+                if not (trial := attempt(_STRETCH ** (way * steps))).is_below(best):
+                    break
+                best = trial
+            if best is not unchanged:
+                break
+        return best
+
+    def _pushed(self, trial: _Trial) -> _Trial:
+        """A symmetric saddle that is unstable gives way to a small push."""
+        quanta, psi = trial.functional.frame.modes.sum(axis=1), trial.found.point
+        if not trial.functional.frame.is_small:
+            return trial
+        push = np.random.default_rng(0).normal(size=len(psi)) / 3.0**quanta / 10
+        other = trial._replace(found=trial.functional.minimum(psi + push))
+        return other if other.is_below(trial) else trial
+
+    def _has_collapsed(self, trial: _Trial) -> bool:
+        """Whether it has shrunk to a point, or left a well that is not the lowest place."""
+        ([cloud, *_], is_unbounded), psi = self._search, trial.found.point
+        kinetic = float(trial.functional.kinetic(psi[None])[0] @ psi)
+        gaussian = Frame(0, cloud.centre, math.sqrt(2) * cloud.widths)
+        overlap = float(trial.functional.frame.projected(gaussian, np.ones(1)) @ psi)
+        return kinetic > 30 * cloud.shared or (is_unbounded and abs(overlap) < 0.6)
+
+    def advance(self) -> Sequence[Stage]:
+        level, stages = self._next_level(), self._stages
+        size = self._costs(level)[0]
+        require_at_most(int(self.work()), 100 * WORK, f"level {level}", "steps")
+        require_memory(
+            50 * self._has_external * size**2 + 80 * (4 * level) ** self._d, f"level {level}"
+        )
+        with blas_threads_for(size):
+            trial = self._pushed(self._next_trial() if stages else self._first_trial())
+        frame, found = trial.functional.frame, trial.found
+        if self._has_collapsed(trial):
+            if (
+                len(stages) > 2
+                and stages[-2].energy - stages[-1].energy < 1e-4 * self._search[0][0].shared
+            ):
+                raise StageError(f"at level {level} the condensate leaks out of its well")
+            raise NoSaddleError(f"at level {level} the condensate collapses or escapes")
+        if not found.is_found:
+            raise StageError(f"at level {level} the minimum was not found")
+        accuracy = found.accuracy + trial.functional.error / found.scale
+        stages.append(
+            Stage(
+                level,
+                size,
+                found.value,
+                trial.noise,
+                accuracy,
+                (frame.centre, frame.lengths, found.point),
+            )
+        )
+        return stages
+
+    def doubts(self) -> list[Doubt]:
+        return [UNBOUNDED] * self._search[1]
+
+    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
+        frame, psi = _state(stage)
+        if _has_range(operator) and np.ptp(frame.lengths):
+            squeezed, frame = frame, Frame(frame.level, frame.centre, _rounded(frame.lengths))
+            psi = frame.projected(squeezed, psi)
+        field = Functional(operator, frame).mean_field(psi)
+        # A mean that vanishes has the noise of the same fields at the edge of the cloud.
+        edge = Frame(0, abs(frame.centre) + frame.lengths, frame.lengths)
+        return field.potential, field.size + Functional(
+            Leading(operator.polynomial, []), edge
+        ).mean_field(np.ones(1)).size
+
+    def mode_work(self, stage: Stage) -> float:
+        size, setup, product = self._costs(stage.size)
+        return setup + 2 * size * product + size**3
+
+    def _flips(self, functional: Functional, psi: Floats) -> list[Flip]:
+        frame, d = functional.frame, self._d
+        even = [total_multidegree(factors, d) for factors in self._potential.polynomial]
+        even += [axis_word(d, axis, 1) for axis in np.flatnonzero(frame.centre).tolist()]
+        for vector in [psi] if functional.external is None else [psi, functional.external @ psi]:
+            even += map(tuple, frame.modes[abs(vector) > 1e-8 * abs(vector).max()].tolist())
+        return sign_flips(even, d)
+
+    def modes(self, stage: Stage, count: int) -> list[Mode]:
+        """Bogoliubov's ω² are the eigenvalues of (H − μ)(H − μ + 2K), orthogonal to ψ."""
+        from scipy.linalg import null_space
+
+        frame, psi = _state(stage)
+        functional = Functional(self._potential, frame)
+        field, flips = functional.mean_field(psi), self._flips(functional, psi)
+        sectors: dict[Word, list[int]] = defaultdict(list)
+        for number, mode in enumerate(frame.modes.tolist()):
+            sectors[parities(mode, flips)].append(number)
+        # The sectors do not mix, so one product serves a mode of each.
+        probes = np.zeros((max(map(len, sectors.values())), len(psi)))
+        for members in sectors.values():
+            probes[range(len(members)), members] = 1
+        level, typical = (
+            field.hamiltonian(psi[None])[0] @ psi,
+            4 * functional.kinetic(psi[None])[0] @ psi,
+        )
+        excess = functional.applied(field.hamiltonian, probes) - level * probes
+        exchange, found = functional.applied(field.exchange, probes), []
+        for odd, members in sectors.items():
+            joining, mixing = (matrix[: len(members), members] for matrix in (excess, exchange))
+            others = np.eye(len(members)) if any(odd) else null_space(psi[None, members])
+            gaps, states = np.linalg.eigh(others.T @ joining @ others)
+            root = others @ states * np.sqrt(abs(gaps))
+            squared = root.T @ (joining + 2 * mixing) @ root
+            found += normal_modes(squared, stage.accuracy, typical, parity_text(odd, flips, "xyz"))
+        return found
+
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        if matrix:
+            raise ValueError("matrix= is for models of matrices")
+        if self._d > 1 and points.shape[-1:] != (self._d,):
+            raise ValueError(f"the last axis of points must hold {self._d} coordinates")
+        frame, psi = _state(stage)
+        shape = points.shape[:-1] if self._d > 1 or points.shape[1:] == (1,) else points.shape
+        values = frame.values(psi, points.reshape(-1, self._d)).reshape(shape) ** 2
+        line = frame.centre + np.outer(hermite_rule(frame.level + 1)[0], frame.lengths)
+        return Density(values, max(values.max(initial=0), (frame.values(psi, line) ** 2).max()))
