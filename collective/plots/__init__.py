@@ -5,6 +5,7 @@ Lines differ in their dashes and points in their shapes, so that all read in gre
 
 from collective.plots.axes import Axes, Particles, pyplot
 from collective.plots.counts import degeneracies, secondaries, towers
+from collective.plots.limits import large_n
 from collective.plots.spectra import convergence, density, spectrum, sweep
 from collective.plots.thermal import entropy, heat_capacity, zeros
 
@@ -16,6 +17,7 @@ __all__ = [
     "density",
     "entropy",
     "heat_capacity",
+    "large_n",
     "pyplot",
     "secondaries",
     "spectrum",

@@ -1,9 +1,12 @@
 """What all pictures share."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from types import ModuleType
 from typing import Any, SupportsIndex, TypeAlias
 
+import numpy as np
+
+from collective.linalg.arrays import Floats
 from collective.models.table import MODELS, model_for
 from collective.support.arguments import is_list, particles
 
@@ -58,3 +61,21 @@ def dashes(number: int) -> dict[str, object]:
 
 def marks(number: int, size: float = 4.5) -> dict[str, object]:
     return {"marker": _MARKERS[number % len(_MARKERS)], "markersize": size, "fillstyle": "none"}
+
+
+def draw_density(
+    values: Callable[[Floats], Floats], d: int, extent: float, title: str, symbol: str, ax: Axes
+) -> Axes:
+    """Along the line, or in the plane of the first two axes. `values` takes points (…, d)."""
+    x = np.linspace(-extent, extent, 301 if d == 1 else 81)
+    if d == 1:
+        ax = labelled(ax, title, "$x$", f"density ${symbol}(x)$")
+        ax.plot(x, values(x[:, None]), **dashes(len(ax.lines)))
+        return ax
+    points = np.zeros((len(x), len(x), d))
+    points[..., 0], points[..., 1] = np.meshgrid(x, x)
+    ax = labelled(ax, title, "$x$", "$y$")
+    image = ax.contourf(x, x, values(points), levels=20, cmap="viridis")
+    ax.figure.colorbar(image, ax=ax, label=f"density ${symbol}$")
+    ax.set_aspect("equal")
+    return ax

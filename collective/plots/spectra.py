@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -15,7 +16,9 @@ from collective.engine.forces import Interaction
 from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
 from collective.linalg.arrays import Floats
-from collective.plots.axes import Axes, dashes, labelled, marks, of_model
+from collective.plots.axes import Axes, dashes, draw_density, labelled, marks, of_model
+from collective.plots.limits import limit_density
+from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer
 from collective.support.display import Table
@@ -203,27 +206,29 @@ def _with_infinity(couplings: Floats, ax: Axes) -> Floats:
 
 
 def density(
-    space: FockSpace, vector: ArrayLike, *, extent: float | None = None, ax: Axes = None
+    space: FockSpace | LargeN,
+    vector: ArrayLike | None = None,
+    *,
+    extent: float | None = None,
+    matrix: SupportsIndex = 1,
+    ax: Axes = None,
 ) -> Axes:
     """The density along the line at d = 1, and otherwise in the plane of the first two axes.
+
+    It is that of a vector in a space; or that of a `LargeN`, of bosons or of the eigenvalues of
+    one `matrix`.
 
     >>> import collective as cf
     >>> cf.plots.density(cf.FockSpace(3, 1, 0), [1]).get_ylabel()
     'density $n(x)$'
     """
+    if isinstance(space, LargeN) and vector is None:
+        return limit_density(space, matrix, extent, ax)
+    if isinstance(space, LargeN) or vector is None:
+        raise TypeError("the density needs a FockSpace with a vector, or a LargeN without one")
     if extent is None:
         squares = [[2 * (a == axis) for a in range(space.d)] for axis in range(min(2, space.d))]
         space.density(vector, np.zeros((1, space.d)))  # a model without one says so first
         extent = 3.5 * max(abs(space.expectation(phi(w), vector)) / space.N for w in squares) ** 0.5
-    x = np.linspace(-extent, extent, 301 if space.d == 1 else 81)
-    if space.d == 1:
-        ax = labelled(ax, _title("Density", space), "$x$", "density $n(x)$")
-        ax.plot(x, space.density(vector, x), **dashes(len(ax.lines)))
-        return ax
-    points = np.zeros((len(x), len(x), space.d))
-    points[..., 0], points[..., 1] = np.meshgrid(x, x)
-    ax = labelled(ax, _title("Density", space), "$x$", "$y$")
-    image = ax.contourf(x, x, space.density(vector, points), levels=20, cmap="viridis")
-    ax.figure.colorbar(image, ax=ax, label="density $n$")
-    ax.set_aspect("equal")
-    return ax
+    values = partial(space.density, vector)
+    return draw_density(values, space.d, extent, _title("Density", space), "n", ax)

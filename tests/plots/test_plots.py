@@ -63,3 +63,20 @@ def test_a_range_of_temperatures(ax):
     line = cf.plots.heat_capacity(2, 2, model="U(N)", temperatures=[1, 2], ax=ax).lines[0]
     capacity = cf.thermodynamics(2, 2, 0.5, model="U(N)").heat_capacity
     assert line.get_ydata()[-1] == pytest.approx(float(capacity) / 4)
+
+
+def test_the_densities_of_the_limit(ax):
+    x, values = cf.plots.density(cf.large_n("tr(X^4)/N - 3 tr(X^2)"), ax=ax).lines[0].get_data()
+    assert values.sum() * (x[1] - x[0]) == pytest.approx(1, abs=0.01)
+    assert values[len(x) // 2] == 0
+    plane = cf.plots.density(cf.large_n(cf.contact(1 / cf.N), 2), ax=Figure().subplots())
+    assert plane.get_ylabel() == "$y$"
+    with pytest.raises(ValueError, match="no density"):
+        cf.plots.density(cf.large_n("sigma(1,1)"), ax=ax)
+
+
+def test_finite_n_on_its_way_to_the_limit(ax):
+    found = cf.large_n("3 tr(X^2)/2", model="SU(N)")
+    finite, limit = (bars.lines[0] for bars in cf.plots.large_n(found, [2, 3], ax=ax).containers)
+    assert finite.get_xydata().ravel() == pytest.approx([1 / 4, 3 / 4, 1 / 9, 8 / 9], abs=1e-3)
+    assert limit.get_xydata().ravel() == pytest.approx([0, 1])

@@ -39,7 +39,7 @@ class Frame:
     @property
     def is_small(self) -> bool:
         """Whether whole Hessians are cheap. Each of their rows takes a grid."""
-        return math.comb(self.level + self.d, self.d) * (4 * self.level) ** self.d <= 10**7
+        return bool(math.comb(self.level + self.d, self.d) * (4 * self.level) ** self.d <= 10**7)
 
     def cubes(self, vectors: Floats) -> Floats:
         """From rows of coefficients, to arrays with an axis for each direction."""

@@ -1,0 +1,88 @@
+"""Pictures of the limit of large N."""
+
+from typing import SupportsIndex
+
+import numpy as np
+
+from collective.algebra.fields import Expr, field
+from collective.algebra.fields import N as SIZE
+from collective.algebra.loops import tr
+from collective.engine.saddle.solver import Saddles
+from collective.hilbert.converged.spectrum import converged_spectrum
+from collective.linalg.arrays import Floats
+from collective.models.table import able, model_for
+from collective.plots.axes import Axes, Particles, draw_density, labelled, marks, of_model, several
+from collective.saddle.large_n import LargeN
+from collective.support.arguments import integer
+
+
+def _title(what: str, found: LargeN) -> str:
+    return f"{what}, d = {found.d}{of_model(found.model)}"
+
+
+def limit_density(found: LargeN, matrix: SupportsIndex, extent: float | None, ax: Axes) -> Axes:
+    model, number = model_for(found.model), integer(matrix, "matrix", 1)
+    is_matrix = model.kind is tr
+    d = 1 if is_matrix else found.d
+
+    def values(points: Floats) -> Floats:
+        return found.density(points[..., 0] if d == 1 else points, number)
+
+    def mean_square(axis: int) -> Expr:
+        square = model.square(found.d, axis)
+        return field(square) / SIZE ** able(model, Saddles).field_power(square)
+
+    found.density(np.zeros((0, d)), number)  # a model without one says so first
+    if extent is None:
+        axes = [number - 1] if is_matrix else range(min(2, d))
+        width = max(abs(found.expectation(mean_square(axis))) for axis in axes) ** 0.5
+        extent = width * (2.5 if is_matrix else 3.5)
+    ax = draw_density(values, d, extent, _title("Density at N = ∞", found), r"\rho", ax)
+    if is_matrix:
+        ax.set_xlabel(rf"eigenvalue $x$ of $X_{{{number}}}/\sqrt{{N}}$")
+    return ax
+
+
+def large_n(
+    found: LargeN,
+    N: Particles = (2, 3, 4),
+    *,
+    tolerance: float = 1e-3,
+    effort: float = 0.2,
+    ax: Axes = None,
+) -> Axes:
+    """The ground energies at finite N, with their errors, on their way to the limit `found`.
+
+    For matrices it is E/N² against 1/N², and otherwise E/N against 1/N. The energies come from
+    `converged_spectrum`, and `tolerance` is that of the plotted values.
+
+    >>> import collective as cf
+    >>> cf.plots.large_n(cf.large_n("sigma(1,1)^2/N"), [4, 8]).get_xlabel()
+    '$1/N$'
+    """
+    if not isinstance(found, LargeN):
+        raise TypeError(f"the picture needs a result of large_n, not {type(found).__name__}")
+    power, sizes = able(model_for(found.model), Saddles).energy_power, several(N)
+    scales = np.array(sizes, float) ** power
+    spectra = [
+        converged_spectrum(
+            n, found.d, found.potential, 1, tolerance * scale, effort=effort, model=found.model
+        )
+        for n, scale in zip(sizes, scales.tolist(), strict=True)
+    ]
+    energies, errors = np.array([[*spectrum.estimates[0]] for spectrum in spectra]).T / scales
+    name = "N^2" if power == 2 else "N"
+    ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{name}$", f"$E_0/{name}$")
+    bars = np.where(np.isfinite(errors), errors, np.nan)
+    finite = ax.errorbar(1 / scales, energies, bars, linestyle="none", label="finite N", **marks(0))
+    bar = found.error if np.isfinite(found.error) else np.nan
+    ax.errorbar(
+        0, found.energy, bar, marker="s", label=f"N = ∞: {found.estimate}", linestyle="none"
+    )
+    nearest = scales.argmax()
+    slope = (energies[nearest] - found.energy) * scales[nearest]
+    ax.axline((0, found.energy), slope=slope, color=finite.lines[0].get_color(), linewidth=0.6)
+    for n, x, y in zip(sizes, 1 / scales, energies, strict=True):
+        ax.annotate(str(n), (x, y), xytext=(4, 4), textcoords="offset points")
+    ax.legend()
+    return ax
