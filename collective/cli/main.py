@@ -9,7 +9,7 @@ from asyncio import CancelledError
 from collections.abc import Sequence
 from typing import NoReturn
 
-from collective.cli import analyze, check, fock, paper, reduce, series, spectrum, verify
+from collective.cli import analyze, check, fock, large_n, paper, reduce, series, spectrum, verify
 from collective.cli.messages import explained, warnings_as_lines
 from collective.cli.supervisor import NO_VERDICT, interrupted, supervised
 from collective.support.version import __version__
@@ -25,12 +25,12 @@ class _Parser(argparse.ArgumentParser):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="collective",
-        description="Collective field theory of particles, matrices and vectors, at finite N.",
+        description="Collective field theory of particles, matrices and vectors, at every N.",
         epilog="Exit status: 0 if all holds, 1 if a check fails, 2 if there is no answer.",
     )
     parser.add_argument("--version", action="version", version=f"collective {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (analyze, reduce, check, verify, spectrum, fock, series, paper):
+    for module in (analyze, reduce, check, verify, spectrum, large_n, fock, series, paper):
         module.register(commands)
     return parser
 

@@ -36,6 +36,10 @@ def add_size(parser: argparse.ArgumentParser, required: bool = True, d: int | No
         required=required,
         help="the number of particles, or the size of the matrices or vectors",
     )
+    add_dimension(parser, d)
+
+
+def add_dimension(parser: argparse.ArgumentParser, d: int | None) -> None:
     default = "read from the input" if d is None else d
     parser.add_argument(
         "-d",

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import sys
 import textwrap
 from collections.abc import Callable, Sequence
@@ -18,14 +19,27 @@ Report: TypeAlias = dict[str, Any]  # what is printed as a JSON object
 WIDTH = 100
 
 
+def _finite(data: object) -> object:
+    """JSON has no infinity and no nan, so they become null."""
+    if isinstance(data, dict):
+        return {key: _finite(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [*map(_finite, data)]
+    return None if isinstance(data, float) and not math.isfinite(data) else data
+
+
 @long_integers()
 def print_json(data: Report) -> None:
     """Expressions, and numbers with more digits than a float, become text."""
-    print(json.dumps(data, default=str))
+    print(json.dumps(_finite(data), default=str))
 
 
 def records(table: Table) -> list[Report]:
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
+
+
+def print_csv(table: Table) -> None:
+    csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *table.rows])
 
 
 @long_integers()
@@ -33,7 +47,7 @@ def print_table(options: Options, name: str, title: str, table: Table) -> None:
     if options.json:
         print_json({"N": options.N, "d": options.d, name: records(table)})
     elif options.csv:
-        csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *table.rows])
+        print_csv(table)
     else:
         print(f"{title}, N = {options.N}, d = {options.d}\n{table}")
 

@@ -1,4 +1,4 @@
-"""The options for a potential, a trap and a sector, which two commands share."""
+"""The options for a potential, a trap and a sector, which several commands share."""
 
 import argparse
 from collections.abc import Callable
@@ -24,14 +24,23 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frequency", nargs="+", default=["1"], metavar="W", help="of the trap, or of each axis"
     )
+    add_terms(parser)
+    parser.add_argument("--intrinsic", action="store_true", help="leave the centre of mass at rest")
+    parser.add_argument("-k", type=int, default=6, help="how many energies (default: 6)")
+
+
+def add_terms(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--potential", default="0", help='added to H, such as "phi(4,0)/10"')
     parser.add_argument("--contact", metavar="G", help="the strength of a contact force")
     parser.add_argument(
         "--pair-potential", metavar="F", help='of the distance, such as "exp(-r)/r"'
     )
     parser.add_argument("--external-potential", metavar="F", help='of x, y, z, such as "cos(2 x)"')
-    parser.add_argument("--intrinsic", action="store_true", help="leave the centre of mass at rest")
-    parser.add_argument("-k", type=int, default=6, help="how many energies (default: 6)")
+
+
+def add_accuracy(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--tolerance", default="1e-6", help="the error to reach (default: 1e-6)")
+    parser.add_argument("--effort", default="1", help="the work allowed; 1 is about a minute")
 
 
 def read(options: Options, effective: bool) -> tuple[Expr, list[Force]]:

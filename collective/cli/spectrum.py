@@ -1,7 +1,5 @@
 """`collective spectrum`: the lowest physical energies, with their errors."""
 
-import math
-
 from collective.cli import options as shared
 from collective.cli import potentials
 from collective.cli.options import Commands, Options
@@ -16,8 +14,7 @@ def register(commands: Commands) -> None:
     parser = shared.command(commands, "spectrum", summary, run)
     shared.add_size(parser)
     potentials.add_options(parser)
-    parser.add_argument("--tolerance", default="1e-6", help="the error to reach (default: 1e-6)")
-    parser.add_argument("--effort", default="1", help="the work allowed; 1 is about a minute")
+    potentials.add_accuracy(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw how the energies converge")
     shared.add_memory_limit(parser)
     shared.add_output(parser, csv=True)
@@ -40,10 +37,9 @@ def run(options: Options) -> int:
         save_plot(options.plot, lambda ax: convergence(found, k=options.k, ax=ax))
     space = found.space
     if options.json:
-        # JSON has no infinity.
-        history = [row | {"error": _finite(row["error"])} for row in records(found.history)]
+        history = records(found.history)
         size = {"N": space.N, "d": space.d, "model": space.model, "max_level": space.max_level}
-        levels = {"energies": found.energies.tolist(), "errors": [*map(_finite, found.errors)]}
+        levels = {"energies": found.energies.tolist(), "errors": found.errors.tolist()}
         print_json({**size, **levels, "is_converged": found.is_converged, "history": history})
     elif options.csv:
         print_table(options, "energies", "Energies", found.table())
@@ -51,7 +47,3 @@ def run(options: Options) -> int:
         print(f"Lowest energies, with the error of the last digit, from {space}")
         print(*(f"  {estimate}" for estimate in found.estimates), sep="\n")
     return int(not found.is_converged)
-
-
-def _finite(error: float) -> float | None:
-    return float(error) if error < math.inf else None
