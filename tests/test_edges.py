@@ -234,3 +234,12 @@ def test_memory_that_ends_against_the_estimate_is_a_refusal():
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "TooLargeError" in result.stderr.splitlines()[-1]
+
+
+def test_the_limit_of_large_n():
+    vectors = cf.large_n("3 sigma(30,30)/2")
+    assert vectors.energy == pytest.approx(15.5) and vectors.spectrum(465)[-1] == pytest.approx(4)
+    refused(lambda: cf.large_n("sigma(31,31)"))
+    matrix = cf.large_n(0, 1, model="U(N)")
+    assert matrix.spectrum(2000)[-1] == pytest.approx(2000)
+    refused(lambda: matrix.spectrum(2001))

@@ -171,3 +171,18 @@ def test_a_stored_result_goes_on_answering(two):
     assert again.expectation("tr(X Y X Y)/N^3") == two.expectation("tr(X Y X Y)/N^3")
     with pytest.raises(ValueError, match=r"divided by N$"):
         again.expectation("tr(X^2)/N")
+
+
+def test_a_length_at_which_the_gram_matrix_fails_gives_the_last_good_one():
+    with pytest.warns(RuntimeWarning, match="length 12 was not reached.*Gram matrix"):
+        found = cf.large_n("tr(X^4 + Y^4)/N - 3 tr(X^2)", length=12)
+    exact = cf.large_n("tr(X^4)/N - 3 tr(X^2)").energy + cf.large_n("tr(X^4)/N").energy
+    assert abs(found.energy - exact) <= found.error and not found.is_converged
+
+
+def test_rotations_that_break_only_beyond_the_gaussian():
+    V = commutators(2) + cf.parse("tr((X^2 + Y^2)^2)/N - 2.38 (tr(X)^2 + tr(Y)^2)/N")
+    gaussian, found = cf.large_n(V, length=2), cf.large_n(V, length=6)
+    shifts = [x.expectation("(tr(X)^2 + tr(Y)^2)/N^3") for x in (gaussian, found)]
+    assert shifts[0] == 0 and shifts[1] > 1e-3
+    assert found.table(1)[0][1] == 0  # Goldstone's mode

@@ -95,3 +95,12 @@ def test_cumulants_that_miss_a_well_give_no_error_bar():
         found = cf.large_n(V, length=8)
     assert found.energy > cf.large_n(V).energy + 0.05
     assert found.error == np.inf and not found.is_converged
+
+
+def test_a_symmetric_saddle_that_only_the_gaussian_finds_stable():
+    V = "tr(X^4)/N - 2.05 tr(X)^2/N"
+    assert cf.large_n(V, length=2).expectation("tr(X)/N^(3/2)") == 0
+    exact, found = cf.large_n(V), cf.large_n(V, length=10)
+    assert exact.energy < cf.large_n("tr(X^4)/N").energy - 1e-5
+    assert abs(found.energy - exact.energy) < found.error < 1e-5
+    assert found.table(1)[0][1] == pytest.approx(exact.spectrum(1)[0], abs=0.005)

@@ -100,13 +100,14 @@ class Gaussians:
         variance, unit, random = self._first_variance(), np.eye(self.d), np.random.default_rng(0)
         yield self._point(variance * unit, np.zeros(self.d))
         has_means = len(self.variables) > len(self.pairs)
-        for reach in (3.0, 30.0, 1e3):
+        is_small = self.d < 10  # each step takes d⁶
+        for reach in (3.0, 30.0, 1e3) if is_small else (30.0,):
             yield self._point(variance * reach**2 * unit, np.zeros(self.d))
-            for axis in unit[: 3 if self.d < 10 else 1]:
+            for axis in unit[: 3 if is_small else 1]:
                 yield self._point(variance * (unit + reach**2 * np.diag(axis)), 0 * axis)
                 for sign in (1, -1) * has_means:
                     yield self._point(variance * unit, sign * reach * variance**0.5 * axis)
-        for reach in (1.0, 3.0, 30.0, 1e3) * (2 if self.d < 10 else 1):
+        for reach in (1.0, 3.0, 30.0, 1e3) * 2 if is_small else (3.0,):
             spread, means = random.normal(size=(2, self.d)) * reach * variance**0.5
             yield self._point(variance * unit + np.outer(spread, spread), means)
             yield self._point(variance * unit + np.diag(spread**2), 0 * means)

@@ -57,15 +57,18 @@ class OneMatrixSolver(Solver):
         return np.append(0, self._potential.gradient(moments).real)
 
     def _guesses(self) -> list[Floats]:
-        """u at each Gaussian saddle."""
-        guesses = []
+        """u at each Gaussian saddle; and with a push, in case it is symmetric and unstable."""
+        guesses, pushed = [], []
         for found in self._search.minima:
             cumulants = [*self._gaussians.means(found.point), found.point[0]]
             moment = moments(lambda loop, own=cumulants: own[len(loop) - 1], 2)  # type: ignore[misc]
             values = np.array([moment(letter(1) * k) for k in [0, *self._powers]], float)
             guesses.append(u := self._linearised(values[1:]))
             u[1] -= self._is_traceless * (u[1:] * self._powers) @ values[:-1]  # no mean force
-        return guesses
+            pushed.append(u.copy())
+            for k in self._unknown:
+                pushed[-1][k + 1] += found.point[0] ** (-(k + 3) / 2) / 100 / 2**k
+        return guesses + pushed * bool(self._unknown)
 
     def _sea(self, u: Floats, size: int) -> Sea | None:
         """For SU(N), with λ at the maximum of the energy in u + λx."""
@@ -128,9 +131,13 @@ class OneMatrixSolver(Solver):
         guesses = [self._stages[-1].state[0]] if self._stages else self._guesses()
         with np.errstate(all="ignore"):
             runs = [self._minimum(guess, size) for guess in guesses]
-            best, u = min(runs, key=lambda run: run[0].value if run[0].is_found else math.inf)
-            if not best.is_found or (sea := self._sea(u, size)) is None:
+            runs = [run for run in runs if run[0].is_found]
+            least = min((found.value + 2 * found.noise for found, _ in runs), default=None)
+            if least is None:
                 raise NoSaddleError("no well of it holds all the eigenvalues")
+            best, u = next(run for run in runs if run[0].value <= least)
+            sea = self._sea(u, size)
+        assert sea is not None
         # Terms of u that cancel leave their rounding in μ − u.
         rounding = ROUNDING * abs(u) @ abs(sea.nodes).max() ** np.arange(len(u))
         noise = best.noise + rounding * max(1, abs(sea.level) / sea.kinetic)

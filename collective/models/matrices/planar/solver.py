@@ -76,7 +76,7 @@ class _Branch:
 class CumulantSolver(Solver):
     size_name = "length"
     decay = Decay(3, is_monotone=True, is_regular=True)
-    decay_of_means = Decay(2, is_monotone=True, is_regular=False)
+    decay_of_means = Decay(2, is_monotone=True, is_regular=True)
     is_cheap = False
 
     def __init__(
