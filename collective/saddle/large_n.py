@@ -19,6 +19,7 @@ from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import dimensions, integer
 from collective.support.display import Summarised, Table
 from collective.support.limits import WORK, require_at_most
+from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
 
 MAX_FREQUENCIES = 2000
@@ -188,8 +189,8 @@ def large_n(
     limit on the work, which at 1 takes about a minute. Errors are estimates, and no proved bounds.
 
     >>> import collective as cf
-    >>> round(cf.large_n("3 sigma(1,1)/2").energy, 9)
-    1.0
+    >>> round(cf.large_n("tr(X^4)/N").energy, 9)
+    0.740234714
     """
     goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
     longest = None if length is None else integer(length, "length", 2)
@@ -197,7 +198,9 @@ def large_n(
     if given.d is None:
         raise ValueError("give d, since the potential has no field that would tell it")
     solver, is_fixed = solver_for(given, given.d, longest), longest is not None
-    stages, obstacle = limits.climb(solver, *((0, math.inf) if is_fixed else (goal, work * WORK)))
+    aimed, budget = (0, math.inf) if is_fixed else (goal, work * WORK)
+    with progress(100, "work, in % of the effort") as report:
+        stages, obstacle = limits.climb(solver, aimed, budget, report)
     known = [limits.energy_of(solver, stages[: n + 1], is_fixed) for n in range(len(stages))]
     rows = ((s.size, s.unknowns, s.energy, e.error) for s, e in zip(stages, known, strict=True))
     energy, error = known[-1]

@@ -1,7 +1,7 @@
 """From the stages of a saddle to numbers with errors, by the rules of `converged_spectrum`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from collective.engine.saddle.solver import Mode, Solver, Stage, StageError
 from collective.linalg.extrapolation import Decay, early_limit
 from collective.support.accuracy import Estimate
-from collective.support.limits import TooLargeError
+from collective.support.limits import WORK, TooLargeError
 
 _SPARE_WORK = 10**9  # for the means, which have only the root of the energy's accuracy
 
@@ -39,7 +39,9 @@ def energy_of(solver: Solver, stages: Sequence[Stage], is_fixed: bool) -> Estima
     return limit(solver, values, solver.decay, is_fixed)
 
 
-def climb(solver: Solver, tolerance: float, budget: float) -> tuple[Sequence[Stage], str]:
+def climb(
+    solver: Solver, tolerance: float, budget: float, report: Callable[[int], object]
+) -> tuple[Sequence[Stage], str]:
     """The stages up to the tolerance, or all if it is 0, and what stopped them before that."""
     spent, stages = solver.work(), solver.advance()
     while (work := solver.work()) < math.inf:
@@ -55,6 +57,7 @@ def climb(solver: Solver, tolerance: float, budget: float) -> tuple[Sequence[Sta
             stages = solver.advance()
         except (StageError, TooLargeError) as refusal:
             return stages, str(refusal)
+        report(round(100 * work / min(budget, max(WORK, spent))))
     return stages, "there is no further stage"
 
 
