@@ -7,6 +7,7 @@ trap 'rm -rf "$work"' EXIT
 
 python speed.py --all
 python errors.py
+python planar_errors.py
 python peers.py
 python singular.py
 python large.py 10 --save "$work/n10.json.gz" --checkpoint "$work/n10"

@@ -8,6 +8,7 @@ Imports are not timed. Memory is the peak resident size of the whole process (Li
 """
 
 import argparse
+import itertools
 import json
 import os
 import resource
@@ -157,6 +158,24 @@ def converged(name: str, goal: float, truth: float, *problem: Any, **options: An
     return Case(f"converged: {name}, to {goal:g}", work, 90)
 
 
+def planar(d: int, is_massive: bool, k: int, seconds: float, **options: Any) -> Case:
+    """V = −Σ_{a<b} tr [X_a, X_b]²/(2N), with the lowest k frequencies."""
+    pairs = itertools.combinations(range(1, d + 1), 2)
+    potential = sum(cf.tr(a, a, b, b) - cf.tr(a, b, a, b) for a, b in pairs) / cf.N
+    size = sum(cf.tr(a, a) for a in range(1, d + 1))
+
+    def work(_: None) -> str:
+        found = cf.large_n(potential - (0 if is_massive else size / 2), model="SU(N)", **options)
+        mean, length = found.expectation(size / cf.N**2), found.history.rows[-1][0]
+        gaps = [f"{w:.7f} ± {error:.0e}" for _, w, error, *_ in (found.table(k) if k else ())]
+        remark = f"{found.energy:.10f} ± {found.error:.1e} at length {length}"
+        verdict = "" if found.is_converged or "length" in options else ", NOT CONVERGED"
+        return "; ".join([remark + verdict, f"size {mean:.8f} ± {mean.error:.0e}", *gaps])
+
+    name = f"planar: {d} matrices{'' if is_massive else ', no mass'}, {options}, {k} gaps"
+    return Case(name, work, seconds, 8)
+
+
 def parsing(count: int) -> Case:
     def text() -> str:
         cf.parse("1")
@@ -290,6 +309,13 @@ CASES = [
         6,
         long=True,
     ),
+    planar(2, True, 0, 2),
+    planar(2, True, 0, 20, length=12),
+    planar(2, True, 10, 60, length=10),
+    planar(2, False, 0, 900, tolerance=1.8e-5, effort=10),
+    planar(3, True, 0, 10, length=8),
+    planar(9, False, 0, 120, length=8),
+    planar(9, False, 1, 120, length=10, effort=2),
     parsing(2000),
     parsing(20000),
 ]
