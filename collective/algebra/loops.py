@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import groupby
 
 from collective.algebra.fields import Expr, Field, field
@@ -14,6 +14,8 @@ Loop = str
 
 MAX_MATRICES = 1000
 MAX_LOOP_LENGTH = 10_000
+# From the character of a matrix X to those of P_X, A_X and A_X†.
+MOMENTUM, LOWERING, RAISING = MAX_MATRICES, 2 * MAX_MATRICES, 6 * MAX_MATRICES
 LETTERS = "XYZW"
 _LETTER = re.compile(r"\s*(?:X_?([1-9][0-9]{0,8})|([XYZW]))(?:(?:\^|\*\*)([0-9]{1,9}))?\s*[*.]?")
 
@@ -36,6 +38,17 @@ def closed(word: str) -> Loop:
 
 def reverse(loop: Loop) -> Loop:
     return closed(loop[::-1])
+
+
+@cache
+def _daggers() -> dict[int, int]:
+    pairs = [(ord("0") + n + LOWERING, ord("0") + n + RAISING) for n in range(1, MAX_MATRICES + 1)]
+    return dict(pairs) | {raising: lowering for lowering, raising in pairs}
+
+
+def daggered(word: str) -> str:
+    """With A and A† exchanged."""
+    return word.translate(_daggers())
 
 
 def as_matrix_word(value: object) -> str:
@@ -112,7 +125,7 @@ class tr(Field, label_type=str):
 
     @staticmethod
     def conjugate_of(label: Loop) -> Loop:
-        return reverse(label)
+        return reverse(daggered(label))
 
     @property
     def word(self) -> Word:  # type: ignore[override]

@@ -31,11 +31,15 @@ def _check_brackets(text: str) -> None:
         raise fault(text, opened[-1].start(), f"the bracket {opened[-1][0]} is never closed")
 
 
-def _parsed(text: str, with_functions: bool) -> Expr:
+def check_text(text: str) -> None:
     require_at_most(len(text), MAX_LENGTH, "the text", "characters")
     if not text.strip():
         raise ParseError("the input is empty")
     _check_brackets(text)
+
+
+def _parsed(text: str, with_functions: bool) -> Expr:
+    check_text(text)
     try:
         tokens = Scanner(text, with_functions)
         if with_functions:

@@ -337,6 +337,9 @@ class Scanner:
             raise self._fail(start, f"{name} is not a finite number")
         if RESERVED.fullmatch(name):
             raise self._fail(start, f"the word {name} is neither a symbol nor a known function")
+        if self._traces and re.fullmatch(r"[PA]_(X_?[0-9]+|[XYZW])", name):
+            takers = "cf.operator, FockSpace and converged_spectrum"
+            raise self._fail(start, f"{name} is an operator and no field; only {takers} read it")
         if self._traces and re.fullmatch(r"([A-DF-HJ-MO-Vxyzw]|.*[XYZW].*)(_?[0-9]+)?", name):
             raise self._fail(start, f"{name} is no matrix; the matrices are X, Y, Z, W, X5, …")
         if (name == "E" and self._is_mathematica) or (name in ("e", "E") and self._with_functions):
