@@ -16,6 +16,7 @@ from collective.dynamics.evaluation import evaluate
 from collective.dynamics.hamiltonian import Hamiltonian
 from collective.dynamics.measure import gram_matrix, inner_product
 from collective.dynamics.operators import joining, splitting
+from collective.dynamics.ordered import Operator, operator
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
 from collective.engine.singlets.states import EmergentState, SingletState
@@ -86,6 +87,7 @@ __all__ = [
     "Monomial",
     "N",
     "NullRelation",
+    "Operator",
     "ParseError",
     "Projector",
     "RankTest",
@@ -121,6 +123,7 @@ __all__ = [
     "load",
     "molien",
     "null_relations",
+    "operator",
     "pair_potential",
     "parse",
     "partition_function",

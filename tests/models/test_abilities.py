@@ -43,6 +43,7 @@ def calls(model):
         **{n: on(getattr(cf, n), P) for n in ("splitting", "check_eigenstate", "gamma_expansion")},
         **{name: on(getattr(cf, name), P, P) for name in ("joining", "inner_product")},
         "converged_spectrum": on(cf.converged_spectrum, 2, 1, 0, 1),
+        "operator": on(cf.operator, "tr(P_X)"),
         "large_n": on(cf.large_n, 0, 1),
         "evaluate": on(cf.evaluate, P, point),
         "trace_relation": on(cf.trace_relation, P.word, P.word),

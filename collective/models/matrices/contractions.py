@@ -10,17 +10,17 @@ from functools import cache, lru_cache
 from itertools import combinations, product
 
 from collective.algebra.factors import Factors
-from collective.algebra.loops import MAX_MATRICES, Loop, closed
+from collective.algebra.loops import LOWERING, Loop, closed
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.support.limits import require_at_most
 
-_COPY = 2 * MAX_MATRICES  # from a matrix's character to that of its copy
+COPY = LOWERING  # from a matrix's character to that of its copy, which A is to a state
 _MAX_CONTRACTED_LENGTH = 600
 
 
 def copied(loop: Loop, sets: int = 1) -> Loop:
     """The same loop of independent copies of the matrices."""
-    return "".join(chr(ord(character) + sets * _COPY) for character in loop)
+    return "".join(chr(ord(character) + sets * COPY) for character in loop)
 
 
 def dormant(loop: Loop) -> Loop:
@@ -31,7 +31,7 @@ def dormant(loop: Loop) -> Loop:
 @lru_cache(maxsize=2**16)
 def woken(loop: Loop) -> Loop | None:
     for place, character in enumerate(loop):
-        if ord(character) > 3 * _COPY:
+        if ord(character) > 3 * COPY:
             return closed(loop[:place] + copied(character, -2) + loop[place + 1 :])
     return None
 
@@ -39,13 +39,13 @@ def woken(loop: Loop) -> Loop | None:
 @lru_cache(maxsize=2**16)
 def identified(loop: Loop) -> Loop:
     """With each copy replaced by its original."""
-    return closed("".join(chr(ord(character) % _COPY) for character in loop))
+    return closed("".join(chr(ord(character) % COPY) for character in loop))
 
 
 @cache
 def laplacian(is_traceless: bool, between_copies: bool = False) -> Laplacian:
     """Δ; or 2∇·∇′, which contracts a matrix only with its copy."""
-    distance = _COPY if between_copies else 0
+    distance = COPY if between_copies else 0
 
     def collected(
         terms: Iterable[tuple[tuple[str, ...], tuple[str, ...]]], ways: int

@@ -10,16 +10,18 @@ import numpy as np
 
 from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.loops import Loop, as_matrix_word, letter, numbers_of, tr
+from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
 from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
+from collective.engine.momenta import Momenta
 from collective.engine.relations import Relation, Relations
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import SingletModel
 from collective.linalg.arrays import Floats, Values
-from collective.models.matrices import counting, relations
+from collective.models.matrices import counting, ordering, relations
 from collective.models.matrices.invariants import Matrices
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
@@ -27,7 +29,7 @@ from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
 
-class MatrixModel(SingletModel, Evaluation, Relations, Saddles):
+class MatrixModel(SingletModel, Evaluation, Relations, Saddles, Momenta):
     kind = tr
     energy_power = 2
 
@@ -122,3 +124,9 @@ class MatrixModel(SingletModel, Evaluation, Relations, Saddles):
         if d == 1 and length is None:
             return OneMatrixSolver(potential.polynomial, self.is_traceless)
         return CumulantSolver(potential.polynomial, d, self.is_traceless, length)
+
+    def weyl_symbol(self, operator: Written) -> Polynomial:
+        return ordering.weyl_symbol(operator, self.is_traceless)
+
+    def in_ladders(self, symbol: Polynomial, frequencies: Sequence[Expr] | None) -> Polynomial:
+        return ordering.in_ladders(symbol, frequencies, self.is_traceless)

@@ -1,0 +1,136 @@
+"""Wick's theorem for traces of operators, by the same joining and splitting as for loops.
+
+An operator goes first to its Weyl symbol, which does not depend on any frequency. A product of
+operators has the symbol f·exp((i/2)(∂_X ∂′_P − ∂_P ∂′_X))·g, and the normal-ordered symbol is
+exp(Δ/4) of Weyl's, where Δ is the Laplacian in X and P together.
+"""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial, reduce
+
+import sympy
+
+from collective.algebra.factors import Factors
+from collective.algebra.fields import Expr, N
+from collective.algebra.loops import LOWERING, MOMENTUM, RAISING, closed
+from collective.algebra.ordered import END, NORMAL, Written, letters_of, matrix_of, moved, role_of
+from collective.algebra.polynomial import Coefficient, Polynomial, collect, combine, multiply, times
+from collective.models.matrices.contractions import COPY, laplacian
+from collective.models.matrices.relations import traceless_part
+from collective.support.limits import require_at_most
+
+MAX_LETTERS = 8  # in one term; the work grows as 4 to this power
+_ROOT = sympy.sqrt(2) / 2
+
+Image = list[tuple[str, Coefficient]]  # of one letter
+
+
+def _substituted(polynomial: Polynomial, image: Callable[[str], Image]) -> Polynomial:
+    product = cache(lambda *factors: reduce(times, factors))
+
+    def terms() -> Iterator[tuple[Factors, Coefficient]]:
+        for loops, c in polynomial.items():
+            choices = [*map(image, "".join(loops))]
+            for choice in itertools.product(*choices):
+                letters = (letter for letter, _ in choice)
+                words = ("".join(itertools.islice(letters, len(loop))) for loop in loops)
+                yield tuple(sorted(map(closed, words))), product(c, *(w for _, w in choice))
+
+    return collect(terms())
+
+
+def _in_x_and_p(character: str) -> Image:
+    """A = (X + iP)/√2."""
+    if (role := role_of(character)) in (0, MOMENTUM):
+        return [(character, 1)]
+    x = moved(character, -role)
+    return [(x, _ROOT), (moved(x, MOMENTUM), _ROOT * (sympy.I if role == LOWERING else -sympy.I))]
+
+
+def _loops(term: str) -> Polynomial:
+    """The product of its traces, without their order. An empty one is N."""
+    loops, opened = [], [""]
+    for character in term:
+        if character == "(":
+            opened.append("")
+        elif character == ")":
+            loops.append(closed(opened.pop()))
+        else:
+            opened[-1] += character
+    return {tuple(sorted(filter(None, loops))): N ** loops.count("")}
+
+
+def _waiting(turn: int) -> int:
+    """A distance at which letters of any role are contracted with nothing."""
+    return (3 + 6 * turn) * COPY
+
+
+def _marked(word: str, turn: int) -> str:
+    return "".join(x if x in "()" else moved(x, _waiting(turn)) for x in word)
+
+
+def _as_copies(turn: int, character: str) -> Image:
+    """The letters of this turn, with P as the copy of X, and X as minus the copy of P."""
+    if not 0 < ord(character) - ord("0") - _waiting(turn) <= RAISING + MOMENTUM:
+        return [(character, 1)]
+    return [
+        (moved(x, COPY - MOMENTUM), c) if role_of(x) else (moved(x, COPY + MOMENTUM), -c)
+        for x, c in _in_x_and_p(moved(character, -_waiting(turn)))
+    ]
+
+
+def _from_copies(character: str) -> Image:
+    if not COPY < ord(character) - ord("0") <= 2 * COPY:
+        return [(character, 1)]
+    own = moved(character, -COPY)
+    return [(moved(own, -MOMENTUM), -1) if role_of(own) else (moved(own, MOMENTUM), 1)]
+
+
+def _term_symbol(term: str, is_traceless: bool) -> Polynomial:
+    """The letters take their turns, and each is contracted with all that came before it."""
+    require_at_most(len(letters_of(term)), MAX_LETTERS, "a term of the operator", "letters")
+    kept = traceless_part if is_traceless else dict
+    # A turn is one letter or a whole normal-ordered product, with the brackets round it.
+    turns = re.findall(f"[{NORMAL}].*?[{END}]|[()]*[^(){NORMAL}][()]*|[()]+", term, re.DOTALL)
+    waiting: Polynomial = {(): 1}
+    marked = ""
+    for turn, piece in enumerate(turns):
+        if piece[0] != NORMAL:
+            marked += _marked(piece, turn)
+            continue
+        group = _substituted(kept(_loops(piece[1:-1])), _in_x_and_p)
+        own = laplacian(is_traceless).complete(group, None)
+        waiting = multiply(waiting, {tuple(_marked(x, turn) for x in f): c for f, c in own.items()})
+    symbol = multiply(waiting, kept(_loops(marked)))
+    for turn in range(len(turns)):
+        orders = [_substituted(symbol, partial(_as_copies, turn))]
+        while orders[-1]:
+            contracted = laplacian(is_traceless, between_copies=True)(orders[-1], None)
+            orders.append(combine((sympy.I / (4 * len(orders)), contracted)))
+        symbol = _substituted(combine(*((1, order) for order in orders)), _from_copies)
+    return symbol
+
+
+def weyl_symbol(operator: Written, is_traceless: bool) -> Polynomial:
+    return combine(*((c, _term_symbol(term, is_traceless)) for term, c in operator.items()))
+
+
+def in_ladders(
+    symbol: Polynomial, frequencies: Sequence[Expr] | None, is_traceless: bool
+) -> Polynomial:
+    """X = (A + A†)/√(2ω) and P = −i(A − A†)·√(ω/2)."""
+
+    def scaled(character: str) -> Image:
+        frequency = 1 if frequencies is None else frequencies[matrix_of(character) - 1]
+        return [(character, sympy.sqrt(frequency) ** (1 if role_of(character) else -1))]
+
+    def ladders(character: str) -> Image:
+        x, is_momentum = moved(character, -role_of(character)), role_of(character) == MOMENTUM
+        weights = (-sympy.I * _ROOT, sympy.I * _ROOT) if is_momentum else (_ROOT, _ROOT)
+        return [(moved(x, role), w) for role, w in zip((LOWERING, RAISING), weights, strict=True)]
+
+    return _substituted(
+        laplacian(is_traceless).uncomplete(_substituted(symbol, scaled), None), ladders
+    )
