@@ -243,3 +243,10 @@ def test_the_limit_of_large_n():
     matrix = cf.large_n(0, 1, model="U(N)")
     assert matrix.spectrum(2000)[-1] == pytest.approx(2000)
     refused(lambda: matrix.spectrum(2001))
+
+
+def test_an_operator_with_the_most_ladders():
+    """At N = 1 it is a†⁴a⁴, which gives n!/(n − 4)! on n quanta."""
+    matrix = F(1, 1, 5, model="U(N)").matrix("tr(A_X†^4 A_X^4)", exact=True)
+    assert matrix == sympy.diag(*[0] * 4, 24, 120)
+    refused(lambda: cf.operator("tr(P_X^9)").normal_ordered())

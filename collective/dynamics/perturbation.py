@@ -13,6 +13,7 @@ from collective.algebra import fields
 from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.algebra.polynomial import Polynomial, as_sympy, combine, normal, rational_parts
+from collective.dynamics.ordered import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.contractions import Contracting
 from collective.engine.forces import Interaction, is_matrix
@@ -48,6 +49,8 @@ def _require_within_reach(sizes: list[int], order: int) -> None:
 def _polynomial_terms(potential: Potential) -> list[ExprLike]:
     terms = list(flattened(potential))
     for term in terms:
+        if isinstance(term, Operator):
+            raise ValueError("an exact series needs a polynomial in the fields, without momenta")
         if isinstance(term, Interaction) or is_matrix(term):
             raise ValueError(
                 "an exact series needs a polynomial in the fields, and neither a force nor a "

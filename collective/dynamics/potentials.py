@@ -6,17 +6,21 @@ from typing import Any, TypeAlias
 import sympy
 
 from collective.algebra.fields import Expr
+from collective.dynamics.ordered import Operator, operator
 from collective.engine.forces import Interaction, scaled_term
+from collective.notation.ordered import is_operator_text
 from collective.notation.reading import ExprLike, is_infinity, real_number
 
-Potential: TypeAlias = ExprLike | Interaction | Sequence["Potential"]
+Potential: TypeAlias = ExprLike | Interaction | Operator | Sequence["Potential"]
 
 
 def flattened(potential: Potential) -> Iterator[Any]:
-    """Its polynomials, forces and matrices, as the user gave them."""
+    """Its polynomials, forces and matrices, as the user gave them, and its operators."""
     if isinstance(potential, list | tuple):
         for term in potential:
             yield from flattened(term)
+    elif isinstance(potential, str) and is_operator_text(potential):
+        yield operator(potential)
     else:
         yield potential
 
@@ -31,5 +35,5 @@ def scaled(potential: Potential, coupling: Expr) -> list[Potential]:
     for term in flattened(potential):
         if coupling == sympy.oo and not isinstance(term, Interaction):
             raise ValueError("only a contact force can have an infinite coupling")
-        terms.append(scaled_term(term, coupling))
+        terms.append(term * coupling if isinstance(term, Operator) else scaled_term(term, coupling))
     return terms

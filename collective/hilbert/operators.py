@@ -13,27 +13,30 @@ from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.polynomial import (
     Polynomial,
+    as_sympy,
     collect,
     combine,
     require_numerical,
     times,
 )
+from collective.dynamics import ordered
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.basis import MAX_EXACT_STATES, Basis
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
 from collective.engine.forces import Forces, Interaction, Unstored, is_matrix
 from collective.engine.model import Model
+from collective.engine.momenta import Momenta
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
 from collective.linalg.eigen.operator import BallEntries, Levels, Operator
 from collective.models.table import Wanted, able, read
-from collective.notation.reading import ExprLike
+from collective.notation.reading import ExprLike, with_particles
 from collective.support.limits import TooLargeError, refusing_if_memory_ends, require_at_most
 from collective.support.resources import Resources
 
 
 class Terms(NamedTuple):
-    polynomial: Polynomial  # in oscillator units
+    polynomial: Polynomial  # in oscillator units; it may hold normal-ordered ladder operators
     forces: list[Interaction]
     matrices: list[Sparse]
 
@@ -64,14 +67,30 @@ class Operators:
     def read(self, expr: ExprLike) -> Polynomial:
         return self.rescaled(read([expr], self.model.name, self.N, self.d).polynomials[0])
 
+    def symbol(self, operator: ordered.Operator) -> Polynomial:
+        """Weyl's, at this N."""
+        symbol = operator._symbol(self.model)
+        if operator._d > self.d:
+            raise ValueError(f"the operator needs {operator._d} matrices, but d = {self.d}")
+        return self._at_size(symbol)
+
+    def _at_size(self, polynomial: Polynomial) -> Polynomial:
+        return collect((f, with_particles(as_sympy(c), self.N)) for f, c in polynomial.items())
+
+    def _in_ladders(self, operator: ordered.Operator) -> Polynomial:
+        momenta = able(self.model, Momenta)
+        return self._at_size(momenta.in_ladders(self.symbol(operator), self.frequencies))
+
     def terms(self, operator: Potential) -> Terms:
-        """A polynomial, a force, a matrix, or a list of these, which means their sum."""
+        """A polynomial, an operator, a force, a matrix, or a list, which means their sum."""
         from scipy.sparse import csr_array
 
         found, polynomials = Terms({}, [], []), []
         for term in flattened(operator):
             if isinstance(term, Interaction):
                 found.forces.append(term.at_size(self.N))
+            elif isinstance(term, ordered.Operator):
+                polynomials.append((1, self._in_ladders(term)))
             elif not is_matrix(term):
                 polynomials.append((1, self.read(term)))
             elif term.shape == (self.basis.dim,) * 2:

@@ -14,7 +14,7 @@ from collective.engine.saddle.solver import Mode, Solver, Stage
 from collective.linalg.arrays import Floats
 from collective.notation.reading import positive_float
 from collective.saddle import limits
-from collective.saddle.scaling import Operator, solver_for
+from collective.saddle.scaling import Given, solver_for
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import dimensions, integer
 from collective.support.display import Summarised, Table
@@ -64,7 +64,7 @@ class LargeN(Summarised, PicklesAsCall):
 
     @cached_property
     def _solver(self) -> Solver:
-        return solver_for(Operator.read(self.potential, self.model, self.d), self.d, self.length)
+        return solver_for(Given.read(self.potential, self.model, self.d), self.d, self.length)
 
     @cached_property
     def _stages(self) -> list[Stage]:
@@ -79,7 +79,7 @@ class LargeN(Summarised, PicklesAsCall):
         >>> round(cf.large_n("3 sigma(1,1)/2").expectation("sigma(1,1)/N"), 9)
         0.25
         """
-        given, solver = Operator.read(operator, self.model, self.d), self._solver
+        given, solver = Given.read(operator, self.model, self.d), self._solver
         refusal = "the mean of {term} diverges at large N: it must be divided by {excess}"
         leading = given.leading(0, refusal)
         real, imaginary = [], []
@@ -194,7 +194,7 @@ def large_n(
     """
     goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
     longest = None if length is None else integer(length, "length", 2)
-    given = Operator.read(potential, model, None if d is None else dimensions(d))
+    given = Given.read(potential, model, None if d is None else dimensions(d))
     if given.d is None:
         raise ValueError("give d, since the potential has no field that would tell it")
     solver, is_fixed = solver_for(given, given.d, longest), longest is not None

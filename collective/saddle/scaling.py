@@ -16,6 +16,7 @@ from collective.algebra.polynomial import (
     combine,
     require_numerical,
 )
+from collective.dynamics.ordered import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
@@ -24,17 +25,19 @@ from collective.models.table import able, read, require
 from collective.support.display import brief
 
 
-class Operator(NamedTuple):
+class Given(NamedTuple):
     model: Model
     d: int | None
     polynomial: Polynomial
     forces: list[Interaction]
 
     @classmethod
-    def read(cls, given: Potential, model: str | None, d: int | None) -> "Operator":
+    def read(cls, given: Potential, model: str | None, d: int | None) -> "Given":
         terms = list(flattened(given))
         if any(map(is_matrix, terms)):
             raise ValueError("a matrix belongs to one N and one truncation, so it has no limit")
+        if any(isinstance(term, Operator) for term in terms):
+            raise ValueError("the limit of large N takes functions of the fields, without momenta")
         forces = [term for term in terms if isinstance(term, Interaction)]
         chosen, parts, d = read(
             [t for t in terms if not isinstance(t, Interaction)], model, None, d
@@ -88,7 +91,7 @@ def _power_text(power: Expr) -> str:
     return "N" if power == 1 else f"N^{power}" if power.is_Integer else f"N^({power})"
 
 
-def solver_for(potential: Operator, d: int, length: int | None) -> Solver:
+def solver_for(potential: Given, d: int, length: int | None) -> Solver:
     """For the trap together with what is left of the potential."""
     saddles = able(potential.model, Saddles)
     refusal = "the term {term} has no limit at large N: it must be divided by {excess}"

@@ -91,6 +91,14 @@ class Action:
         return total if total.any() else None
 
 
+class Ladders(Action):
+    """Normal-ordered ladder operators with `most` annihilators in each term, all contracted."""
+
+    def __init__(self, operator: Polynomial, gaussian: Gaussian, points: Points, most: int) -> None:
+        super().__init__({}, gaussian, points, most)
+        self._operator = operator
+
+
 class Adjoint(Action):
     """The adjoint of creating a field: each of its letters is contracted with the state.
 

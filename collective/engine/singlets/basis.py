@@ -24,9 +24,9 @@ from collective.algebra.polynomial import (
     rational_parts,
     times,
 )
-from collective.algebra.words import Word, words_up_to
+from collective.algebra.words import Word, subtract, words_up_to
 from collective.engine.basis import Basis, Cut, NamedStates, PolynomialStates
-from collective.engine.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
+from collective.engine.entries import EXACT, FLOATS, Entries, Matrix, Numbers, assembled, weighted
 from collective.engine.rings.decomposition import ProvedDecomposition
 from collective.engine.rings.invariants import Ring
 from collective.engine.rings.points import Sum, as_sum
@@ -217,8 +217,12 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
     # Operators
 
     def is_left_by(self, polynomial: Polynomial) -> bool:
-        changes = (total_multidegree(f, self._gaussian.d) for f in polynomial if f)
-        return any(map(self.cut.is_left_by, changes))
+        def leaves(factors: Factors) -> bool:
+            if step := self._gaussian.ladder_step(factors):
+                return any(shift := subtract(*step)) and self.cut.is_left_by(shift)
+            return self.cut.is_left_by(total_multidegree(factors, self._gaussian.d))
+
+        return any(map(leaves, filter(None, polynomial)))
 
     def _blocks(self, operator: Sum, numbers: Numbers) -> Blocks:
         if numbers is FLOATS:
@@ -242,12 +246,15 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
     def _parts(self, polynomial: Polynomial, numbers: Numbers) -> Iterator[_Part]:
         """V = raising(V) + raising(V†)ᵀ, for each degree and each irrational constant."""
         for constant, rational in rational_parts(polynomial).items():
-            for degree in sorted(set(map(total_degree, rational))):
+            kinds: dict[tuple[int, bool], Polynomial] = defaultdict(dict)
+            for f, c in rational.items():
+                kinds[total_degree(f), bool(self._gaussian.ladder_step(f))][f] = c
+            for (degree, has_ladders), part in sorted(kinds.items()):
                 require_at_most(degree, MAX_OPERATOR_DEGREE, "the operator", "as its degree")
-                part = {f: c for f, c in rational.items() if total_degree(f) == degree}
+                weight = times(constant, EXACT.root(2**degree)) if has_ladders else constant
                 for is_mirrored in (False, True):
                     operator, unit = as_sum(adjoint(part) if is_mirrored else part)
-                    yield _Part(numbers.coefficient(times(constant, unit)), operator, is_mirrored)
+                    yield _Part(numbers.coefficient(times(weight, unit)), operator, is_mirrored)
 
     def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
         parts = list(self._parts(polynomial, numbers))

@@ -18,7 +18,7 @@ from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, add, subtract, words_up_to
 from collective.engine.rings.points import Points, Sum
-from collective.engine.singlets.actions import Action, Adjoint, Step, divisors
+from collective.engine.singlets.actions import Action, Adjoint, Ladders, Step, divisors
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
 from collective.linalg.lifting import from_residues, moduli_for
@@ -186,10 +186,25 @@ class Elements:
         bound = self._gaussian.element_bound(add(m, m), ONE)
         return self._block(self._gram(m), 2 * sum(m), bound)
 
+    def _ladder_parts(self, operator: Polynomial) -> dict[Word, list[tuple[Action, Step]]]:
+        """With A/√2 for each letter, whose contraction is that of X."""
+        by_step: dict[Step, Polynomial] = defaultdict(dict)
+        for factors, c in operator.items():
+            given, taken = self._gaussian.ladder_step(factors) or ((), ())
+            by_step[Step(subtract(given, taken), sum(taken))][factors] = c
+        parts: dict[Word, list[tuple[Action, Step]]] = defaultdict(list)
+        for step, terms in by_step.items():
+            parts[step.shift].append(
+                (Ladders(terms, self._gaussian, self._points, step.contractions), step)
+            )
+        return parts
+
     def raising(self, operator: Sum, is_creation: bool = False) -> Raising:
         """Of a homogeneous operator; as a creation operator it has only its highest part."""
         gaussian = self._gaussian
         terms: Polynomial = dict(operator)
+        if gaussian.ladder_step(operator[0][0]):
+            return Raising(operator, self._ladder_parts(terms))
         normal_ordered = terms if is_creation else gaussian.laplacian.uncomplete(terms, gaussian.N)
         parts: dict[Word, list[tuple[Action, Step]]] = defaultdict(list)
         for degree in sorted(set(map(total_degree, normal_ordered))):
@@ -212,6 +227,7 @@ class Elements:
         residues = self._product(images, self._dual(target)).transpose(0, 2, 1)
         # The bound holds for each term's multidegree; the largest count of pairings covers all.
         states = add(source, target)
-        totals = {add(states, total_multidegree(f, len(shift))) for f, _ in raising.operator}
+        plain = (tuple(map(self._gaussian.copies.identified, f)) for f, _ in raising.operator)
+        totals = {add(states, total_multidegree(factors, len(shift))) for factors in plain}
         bound = max(self._gaussian.element_bound(total, raising.operator) for total in totals)
         return self._block(residues, sum(totals.pop()), bound)

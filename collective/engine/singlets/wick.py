@@ -5,7 +5,7 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from collective.algebra.factors import Label
+from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import total_degree
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
@@ -38,6 +38,13 @@ class Gaussian(Invariants):
     def pair_denominator(self) -> int:
         """Each contraction is an integer over this."""
         return 2
+
+    def ladder_step(self, factors: Factors) -> tuple[Word, Word] | None:
+        """The quanta that a product of ladder operators gives and takes; None for other fields.
+
+        Such a product has a dormant letter for each A†, and a copy for each A.
+        """
+        return None
 
     def element_bound(self, multidegree: Word, operator: Sum) -> int:
         """On an element times its denominator, where all fields together have this multidegree.

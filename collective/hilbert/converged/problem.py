@@ -12,6 +12,7 @@ from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, field, phi, total_degree
 from collective.algebra.polynomial import Polynomial, combine, require_numerical
 from collective.algebra.words import axis_word
+from collective.dynamics.ordered import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
@@ -35,6 +36,8 @@ class Problem:
     polynomial: Polynomial
     external: list[Interaction]
     pairs: list[Interaction]
+    ordered: list[Operator]
+    symbol: Polynomial  # Weyl's, of those operators
 
     @classmethod
     def read(
@@ -52,25 +55,30 @@ class Problem:
                 "a matrix belongs to one truncation, so it has no limit; use FockSpace"
             )
         forces = [term.at_size(N) for term in terms if isinstance(term, Interaction)]
-        chosen, parts, _ = read([t for t in terms if not isinstance(t, Interaction)], model, N, d)
+        ordered = [term for term in terms if isinstance(term, Operator)]
+        model = model or next((term._own_model.name for term in ordered), None)
+        plain = [term for term in terms if not isinstance(term, Interaction | Operator)]
+        chosen, parts, _ = read(plain, model, N, d)
         polynomial = combine(*((1, part) for part in parts))
-        for coefficient in polynomial.values():
-            require_numerical(coefficient)
         operators = FockSpace(N, d, 0, model=chosen.name, frequency=trap, **keywords)._operators
-        chosen.require_hermitian(polynomial, N)
+        symbol = combine(*((1, operators.symbol(term)) for term in ordered))
+        for coefficient in (whole := combine((1, polynomial), (1, symbol))).values():
+            require_numerical(coefficient)
+        chosen.require_hermitian(whole, N)
         if operators.leaves_sector(operators.terms(terms)):
             raise ValueError(
                 "the potential leaves the sector, so the sector has no levels of its own"
             )
         external = [force for force in forces if not force.is_pair]
         pairs = [force.made_effective(True) for force in forces if force.is_pair and N > 1]
+        frequencies = tuple(operators.frequencies)
         return cls(
-            chosen, N, d, tuple(operators.frequencies), keywords, polynomial, external, pairs
+            chosen, N, d, frequencies, keywords, polynomial, external, pairs, ordered, symbol
         )
 
     @property
     def degree(self) -> int:
-        return max(map(total_degree, self.polynomial), default=0)
+        return max(map(total_degree, [*self.polynomial, *self.symbol]), default=0)
 
     @property
     def effective(self) -> list[Interaction]:
@@ -120,7 +128,7 @@ class Problem:
     def potential(self, frequencies: Frequencies) -> list[Potential]:
         """With which a space of these frequencies has the physical Hamiltonian."""
         polynomial = to_expr(self.polynomial) + self.trap_difference(frequencies)
-        return [polynomial, *self.external, *self.pairs]
+        return [polynomial, *self.ordered, *self.external, *self.pairs]
 
     def first_level(self, states: int) -> tuple[int, int]:
         """The lowest level that has a state; and how many of those asked for exist at all."""

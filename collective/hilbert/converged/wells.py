@@ -5,10 +5,14 @@ A well that the basis has not reached looks like convergence, so it must be foun
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import sympy
 
+from collective.algebra.polynomial import combine
+from collective.dynamics.ordered import classical_parts
 from collective.hilbert.converged.landscape import Landscape
 from collective.hilbert.converged.problem import Problem
 from collective.linalg.arrays import Floats
@@ -27,10 +31,11 @@ class Well(NamedTuple):
     squares: Floats  # Σ x² on each axis
     energy: float
     share: float = 1
+    is_in_momenta: bool = False
 
     def level(self, frequencies: Floats) -> float:
         """Where a basis holds it: a coherent state has ω·x²/2 quanta, give or take their root."""
-        quanta = float(self.squares @ frequencies / 2)
+        quanta = float(self.squares @ (1 / frequencies if self.is_in_momenta else frequencies) / 2)
         return quanta + 2 * math.sqrt(quanta)
 
 
@@ -90,6 +95,14 @@ def _single_wells(landscape: Landscape) -> Iterator[Well]:
 
 def wells_of(problem: Problem) -> list[Well]:
     """A potential that falls without bound along one of the lines tried is refused."""
+    if problem.symbol:
+        at_rest, at_origin = classical_parts(problem.symbol)
+        plain, unit = replace(problem, symbol={}), (sympy.S.One,) * problem.d
+        in_space = wells_of(
+            replace(plain, polynomial=combine((1, problem.polynomial), (1, at_rest)))
+        )
+        in_momenta = wells_of(replace(plain, polynomial=at_origin, trap=unit))
+        return [*in_space, *(well._replace(is_in_momenta=True) for well in in_momenta)]
     if not (problem.polynomial or problem.external):
         return []
     landscape = Landscape(problem)

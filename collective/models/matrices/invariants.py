@@ -8,7 +8,9 @@ from functools import lru_cache
 import flint
 import numpy as np
 
-from collective.algebra.loops import Loop, letter, numbers_of, tr
+from collective.algebra.factors import Factors
+from collective.algebra.loops import LOWERING, RAISING, Loop, letter, numbers_of, tr
+from collective.algebra.ordered import moved
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
@@ -92,6 +94,14 @@ class Matrices(GaussianRing):
             contractions.dormant,
             contractions.woken,
         )
+
+    def ladder_step(self, factors: Factors) -> tuple[Word, Word] | None:
+        letters = "".join(factors)
+        given, taken = (
+            tuple(letters.count(moved(letter(axis + 1), role)) for axis in range(self.d))
+            for role in (RAISING, LOWERING)
+        )
+        return (given, taken) if any(given + taken) else None
 
     @property
     def pair_denominator(self) -> int:
