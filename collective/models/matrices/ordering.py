@@ -5,18 +5,17 @@ operators has the symbol f·exp((i/2)(∂_X ∂′_P − ∂_P ∂′_X))·g, an
 exp(Δ/4) of Weyl's, where Δ is the Laplacian in X and P together.
 """
 
-import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial, reduce
+from collections.abc import Sequence
+from functools import partial
 
 import sympy
 
-from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, N
 from collective.algebra.loops import LOWERING, MOMENTUM, RAISING, closed
 from collective.algebra.ordered import END, NORMAL, Written, letters_of, matrix_of, moved, role_of
-from collective.algebra.polynomial import Coefficient, Polynomial, collect, combine, multiply, times
+from collective.algebra.polynomial import Polynomial, combine, multiply
+from collective.algebra.substitution import Image, Spelling
 from collective.models.matrices.contractions import COPY, laplacian
 from collective.models.matrices.relations import traceless_part
 from collective.support.limits import require_at_most
@@ -24,21 +23,7 @@ from collective.support.limits import require_at_most
 MAX_LETTERS = 8  # in one term; the work grows as 4 to this power
 _ROOT = sympy.sqrt(2) / 2
 
-Image = list[tuple[str, Coefficient]]  # of one letter
-
-
-def _substituted(polynomial: Polynomial, image: Callable[[str], Image]) -> Polynomial:
-    product = cache(lambda *factors: reduce(times, factors))
-
-    def terms() -> Iterator[tuple[Factors, Coefficient]]:
-        for loops, c in polynomial.items():
-            choices = [*map(image, "".join(loops))]
-            for choice in itertools.product(*choices):
-                letters = (letter for letter, _ in choice)
-                words = ("".join(itertools.islice(letters, len(loop))) for loop in loops)
-                yield tuple(sorted(map(closed, words))), product(c, *(w for _, w in choice))
-
-    return collect(terms())
+_substituted = Spelling(str, lambda letters: closed("".join(letters))).substituted
 
 
 def _in_x_and_p(character: str) -> Image:
