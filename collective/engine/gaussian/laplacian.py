@@ -61,18 +61,19 @@ class Laplacian:
             for other, other_count in powers[place + 1 :]:
                 yield removed(rest, other), 2 * count * other_count, self.joining(label, other)
 
-    def step(self, terms: Terms, N: int | None) -> Terms:
+    def step(self, terms: Terms, N: int | None, scale: int = 1) -> Terms:
+        """scale·Δ. A scale of N keeps integers whole where there are terms in 1/N."""
+        inverse = 0 if N is None else scale // N if scale % N == 0 else Fraction(scale, N)
         image: Terms = defaultdict(int)
         for (factors, power), c in terms.items():
             for rest, ways, contractions in self._contractions(factors):
                 for new, weight, more in contractions:
                     value = ways * weight * c
                     if N is None or not more:
-                        image[merged(rest, new), power + more] += value
+                        image[merged(rest, new), power + more] += value * scale
                     else:
-                        image[merged(rest, new), 0] += value * (
-                            N**more if more > 0 else Fraction(1, N)
-                        )
+                        weighted = value * (scale * N**more if more > 0 else inverse)
+                        image[merged(rest, new), 0] += weighted
         return {key: c for key, c in image.items() if c}
 
     def __call__(self, polynomial: Polynomial, N: int | None) -> Polynomial:

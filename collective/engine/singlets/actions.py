@@ -7,7 +7,6 @@ factors, of their connected parts times the other factors.
 
 import math
 from collections import defaultdict
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
@@ -21,7 +20,7 @@ from collective.algebra.words import Word, fits, subtract
 from collective.engine.gaussian.laplacian import Terms
 from collective.engine.rings.points import Points, as_sum
 from collective.engine.singlets.wick import Gaussian
-from collective.linalg.residues import Residues
+from collective.linalg.residues import StoredResidues
 
 
 class Step(NamedTuple):
@@ -59,11 +58,12 @@ class Action:
         self._copies, self._gaussian = gaussian.copies, gaussian
         self._operator = {tuple(map(self._copies.copied, f)): c for f, c in operator.items()}
         self._points, self._most = points, most
+        self._scale = gaussian.pair_denominator // 2  # of each contraction, to keep integers
         self.connected = cache(self._connected)
-        self._contracted = cache(self._contractions)
+        self._terms, self._contracted = cache(self._connected_terms), cache(self._contractions)
 
     def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
-        """(2∇·∇′)^j (operator′·monomial)/(4^j·j!), for each j that can touch all factors."""
+        """(2·scale·∇·∇′)^j (operator′·monomial), for each j that can touch all factors."""
         N, d = self._gaussian.N, self._gaussian.d
         terms: Terms = {(merged(own, factors), 0): c for own, c in self._operator.items()}
         steps: dict[Step, Polynomial] = defaultdict(lambda: defaultdict(int))
@@ -72,23 +72,28 @@ class Action:
             for (mixed, _), c in terms.items() if j >= len(factors) else ():
                 image = tuple(sorted(map(self._copies.identified, mixed)))
                 shift = subtract(total_multidegree(image, d), before)
-                steps[Step(shift, j)][image] += Fraction(c, 4**j * math.factorial(j))
+                steps[Step(shift, j)][image] += c
             if j < self._most:
-                terms = self._copies.laplacian.step(terms, N)
+                terms = self._copies.laplacian.step(terms, N, self._scale)
         return steps
 
-    def _connected(self, factors: Factors, step: Step) -> Residues | None:
+    def _denominator(self, contractions: int) -> int:
+        return int((4 * self._scale) ** contractions * math.factorial(contractions))
+
+    def _connected_terms(self, factors: Factors, step: Step) -> Polynomial:
         """connected(monomial) = whole(monomial) − Σ_proper parts ways·connected(part)·rest."""
-        points, modulus = self._points, self._points.modulus
-        total = np.zeros(points.size)
-        if whole := {f: c for f, c in self._contracted(factors).get(step, {}).items() if c}:
-            terms, unit = as_sum(whole)
-            total = modulus.times(points.polynomial(terms), unit)
+        total = defaultdict(int, self._contracted(factors).pop(step, {}))
         for part, rest, ways in divisors(factors, len(factors) - 1) if factors else ():
-            if (lower := self.connected(part, step)) is not None:
-                term = modulus.times(lower, points.values([rest])[0])
-                total = modulus.minus(total, modulus.times(term, ways))
-        return total if total.any() else None
+            for image, c in self._terms(part, step).items():
+                total[merged(image, rest)] -= ways * c
+        return {image: c for image, c in total.items() if c}
+
+    def _connected(self, factors: Factors, step: Step) -> StoredResidues | None:
+        if not (connected := self._terms(factors, step)):
+            return None
+        terms, unit = as_sum(connected)
+        scale = unit / self._denominator(step.contractions)
+        return self._points.modulus.times(self._points.polynomial(terms), scale).astype(np.float32)
 
 
 class Ladders(Action):
@@ -109,6 +114,9 @@ class Adjoint(Action):
         super().__init__({}, gaussian, points, label_degree(label))
         self._dormant = self._copies.dormant(kind_of(label).conjugate_of(label))
 
+    def _denominator(self, contractions: int) -> int:
+        return int((4 * self._scale) ** contractions)
+
     def _one_woken(self, factors: Factors) -> Factors:
         woken = ((label, self._copies.woken(label)) for label in factors)
         old, new = next(pair for pair in woken if pair[1] is not None)
@@ -122,6 +130,6 @@ class Adjoint(Action):
         terms: Terms = {(inserted(factors, self._dormant), 0): 1}
         for _ in range(self._most):
             woken = {(self._one_woken(mixed), 0): c for (mixed, _), c in terms.items()}
-            terms = self._copies.laplacian.step(woken, N)
-        image: Polynomial = {f: Fraction(c, 4**self._most) for (f, _), c in terms.items()}
+            terms = self._copies.laplacian.step(woken, N, self._scale)
+        image: Polynomial = {f: c for (f, _), c in terms.items()}
         return {Step(tuple(-n for n in own), self._most): image}
