@@ -144,4 +144,4 @@ class OneBody(Ability):
 class Sectors(Ability):
     """The basis heeds all of a `Cut`."""
 
-    what = "sectors of angular_momentum or of intrinsic states"
+    what = "sector of intrinsic states"

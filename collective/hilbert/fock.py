@@ -68,7 +68,7 @@ class FockSpace(Evolution, Summarised):
         ground = chosen.ground_level(self.N, self.d)
         cut = read_cut(self.d, ground, max_level, multidegree, parity, angular_momentum)
         cut = cut._replace(is_intrinsic=bool(intrinsic))
-        if cut.is_intrinsic or cut.angular_momentum is not None:
+        if cut.is_intrinsic:
             require(chosen, Sectors)
         frequencies = read_frequencies(frequency, self.d, cut)
         self.model, self.max_level, self.multidegree = chosen.name, cut.max_level, cut.multidegree

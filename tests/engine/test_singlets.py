@@ -7,6 +7,7 @@ from fractions import Fraction
 import flint
 import numpy as np
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -138,3 +139,14 @@ def test_memory_is_asked_for_before_the_states_are_listed():
     with pytest.raises(cf.TooLargeError, match="the operators on"):
         singlets.reserve([])
     assert "bases" not in vars(singlets)
+
+
+@pytest.mark.parametrize(
+    ("model", "N", "multidegree"),
+    [("SU(N)", 7, (3, 3)), ("U(N)", 4, (3, 3)), ("SU(N)", 3, (2, 2, 1))],
+)
+def test_states_that_no_insertion_reaches_are_orthonormal(model, N, multidegree):
+    """tr [X,Y]³ is one. The inner product comes from the loop equations."""
+    space = cf.FockSpace(N, len(multidegree), multidegree=multidegree, model=model)
+    states = [state.eigenstate() for state in space.states[-4:]]
+    assert cf.gram_matrix(states, N, model=model).expand() == sympy.eye(4)

@@ -17,7 +17,6 @@ from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import (
     Coefficient,
     Polynomial,
-    adjoint,
     as_sympy,
     combine,
     normal,
@@ -31,9 +30,16 @@ from collective.engine.rings.decomposition import ProvedDecomposition
 from collective.engine.rings.invariants import Ring
 from collective.engine.rings.points import Sum, as_sum
 from collective.engine.rings.standard import by_multidegree
+from collective.engine.singlets import ladders
 from collective.engine.singlets.elements import ONE, primes_needed
 from collective.engine.singlets.singlets import Blocks, Singlets
-from collective.engine.singlets.states import EmergentState, Origin, SingletState, origin_of
+from collective.engine.singlets.states import (
+    EmergentState,
+    Origin,
+    SingletState,
+    completed_state,
+    origin_of,
+)
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Floats, Integers
 from collective.notation.reading import read_monomial
@@ -68,17 +74,54 @@ def _mirrored(blocks: Blocks) -> Blocks:
 class SingletBasis(Basis, NamedStates, PolynomialStates):
     def __init__(self, gaussian: Gaussian, cut: Cut, resources: Resources) -> None:
         self._gaussian, self.cut, self._resources = gaussian, cut, resources
-        self._origin = Origin.of(gaussian)
+        self._origin, self._is_circular = Origin.of(gaussian), cut.angular_momentum is not None
+        if self._is_circular and gaussian.d < 2:
+            raise ValueError("angular_momentum needs d of at least 2")
+        self._circular = lru_cache(maxsize=_KEPT_OPERATORS)(
+            lambda terms: ladders.operator_in_circular(gaussian, dict(terms))
+        )
         self._float_blocks = lru_cache(maxsize=_KEPT_OPERATORS)(
             lambda operator: self._singlets.blocks(operator, self._kept, FLOATS)
         )
 
     # Counting
 
+    @property
+    def _box(self) -> Word:
+        """The most quanta that a state has on each axis."""
+        top, spin = self.cut.max_level, self.cut.angular_momentum
+        if spin is None:
+            return self.cut.multidegree or (top,) * self._gaussian.d
+        pair = (max(0, min(top, (top + sign * spin) // 2)) for sign in (1, -1))
+        return (*pair, *(top,) * (self._gaussian.d - 2))
+
+    def _require_few_multidegrees(self) -> None:
+        top = self.cut.max_level
+        require_at_most(top, MAX_LEVEL, "a space of singlets", "as its level")
+        count = min(
+            math.prod(n + 1 for n in self._box), capped_binomial(top + self._gaussian.d, top)
+        )
+        require_at_most(count, MAX_MULTIDEGREES, "a space of singlets", "multidegrees")
+
+    @cached_property
+    def _multidegrees(self) -> list[Word]:
+        """Those of its states, and all that fit in them."""
+        self._require_few_multidegrees()
+        return words_up_to(self.cut.max_level, self._box)
+
     def _counts(self, gaussian: Gaussian) -> dict[int, int]:
         cut = self.cut
         if m := cut.multidegree:
             return {cut.max_level: gaussian.dimension(m) * cut.keeps(m)}
+        if self._is_circular:
+            totals = {
+                level: 0
+                for level in range(cut.max_level + 1)
+                if cut.parity in (None, (-1) ** level)
+            }
+            for m in filter(cut.keeps, self._multidegrees):
+                totals[sum(m)] += gaussian.dimension(m)
+            return totals
         counts = gaussian.level_counts(cut.max_level)
         return {level: count for level, count in enumerate(counts) if cut.keeps((level,))}
 
@@ -101,14 +144,13 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
         top, d = self.cut.max_level, self._gaussian.d
         if self.cut.multidegree and top:
             return tuple(side * level // top for side in self.cut.multidegree)
-        return tuple((level + axis) // d for axis in range(d))
+        return tuple(min(side, (level + axis) // d) for axis, side in enumerate(self._box))
 
     def require_fits(self, bytes_per_state: int) -> None:
-        top, d, sector = self.cut.max_level, self._gaussian.d, self.cut.multidegree
-        require_at_most(top, MAX_LEVEL, "a space of singlets", "as its level")
-        multidegrees = math.prod(n + 1 for n in sector) if sector else capped_binomial(top + d, d)
-        require_at_most(multidegrees, MAX_MULTIDEGREES, "a space of singlets", "multidegrees")
-        for level in range(top + 1):  # from below, because low levels are quick to count
+        self._require_few_multidegrees()
+        for level in range(
+            self.cut.max_level + 1
+        ):  # from below, because low levels are quick to count
             size = self._gaussian.dimension(self._most_even(level))
             work = f"level {level} at N = {self._gaussian.N}"
             require_at_most(size, MAX_BLOCK, work, "singlets in one multidegree")
@@ -136,8 +178,7 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
     @cached_property
     def _singlets(self) -> Singlets:
         self.require_fits(500)
-        box = self.cut.multidegree or (self.cut.max_level,) * self._gaussian.d
-        return Singlets(self._gaussian, words_up_to(self.cut.max_level, box), self._resources)
+        return Singlets(self._gaussian, self._multidegrees, self._resources)
 
     @cached_property
     def _kept(self) -> list[Word]:
@@ -156,13 +197,19 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
 
     def states(self) -> Sequence[SingletState]:
         bases = self._singlets.bases
-        return [SingletState(Monomial(f, m), *self._origin) for m in self._kept for f in bases[m]]
+        return [
+            SingletState(Monomial(f, m), *self._origin, self._is_circular)
+            for m in self._kept
+            for f in bases[m]
+        ]
 
     def _monomial(self, factors: Factors) -> Monomial:
         monomial: Monomial = Monomial(factors, total_multidegree(factors, self._gaussian.d))
         return monomial
 
     def hironaka_states(self) -> Sequence[EmergentState]:
+        if self._is_circular:
+            raise ValueError("the emergent states have no definite angular_momentum")
         ring = self._gaussian
         if isinstance(ring, Ring) and ring.obstacle is None:
             parts = ProvedDecomposition(ring, self._resources, None)
@@ -179,7 +226,7 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
     def index(self, state: object) -> int | None:
         N, d = self._gaussian.N, self._gaussian.d
         if isinstance(state, SingletState):
-            if origin_of(state) != self._origin:
+            if (origin_of(state), state.is_circular) != (self._origin, self._is_circular):
                 raise ValueError(f"{state} is a state of another N or d, or of another kind")
             state = state.monomial
         factors = read_monomial(state, N, d)
@@ -194,6 +241,8 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
         gaussian, singlets = self._gaussian, self._singlets
         if not is_completed:
             polynomial = gaussian.laplacian.uncomplete(polynomial, gaussian.N)
+        if self._is_circular:
+            polynomial = ladders.state_in_circular(gaussian, polynomial)
         standard = singlets.standard.rewritten(polynomial, self._resources)
         found: dict[int, Coefficient] = {}
         for m, part in by_multidegree(standard, gaussian.d).items():
@@ -212,17 +261,20 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
             for n, place in enumerate(places)
             if place in components
         )
-        return self._gaussian.laplacian.complete(combine(*states), self._gaussian.N)
+        return completed_state(self._gaussian, combine(*states), self._is_circular)
 
     # Operators
 
+    def _in_modes(self, polynomial: Polynomial) -> Polynomial:
+        return self._circular(tuple(polynomial.items())) if self._is_circular else polynomial
+
     def is_left_by(self, polynomial: Polynomial) -> bool:
         def leaves(factors: Factors) -> bool:
-            if step := self._gaussian.ladder_step(factors):
+            if step := ladders.ladder_step(self._gaussian, factors):
                 return any(shift := subtract(*step)) and self.cut.is_left_by(shift)
             return self.cut.is_left_by(total_multidegree(factors, self._gaussian.d))
 
-        return any(map(leaves, filter(None, polynomial)))
+        return any(map(leaves, filter(None, self._in_modes(polynomial))))
 
     def _blocks(self, operator: Sum, numbers: Numbers) -> Blocks:
         if numbers is FLOATS:
@@ -248,16 +300,19 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
         for constant, rational in rational_parts(polynomial).items():
             kinds: dict[tuple[int, bool], Polynomial] = defaultdict(dict)
             for f, c in rational.items():
-                kinds[total_degree(f), bool(self._gaussian.ladder_step(f))][f] = c
+                kinds[total_degree(f), bool(ladders.ladder_step(self._gaussian, f))][f] = c
             for (degree, has_ladders), part in sorted(kinds.items()):
-                require_at_most(degree, MAX_OPERATOR_DEGREE, "the operator", "as its degree")
+                if not has_ladders:
+                    require_at_most(degree, MAX_OPERATOR_DEGREE, "the operator", "as its degree")
                 weight = times(constant, EXACT.root(2**degree)) if has_ladders else constant
                 for is_mirrored in (False, True):
-                    operator, unit = as_sum(adjoint(part) if is_mirrored else part)
+                    operator, unit = as_sum(
+                        ladders.transposed(self._gaussian, part) if is_mirrored else part
+                    )
                     yield _Part(numbers.coefficient(times(weight, unit)), operator, is_mirrored)
 
     def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
-        parts = list(self._parts(polynomial, numbers))
+        parts = list(self._parts(polynomial := self._in_modes(polynomial), numbers))
         operators = list(dict.fromkeys(part.operator for part in parts))
         self._singlets.reserve(operators)
         built = {operator: self._blocks(operator, numbers) for operator in operators}
@@ -266,8 +321,7 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
             for weight, operator, is_mirrored in parts
         ]
         # The states are real under reversal, so the transpose is the reversed operator.
-        reversed_fields = {next(iter(adjoint({f: 1}))): c for f, c in polynomial.items()}
-        is_symmetric = polynomial == reversed_fields
+        is_symmetric = polynomial == ladders.transposed(self._gaussian, polynomial)
         return assembled(self._row_chunks(terms), self.dim, numbers, is_symmetric, self._resources)
 
     def creation(self, word: object, numbers: Numbers) -> Matrix:
@@ -279,7 +333,4 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
         dimension_of(atom.factors, gaussian.d)
         if atom.degree == 1 and not gaussian.dimension(total_multidegree(atom.factors, gaussian.d)):
             return self.operator({}, numbers)[0]
-        operator = Sum([(atom.factors, 1)])
-        blocks = self._singlets.blocks(operator, self._kept, numbers, is_creation=True)
-        chunks = self._row_chunks([_Term(numbers.root(2**atom.degree), blocks)])
-        return assembled(chunks, self.dim, numbers, False, self._resources)[0]
+        return self.operator({(gaussian.copies.dormant(atom.label),): 1}, numbers)[0]

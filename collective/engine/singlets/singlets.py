@@ -81,13 +81,11 @@ class Singlets:
         terms = zip(self.bases[m], rows.tolist()[place], strict=True)
         return collect((f, as_fraction(c) / EXACT.root(norms[place])) for f, c in terms)
 
-    def blocks(
-        self, operator: Sum, kept: Sequence[Word], numbers: Numbers, is_creation: bool = False
-    ) -> Blocks:
+    def blocks(self, operator: Sum, kept: Sequence[Word], numbers: Numbers) -> Blocks:
         """Of a homogeneous operator, those whose target is not before their source."""
 
         def work(elements: Elements) -> Blocks:
-            raising, inside, found = elements.raising(operator, is_creation), set(kept), {}
+            raising, inside, found = elements.raising(operator), set(kept), {}
             shifts = [shift for shift in raising.parts if graded(shift) >= (0, (0,) * len(shift))]
             pairs = [(m, shift) for m in kept for shift in shifts if add(m, shift) in inside]
             for m, shift in tracked(pairs, "matrix elements"):

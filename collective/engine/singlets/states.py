@@ -13,6 +13,7 @@ from collective.algebra.fields import Expr, total_degree, total_multidegree
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, words_in
+from collective.engine.singlets.ladders import state_from_circular
 from collective.engine.singlets.singlets import Singlets
 from collective.engine.singlets.wick import Gaussian
 from collective.notation.reading import read_polynomial
@@ -42,11 +43,17 @@ class Origin(NamedTuple):
         return GAUSSIANS[self.model or _UNNAMED[self.is_traceless]](self.N, self.d)
 
 
+def completed_state(gaussian: Gaussian, polynomial: Polynomial, is_circular: bool) -> Polynomial:
+    plain = state_from_circular(gaussian, polynomial) if is_circular else polynomial
+    return gaussian.laplacian.complete(plain, gaussian.N)
+
+
 @dataclass(frozen=True, repr=False, slots=True)
 class SingletState(PicklesAsCall):
     """An orthonormal singlet: a monomial's completion, less its earlier fellows' parts.
 
-    The monomials of a multidegree are products of the generators, lowest fields first.
+    The monomials of a multidegree are products of the generators, lowest fields first. In a sector
+    of angular momentum, the first two letters stand for (X + iY)/√2 and (X − iY)/√2.
 
     >>> import collective as cf
     >>> state = cf.FockSpace(2, 1, 2, model="SU(N)").states[1]
@@ -59,6 +66,7 @@ class SingletState(PicklesAsCall):
     d: int
     is_traceless: bool
     model: str | None = None
+    is_circular: bool = False
 
     @property
     def multidegree(self) -> Word:
@@ -73,7 +81,7 @@ class SingletState(PicklesAsCall):
         gaussian, m = origin_of(self).gaussian(), self.multidegree
         singlets = Singlets(gaussian, list(words_in(m)), Resources())
         place = singlets.bases[m].index(self.monomial.factors)
-        return to_expr(gaussian.laplacian.complete(singlets.state(m, place), self.N))
+        return to_expr(completed_state(gaussian, singlets.state(m, place), self.is_circular))
 
     def _exported(self) -> object:
         return self.eigenstate()

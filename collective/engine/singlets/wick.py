@@ -5,8 +5,9 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
 
-from collective.algebra.factors import Factors, Label
+from collective.algebra.factors import Label
 from collective.algebra.fields import total_degree
+from collective.algebra.substitution import Spelling
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.invariants import Invariants
@@ -21,6 +22,8 @@ class Copies(NamedTuple):
     laplacian: Laplacian  # 2∇·∇′, which contracts a letter only with its copy
     dormant: Callable[[Label], Label]  # the same field of a third set, which nothing contracts
     woken: Callable[[Label], Label | None]  # with one such letter made a copy, if it has any
+    spelling: Spelling  # in the numbers of the letters
+    distance: int  # from a letter's number to its copy's; dormant letters lie three times as far
 
 
 class Gaussian(Invariants):
@@ -39,12 +42,12 @@ class Gaussian(Invariants):
         """Each contraction is an integer over this."""
         return 2
 
-    def ladder_step(self, factors: Factors) -> tuple[Word, Word] | None:
-        """The quanta that a product of ladder operators gives and takes; None for other fields.
+    def insertions(self, multidegree: Word) -> list[Label]:
+        """Fields of ladder operators that lengthen other fields by a letter, towards a multidegree.
 
-        Such a product has a dormant letter for each A†, and a copy for each A.
+        They spare the Gram matrix the contractions of long generators.
         """
-        return None
+        return []
 
     def element_bound(self, multidegree: Word, operator: Sum) -> int:
         """On an element times its denominator, where all fields together have this multidegree.

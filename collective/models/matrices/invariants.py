@@ -1,5 +1,6 @@
 """The facts about d matrices of size N from which the engine works."""
 
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,10 +9,10 @@ from functools import lru_cache
 import flint
 import numpy as np
 
-from collective.algebra.factors import Factors
-from collective.algebra.loops import LOWERING, RAISING, Loop, letter, numbers_of, tr
+from collective.algebra.loops import LOWERING, RAISING, Loop, closed, letter, numbers_of, tr
 from collective.algebra.ordered import moved
 from collective.algebra.polynomial import Polynomial
+from collective.algebra.substitution import Spelling
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.ring import Jacobian
@@ -93,15 +94,17 @@ class Matrices(GaussianRing):
             between,
             contractions.dormant,
             contractions.woken,
+            Spelling(
+                numbers_of, lambda numbers: closed("".join(chr(ord("0") + n) for n in numbers))
+            ),
+            contractions.COPY,
         )
 
-    def ladder_step(self, factors: Factors) -> tuple[Word, Word] | None:
-        letters = "".join(factors)
-        given, taken = (
-            tuple(letters.count(moved(letter(axis + 1), role)) for axis in range(self.d))
-            for role in (RAISING, LOWERING)
-        )
-        return (given, taken) if any(given + taken) else None
+    def insertions(self, multidegree: Word) -> list[Loop]:
+        """tr(A_a† A_b† A_a) turns each letter a into ab."""
+        present = [letter(axis + 1) for axis, count in enumerate(multidegree) if count]
+        pairs = itertools.product(present, repeat=2)
+        return [closed(moved(a + b, RAISING) + moved(a, LOWERING)) for a, b in pairs]
 
     @property
     def pair_denominator(self) -> int:

@@ -8,6 +8,7 @@ from collections import Counter
 from functools import lru_cache
 
 from collective.algebra.products import Product, product, vectors_of
+from collective.algebra.substitution import Spelling
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.engine.singlets.wick import Copies
 
@@ -47,4 +48,6 @@ COPIES = Copies(
     laplacian=_laplacian(_COPY),
     dormant=lambda label: product(*(a + 3 * _COPY for a in vectors_of(label))),
     woken=_woken,
+    spelling=Spelling(vectors_of, lambda numbers: product(*numbers)),
+    distance=_COPY,
 )
