@@ -27,6 +27,7 @@ import collective as cf
 
 POTENTIAL = "phi(4,0) + 2 phi(2,2) + phi(0,4) + phi(1,0)^2"
 COMMUTATOR = "(tr(XXYY) - tr(XYXY))/N"
+DILATATION = "-tr([A_X†, A_Y†][A_X, A_Y])"
 
 
 class Case(NamedTuple):
@@ -156,6 +157,23 @@ def converged(name: str, goal: float, truth: float, *problem: Any, **options: An
         return f"{estimate}, error {estimate.error:.1e} at level {level}, off by {off:.0e}{verdict}"
 
     return Case(f"converged: {name}, to {goal:g}", work, 90)
+
+
+def one_space(N: int, potential: str, seconds: float, gibibytes: float = 8, **sector: Any) -> Case:
+    def work(_: None) -> str:
+        space = cf.FockSpace(N, 2, model="SU(N)", **sector)
+        return f"{space.dim} states: {energies(space.spectrum(potential, 1))}"
+
+    name = f"one space: SU({N}), {sector}" + ", dilatation" * (potential == DILATATION)
+    return Case(name, work, seconds, gibibytes)
+
+
+def ground_energy(N: int, goal: float, effort: float, seconds: float) -> Case:
+    def work(_: None) -> str:
+        found = cf.converged_spectrum(N, 2, COMMUTATOR, 1, goal, model="SU(N)", effort=effort)
+        return f"{found.estimates[0]}, error {found.errors[0]:.1e} at level {found.space.max_level}"
+
+    return Case(f"ground energy: SU({N}), to {goal:g}", work, seconds, 8, long=seconds > 100)
 
 
 def planar(d: int, is_massive: bool, k: int, seconds: float, **options: Any) -> Case:
@@ -309,6 +327,13 @@ CASES = [
         6,
         long=True,
     ),
+    *(one_space(N, COMMUTATOR, 2, max_level=8, parity=1) for N in (5, 10, 100)),
+    one_space(100, COMMUTATOR, 60, max_level=12, angular_momentum=0),
+    one_space(4, COMMUTATOR, 45, 2, max_level=16, angular_momentum=0),
+    *(one_space(N, DILATATION, 30, multidegree=(6, 6)) for N in (3, 50)),
+    ground_energy(3, 1e-8, 1, 20),
+    ground_energy(4, 1e-5, 10, 1200),
+    ground_energy(5, 1e-5, 10, 1200),
     planar(2, True, 0, 2),
     planar(2, True, 0, 20, length=12),
     planar(2, True, 10, 60, length=10),

@@ -95,11 +95,11 @@ def test_a_tolerance_below_rounding_ends_early():
 def test_complex_elements():
     # The cubic term is a determinant, whose sign a reflection of one matrix changes.
     V = "-tr([X,Y]^2 + [Y,Z]^2 + [X,Z]^2)/4 + {} I tr(X[Y,Z])/2"
-    found = C(2, 3, V.format(1), k=1, tolerance=0.05, model="SU(N)")
+    found = C(2, 3, V.format(1), k=2, tolerance=0.05, model="SU(N)")
     same = found.space.spectrum([found.potential, "-I tr(X[Y,Z])"], 1)
     assert found.space.dim > 300
     assert same == pytest.approx(found.history[-1][2], abs=1e-4)
-    assert found.energies < same
+    assert found.energies[0] < same
 
 
 def test_a_well_out_of_reach_is_named():

@@ -161,17 +161,17 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
     def preparation(self) -> int:
         """For each prime, so much for a block and for an element of a Gram matrix.
 
-        Where there may be generators, their contractions cost more for each element.
+        Where there may be generators, their contractions cost more for each state.
         """
         self.require_fits(1)
         gaussian, sizes = self._gaussian, self._singlets.sizes
         longest = min(gaussian.longest_generator, gaussian.N * (gaussian.N + 1) // 2)
         primes = len(primes_needed(gaussian, self.cut.max_level, ONE))
-        elements = sum(800_000 + 4000 * size**2 for size in sizes.values())
-        contractions = sum(size**2 for m, size in sizes.items() if sum(m) <= longest)
-        return primes * elements + contractions * (
-            10_000 if gaussian.pair_denominator == 2 else 200_000
-        )
+        grams = sum(800_000 + 1000 * size**2 for size in sizes.values())
+        elements = sum(2800 * sizes[m] ** 2 for m in self._kept)
+        contracted = sum(size for m, size in sizes.items() if sum(m) <= longest)
+        each = 10**6 if gaussian.pair_denominator == 2 else 4 * 10**6
+        return primes * (grams + elements) + each * contracted
 
     # States
 

@@ -16,6 +16,8 @@ from collective.dynamics.ordered import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
+from collective.engine.singlets.basis import SingletBasis
+from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import Frequency
 from collective.linalg.arrays import Floats
@@ -83,6 +85,20 @@ class Problem:
     @property
     def effective(self) -> list[Interaction]:
         return [force for force in self.pairs if force.is_effective]
+
+    def in_ground_sector(self) -> "Problem":
+        """With no angular momentum, if it is conserved and that makes the singlets quicker.
+
+        A function of the coordinates has a ground state without nodes, which is invariant.
+        """
+        is_whole = self.keywords["angular_momentum"] is None and self.keywords["parity"] is None
+        is_round = (
+            self.d > 1 and self.trap[0] == self.trap[1] and self.degree <= MAX_CIRCULAR_DEGREE
+        )
+        if self.ordered or not (is_whole and is_round and self.model.basis_type is SingletBasis):
+            return self
+        sector = replace(self, keywords=self.keywords | {"angular_momentum": 0})
+        return self if sector.space(0, self.trap)._basis.is_left_by(self.polynomial) else sector
 
     def with_bare_pairs(self) -> "Problem":
         return replace(self, pairs=[force.made_effective(False) for force in self.pairs])

@@ -182,7 +182,7 @@ def converged_spectrum(
         memory_limit=memory_limit,
         **sector,
     )
-    climb = Climb(problem, wanted, goal)
+    climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)
     climb.run(work)
     result = _result(climb)
     for message in {str(warning): warning for warning in climb.warnings}.values():
