@@ -71,3 +71,23 @@ def test_what_has_no_angular_momentum():
     assert space.matrix("tr(X^2 + Y^2)^4", exact=True)[0, 0] == 3 * 4 * 5 * 6
     with pytest.raises(cf.TooLargeError, match="the limit is 8"):
         space.matrix("tr(X^2 + Y^2)^5")
+
+
+def test_a_ground_state_finds_its_sector_unasked():
+    V = "-tr([X,Y]^2)/(2 N)"
+    alone, several = (cf.converged_spectrum(2, 2, V, k, 1e-5, model="SU(N)") for k in (1, 2))
+    assert "angular_momentum=0" in repr(alone.space) and "angular" not in repr(several.space)
+    for operator in ("tr(X^2)", "tr(X Y)", "tr(X^4)"):
+        one, other = alone.expectation(operator), several.expectation(operator)
+        assert abs(one - other) <= one.error + other.error < 0.1
+    assert "angular" not in repr(cf.converged_spectrum(2, 2, "tr(X^4)", 1, 1e-2).space)
+
+
+def test_the_climb_takes_the_last_level_that_fits(monkeypatch):
+    monkeypatch.setattr("collective.engine.singlets.basis.MAX_BLOCK", 100)
+    fits = [
+        L for L in range(2, 30, 2) if cf.molien(3, 2, model="SU(N)").dimension((L // 2,) * 2) <= 100
+    ]
+    with pytest.warns(RuntimeWarning, match="too large"):
+        found = cf.converged_spectrum(3, 2, "-tr([X,Y]^2)/(2 N)", 1, 1e-9, model="SU(N)")
+    assert found.space.max_level == max(fits)

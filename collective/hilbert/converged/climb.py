@@ -115,6 +115,12 @@ class Climb:
         top, solving, is_dense = None, 0.0, self.problem.N == 1 and self.problem.external
         for number, level in enumerate(levels):
             basis = self.problem.space(level, self.frequencies)._basis
+            try:
+                basis.require_fits(1)
+            except TooLargeError:
+                if top is None:
+                    raise
+                break  # the levels below it are still worth having
             if stage is None:
                 building = basis.preparation + 10**6 * basis.dim
             else:
