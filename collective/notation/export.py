@@ -1,5 +1,6 @@
 """Writing expressions, lists, tables and results for papers and for other programs."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -40,6 +41,8 @@ def _cell(cell: object) -> Any:
     """In a table, text is a label unless it is a number that was rounded to its digits."""
     if isinstance(cell, str) and re.fullmatch(r"-?[0-9]+\.[0-9]*(e[-+]?[0-9]+)?", cell):
         return sympy.Float(mpmath.mpf(cell, dps=len(cell) + 20), max(16, len(cell)))
+    if isinstance(cell, float) and not math.isfinite(cell):  # such as an error that is not known
+        return str(float(cell))
     if cell is None or isinstance(cell, str | bool):
         return cell if cell is None else str(cell)
     return _read(cell)

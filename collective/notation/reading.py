@@ -37,11 +37,16 @@ _FIELD_NAMES = {"phi", "Phi", "varphi", "φ", "ϕ", "Φ"}
 _LARGE = sympy.Integer(10007)
 
 
+def _decimal(value: object) -> Decimal:
+    """An `Estimate` is a float that prints its error too."""
+    return Decimal(str(float(value) if isinstance(value, float) else value))
+
+
 def exact_number(value: Any) -> Expr:
     """A real number as a rational; a float is read as the decimal that it prints as."""
     if isinstance(value, numbers.Rational):
         return sympy.Rational(int(value.numerator), int(value.denominator))
-    decimal = Decimal(str(value))
+    decimal = _decimal(value)
     if not decimal.is_finite():
         raise ValueError(f"{value} is not a finite number")
     require_at_most(abs(decimal.adjusted()), MAX_DIGITS, "a number", "digits")
@@ -60,7 +65,7 @@ def _as_float(value: Any) -> Expr:
     exact = exact_number(value)
     if isinstance(value, numbers.Rational):
         return exact
-    digits = len(Decimal(str(value)).as_tuple().digits)
+    digits = len(_decimal(value).as_tuple().digits)
     return sympy.Float(exact, precision=53 if isinstance(value, float) else 4 * digits + 54)
 
 

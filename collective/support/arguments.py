@@ -43,5 +43,5 @@ def precision(digits: SupportsIndex) -> int:
 
 def is_list(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether it holds several values, rather than being one, such as text or a 0-d array."""
-    is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes | float)
     return is_iterable and bool(getattr(value, "ndim", 1) > 0)

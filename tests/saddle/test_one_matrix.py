@@ -104,3 +104,19 @@ def test_a_symmetric_saddle_that_only_the_gaussian_finds_stable():
     assert exact.energy < cf.large_n("tr(X^4)/N").energy - 1e-5
     assert abs(found.energy - exact.energy) < found.error < 1e-5
     assert found.table(1)[0][1] == pytest.approx(exact.spectrum(1)[0], abs=0.005)
+
+
+def test_a_product_of_traces_that_vanish_only_stiffens_a_mode():
+    """With x³ = (3/4)·edge³·cos θ + edge³·cos 3θ/4, it couples the first and the third wave."""
+    found, weights = cf.large_n("tr(X^3)^2/N^3"), np.array([3 / 2, 3 / 2])
+    squares = np.linalg.eigvalsh(np.diag([1, 9]) + 2 * np.outer(weights, weights))
+    assert found.energy == pytest.approx(1 / 2)
+    assert found.spectrum(4) == pytest.approx(np.sort([2, 4, *np.sqrt(squares)]))
+
+
+def test_its_numbers_can_be_used_again():
+    found = cf.large_n("tr(X^4)/N")
+    assert cf.FockSpace(1, 1, 0, frequency=found.estimate).spectrum() == pytest.approx(
+        found.energy / 2
+    )
+    assert '"inf"' in cf.export(found) and "inf" in cf.export(found.history, "latex")

@@ -138,11 +138,12 @@ class OneMatrixSolver(Solver):
             best, u = next(run for run in runs if run[0].value <= least)
             sea = self._sea(u, size)
         assert sea is not None
+        whole = np.pad(sea.u, (0, len(u) - len(sea.u)))
         # Terms of u that cancel leave their rounding in μ − u.
         rounding = ROUNDING * abs(u) @ abs(sea.nodes).max() ** np.arange(len(u))
         noise = best.noise + rounding * max(1, abs(sea.level) / sea.kinetic)
         accuracy = best.accuracy + rounding / sea.kinetic
-        self._stages.append(Stage(size, len(self._unknown), best.value, noise, accuracy, (sea.u,)))
+        self._stages.append(Stage(size, len(self._unknown), best.value, noise, accuracy, (whole,)))
         return self._stages
 
     def _sea_of(self, stage: Stage, size: int = 0) -> Sea:
