@@ -32,18 +32,13 @@ class Bordering(NamedTuple):
         return Border(self.lower[list(chosen)].astype(np.float32), inverse.astype(np.float32))
 
 
-class BorderedFactors:
-    def __init__(self, p: int) -> None:
-        self._p = p
-        self.borders: list[Border] = []
-
-    def bordering(self, rows: Residues | StoredResidues) -> Bordering:
-        """For new rows, given against all old ones and then against each other."""
-        matmul, size = modulo(self._p).matmul, rows.shape[1] - len(rows)
-        solved, lower, start = rows[:, :size].astype(float), np.empty((len(rows), size)), 0
-        for old, inverse in self.borders:
-            span = slice(start, start + len(inverse))
-            solved[:, span] = matmul(solved[:, :start], old.astype(float).T, solved[:, span])
-            lower[:, span] = matmul(solved[:, span], inverse.astype(float))
-            start = span.stop
-        return Bordering(lower, matmul(lower, solved.T, rows[:, size:].astype(float)), self._p)
+def bordered(borders: Sequence[Border], rows: Residues | StoredResidues, p: int) -> Bordering:
+    """For new rows, given against all old ones and then against each other."""
+    matmul, size = modulo(p).matmul, rows.shape[1] - len(rows)
+    solved, lower, start = rows[:, :size].astype(float), np.empty((len(rows), size)), 0
+    for old, inverse in borders:
+        span = slice(start, start + len(inverse))
+        solved[:, span] = matmul(solved[:, :start], old.astype(float).T, solved[:, span])
+        lower[:, span] = matmul(solved[:, span], inverse.astype(float))
+        start = span.stop
+    return Bordering(lower, matmul(lower, solved.T, rows[:, size:].astype(float)), p)

@@ -71,7 +71,7 @@ def blas_threads_for(side: int) -> AbstractContextManager[None]:
     return _one_blas_thread() if side < _THREADED_SIDE else nullcontext()
 
 
-def _run_on_one_core(function: Callable[[Task], Result], task: Task) -> Result:
+def run_on_one_core(function: Callable[[Task], Result], task: Task) -> Result:
     with _one_blas_thread():
         return function(task)
 
@@ -103,7 +103,7 @@ def completed(
         if executor is not None:
             for task in waiting:
                 left_over = [task]
-                pending[executor.submit(_run_on_one_core, function, task)] = task
+                pending[executor.submit(run_on_one_core, function, task)] = task
                 left_over = []
             for future in as_completed(list(pending)):
                 result = future.result()

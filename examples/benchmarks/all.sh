@@ -8,6 +8,7 @@ trap 'rm -rf "$work"' EXIT
 python speed.py --all
 python errors.py
 python planar_errors.py
+python cluster.py 9
 python peers.py
 python singular.py
 python large.py 10 --save "$work/n10.json.gz" --checkpoint "$work/n10"

@@ -44,7 +44,8 @@ def estimate(N):
     least, scaled = operations(N) / rate, operations(N) / operations(9) * seconds_for(9)[2]
     print(f"N = {N}: {operations(N):.2g} operations")
     print(f"between {least / 3600:.3g} hours (BLAS alone) and {scaled / 3600:.3g} (as at N = 9)")
-    print(f"about {diagonal_memory(cf.tower_series(N)) / 2**30:.3g} GiB")
+    whole, client = (diagonal_memory(cf.tower_series(N), x) / 2**30 for x in (True, False))
+    print(f"about {whole:.3g} GiB, or {client:.3g} GiB on the client of a Dask cluster")
 
 
 def run(N, path, checkpoint):

@@ -12,6 +12,7 @@ from oracles import paper_list
 
 import collective as cf
 from collective.cli import main
+from collective.storage.checkpoint import Checkpoint
 
 SPAWN = multiprocessing.get_context("spawn")
 
@@ -79,6 +80,25 @@ def test_gram_matrices_on_dask_with_a_killed_worker(client, eight):
     watched = Watched(client.get_executor(pure=False), 60, lambda: os.kill(victim, signal.SIGKILL))
     assert cf.hironaka(8, 2, executor=watched).towers() == eight.towers()
     assert watched.tasks > 60
+
+
+def test_the_factors_stay_on_workers_and_a_lost_one_costs_no_checkpointed_work(
+    client, eight, tmp_path, monkeypatch
+):
+    client.wait_for_workers(2)
+    written, held, write = [], [], Checkpoint.write_arrays
+
+    def watched(self, name, *arguments):
+        written.append(name)
+        write(self, name, *arguments)
+        if len(written) == 120:
+            held.extend(len(keys) for keys in client.has_what().values())
+            os.kill(min(client.run(os.getpid).values()), signal.SIGKILL)
+
+    monkeypatch.setattr(Checkpoint, "write_arrays", watched)
+    assert cf.hironaka(8, 2, executor=client, checkpoint=tmp_path).towers() == eight.towers()
+    assert min(held) > 20 and sum(held) >= 119
+    assert len(written) == len(set(written)) > 120
 
 
 def test_what_is_not_an_executor():

@@ -1,8 +1,9 @@
 """Tower bases at d = 2 from one Gram matrix for each diagonal a − b. See docs/methods.md."""
 
 import itertools
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
 from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
@@ -12,12 +13,13 @@ from collective.engine.rings.values import PointValues
 from collective.linalg.arrays import Integers, Values
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, Total, modulo, primes, root_of_unity
-from collective.linalg.symmetric import Border, BorderedFactors
+from collective.linalg.symmetric import Border, bordered
 from collective.models.particles.secondaries.points import Points, orbit_estimate, orbits
 from collective.models.particles.series import refined_numerator, top_degree
 from collective.storage.checkpoint import Checkpoint
 from collective.support.arguments import particles
-from collective.support.parallel import completed, cores, worker_count
+from collective.support.homes import Homes, LostDataError
+from collective.support.parallel import completed, cores, is_dask_client, worker_count
 from collective.support.resources import Resources
 
 STEP = (1, 1)
@@ -26,6 +28,7 @@ Bases = dict[Word, list[Words]]
 _POINTS_AT_ONCE = 1024  # with as many mirror images
 _COLUMNS_AT_ONCE = 2048
 _THREADED_POINTS = 400
+_MAX_LOSSES = 20
 
 
 @lru_cache(maxsize=2)
@@ -115,6 +118,39 @@ class _Step(NamedTuple):
         return cls(m, own, mirrored, list(dict.fromkeys([*own, *images])))
 
 
+class _Found(NamedTuple):
+    own: list[Words]
+    mirrored: list[Words]
+    border: Border
+
+
+def _eliminate(step: _Step, count: int, p: int, gram: Residues, *borders: Border) -> _Found | None:
+    """None unless `count` of the candidates are independent on both sides."""
+    m, own, mirrored, rows = step
+    bordering = bordered(borders, gram, p)
+    chosen = independent_rows(bordering.schur[: len(own), : len(own)], p)
+    others = chosen
+    if m[0] > m[1]:
+        places = {words: place for place, words in enumerate(rows)}
+        minor = bordering.schur[np.ix_([places[mirror(words)] for words in mirrored], chosen)]
+        others = independent_rows(minor, p)
+    if not len(chosen) == len(others) == count:
+        return None
+    return _Found([own[i] for i in chosen], [mirrored[i] for i in others], bordering.border(chosen))
+
+
+def _added(p: int, left: Values, right: Values) -> Values:
+    return modulo(p).plus(left, right).astype(np.float32)
+
+
+def _sides(counts: Mapping[Word, int]) -> Counter[int]:
+    """Of the whole Gram matrix of each diagonal."""
+    sides: Counter[int] = Counter()
+    for (a, b), count in counts.items():
+        sides.update({a - b: count} if a >= b else {})
+    return sides
+
+
 class DiagonalSearch:
     """Goes up by degree, and borders each diagonal's matrix with the new candidates."""
 
@@ -130,7 +166,11 @@ class DiagonalSearch:
         self._resources, self._p = resources, p
         self.bases: Bases = {}
         self._columns: dict[int, list[Words]] = {a - b: [] for a, b in counts if a >= b}
-        self._factors = {diagonal: BorderedFactors(p) for diagonal in self._columns}
+        self._borders: dict[int, list[Border]] = {diagonal: [] for diagonal in self._columns}
+        # On Dask the borders stay on the workers, and only pass through here.
+        squares = {diagonal: side**2 for diagonal, side in _sides(counts).items()}
+        is_cluster = is_dask_client(resources.executor)
+        self._homes = Homes(resources.executor, squares) if is_cluster else None
 
     def _step(self, m: Word) -> _Step:
         return _Step.of(m, *(self._candidates(bidegree, self.bases) for bidegree in (m, m[::-1])))
@@ -140,25 +180,13 @@ class DiagonalSearch:
         most = self._counts[step.bidegree] * 101 // 100 + 2
         return _Step.of(step.bidegree, step.own[:most], step.mirrored[:most])
 
-    def _eliminate(
-        self, task: tuple[_Step, Residues]
-    ) -> tuple[list[Words], list[Words], Border] | None:
-        (m, own, mirrored, rows), gram = task
-        bordering = self._factors[m[0] - m[1]].bordering(gram)
-        chosen = independent_rows(bordering.schur[: len(own), : len(own)], self._p)
-        others = chosen
-        if m[0] > m[1]:
-            places = {words: place for place, words in enumerate(rows)}
-            minor = bordering.schur[np.ix_([places[mirror(words)] for words in mirrored], chosen)]
-            others = independent_rows(minor, self._p)
-        if not len(chosen) == len(others) == self._counts[m]:
-            return None
-        return [own[i] for i in chosen], [mirrored[i] for i in others], bordering.border(chosen)
-
     def _accept(self, m: Word, own: list[Words], mirrored: list[Words], border: Border) -> None:
         self.bases[m], self.bases[m[::-1]] = own, mirrored
         self._columns[m[0] - m[1]] += own
-        self._factors[m[0] - m[1]].borders.append(border)
+        if self._homes is None:
+            self._borders[m[0] - m[1]].append(border)
+        else:
+            self._homes.keep(m[0] - m[1], border)
 
     def _restored(self, step: _Step, checkpoint: Checkpoint | None) -> bool:
         def decode(
@@ -199,25 +227,54 @@ class DiagonalSearch:
             work[m] = self._counts[m] * sides[m[0] - m[1]]
         return work
 
-    def _border(
-        self, steps: Sequence[_Step], threads: int, checkpoint: Checkpoint | None
-    ) -> Iterator[Word]:
-        """Yields the bidegrees that reach their rank."""
+    def _elimination(self, step: _Step) -> Callable[..., _Found | None]:
+        return partial(_eliminate, step, self._counts[step.bidegree], self._p)
+
+    def _bordered_here(
+        self, steps: Sequence[_Step], threads: int
+    ) -> Iterator[tuple[_Step, _Found | None]]:
         resources = self._resources
         with resources.workers(threads) as pool, resources.local.workers(threads) as here:
             slabs = self._slabs(steps, worker_count(resources.executor) or threads)
             grams: dict[int, Values] = {}
             for slab, part in completed(_gram, slabs, pool):
                 known = grams.get(id(slab.rows))
-                grams[id(slab.rows)] = part if known is None else modulo(self._p).plus(known, part)
-            tasks = ((step, grams.pop(id(step.rows))) for step in steps)
-            for (step, _), found in completed(self._eliminate, tasks, here):
-                if found is not None:
-                    self._accept(step.bidegree, *found)
-                    if checkpoint is not None:
-                        name, arrays = self._name(step.bidegree), found[2]._asdict()
-                        checkpoint.write_arrays(name, found[0] + found[1], arrays)
-                    yield step.bidegree
+                grams[id(slab.rows)] = part if known is None else _added(self._p, known, part)
+
+            def eliminate(step: _Step) -> _Found | None:
+                a, b = step.bidegree
+                return self._elimination(step)(grams.pop(id(step.rows)), *self._borders[a - b])
+
+            yield from completed(eliminate, steps, here)
+
+    def _bordered_at_homes(
+        self, steps: Sequence[_Step], homes: Homes
+    ) -> Iterator[tuple[_Step, _Found | None]]:
+        slabs = self._slabs(steps, worker_count(self._resources.executor) or 1)
+        handles, add = [], partial(homes.anywhere, partial(_added, self._p))
+        for step, (_, own) in zip(
+            steps, itertools.groupby(slabs, lambda s: id(s.rows)), strict=True
+        ):
+            gram = reduce(add, (homes.anywhere(partial(_gram, slab)) for slab in own))
+            handles.append(
+                homes.at_home(step.bidegree[0] - step.bidegree[1], self._elimination(step), gram)
+            )
+        return ((steps[place], found) for place, found in homes.results(handles))
+
+    def _border(
+        self, steps: Sequence[_Step], threads: int, checkpoint: Checkpoint | None
+    ) -> Iterator[Word]:
+        """Yields the bidegrees that reach their rank."""
+        homes = self._homes
+        for step, found in (
+            self._bordered_at_homes(steps, homes) if homes else self._bordered_here(steps, threads)
+        ):
+            if found is not None:
+                if checkpoint is not None:
+                    name, arrays = self._name(step.bidegree), found.border._asdict()
+                    checkpoint.write_arrays(name, found.own + found.mirrored, arrays)
+                self._accept(step.bidegree, *found)
+                yield step.bidegree
 
     def run(self, checkpoint: Checkpoint | None = None) -> bool:
         """Whether every Gram matrix reached its rank, which proves that all towers are full."""
@@ -241,16 +298,11 @@ class DiagonalSearch:
         return True
 
 
-def diagonal_memory(counts: Mapping[Word, int]) -> int:
-    """The factors in single precision, and the new rows of one degree."""
-    sides: dict[int, int] = {}
-    for (a, b), count in counts.items():
-        sides[a - b] = sides.get(a - b, 0) + count * (a >= b)
-    return (
-        4 * sum(n * n for n in sides.values())
-        + 40 * max(sides.values()) * max(counts.values())
-        + 400 * sum(counts.values())
-    )
+def diagonal_memory(counts: Mapping[Word, int], has_factors: bool = True) -> int:
+    """The factors in single precision, and the new rows of one degree; or one border in passing."""
+    sides = _sides(counts).values()
+    rows, lists = max(sides) * max(counts.values()), 400 * sum(counts.values())
+    return lists + (4 * sum(n * n for n in sides) + 40 * rows if has_factors else 12 * rows)
 
 
 def full_towers(
@@ -261,12 +313,21 @@ def full_towers(
     checkpoint: Checkpoint | None = None,
 ) -> Bases | None:
     """The first independent candidates, if they make full towers modulo one of two primes."""
-    resources.require_memory(diagonal_memory(counts), f"the Gram matrices at N = {N}")
-    for p in itertools.islice(primes(N), 2):
-        search = DiagonalSearch(N, counts, candidates, resources, p)
-        if search.run(checkpoint):
-            return search.bases
-    return None
+    needed = diagonal_memory(counts, has_factors=not is_dask_client(resources.executor))
+    resources.require_memory(needed, f"the Gram matrices at N = {N}")
+
+    def searched(p: int) -> Bases | None:
+        """With a lost worker go its factors. They come back from the checkpoint, or are redone."""
+        for losses in itertools.count():
+            try:
+                search = DiagonalSearch(N, counts, candidates, resources, p)
+                return search.bases if search.run(checkpoint) else None
+            except LostDataError:
+                if losses == _MAX_LOSSES:
+                    raise
+        return None
+
+    return next(filter(None, map(searched, itertools.islice(primes(N), 2))), None)
 
 
 class TowerMembers(Mapping[Word, list[Words]]):
