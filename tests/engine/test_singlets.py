@@ -145,8 +145,18 @@ def test_memory_is_asked_for_before_the_states_are_listed():
     ("model", "N", "multidegree"),
     [("SU(N)", 7, (3, 3)), ("U(N)", 4, (3, 3)), ("SU(N)", 3, (2, 2, 1))],
 )
-def test_states_that_no_insertion_reaches_are_orthonormal(model, N, multidegree):
+def test_states_that_no_insertion_reaches_are_orthonormal(model, N, multidegree, monkeypatch):
     """tr [X,Y]³ is one. The inner product comes from the loop equations."""
+    monkeypatch.setattr("collective.engine.singlets.elements._QUICK", 2)
     space = cf.FockSpace(N, len(multidegree), multidegree=multidegree, model=model)
     states = [state.eigenstate() for state in space.states[-4:]]
     assert cf.gram_matrix(states, N, model=model).expand() == sympy.eye(4)
+
+
+def test_insertions_and_full_contractions_give_the_same_elements(monkeypatch):
+    def matrix():
+        return cf.FockSpace(4, 2, 8, model="SU(N)", parity=1).matrix("tr(XXYY)").toarray()
+
+    inserted = matrix()
+    monkeypatch.setattr("collective.engine.singlets.elements._QUICK", 99)
+    assert (matrix() == inserted).all()

@@ -29,7 +29,8 @@ from collective.support.resources import Resources
 
 ONE = Sum([((), 1)])
 _SPREAD = 2**10
-_SHORT = 2  # the degree up to which a generator is contracted letter by letter
+# Generators are contracted letter by letter if all are quick, and otherwise only the short ones.
+_QUICK, _SHORT = 6, 2
 _ALL = slice(None)
 Members = range | tuple[int, ...]  # places in a basis
 
@@ -107,6 +108,7 @@ class Elements:
         self._points = Points(gaussian, coordinates, column_primes)
         self._places = {f: place for basis in bases.values() for place, f in enumerate(basis)}
         self._values = {m: self._points.values(b).astype(np.float32) for m, b in bases.items()}
+        self._has_long_generators = any(_lowest_degree(f) > _QUICK for f in self._places)
         self._grams: dict[Word, StoredResidues] = {}
         self._duals: dict[Word, StoredResidues] = {}
         self._residues = cache(Modulus(moduli).of)
@@ -154,18 +156,16 @@ class Elements:
         parts = zip(left, right, starts, self.moduli, strict=True)
         return np.stack([modulo(p).matmul(a, b, subtract=c) for a, b, c, p in parts])
 
-    def _overlaps(self, m: Word, members: Members) -> Residues:
+    def _overlaps(self, m: Word, members: Members, rows: int) -> Residues:
         """Among these members: ⟨g·u|v⟩ = ⟨u|g†v⟩, where g is the lowest factor.
 
-        Those with one g come together, and by symmetry v is none of the earlier ones. Rows are
-        filled only while g is short, unless all members are long.
+        Those with one g come together, and by symmetry v is none of the earlier ones. Only the
+        first so many rows and columns are filled.
         """
         basis, first = self._bases[m], 0
         found = np.ones((len(self.moduli), len(members), len(members)))
-        monomials = [basis[n] for n in members if basis[n]]
+        monomials = [basis[n] for n in members[:rows] if basis[n]]
         for (degree, g), group in itertools.groupby(monomials, lambda f: min(map(graded_label, f))):
-            if degree > _SHORT >= _lowest_degree(monomials[0]):
-                break
             rests = [self._places[removed(factors, g)] for factors in group]
             lower = subtract(m, total_multidegree((g,), self._gaussian.d))
             adjoint = self._adjoint(g), Step(subtract(lower, m), degree)
@@ -186,12 +186,9 @@ class Elements:
 
     def _gram(self, m: Word) -> Residues:
         if m not in self._grams:
-            size, long, inverse = (
-                len(self._bases[m]),
-                self._from_degree(m, _SHORT + 1),
-                self._inverse(m),
-            )
-            gram = self._overlaps(m, range(size)) if long.start else np.ones_like(inverse)
+            size, inverse = len(self._bases[m]), self._inverse(m)
+            long = self._from_degree(m, _SHORT + 1) if self._has_long_generators else range(0)
+            gram = self._overlaps(m, range(size), size - len(long))
             if long:
                 gram[:, long.start :, long.start :] = self._long_corner(m, long, gram, inverse)
             self._grams[m] = gram.astype(np.float32)
@@ -232,7 +229,9 @@ class Elements:
             is_reached &= np.isin(np.arange(count), pivots)
         reached, missed = np.flatnonzero(is_reached), np.flatnonzero(~is_reached)
         corner = np.empty((len(self.moduli), count, count))
-        corner[:, missed[:, None], missed] = self._overlaps(m, tuple(long[n] for n in missed))
+        corner[:, missed[:, None], missed] = self._overlaps(
+            m, tuple(long[n] for n in missed), count
+        )
         if len(reached):
             columns = np.r_[reached, missed, count + np.arange(count)]
             square = (
