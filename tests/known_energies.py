@@ -255,7 +255,7 @@ SUITE = [
         COMMUTATOR,
         given(9.3760329973),
         SUN | ROUGH | {"effort": 0.1},
-        1e-9,
+        3e-8,  # the value is that of a truncation, and level 22 in a better basis lies below it
     ),
     Known(
         "three SU(2) matrices without mass",

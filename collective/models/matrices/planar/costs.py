@@ -8,8 +8,10 @@ from collective.models.matrices.planar.energy import has_pairings
 from collective.models.matrices.planar.pairings import pairing_count
 from collective.models.matrices.planar.symmetry import Symmetry
 from collective.models.matrices.planar.words import block_lengths, letter_sectors
+from collective.support.limits import WORK, TooLargeError, require_memory
 
 MAX_WORDS = 2**22  # of the greatest length
+_MAX_WORK = 100 * WORK
 _EVALUATIONS = 20
 
 
@@ -34,6 +36,17 @@ def cost_of_minimum(symmetry: Symmetry, length: int) -> Cost:
     evaluation = rungs + width * sum(length**2 * side**2 + side**3 / 50 for side in sides)
     memory = 100 * width * sum(side**2 for side in sides) + 200 * unknowns**2
     return Cost(_EVALUATIONS * evaluation + 5 * unknowns**3, memory)
+
+
+def affordable_cost(symmetry: Symmetry, length: int) -> Cost:
+    """That of the minimum, or a refusal."""
+    if (cost := cost_of_minimum(symmetry, length)).work > _MAX_WORK:
+        raise TooLargeError(
+            f"length {length} is too large for {symmetry.d} matrices of this symmetry: the limit "
+            "is about two hours of work"
+        )
+    require_memory(int(cost.memory), f"length {length}")
+    return cost
 
 
 def cost_of_modes(symmetry: Symmetry, length: int) -> Cost:

@@ -27,7 +27,7 @@ from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum
 from collective.linalg.extrapolation import Decay
 from collective.models.matrices.planar.alphabet import Alphabet
-from collective.models.matrices.planar.costs import cost_of_minimum, cost_of_modes
+from collective.models.matrices.planar.costs import affordable_cost, cost_of_minimum, cost_of_modes
 from collective.models.matrices.planar.density import density_from_cumulants
 from collective.models.matrices.planar.energy import Energy, ansatz_for, in_words, moments_at
 from collective.models.matrices.planar.fluctuations import Fluctuations
@@ -37,15 +37,12 @@ from collective.models.matrices.planar.wells import Landscape
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.support.limits import (
     WORK,
-    TooLargeError,
     memory_budget,
     require_at_most,
-    require_memory,
 )
 from collective.support.parallel import blas_threads_for
 
 MAX_LENGTH = 30
-_MAX_WORK = 100 * WORK  # of a length that the user fixes
 _MAX_BRANCHES = 4
 _SMALL_WORK = 3e8
 _STABILITY_WORK = 1e10
@@ -106,10 +103,7 @@ class CumulantSolver(Solver):
             branches.append(_Branch(symmetry, ansatz_for(symmetry, 2).gaussian(*gaussian)))
         del branches[_MAX_BRANCHES:]
         if self._longest is not None:
-            work, memory = cost_of_minimum(branches[0].symmetry, self._longest)
-            if work > _MAX_WORK:
-                raise TooLargeError(f"length {self._longest} is too large for {self._d} matrices")
-            require_memory(int(memory), f"length {self._longest}")
+            affordable_cost(branches[0].symmetry, self._longest)
         return branches
 
     def work(self) -> float:
@@ -121,15 +115,19 @@ class CumulantSolver(Solver):
         return min(sum(works), 1e300)
 
     def _minimum(self, branch: _Branch, length: int) -> Minimum:
-        work, memory = cost_of_minimum(branch.symmetry, length)
-        if work > _MAX_WORK:
-            raise TooLargeError(f"length {length} is too large for {self._d} matrices")
-        require_memory(int(memory), f"length {length}")
+        work, memory = affordable_cost(branch.symmetry, length)
         # The means need the root of this, and change about as the energy does.
         wanted = (branch.last_step / 30 / max(1, abs(branch.energy))) ** 2 if branch.stages else 0
         precision = min(max(wanted, 1e-24), 1e-13) if work > _SMALL_WORK else 1e-24
         with blas_threads_for(math.isqrt(int(memory) // 10)):
             return Energy(self._potential, branch.symmetry, length).minimum(branch.start, precision)
+
+    def _has_run_away(self, branch: _Branch, failed: Minimum) -> bool:
+        """A search may also fail because G stops being positive, without falling far."""
+        if not branch.stages:
+            return True
+        usual_fall = min(3 * branch.last_step, failed.scale / 100)
+        return failed.value < branch.energy - usual_fall and UNBOUNDED in self.doubts()
 
     def _extend(self, length: int) -> None:
         """A branch that ends, or that lies well above another, is given up."""
@@ -138,14 +136,7 @@ class CumulantSolver(Solver):
             if (found := self._minimum(branch, length)).is_found:
                 branch.record(length, found)
                 continue
-            has_fallen = not branch.stages or found.value < branch.energy - min(
-                3 * branch.last_step, 0.01 * found.scale
-            )
-            if (
-                has_fallen
-                and len(branches) == 1
-                and (not branch.stages or UNBOUNDED in self.doubts())
-            ):
+            if len(branches) == 1 and self._has_run_away(branch, found):
                 raise NoSaddleError(f"with cumulants of length {length} the energy goes on falling")
             if branch is branches[0] and branch.stages:
                 raise StageError(f"at length {length} no minimum keeps the Gram matrix positive")
