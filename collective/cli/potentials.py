@@ -5,8 +5,10 @@ from collections.abc import Callable
 from typing import Any
 
 from collective.algebra.fields import Expr
+from collective.algebra.loops import tr
 from collective.cli import inputs
 from collective.cli.options import Options
+from collective.dynamics.ordered import Operator, operator
 from collective.models.particles.fock.forces import (
     Force,
     contact,
@@ -14,6 +16,7 @@ from collective.models.particles.fock.forces import (
     pair_potential,
 )
 from collective.models.table import model_for
+from collective.notation.ordered import is_operator_text
 from collective.notation.parsing import parse
 from collective.notation.reading import labels_of
 
@@ -43,9 +46,9 @@ def add_accuracy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--effort", default="1", help="the work allowed; 1 is about a minute")
 
 
-def read(options: Options, effective: bool) -> tuple[Expr, list[Force]]:
+def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
     with inputs.in_flag("--potential"):
-        polynomial = parse(options.potential)
+        polynomial = (operator if is_operator_text(options.potential) else parse)(options.potential)
     makers: dict[str, Callable[[str], Force]] = {
         "contact": lambda text: contact(text, effective=effective),
         "pair_potential": lambda text: pair_potential(text, effective=effective),
@@ -59,12 +62,13 @@ def read(options: Options, effective: bool) -> tuple[Expr, list[Force]]:
     return polynomial, forces
 
 
-def keywords(options: Options, polynomial: Expr) -> dict[str, Any]:
+def keywords(options: Options, polynomial: Expr | Operator) -> dict[str, Any]:
     """Those of `FockSpace` and of `converged_spectrum`."""
     frequencies = options.frequency
+    labels = labels_of(tr("X") if isinstance(polynomial, Operator) else polynomial)
     return {
         "memory_limit": options.memory_limit,
-        "model": model_for(options.model, labels_of(polynomial)).name,
+        "model": model_for(options.model, labels).name,
         "frequency": frequencies if len(frequencies) > 1 else frequencies[0],
         "parity": options.parity,
         "angular_momentum": options.angular_momentum,

@@ -227,3 +227,12 @@ def test_forces_sectors_and_pictures(run, tmp_path):
         assert run(*call, "--plot", tmp_path / "a.png")[0] == 0
         (tmp_path / "a.png").unlink()
     assert "--pair-potential: " in run(*arguments, "--pair-potential", "g r")[2]
+
+
+def test_a_potential_with_momenta(run):
+    status, out, _ = run(
+        "spectrum", "-N", 2, "-d", 1, "--potential", "3 tr(P_X^2)/2", "--json", "-k", 1
+    )
+    assert status == 0 and json.loads(out)["energies"] == pytest.approx([4])
+    status, out, _ = run("fock", "-N", 2, "--max-level", 2, "--potential", "tr(A_Y† A_Y)", "--json")
+    assert status == 0 and json.loads(out)["potential"] == "tr(A_Y† A_Y)"
