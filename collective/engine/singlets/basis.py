@@ -277,6 +277,9 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
         return any(map(leaves, filter(None, self._in_modes(polynomial))))
 
     def _blocks(self, operator: Sum, numbers: Numbers) -> Blocks:
+        if operator == ONE:
+            sizes = {m: len(places) for m, places in self._places.items()}
+            return {(m, m): np.eye(size, dtype=numbers.dtype) for m, size in sizes.items()}
         if numbers is FLOATS:
             return self._float_blocks(operator)
         return self._singlets.blocks(operator, self._kept, numbers)
