@@ -181,7 +181,7 @@ class Operator:
             self._symbols[model.name] = momenta.weyl_symbol(self._terms)
         return self._symbols[model.name]
 
-    def _written(self, format: str, shown: int | None = None) -> str:
+    def _ordered_text(self, format: str, shown: int | None = None) -> str:
         if format == "singular":
             raise ValueError("Singular's polynomials commute, so it cannot take an operator")
         parts = []
@@ -200,13 +200,13 @@ class Operator:
         return "-" + text[2:] if text.startswith("- ") else text
 
     def __str__(self) -> str:
-        return self._written("text")
+        return self._ordered_text("text")
 
     def __repr__(self) -> str:
-        return self._written("text", SHOWN_TERMS)
+        return self._ordered_text("text", SHOWN_TERMS)
 
     def _repr_latex_(self) -> str:
-        return display_math(self._written("latex", SHOWN_TERMS))
+        return display_math(self._ordered_text("latex", SHOWN_TERMS))
 
 
 OperatorLike = Operator | ExprLike

@@ -137,8 +137,8 @@ def export(obj: Any, format: str = "text") -> str:
     """
     if format not in FORMATS:
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    if hasattr(obj, "_written"):  # an operator, whose factors do not commute
-        return str(obj._written(format))
+    if hasattr(obj, "_ordered_text"):  # an operator, whose factors do not commute
+        return str(obj._ordered_text(format))
     obj = obj._exported() if hasattr(obj, "_exported") else obj
     is_named = isinstance(obj, Mapping) and any(isinstance(key, str) for key in obj)
     if is_named:
