@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 
 from collective.algebra.fields import Expr, Field
-from collective.algebra.loops import LOWERING, MOMENTUM, RAISING, as_matrix_word
+from collective.algebra.loops import LOWERING, MOMENTUM, RAISING
 from collective.algebra.ordered import END, NORMAL, Written, moved, term_adjoint
 from collective.algebra.polynomial import as_sympy, conjugate, normal
 from collective.notation import lexicon
@@ -14,6 +14,7 @@ from collective.notation.builder import Node
 from collective.notation.faults import ParseError
 from collective.notation.grammar import syntax_tree
 from collective.notation.parsing import check_text, parse
+from collective.notation.spans import matrix_letter
 from collective.notation.tokens import Scanner, Token
 from collective.notation.traces import TraceBuilder
 from collective.support.limits import TooLargeError
@@ -21,7 +22,7 @@ from collective.support.limits import TooLargeError
 _DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{lexicon.END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
 _MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\})|[XYZW])"
 _LETTER = re.compile(
-    rf"(?P<kind>[PA])(?P<early>{_DAGGER})?_(?:\{{(?P<braced>{_MATRIX})\}}|(?P<bare>{_MATRIX})"
+    rf"(?P<kind>[PA])(?P<early>{_DAGGER})?_(?:\{{{_MATRIX}\}}|{_MATRIX}"
     rf"(?![a-zXYZW0-9]))(?P<late>{_DAGGER})?"
 )
 _BEFORE_LETTER = re.compile(rf"{_MATRIX}(?={_MATRIX}*[PA][_^†])")
@@ -30,12 +31,6 @@ _SIGN_OF_OPERATOR = re.compile(rf"{_LETTER.pattern}|{_DAGGER}|{_FUNCTION.pattern
 
 
 class _Scanner(Scanner):
-    def _matrix(self, spelling: str, start: int) -> str:
-        try:
-            return as_matrix_word(re.sub("[_{}]", "", spelling))
-        except ValueError:
-            raise self._fail(start, "the matrices are X, Y, Z, W, X5, …, X1000") from None
-
     def _next(self, start: int, end: int, takes_argument: bool) -> list[Token]:
         text = self._text
         if found := _LETTER.match(text, start, end):
@@ -43,10 +38,9 @@ class _Scanner(Scanner):
                 raise self._fail(start, f"{found[0]} is a matrix, and must stand inside tr(...)")
             is_adjoint = bool(found["early"]) != bool(found["late"])
             role = MOMENTUM if found["kind"] == "P" else RAISING if is_adjoint else LOWERING
-            letter = self._matrix(found["braced"] or found["bare"], start)
-            return [Token("MATRIX", moved(letter, role), *found.span())]
+            return [Token("MATRIX", moved(matrix_letter(text, found), role), *found.span())]
         if self._traces and (found := _BEFORE_LETTER.match(text, start, end)):
-            return [Token("MATRIX", self._matrix(found[0], start), *found.span())]
+            return [Token("MATRIX", matrix_letter(text, found), *found.span())]
         if found := _FUNCTION.match(text, start, end):
             return [Token("FUNCTION", found["name"] or found["upright"], *found.span())]
         if found := re.compile(_DAGGER).match(text, start, end):

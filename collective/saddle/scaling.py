@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy
 
 from collective.algebra.building import to_expr
-from collective.algebra.fields import Expr, N
+from collective.algebra.fields import Expr
 from collective.algebra.growth import leading_term
 from collective.algebra.polynomial import (
     Polynomial,
@@ -50,10 +50,9 @@ class Given(NamedTuple):
     @property
     def is_hermitian(self) -> bool:
         """At every N. Its terms that drop out count too."""
-        terms = {f: as_sympy(c).xreplace({N: _SIZE}) for f, c in self.polynomial.items()}
-        return not combine((1, terms), (-1, adjoint(terms)))
+        return not combine((1, self.polynomial), (-1, adjoint(self.polynomial)))
 
-    def _terms(self) -> Iterator[tuple[object, Leading, Expr]]:
+    def _terms(self) -> Iterator[tuple[Polynomial | Interaction, Leading, Expr]]:
         """Each as the user wrote it, without its N, and with the power of N of its mean."""
         saddles = able(self.model, Saddles)
         for factors, c in self.polynomial.items():
@@ -61,7 +60,7 @@ class Given(NamedTuple):
             require_numerical(coefficient)
             power += sympy.Rational(sum(map(saddles.field_power, factors)))
             yield (
-                brief(to_expr({factors: c})),
+                {factors: c},
                 Leading(collect([(factors, coefficient)]), []),
                 power,
             )
@@ -73,8 +72,9 @@ class Given(NamedTuple):
         """The terms whose means grow as N^power. `refusal` is a format for any faster one."""
         polynomial: Polynomial = {}
         forces: list[Interaction] = []
-        for written, term, own_power in self._terms():
+        for given, term, own_power in self._terms():
             if own_power > power:
+                written = given if isinstance(given, Interaction) else brief(to_expr(given))
                 raise ValueError(
                     refusal.format(term=written, excess=_power_text(own_power - power))
                 )
@@ -82,9 +82,6 @@ class Given(NamedTuple):
                 polynomial |= term.polynomial
                 forces += term.forces
         return Leading(polynomial, forces)
-
-
-_SIZE = sympy.Dummy(positive=True)
 
 
 def _power_text(power: Expr) -> str:

@@ -148,9 +148,8 @@ class SingletBasis(Basis, NamedStates, PolynomialStates):
 
     def require_fits(self, bytes_per_state: int) -> None:
         self._require_few_multidegrees()
-        for level in range(
-            self.cut.max_level + 1
-        ):  # from below, because low levels are quick to count
+        # From below, because low levels are quick to count.
+        for level in range(self.cut.max_level + 1):
             size = self._gaussian.dimension(self._most_even(level))
             work = f"level {level} at N = {self._gaussian.N}"
             require_at_most(size, MAX_BLOCK, work, "singlets in one multidegree")

@@ -206,17 +206,8 @@ class Elements:
                 images = self._product(self._applied(raising, lower, m, sources), inverse)
                 lowered = self._applied(lowering, m, lower, long)
                 overlaps = self._product(lowered, self._dual(lower, [*sources])).transpose(0, 2, 1)
-                rows.append(
-                    np.concatenate(
-                        [
-                            images[:, :, long.start :],
-                            self._product(
-                                images[:, :, short], gram[:, short, long.start :], overlaps
-                            ),
-                        ],
-                        axis=2,
-                    )
-                )
+                sums = self._product(images[:, :, short], gram[:, short, long.start :], overlaps)
+                rows.append(np.concatenate([images[:, :, long.start :], sums], axis=2))
         return np.concatenate(rows, axis=1)
 
     def _long_corner(self, m: Word, long: range, gram: Residues, inverse: Residues) -> Residues:

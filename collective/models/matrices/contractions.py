@@ -11,6 +11,7 @@ from itertools import combinations, product
 
 from collective.algebra.factors import Factors
 from collective.algebra.loops import LOWERING, Loop, closed
+from collective.algebra.ordered import moved
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.support.limits import require_at_most
 
@@ -20,7 +21,7 @@ _MAX_CONTRACTED_LENGTH = 600
 
 def copied(loop: Loop, sets: int = 1) -> Loop:
     """The same loop of independent copies of the matrices."""
-    return "".join(chr(ord(character) + sets * COPY) for character in loop)
+    return moved(loop, sets * COPY)
 
 
 def dormant(loop: Loop) -> Loop:

@@ -1,7 +1,6 @@
 """V_eff = Φ/8 + U in the cumulants up to one length, and its minimum."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
 
@@ -44,7 +43,6 @@ class Energy:
         to_loops, cumulants = self._to_loops, self._to_loops @ unknowns
         potential, size = self._potential.value(cumulants)
 
-        @cache
         def solver() -> Solve:
             kinetic = fisher.hessian() / 8
             hessian = kinetic + (to_loops.T @ self._potential.hessian(cumulants) @ to_loops).real
