@@ -36,6 +36,16 @@ class Cut(NamedTuple):
         return bool(self.multidegree or turns or (self.parity and sum(multidegree) % 2))
 
 
+class Symmetry(NamedTuple):
+    """What some operators respect."""
+
+    is_circular: bool  # whether they conserve more in the circular modes of the first two letters
+    moves: tuple[tuple[bool, bool], ...]  # whether each reverses fields, and exchanges the two
+
+
+NO_SYMMETRY = Symmetry(False, ())
+
+
 class Basis(ABC):
     """Orthonormal eigenstates of the trap, ordered by level. Lengths are in oscillator units."""
 
@@ -83,6 +93,17 @@ class Basis(ABC):
 
     @abstractmethod
     def is_left_by(self, polynomial: Polynomial) -> bool: ...
+
+    def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
+        """As far as `adapted` can use it. `is_round` tells whether the first two axes are alike."""
+        return NO_SYMMETRY
+
+    def adapted(self, symmetry: Symmetry) -> "Basis":
+        """Other states of the same levels, in which operators of this symmetry are quicker.
+
+        Any other operator is replaced by its mean over the moves.
+        """
+        return self
 
 
 class NamedStates(Ability):

@@ -22,13 +22,14 @@ from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.operators import Operators
 from collective.hilbert.options import Frequency, read_cut, read_frequencies
 from collective.linalg.arrays import Floats, Sparse, Values
-from collective.linalg.eigen.lowest import lowest_levels, vouched_for
+from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import dimensions, integer, particles, precision
 from collective.support.display import Listing, Summarised, Table, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
+from collective.support.parallel import Workers
 from collective.support.progress import tracked
 from collective.support.public import Reduced, call
 from collective.support.resources import Resources
@@ -41,7 +42,8 @@ class FockSpace(Evolution, Summarised):
 
     `frequency` is the trap's: one number, or one for each direction. `multidegree`, `parity`
     (±1) and `angular_momentum` choose a sector, and `intrinsic` leaves out the excitations of
-    the centre of mass. Nothing is listed until it is needed.
+    the centre of mass. Nothing is listed until it is needed. The work runs on the cores of this
+    machine, or on an `executor`, as for `hironaka`.
 
     >>> import collective as cf
     >>> space = cf.FockSpace(3, 2, 4)
@@ -62,9 +64,10 @@ class FockSpace(Evolution, Summarised):
         parity: int | str | None = None,
         angular_momentum: SupportsIndex | None = None,
         intrinsic: bool = False,
+        executor: Workers = None,
     ) -> None:
         self.N, self.d = particles(N), dimensions(d)
-        chosen, self._resources = model_for(model), Resources.of(memory_limit)
+        chosen, self._resources = model_for(model), Resources.of(memory_limit, executor)
         ground = chosen.ground_level(self.N, self.d)
         cut = read_cut(self.d, ground, max_level, multidegree, parity, angular_momentum)
         cut = cut._replace(is_intrinsic=bool(intrinsic))
@@ -93,9 +96,10 @@ class FockSpace(Evolution, Summarised):
     def _polynomials(self) -> PolynomialStates:
         return self._operators.able(PolynomialStates)
 
-    def _with_level(self, max_level: int) -> "FockSpace":
-        limit = self._resources.memory_limit
-        return FockSpace(self.N, self.d, max_level, memory_limit=limit, **self._options)
+    def _with_level(self, max_level: int, executor: Workers = None) -> "FockSpace":
+        own = self._resources
+        given = {"memory_limit": own.memory_limit, "executor": executor or own.executor}
+        return FockSpace(self.N, self.d, max_level, **given, **self._options)
 
     def __reduce__(self) -> Reduced:
         limit = self._resources.memory_limit
@@ -309,12 +313,14 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(1, 1, 40).spectrum("phi(4)/10", k=2).round(8)
         array([0.55914633, 1.76950264])
         """
-        if digits is None:
-            return self.eigensystem(potential, k)[0]
-        wanted, places = integer(k, "k", 1), precision(digits)
-        terms = self._operators.require_polynomial(self._operators.potential(potential))
-        self._operators.require_exact_size()
-        return lowest_precisely(lambda: self._operators.in_balls(terms), self.dim, wanted, places)
+        wanted, places = integer(k, "k", 1), None if digits is None else precision(digits)
+        terms = self._operators.potential(potential)
+        operators = self._operators.adapted_to(terms)
+        if places is None:
+            return vouched_for(operators.lowest(terms, wanted, self._resources)).values
+        polynomial = operators.require_polynomial(terms)
+        operators.require_exact_size()
+        return lowest_precisely(lambda: operators.in_balls(polynomial), self.dim, wanted, places)
 
     def sweep(
         self,
@@ -323,11 +329,12 @@ class FockSpace(Evolution, Summarised):
         k: SupportsIndex = 6,
         *,
         fixed: Potential = 0,
+        executor: Workers = None,
     ) -> Table:
         """The lowest k energies of H + fixed + g·potential for each g.
 
         The matrices are built once. An effective force is solved again for each g, and for a
-        contact force g may be infinite.
+        contact force g may be infinite. `executor` takes the place of the space's own.
 
         >>> import collective as cf
         >>> cf.FockSpace(1, 1, 30).sweep("phi(2)/2", [0, 0.21], k=1).column("E0")
@@ -335,18 +342,19 @@ class FockSpace(Evolution, Summarised):
         """
         wanted, given = integer(k, "k", 1), list(couplings)
         require_at_most(len(given) * wanted, MAX_TABLE_CELLS, "the table", "energies")
-        operators, values = self._operators, list(map(read_coupling, given))
+        space = self if executor is None else self._with_level(self.max_level, executor)
+        operators, resources = space._operators, space._resources
+        values = list(map(read_coupling, given))
         base, slope = operators.potential(fixed), operators.potential(potential)
-        is_linear = not any(force.is_effective for force in slope.forces) and sympy.oo not in values
-        if is_linear:
+        operators = operators.adapted_to(base, slope)
+        if not any(force.is_effective for force in slope.forces) and sympy.oo not in values:
             free, bare = operators.hamiltonian(base), operators.hamiltonian(slope, with_trap=False)
+            solved = lowest_of_each(free, bare, values, wanted, resources)
+        else:
+            terms = (operators.terms([fixed, scaled(potential, g)]) for g in values)
+            solved = (operators.lowest(own, wanted, resources) for own in terms)
         rows = []
-        for g in tracked(values, "couplings"):
-            if is_linear:
-                levels = lowest_levels(free.plus(g, bare), wanted, self._resources)
-            else:
-                terms = operators.terms([fixed, scaled(potential, g)])
-                levels = operators.lowest(terms, wanted, self._resources)
+        for g, levels in zip(tracked(values, "couplings"), solved, strict=True):
             energies = vouched_for(levels).values.tolist()
             rows.append((float(g), *energies, *[None] * (wanted - len(energies))))
         return Table(("coupling", *(f"E{n}" for n in range(wanted))), tuple(rows))
@@ -377,7 +385,7 @@ class FockSpace(Evolution, Summarised):
         terms = space._operators.potential(potential)
         # An effective force depends on the level. Otherwise a lower truncation is a corner.
         is_effective = any(force.is_effective for force in terms.forces)
-        whole = None if is_effective else space._operators.hamiltonian(terms)
+        whole = None if is_effective else space._operators.adapted_to(terms).hamiltonian(terms)
         rows = []
         for level in tracked(heights, "convergence"):
             size = space._basis.size_up_to(level)

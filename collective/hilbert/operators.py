@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from collective.algebra.polynomial import (
 )
 from collective.dynamics import ordered
 from collective.dynamics.potentials import Potential, flattened
-from collective.engine.basis import MAX_EXACT_STATES, Basis
+from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Symmetry
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
 from collective.engine.forces import Forces, Interaction, Unstored, is_matrix
 from collective.engine.model import Model
@@ -121,6 +121,19 @@ class Operators:
                 stacklevel=3,
             )
         return terms
+
+    def symmetry_of(self, *terms: Terms) -> Symmetry:
+        if any(own.matrices for own in terms):
+            return NO_SYMMETRY
+        is_round = len(set(self.frequencies[:2])) == 1
+        return self.basis.symmetry_of([own.polynomial for own in terms], is_round)
+
+    def adapted(self, symmetry: Symmetry) -> "Operators":
+        """With the same eigenvalues for operators of this symmetry, and other eigenvectors."""
+        return replace(self, basis=self.basis.adapted(symmetry))
+
+    def adapted_to(self, *terms: Terms) -> "Operators":
+        return self.adapted(self.symmetry_of(*terms))
 
     def require_exact_size(self) -> None:
         self.basis.require_fits(1)

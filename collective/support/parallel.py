@@ -1,5 +1,6 @@
 """Running independent tasks here, on any concurrent.futures executor, or on Dask."""
 
+import itertools
 import os
 import sys
 import threading
@@ -15,13 +16,16 @@ Result = TypeVar("Result")
 
 _THREADED_SIDE = 2500
 
-_blas_lock = threading.Lock()
+_blas_lock, _in_task = threading.Lock(), threading.local()
 Workers: TypeAlias = Any  # an Executor, a Dask Client or None; Dask need not be installed
 
 _blas_limits: list[Any] = []
 
 
 def cores() -> int:
+    """Those that this work may take: one, if it is a task among others."""
+    if getattr(_in_task, "is_set", False):
+        return 1
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
@@ -72,8 +76,12 @@ def blas_threads_for(side: int) -> AbstractContextManager[None]:
 
 
 def run_on_one_core(function: Callable[[Task], Result], task: Task) -> Result:
-    with _one_blas_thread():
-        return function(task)
+    _in_task.is_set = True
+    try:
+        with _one_blas_thread():
+            return function(task)
+    finally:
+        _in_task.is_set = False
 
 
 @contextmanager
@@ -87,6 +95,34 @@ def workers(executor: Workers, threads: int) -> Iterator[Executor | None]:
         yield pool
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """A forked process does not inherit the threads."""
+    return ThreadPoolExecutor(cores())
+
+
+def side_by_side(
+    function: Callable[..., Result], arguments: Iterable[tuple[Any, ...]], is_worth_it: bool
+) -> list[Result]:
+    """For NumPy's work, on the cores of this process."""
+    if not is_worth_it or cores() == 1:
+        return [function(*own) for own in arguments]
+    with _one_blas_thread():
+        return list(_helpers(os.getpid()).map(lambda own: function(*own), arguments))
+
+
+@contextmanager
+def flint_threads() -> Iterator[None]:
+    """FLINT then multiplies large matrices on all cores."""
+    import flint
+
+    before, flint.ctx.threads = flint.ctx.threads, cores()
+    try:
+        yield
+    finally:
+        flint.ctx.threads = before
 
 
 def completed(
@@ -121,6 +157,20 @@ def completed(
     for group in (left_over, waiting):
         for task in group:
             yield task, function(task)
+
+
+def in_order(
+    function: Callable[[Task], Result], tasks: Iterable[Task], executor: Executor | None, width: int
+) -> Iterator[tuple[Task, Result]]:
+    """So many at a time, so that later tasks may be made from the earlier results."""
+    waiting = iter(tasks)
+    while batch := list(itertools.islice(waiting, width)):
+        is_alone = len(batch) == 1 and isinstance(executor, ThreadPoolExecutor)
+        done = {
+            id(task): result
+            for task, result in completed(function, batch, None if is_alone else executor)
+        }
+        yield from ((task, done[id(task)]) for task in batch)
 
 
 def worker_count(executor: Workers) -> int | None:

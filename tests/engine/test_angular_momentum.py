@@ -84,7 +84,7 @@ def test_a_ground_state_finds_its_sector_unasked():
 
 
 def test_the_climb_takes_the_last_level_that_fits(monkeypatch):
-    monkeypatch.setattr("collective.engine.singlets.basis.MAX_BLOCK", 100)
+    monkeypatch.setattr("collective.engine.singlets.space.MAX_BLOCK", 100)
     fits = [
         L for L in range(2, 30, 2) if cf.molien(3, 2, model="SU(N)").dimension((L // 2,) * 2) <= 100
     ]

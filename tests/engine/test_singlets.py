@@ -17,8 +17,9 @@ from collective.algebra.polynomial import adjoint, multiply
 from collective.algebra.words import add, words_up_to
 from collective.engine.gaussian.moments import Moments
 from collective.engine.rings.points import as_sum
-from collective.engine.singlets.actions import divisors
-from collective.engine.singlets.elements import Block, Elements, SingularPointsError, primes_needed
+from collective.engine.singlets.actions import divisors, raising_parts
+from collective.engine.singlets.blocks import ONE, Block, Request, block_of, primes_needed
+from collective.engine.singlets.elements import Elements, SingularPointsError
 from collective.engine.singlets.frames import Frame
 from collective.engine.singlets.singlets import Singlets
 from collective.models.matrices.invariants import Matrices
@@ -49,6 +50,13 @@ def by_loop_equations(gaussian, bras, operator, kets):
     ]
 
 
+def element(singlets, operator, target, source):
+    [block] = singlets.exact_blocks(
+        [Request(operator, singlets.whole(target), singlets.whole(source))]
+    )
+    return block
+
+
 def fractions(block):
     return [[Fraction(int(x), block.denominator) for x in row] for row in block.integers.tolist()]
 
@@ -56,14 +64,16 @@ def fractions(block):
 @pytest.mark.parametrize(("gaussian", "text"), CASES)
 def test_every_block(gaussian, text):
     singlets, (operator, _) = singlets_of(gaussian), as_sum(read_polynomial(text).polynomial)
-    elements, bases = singlets.reserve([operator]), singlets.bases
-    raising, compared = elements.raising(operator), 0
+    bases, compared = singlets.bases, 0
     for source, kets in bases.items():
-        assert fractions(elements.gram(source)) == by_loop_equations(gaussian, kets, {(): 1}, kets)
-        for shift in raising.parts:
+        gram = element(singlets, ONE, source, source)
+        assert fractions(gram) == by_loop_equations(gaussian, kets, {(): 1}, kets)
+        for shift in raising_parts(gaussian, operator):
             if bras := bases.get(add(source, shift)):
                 expected = by_loop_equations(gaussian, bras, dict(operator), kets)
-                assert fractions(elements.element(raising, source, shift)) == expected
+                assert (
+                    fractions(element(singlets, operator, add(source, shift), source)) == expected
+                )
                 compared += 1
     assert compared > 3
 
@@ -71,25 +81,24 @@ def test_every_block(gaussian, text):
 @pytest.mark.parametrize(("gaussian", "text"), CASES)
 def test_the_bound_holds_without_the_slack_of_a_prime(gaussian, text):
     singlets, (operator, _) = singlets_of(gaussian, 6), as_sum(read_polynomial(text).polynomial)
-    elements = singlets.reserve([operator])
-    raising, own = (
-        elements.raising(operator),
-        [total_multidegree(f, gaussian.d) for f, _ in operator],
-    )
-    for source, shift in itertools.product(singlets.bases, raising.parts):
+    own = [total_multidegree(f, gaussian.d) for f, _ in operator]
+    for source, shift in itertools.product(singlets.bases, raising_parts(gaussian, operator)):
         if (target := add(source, shift)) in singlets.bases:
             bound = max(gaussian.element_bound(add(add(source, target), m), operator) for m in own)
             assert (
-                max(map(abs, elements.element(raising, source, shift).integers.entries())) <= bound
+                max(map(abs, element(singlets, operator, target, source).integers.entries()))
+                <= bound
             )
 
 
 def test_too_few_primes_are_an_error():
     gaussian = Vectors(10**9, 1)
     moduli = primes_needed(gaussian, 0, as_sum({(): 1})[0])
-    elements = Elements(gaussian, singlets_of(gaussian, 4).bases, moduli, seed=0)
+    singlets = singlets_of(gaussian, 4)
+    request = Request(ONE, singlets.whole((4,)), singlets.whole((4,)))
+    residues = Elements(gaussian, singlets.bases, moduli, seed=0).residues(request)
     with pytest.raises(ArithmeticError, match="fails at one more"):
-        elements.gram((4,))
+        block_of(gaussian, request, residues, moduli)
 
 
 def test_singular_points_are_drawn_again():

@@ -1,4 +1,4 @@
-"""What an operator does to a monomial of a state, as values at points.
+"""What an operator does to a monomial of a state.
 
 An operator in normal order acts by j contractions with the state, each a factor ∇·∇′/2. That is a
 differential operator of order j. So on any monomial it is a sum over the sub-products of at most j
@@ -7,20 +7,19 @@ factors, of their connected parts times the other factors.
 
 import math
 from collections import defaultdict
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from collective.algebra.borders import label_degree
 from collective.algebra.factors import Factors, Label, inserted, merged, removed, runs
-from collective.algebra.fields import kind_of, total_multidegree
+from collective.algebra.fields import kind_of, total_degree, total_multidegree
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.words import Word, fits, subtract
+from collective.algebra.words import Word, add, fits, subtract, words_up_to
 from collective.engine.gaussian.laplacian import Terms
-from collective.engine.rings.points import Points, as_sum
+from collective.engine.rings.points import Sum, as_sum
+from collective.engine.singlets.ladders import ladder_step
 from collective.engine.singlets.wick import Gaussian
-from collective.linalg.residues import StoredResidues
 
 
 class Step(NamedTuple):
@@ -54,12 +53,11 @@ def divisors(factors: Factors, most: int) -> list[Divisor]:
 class Action:
     """The steps of one operator, with at most so many contractions."""
 
-    def __init__(self, operator: Polynomial, gaussian: Gaussian, points: Points, most: int) -> None:
+    def __init__(self, operator: Polynomial, gaussian: Gaussian, most: int) -> None:
         self._copies, self._gaussian = gaussian.copies, gaussian
         self._operator = {tuple(map(self._copies.copied, f)): c for f, c in operator.items()}
-        self._points, self._most = points, most
+        self._most = most
         self._scale = gaussian.pair_denominator // 2  # of each contraction, to keep integers
-        self.connected = cache(self._connected)
         self._terms, self._contracted = cache(self._connected_terms), cache(self._contractions)
 
     def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
@@ -88,19 +86,17 @@ class Action:
                 total[merged(image, rest)] -= ways * c
         return {image: c for image, c in total.items() if c}
 
-    def _connected(self, factors: Factors, step: Step) -> StoredResidues | None:
-        if not (connected := self._terms(factors, step)):
-            return None
-        terms, unit = as_sum(connected)
-        scale = unit / self._denominator(step.contractions)
-        return self._points.modulus.times(self._points.polynomial(terms), scale).astype(np.float32)
+    def connected(self, factors: Factors, step: Step) -> tuple[Sum, Fraction]:
+        """The terms that touch every factor, and the number by which they are multiplied."""
+        terms, unit = as_sum(self._terms(factors, step))
+        return terms, unit / self._denominator(step.contractions)
 
 
 class Ladders(Action):
     """Normal-ordered ladder operators with `most` annihilators in each term, all contracted."""
 
-    def __init__(self, operator: Polynomial, gaussian: Gaussian, points: Points, most: int) -> None:
-        super().__init__({}, gaussian, points, most)
+    def __init__(self, operator: Polynomial, gaussian: Gaussian, most: int) -> None:
+        super().__init__({}, gaussian, most)
         self._operator = operator
 
 
@@ -110,8 +106,8 @@ class Adjoint(Action):
     So they can take their turns in one order, where other actions must sum over all orders.
     """
 
-    def __init__(self, label: Label, gaussian: Gaussian, points: Points) -> None:
-        super().__init__({}, gaussian, points, label_degree(label))
+    def __init__(self, label: Label, gaussian: Gaussian) -> None:
+        super().__init__({}, gaussian, label_degree(label))
         self._dormant = self._copies.dormant(kind_of(label).conjugate_of(label))
 
     def _denominator(self, contractions: int) -> int:
@@ -133,3 +129,40 @@ class Adjoint(Action):
             terms = self._copies.laplacian.step(woken, N, self._scale)
         image: Polynomial = {f: c for (f, _), c in terms.items()}
         return {Step(tuple(-n for n in own), self._most): image}
+
+
+Parts = dict[Word, list[tuple[Action, Step]]]  # by their shift of the multidegree
+
+
+def ladder_parts(gaussian: Gaussian, operator: Polynomial) -> Parts:
+    """With A/√2 for each letter, whose contraction is that of X."""
+    by_step: dict[Step, Polynomial] = defaultdict(dict)
+    for factors, c in operator.items():
+        given, taken = ladder_step(gaussian, factors) or ((), ())
+        by_step[Step(subtract(given, taken), sum(taken))][factors] = c
+    parts: Parts = defaultdict(list)
+    for step, terms in by_step.items():
+        parts[step.shift].append((Ladders(terms, gaussian, step.contractions), step))
+    return parts
+
+
+def raising_parts(gaussian: Gaussian, operator: Sum) -> Parts:
+    """Of a homogeneous operator, at least those that lower no level."""
+    terms: Polynomial = dict(operator)
+    if ladder_step(gaussian, operator[0][0]):
+        return ladder_parts(gaussian, terms)
+    normal_ordered = gaussian.laplacian.uncomplete(terms, gaussian.N)
+    parts: Parts = defaultdict(list)
+    for degree in sorted(set(map(total_degree, normal_ordered))):
+        own = {f: c for f, c in normal_ordered.items() if total_degree(f) == degree}
+        most = degree // 2  # more would lower the level
+        action = Action(own, gaussian, most)
+        # A letter that is contracted leaves the operator, and takes one from the state.
+        steps = {
+            Step(subtract(m, add(taken, taken)), sum(taken))
+            for m in {total_multidegree(factors, gaussian.d) for factors in own}
+            for taken in words_up_to(most, m)
+        }
+        for step in sorted(steps):
+            parts[step.shift].append((action, step))
+    return parts

@@ -1,52 +1,48 @@
 """Exact matrix elements between completions of standard monomials. See docs/methods.md.
 
-Everything is computed at points, modulo several primes at once, and put together as integers.
+Everything is computed at points, modulo several primes at once.
 """
 
 import itertools
 from collections import defaultdict
-from collections.abc import ItemsView, Iterable, Mapping, Sequence
-from functools import cache, lru_cache
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
-import flint
 import numpy as np
 
 from collective.algebra.borders import graded_label, label_degree
 from collective.algebra.factors import Factors, Label, removed
-from collective.algebra.fields import total_degree, total_multidegree
+from collective.algebra.fields import total_multidegree
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.words import Word, add, subtract, words_up_to
-from collective.engine.rings.points import Points, Sum
-from collective.engine.singlets.actions import Action, Adjoint, Ladders, Step, divisors
-from collective.engine.singlets.ladders import ladder_step, transposed
+from collective.algebra.words import Word, subtract
+from collective.engine.rings.points import Points
+from collective.engine.singlets.actions import (
+    Action,
+    Adjoint,
+    Parts,
+    Step,
+    divisors,
+    ladder_parts,
+    raising_parts,
+)
+from collective.engine.singlets.blocks import ONE, Request
+from collective.engine.singlets.ladders import transposed
+from collective.engine.singlets.symmetry import NO_SIGNS, Cell, Members
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
-from collective.linalg.lifting import from_residues, moduli_for
 from collective.linalg.modular import echelon, independent_rows
-from collective.linalg.residues import Modulus, Residues, StoredResidues, Total, modulo, primes
+from collective.linalg.residues import Modulus, Residues, StoredResidues, Total, modulo
+from collective.support.parallel import cores, side_by_side
 from collective.support.resources import Resources
 
-ONE = Sum([((), 1)])
 _SPREAD = 2**10
 # Generators are contracted letter by letter if all are quick, and otherwise only the short ones.
 _QUICK, _SHORT = 6, 2
 _ALL = slice(None)
-Members = range | tuple[int, ...]  # places in a basis
-
-
-class Block(NamedTuple):
-    """integers[i, j]/denominator = ⟨target i|operator|source j⟩."""
-
-    integers: flint.fmpz_mat
-    denominator: int
-
-
-class Raising(NamedTuple):
-    """The parts of an operator that lower no level."""
-
-    operator: Sum
-    parts: dict[Word, list[tuple[Action, Step]]]  # by their shift of the multidegree
+AnyResidues = Residues | StoredResidues
+_KEPT_CELLS = 4
+_THREADED_SIDE = 128
 
 
 class _Multiples(NamedTuple):
@@ -67,23 +63,11 @@ class SingularPointsError(ArithmeticError):
     pass
 
 
-@lru_cache(maxsize=2**10)
-def _moduli(gaussian: Gaussian, bound: int) -> list[int]:
-    return moduli_for(bound, (p for p in primes() if gaussian.pair_denominator % p))
-
-
-def primes_needed(gaussian: Gaussian, max_level: int, operator: Sum) -> list[int]:
-    degree = max(total_degree(factors) for factors, _ in operator)
-    # Pairings are most numerous when all letters are the same.
-    letters = 2 * max_level + degree + degree % 2
-    return _moduli(gaussian, gaussian.element_bound((letters,), operator))
-
-
 def require_elements_fit(sizes: Iterable[int], moduli: int, resources: Resources) -> None:
-    """For each prime: the values of all monomials, two square matrices for each basis, and work."""
+    """For each prime: the values of all monomials, three squares for each basis, and work."""
     counts = list(sizes)
     points, states, squares = max(counts), sum(counts), sum(n * n for n in counts)
-    each = 4 * states * points + 8 * squares + 80 * points**2 + 10**5 * points
+    each = 4 * states * points + 12 * squares + 80 * points**2 + 10**5 * points
     resources.require_memory(moduli * each, f"the operators on {states} singlets")
 
 
@@ -112,7 +96,11 @@ class Elements:
         self._grams: dict[Word, StoredResidues] = {}
         self._duals: dict[Word, StoredResidues] = {}
         self._residues = cache(Modulus(moduli).of)
-        self._adjoint = cache(lambda label: Adjoint(label, gaussian, self._points))
+        self._adjoint = cache(lambda label: Adjoint(label, gaussian))
+        self._parts = cache(partial(raising_parts, gaussian))
+        self._connected, self._inverse = cache(self._connected_values), cache(self._inverted)
+        self._cell_overlaps = lru_cache(maxsize=_KEPT_CELLS)(self._overlaps_with)
+        self._cell_dual = cache(self._dual_of)
         self._insertion = cache(self._with_adjoint)
         self._multiples = cache(self._by_divisor)
 
@@ -130,6 +118,16 @@ class Elements:
             found.append(_Multiples(part, lower, np.array(rows), np.array(rests), weights))
         return found
 
+    def _connected_values(self, action: Action, part: Factors, step: Step) -> StoredResidues | None:
+        terms, scale = action.connected(part, step)
+        if not terms:
+            return None
+        return self._points.modulus.times(self._points.polynomial(terms), scale).astype(np.float32)
+
+    def _with_adjoint(self, label: Label) -> list[Parts]:
+        both: list[Polynomial] = [{(label,): 1}, transposed(self._gaussian, {(label,): 1})]
+        return [ladder_parts(self._gaussian, operator) for operator in both]
+
     def _applied(
         self, parts: Sequence[tuple[Action, Step]], source: Word, target: Word, members: Members
     ) -> Residues:
@@ -138,23 +136,39 @@ class Elements:
         image(monomial) = Σ_parts ways·connected(part)·rest
         """
         count, k = len(self._bases[target]), len(self.moduli)
-        columns = slice(count * k)
-        modulus = Modulus(self._points.modulus.primes[columns])
-        total = Total(modulus, (len(members), count * k))
-        for action, step in parts:
-            for multiples in self._multiples(source, members, step.contractions):
-                if (connected := action.connected(multiples.part, step)) is not None:
-                    rests = self._values[multiples.lower][multiples.rests, columns]
-                    ways = multiples.ways
-                    weighted = rests if ways is None else modulus.times(rests, np.tile(ways, count))
-                    total.add_times(multiples.rows, weighted, connected[columns])
-        return np.ascontiguousarray(total.value().reshape(-1, count, k).transpose(2, 0, 1))
+        terms = [
+            (multiples, connected)
+            for action, step in parts
+            for multiples in self._multiples(source, members, step.contractions)
+            if (connected := self._connected(action, multiples.part, step)) is not None
+        ]
 
-    def _product(self, left: Residues, right: Residues, start: Residues | None = None) -> Residues:
+        def at_points(first: int, end: int) -> Residues:
+            columns = slice(first * k, end * k)
+            modulus = Modulus(self._points.modulus.primes[columns])
+            total = Total(modulus, (len(members), (end - first) * k))
+            for (_, lower, rows, places, ways), connected in terms:
+                rests = self._values[lower][places, columns]
+                weighted = (
+                    rests if ways is None else modulus.times(rests, np.tile(ways, end - first))
+                )
+                total.add_times(rows, weighted, connected[columns])
+            return total.value().reshape(-1, end - first, k).transpose(2, 0, 1)
+
+        pieces = min(cores(), 1 + count // (2 * _THREADED_SIDE))
+        ends = itertools.pairwise(count * n // pieces for n in range(pieces + 1))
+        return np.ascontiguousarray(np.concatenate(side_by_side(at_points, ends, pieces > 1), 2))
+
+    def _product(
+        self, left: AnyResidues, right: AnyResidues, start: Residues | None = None
+    ) -> Residues:
         """left·right, or start − left·right."""
         starts = [None] * len(left) if start is None else start
         parts = zip(left, right, starts, self.moduli, strict=True)
-        return np.stack([modulo(p).matmul(a, b, subtract=c) for a, b, c, p in parts])
+        is_large = left[0].size * right.shape[2] > _THREADED_SIDE**3
+        return np.stack(
+            side_by_side(lambda a, b, c, p: modulo(p).matmul(a, b, subtract=c), parts, is_large)
+        )
 
     def _overlaps(self, m: Word, members: Members, rows: int) -> Residues:
         """Among these members: ⟨g·u|v⟩ = ⟨u|g†v⟩, where g is the lowest factor.
@@ -195,11 +209,11 @@ class Elements:
             self._duals[m] = self._product(inverse, gram).astype(np.float32)
         return self._grams[m].astype(float)
 
-    def _equations(self, m: Word, long: range, gram: Residues, inverse: Residues) -> Residues:
+    def _equations(self, m: Word, long: range, gram: Residues, inverse: StoredResidues) -> Residues:
         """Rows [C | C·corner], from ⟨Ru|v⟩ = ⟨u|R†v⟩ for insertions R, where Ru = C·basis."""
         short, rows = slice(long.start), [np.zeros((len(self.moduli), 0, 2 * len(long)))]
         for label in self._gaussian.insertions(m):
-            [(shift, raising)], [(_, lowering)] = self._insertion(label)
+            [(shift, raising)], [(_, lowering)] = map(dict.items, self._insertion(label))
             if (lower := subtract(m, shift)) in self._bases and (
                 sources := self._from_degree(lower, _SHORT)
             ):
@@ -210,7 +224,9 @@ class Elements:
                 rows.append(np.concatenate([images[:, :, long.start :], sums], axis=2))
         return np.concatenate(rows, axis=1)
 
-    def _long_corner(self, m: Word, long: range, gram: Residues, inverse: Residues) -> Residues:
+    def _long_corner(
+        self, m: Word, long: range, gram: Residues, inverse: StoredResidues
+    ) -> Residues:
         """Insertions reach nearly all. Only the few members that they miss are contracted."""
         count, equations = len(long), self._equations(m, long, gram, inverse)
         is_reached = np.full(count, equations.shape[1] > 0)
@@ -238,19 +254,22 @@ class Elements:
 
     def _solved(self, systems: Iterable[Residues], size: int) -> Residues:
         """X, from the rows [A | A·X] for each prime, where A has `size` columns."""
-        solutions = []
-        for system, p in zip(systems, self.moduli, strict=True):
+
+        def solution(system: Residues, p: int) -> Residues:
             solved = echelon(system, p)
             if len(solved.pivots) < size or solved.pivots.max() >= size:
                 raise SingularPointsError("the points do not separate the basis")
-            solutions.append(solved.reduced[np.argsort(solved.pivots)])
-        return np.array(solutions)
+            return solved.reduced[np.argsort(solved.pivots)]
 
-    def _inverse(self, m: Word) -> Residues:
+        parts = zip(systems, self.moduli, strict=True)
+        return np.array(side_by_side(solution, parts, size > 2 * _THREADED_SIDE))
+
+    def _inverted(self, m: Word) -> StoredResidues:
         """It takes an invariant's values to its coefficients in the basis."""
         size, k = len(self._bases[m]), len(self.moduli)
         values = self._values[m][:, : size * k].reshape(size, size, k).transpose(2, 0, 1)
-        return self._solved((np.hstack([own, np.eye(size)]) for own in values), size)
+        systems = (np.hstack([own, np.eye(size)]) for own in values)
+        return self._solved(systems, size).astype(np.float32)
 
     def _dual(self, m: Word, columns: list[int] | slice = _ALL) -> Residues:
         """values⁻¹·gram, which takes an invariant's values to its overlaps with the basis."""
@@ -258,64 +277,25 @@ class Elements:
             self._gram(m)
         return self._duals[m][:, :, columns].astype(float)
 
-    def _block(self, residues: Residues, letters: int, bound: int) -> Block:
-        moduli = self.moduli[: len(_moduli(self._gaussian, bound))]
-        denominator = self._gaussian.pair_denominator ** (letters // 2)
-        scaled = [modulo(p).times(r, denominator) for r, p in zip(residues, moduli, strict=False)]
-        return Block(from_residues(np.array(scaled), moduli), denominator)
+    def _overlaps_with(self, cell: Cell) -> Residues:
+        """[prime, state of the cell, member of the basis]."""
+        size, k = len(self._bases[cell.target]), len(self.moduli)
+        values = cell.values(self._gaussian, self._bases[cell.multidegree], self._points)
+        by_prime = values[:, : size * k].reshape(-1, size, k).transpose(2, 0, 1)
+        return self._product(np.ascontiguousarray(by_prime), self._dual(cell.target))
 
-    def gram(self, m: Word) -> Block:
-        bound = self._gaussian.element_bound(add(m, m), ONE)
-        return self._block(self._gram(m), 2 * sum(m), bound)
+    def _dual_of(self, cell: Cell) -> StoredResidues:
+        """It takes an invariant's values to its overlaps with the states of the cell."""
+        overlaps = self._cell_overlaps(cell).transpose(0, 2, 1)
+        return self._product(self._inverse(cell.target), overlaps).astype(np.float32)
 
-    def _ladder_parts(self, operator: Polynomial) -> dict[Word, list[tuple[Action, Step]]]:
-        """With A/√2 for each letter, whose contraction is that of X."""
-        by_step: dict[Step, Polynomial] = defaultdict(dict)
-        for factors, c in operator.items():
-            given, taken = ladder_step(self._gaussian, factors) or ((), ())
-            by_step[Step(subtract(given, taken), sum(taken))][factors] = c
-        parts: dict[Word, list[tuple[Action, Step]]] = defaultdict(list)
-        for step, terms in by_step.items():
-            parts[step.shift].append(
-                (Ladders(terms, self._gaussian, self._points, step.contractions), step)
-            )
-        return parts
-
-    def _with_adjoint(self, label: Label) -> list[ItemsView[Word, list[tuple[Action, Step]]]]:
-        both: list[Polynomial] = [{(label,): 1}, transposed(self._gaussian, {(label,): 1})]
-        return [self._ladder_parts(operator).items() for operator in both]
-
-    def raising(self, operator: Sum) -> Raising:
-        """Of a homogeneous operator."""
-        gaussian = self._gaussian
-        terms: Polynomial = dict(operator)
-        if ladder_step(gaussian, operator[0][0]):
-            return Raising(operator, self._ladder_parts(terms))
-        normal_ordered = gaussian.laplacian.uncomplete(terms, gaussian.N)
-        parts: dict[Word, list[tuple[Action, Step]]] = defaultdict(list)
-        for degree in sorted(set(map(total_degree, normal_ordered))):
-            own = {f: c for f, c in normal_ordered.items() if total_degree(f) == degree}
-            most = degree // 2  # more would lower the level
-            action = Action(own, gaussian, self._points, most)
-            # A letter that is contracted leaves the operator, and takes one from the state.
-            steps = {
-                Step(subtract(m, add(taken, taken)), sum(taken))
-                for m in {total_multidegree(factors, gaussian.d) for factors in own}
-                for taken in words_up_to(most, m)
-            }
-            for step in sorted(steps):
-                parts[step.shift].append((action, step))
-        return Raising(operator, parts)
-
-    def element(self, raising: Raising, source: Word, shift: Word) -> Block:
-        target = add(source, shift)
-        images = self._applied(
-            raising.parts[shift], source, target, range(len(self._bases[source]))
-        )
-        residues = self._product(images, self._dual(target)).transpose(0, 2, 1)
-        # The bound holds for each term's multidegree; the largest count of pairings covers all.
-        states = add(source, target)
-        plain = (tuple(map(self._gaussian.copies.identified, f)) for f, _ in raising.operator)
-        totals = {add(states, total_multidegree(factors, len(shift))) for factors in plain}
-        bound = max(self._gaussian.element_bound(total, raising.operator) for total in totals)
-        return self._block(residues, sum(totals.pop()), bound)
+    def residues(self, request: Request) -> StoredResidues:
+        operator, bra, ket = request
+        is_plain = bra.signs == NO_SIGNS
+        if operator == ONE:
+            overlaps = self._gram(bra.target) if is_plain else self._cell_overlaps(bra)
+            return overlaps[:, :, ket.members].astype(np.float32)
+        parts = self._parts(operator)[subtract(bra.target, ket.multidegree)]
+        images = self._applied(parts, ket.multidegree, bra.target, ket.members)
+        dual = self._dual(bra.target) if is_plain else self._cell_dual(bra)
+        return self._product(images, dual).transpose(0, 2, 1).astype(np.float32)

@@ -10,7 +10,7 @@ import numpy as np
 
 from collective.algebra.polynomial import Coefficient, as_sympy, times
 from collective.engine.entries import EXACT, FLOATS, Numbers
-from collective.engine.singlets.elements import Block
+from collective.engine.singlets.blocks import Block
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.fields import as_fraction
 

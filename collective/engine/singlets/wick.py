@@ -42,6 +42,11 @@ class Gaussian(Invariants):
         """Each contraction is an integer over this."""
         return 2
 
+    @property
+    def has_reversal(self) -> bool:
+        """Whether a field can differ from its reverse."""
+        return False
+
     def insertions(self, multidegree: Word) -> list[Label]:
         """Fields of ladder operators that lengthen other fields by a letter, towards a multidegree.
 

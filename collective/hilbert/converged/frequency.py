@@ -43,7 +43,7 @@ def _best_step(energy: Callable[[int], float]) -> int:
 
 def _low_energy(problem: Problem, level: int, k: int) -> Callable[[Frequencies], float]:
     """The sum of the lowest k levels of one small space."""
-    operators = problem.space(level, problem.trap)._operators
+    operators = problem.space(level, problem.trap, executor=None)._operators
 
     def energy(frequencies: Frequencies) -> float:
         own = replace(operators, frequencies=frequencies)

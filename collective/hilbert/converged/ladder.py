@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.engine.basis import Symmetry
 from collective.engine.forces import Forces, Rule
 from collective.hilbert.converged.problem import Frequencies, Problem
 from collective.hilbert.fock import FockSpace
 from collective.linalg.arrays import Values
 from collective.linalg.eigen.lowest import lowest_levels
-from collective.linalg.eigen.operator import Apply, Levels, Operator
+from collective.linalg.eigen.operator import Apply, Levels, Operator, row_bands
 from collective.linalg.eigen.warm import refined_levels
 from collective.linalg.quadrature.space import ACCURACY
 from collective.support.accuracy import InexactWarning
+from collective.support.parallel import cores, side_by_side
 
 GUARDS = 2  # levels above those asked for, which might come down
 _DENSE_STATES = 300
@@ -41,6 +43,7 @@ class Rung(NamedTuple):
     levels: dict[Rule, Levels]
     floor: float  # an error that the truncation has at least, as a few particles show
     noise: float  # of the matrix elements
+    symmetry: Symmetry  # to which the basis of its vectors is adapted
 
 
 class Stage:
@@ -48,8 +51,9 @@ class Stage:
 
     def __init__(self, problem: Problem, frequencies: Frequencies, level: int) -> None:
         self.space: FockSpace = problem.space(level, frequencies)
-        operators = self.space._operators
-        terms = operators.terms(problem.potential(frequencies))
+        terms = self.space._operators.terms(problem.potential(frequencies))
+        self.symmetry = self.space._operators.symmetry_of(terms)
+        operators = self.space._operators.adapted(self.symmetry)
         bare = terms._replace(forces=[force for force in terms.forces if not force.is_effective])
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
@@ -114,8 +118,11 @@ class Stage:
                 )
             return lowest_levels(bare, count, resources)
 
+        bands = [(rows,) for rows in row_bands(bare.matrix, cores())]
+
         def apply(vectors: Values) -> Values:
-            return np.asarray(bare.matrix @ vectors + (pairs(vectors) if pairs else 0))
+            images = side_by_side(lambda rows: rows @ vectors, bands, len(bands) > 1)
+            return np.asarray(np.concatenate(images) + (pairs(vectors) if pairs else 0))
 
         resources.require_memory(200 * count * size, f"finding {count} eigenvectors")
         guess = np.eye(count) if start is None else start
@@ -142,4 +149,4 @@ class Stage:
         noise = self._noise + (self._pair_count * self._pairs.error if self._pairs else 0)
         states = found["room"].vectors.T[sorted({0, max(0, count - 1 - GUARDS)})]
         floor = self._floors[level] + max(self._escape(level, state) for state in states)
-        return Rung(level, size, found, float(floor), noise)
+        return Rung(level, size, found, float(floor), noise, self.symmetry)

@@ -34,7 +34,7 @@ class Problem:
     N: int
     d: int
     trap: Frequencies
-    keywords: dict[str, Any]  # of its spaces: the sector and the memory limit
+    keywords: dict[str, Any]  # of its spaces: the sector and the resources
     polynomial: Polynomial
     external: list[Interaction]
     pairs: list[Interaction]
@@ -121,9 +121,10 @@ class Problem:
             return False
         return bool(self.pair_defects(self.trap)[-1] < _SMOOTH * float(max(self.trap)))
 
-    def space(self, level: int, frequencies: Frequencies) -> FockSpace:
+    def space(self, level: int, frequencies: Frequencies, **changes: Any) -> FockSpace:
+        keywords = self.keywords | changes
         return FockSpace(
-            self.N, self.d, level, model=self.model.name, frequency=frequencies, **self.keywords
+            self.N, self.d, level, model=self.model.name, frequency=frequencies, **keywords
         )
 
     def trap_difference(self, frequencies: Sequence[Expr]) -> Expr:

@@ -2,24 +2,30 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import SupportsIndex
 
 import numpy as np
 
 from collective.algebra.fields import total_degree
 from collective.dynamics.potentials import Potential
+from collective.engine.basis import Symmetry
+from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.problem import Problem
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import Frequency
 from collective.linalg.arrays import Floats, Values
+from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.extrapolation import WINDOW, Decay, limit_of
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import dimensions, integer, particles
 from collective.support.display import Summarised, Table, joined
 from collective.support.limits import MemoryLimit
+from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
 
 
@@ -43,11 +49,29 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     history: Table
     space: FockSpace
     potential: list[Potential]
-    vectors: Values
     _earlier: tuple[tuple[int, Values], ...]  # the last heights above the first level, with vectors
     _clusters: tuple[int, ...]  # a number for each computed level, shared by equal energies
     _accuracy: float  # of the vectors
     _power: float  # of the level, as which the energies converge at least
+    _symmetry: tuple[bool, tuple[tuple[bool, bool], ...]]  # to which those vectors are adapted
+
+    @cached_property
+    def _in_space(self) -> Sequence[tuple[int, Values]]:
+        """`_earlier` in the states of `space`; after a run with symmetries, by solving again."""
+        operators = self.space._operators
+        if operators.adapted(Symmetry(*self._symmetry)).basis is operators.basis:
+            return self._earlier
+        whole = operators.hamiltonian(operators.terms(self.potential))
+        resources = self.space._resources
+        return [
+            (height, lowest_levels(whole.corner(len(own)), own.shape[1], resources).vectors)
+            for height, own in self._earlier
+        ]
+
+    @property
+    def vectors(self) -> Values:
+        """The eigenvectors in `space`, as columns. Singlets find them when they are first used."""
+        return self._in_space[-1][1][:, : len(self.energies)]
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -83,10 +107,16 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         if terms.matrices or any(force.is_effective for force in terms.forces):
             raise ValueError("a matrix or an effective force belongs to one truncation alone")
         operators.model.require_hermitian(terms.polynomial, self.space.N)
+        degree, earlier = max(map(total_degree, terms.polynomial), default=0), self._earlier
+        # A whole level is mapped on itself by each move, so only the operator's mean matters.
+        if degree <= MAX_CIRCULAR_DEGREE:
+            operators = operators.adapted(Symmetry(*self._symmetry))
+        else:
+            earlier = tuple(self._in_space)
         matrix = operators.matrix(terms, exact=False, with_trap=False)
         members = np.flatnonzero(np.array(self._clusters) == self._clusters[number])
         means, spread = [], 0.0
-        for _, vectors in self._earlier:
+        for _, vectors in earlier:
             own = vectors[:, members]
             images = matrix[: len(own), : len(own)] @ own
             means.append(np.vdot(own, images).real / len(members))
@@ -94,8 +124,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         if self.errors[number] == math.inf:
             return Estimate(float(means[-1]), math.inf)
         is_effective = any(getattr(term, "is_effective", False) for term in self.potential)
-        is_steep = max(map(total_degree, terms.polynomial), default=0) > 2
-        power = 0.5 if terms.forces or (is_effective and is_steep) else self._power
+        power = 0.5 if terms.forces or (is_effective and degree > 2) else self._power
         decay = Decay(power, is_monotone=False, is_regular=False)
         above = np.array([height for height, _ in self._earlier], dtype=float)
         return limit_of(above, np.array(means), self._accuracy * spread + 1e-15, decay)
@@ -127,13 +156,13 @@ def _result(climb: Climb) -> ConvergedSpectrum:
         errors,
         climb.is_converged,
         Table(("max_level", "dim", *(f"E{n}" for n in range(k)), "error"), rows),
-        climb.problem.space(last.level, climb.frequencies),
+        climb.problem.space(last.level, climb.frequencies, executor=None),
         climb.problem.potential(climb.frequencies),
-        levels.vectors[:, :k],
         tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
         tuple(np.cumsum(is_new).tolist()),
         math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
         climb.decay.power,
+        (*last.symmetry,),
     )
 
 
@@ -152,6 +181,7 @@ def converged_spectrum(
     intrinsic: bool = False,
     multidegree: None = None,
     memory_limit: MemoryLimit = None,
+    executor: Workers = None,
 ) -> ConvergedSpectrum:
     """The lowest k energies of H + potential itself, and not of a truncation, with their errors.
 
@@ -180,6 +210,7 @@ def converged_spectrum(
         model,
         frequency,
         memory_limit=memory_limit,
+        executor=executor,
         **sector,
     )
     climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)

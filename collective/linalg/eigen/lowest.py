@@ -1,10 +1,11 @@
 """The lowest levels of an operator over all its sectors, with every degenerate copy."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from sympy import Expr
 
 from collective.linalg.arrays import Floats, Integers, Values
 from collective.linalg.balls import working_bits
@@ -20,10 +21,11 @@ from collective.linalg.eigen.operator import (
     sectors,
 )
 from collective.support.limits import refusing_if_memory_ends, require_at_most
-from collective.support.parallel import blas_threads_for
+from collective.support.parallel import blas_threads_for, cores, in_order, worker_count
 from collective.support.resources import Resources
 
 MAX_REFINED_SECTOR = 1000
+_THREADED_ELEMENTS = 200_000
 
 
 class _Level(NamedTuple):
@@ -43,11 +45,16 @@ def _in_floats(sector: stages.Sector, k: int, resources: Resources) -> Iterator[
         yield stages.by_shift_and_invert(sector, k, resources)
 
 
-def _sector_levels(
-    operator: Operator, states: Integers, k: int, ceiling: float, resources: Resources
-) -> Levels:
-    """Go through the stages, until the levels that may lie below the ceiling are known."""
-    sector = stages.Sector(states, operator.matrix[states][:, states], operator.magnitudes[states])
+class _Task(NamedTuple):
+    sector: stages.Sector
+    k: int
+    ceiling: float
+    resources: Resources
+
+
+def _attempted(task: _Task) -> tuple[Levels, bool]:
+    """The best that floats give, and whether that settles the levels below the ceiling."""
+    sector, k, ceiling, resources = task
 
     def doubts(levels: Levels) -> Floats:
         return np.where(levels.floors < ceiling, levels.errors, 0)
@@ -55,14 +62,26 @@ def _sector_levels(
     attempts = []
     for levels in filter(None, _in_floats(sector, k, resources)):
         if (doubts(levels) <= allowed_errors(levels.values)).all():
-            return levels
+            return levels, True
         attempts.append(levels)
-    rough = min(attempts, key=lambda levels: doubts(levels).tolist())
+    return min(attempts, key=lambda levels: doubts(levels).tolist()), False
+
+
+def _refined(operator: Operator, states: Integers, rough: Levels) -> Levels:
     if len(states) > MAX_REFINED_SECTOR:
         return rough
-    with working_bits(100 + int(np.log2(max(1, sector.magnitudes.max())))):
+    with working_bits(100 + int(np.log2(max(1, operator.magnitudes[states].max())))):
         entries = operator.in_balls()
         return stages.in_more_digits(entries, states, rough) if entries else rough
+
+
+def _width(operator: Operator, k: int, resources: Resources) -> int:
+    """How many problems of this size are solved at once."""
+    if resources.executor is not None:
+        return worker_count(resources.executor) or cores()
+    size, elements = len(operator.magnitudes), operator.matrix.nnz
+    ample = 100 * elements + 200 * (k + 20) * size + 10**9
+    return max(1, min(cores(), resources.budget // ample)) if elements > _THREADED_ELEMENTS else 1
 
 
 def _complex_levels(operator: Operator, k: int, resources: Resources) -> Levels:
@@ -104,20 +123,54 @@ def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
     # So a doubtful sector shows in the errors, even if its own values are not among the lowest.
     floors, ceilings = np.full(k, np.inf), np.full(k, np.inf)
     found: list[_Level] = []
-    for states in sorted(sectors(matrix != 0), key=lambda states: gershgorin[states].min()):
-        # A sector that could only tie with the k-th level is not needed.
-        ceiling = ceilings[-1] - np.nan_to_num(allowed_errors(ceilings[-1:])[0] / 10)
-        if gershgorin[states].min() >= ceiling:
-            break
-        levels = _sector_levels(operator, states, min(k, len(states)), ceiling, resources)
-        floors = np.sort(np.concatenate([floors, levels.floors]))[:k]
-        ceilings = np.sort(np.concatenate([ceilings, levels.ceilings]))[:k]
-        found += map(_Level, levels.values, [states] * k, levels.vectors.T)
-        found = sorted(found, key=lambda level: level.value)[:k]
+
+    def tasks() -> Iterator[_Task]:
+        for states in sorted(sectors(matrix != 0), key=lambda states: gershgorin[states].min()):
+            # A sector that could only tie with the k-th level is not needed.
+            ceiling = ceilings[-1] - np.nan_to_num(allowed_errors(ceilings[-1:])[0] / 10)
+            if gershgorin[states].min() >= ceiling:
+                return
+            sector = stages.Sector(states, matrix[states][:, states], operator.magnitudes[states])
+            yield _Task(sector, min(k, len(states)), ceiling, resources.local)
+
+    width = _width(operator, k, resources)
+    with resources.workers(width) as pool:
+        for task, (rough, is_settled) in in_order(_attempted, tasks(), pool, width):
+            states = task.sector.states
+            levels = rough if is_settled else _refined(operator, states, rough)
+            floors = np.sort(np.concatenate([floors, levels.floors]))[:k]
+            ceilings = np.sort(np.concatenate([ceilings, levels.ceilings]))[:k]
+            found += map(_Level, levels.values, [states] * k, levels.vectors.T)
+            found = sorted(found, key=lambda level: level.value)[:k]
     vectors = np.zeros((matrix.shape[0], k))
     for column, (_, states, vector) in zip(vectors.T, found, strict=True):
         column[states] = vector * np.sign(vector[abs(vector).argmax()])
     return Levels(np.array([level.value for level in found]), vectors, floors, ceilings)
+
+
+def _is_vouched_for(levels: Levels) -> bool:
+    return not len(levels.values) or bool((levels.errors <= allowed_errors(levels.values)).all())
+
+
+def _without_balls(task: tuple[Operator, int, Resources]) -> Levels:
+    return lowest_levels(*task)
+
+
+def lowest_of_each(
+    free: Operator, slope: Operator, couplings: Sequence[Expr], k: int, resources: Resources
+) -> Iterator[Levels]:
+    """Of free + g·slope, side by side. What floats do not settle is solved again here."""
+    width = _width(max(free, slope, key=lambda own: own.matrix.nnz), k, resources)
+    if len(couplings) < 2 or (width == 1 and resources.executor is None):
+        yield from (lowest_levels(free.plus(g, slope), k, resources) for g in couplings)
+        return
+    tasks = ((free.plus(g, slope)._replace(in_balls=dict), k, resources.local) for g in couplings)
+    with resources.workers(width) as pool:
+        for g, (_, levels) in zip(
+            couplings, in_order(_without_balls, tasks, pool, width), strict=True
+        ):
+            is_settled = _is_vouched_for(levels)
+            yield levels if is_settled else lowest_levels(free.plus(g, slope), k, resources)
 
 
 @refusing_if_memory_ends("the eigensolver")
@@ -139,7 +192,7 @@ def unstored_levels(apply: Apply, magnitudes: Floats, k: int, resources: Resourc
 
 def vouched_for(levels: Levels) -> Levels:
     """Warn unless each level is known to TOLERANCE."""
-    if len(levels.values) and not (levels.errors <= allowed_errors(levels.values)).all():
+    if not _is_vouched_for(levels):
         warnings.warn(
             f"these energies may be wrong by {1.5 * levels.errors.max():.0e}: large matrix "
             "elements cancel in them, and the precision is raised only for polynomials, in "

@@ -1,5 +1,6 @@
 """What the eigensolver is given, and what it gives back."""
 
+import itertools
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -13,6 +14,7 @@ BallEntries: TypeAlias = dict[tuple[int, int], Ball]
 Apply: TypeAlias = Callable[[Values], Values]
 
 TOLERANCE = 1e-11
+_BAND_ELEMENTS = 200_000
 ROUNDING = 8 * 2.0**-53  # of a matrix element, and of one step of a solver
 
 
@@ -75,6 +77,26 @@ def sectors(pattern: Sparse) -> list[Integers]:
 
     _, labels = connected_components(pattern, directed=False)
     return np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+
+
+def row_bands(matrix: Sparse, most: int) -> list[Sparse]:
+    """Runs of rows with about as many elements each, if there are enough to share among cores."""
+    from scipy.sparse import csr_array
+
+    count, starts = min(most, 1 + matrix.nnz // _BAND_ELEMENTS), matrix.indptr
+    cuts = [
+        0,
+        *np.searchsorted(starts, np.arange(1, count) * (matrix.nnz // count)),
+        len(starts) - 1,
+    ]
+    bands = []
+    for first, end in itertools.pairwise(cuts):
+        # The constructor would copy these slices.
+        band, own = csr_array((end - first, matrix.shape[1])), slice(starts[first], starts[end])
+        band.data, band.indices = matrix.data[own], matrix.indices[own]
+        band.indptr = starts[first : end + 1] - starts[first]
+        bands.append(band)
+    return bands
 
 
 def doubled(entries: BallEntries, size: int) -> BallEntries:

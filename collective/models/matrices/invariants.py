@@ -100,6 +100,10 @@ class Matrices(GaussianRing):
             contractions.COPY,
         )
 
+    @property
+    def has_reversal(self) -> bool:
+        return self.d > 1
+
     def insertions(self, multidegree: Word) -> list[Loop]:
         """tr(A_a† A_b† A_a) turns each letter a into ab."""
         present = [letter(axis + 1) for axis, count in enumerate(multidegree) if count]
