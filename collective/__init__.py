@@ -25,6 +25,7 @@ from collective.hilbert.fock import FockSpace
 from collective.invariants.molien import MolienSeries, molien
 from collective.invariants.ring import InvariantRing, hironaka, load
 from collective.invariants.verification import Verification, verify_secondaries, verify_tower_bases
+from collective.models.matrices.names import Matrices
 from collective.models.particles.coordinates import (
     coordinate_symbols,
     from_coordinates,
@@ -53,9 +54,9 @@ from collective.models.particles.secondaries.nullspace import (
     rank_test,
 )
 from collective.models.particles.secondaries.towers import Tower
+from collective.models.table import parse
 from collective.notation.export import export
 from collective.notation.faults import ParseError
-from collective.notation.parsing import parse
 from collective.saddle.large_n import LargeN, large_n
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.display import Listing, Table
@@ -83,6 +84,7 @@ __all__ = [
     "InvariantRing",
     "LargeN",
     "Listing",
+    "Matrices",
     "MolienSeries",
     "Monomial",
     "N",

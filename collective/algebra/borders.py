@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import kind_of
+from collective.algebra.signs import is_odd
 from collective.algebra.words import Word, subtract
 
 
@@ -40,7 +41,7 @@ def border_candidates(
     found = []
     for label, own in generators:
         for rest in known.get(subtract(grade, own), ()):
-            if rest and rest[-1] > label:
+            if rest and (rest[-1] > label or (rest[-1] == label and is_odd(label))):
                 continue
             factors = (*rest, label)
             for place in range(len(rest)):

@@ -14,7 +14,8 @@ from collective.algebra.canonical import (
 )
 from collective.algebra.factors import Factors, Label, runs
 from collective.algebra.fields import Expr, field
-from collective.algebra.polynomial import Coefficient, Polynomial, is_rational
+from collective.algebra.polynomial import Coefficient, Polynomial, as_sympy, is_rational
+from collective.algebra.signs import has_odd
 
 
 @lru_cache(maxsize=2**12)
@@ -42,11 +43,14 @@ def _term(factors: Factors, rational: Coefficient) -> tuple[Key, Expr]:
 
 
 def monomial_expr(factors: Factors) -> Expr:
-    return _term(factors, 1)[1]
+    return sympy.Mul(*map(field, factors)) if has_odd([factors]) else _term(factors, 1)[1]
 
 
 def to_expr(polynomial: Polynomial) -> Expr:
     """The expanded SymPy expression."""
+    if has_odd(polynomial):
+        parts = ((sympy.Add.make_args(as_sympy(c)), f) for f, c in polynomial.items())
+        return sympy.Add(*(c * monomial_expr(f) for terms, f in parts for c in terms))
     keyed = sorted(_term(factors, c) for factors, c in polynomial.items() if is_rational(c))
     rational = sympy.Add._from_args(tuple(term for _, term in keyed), True)
     symbolic = [

@@ -48,7 +48,7 @@ def multiple(number: Expr, expr: Expr) -> Expr:
         return coefficient
     if coefficient is sympy.S.One:
         return rest
-    return sympy.Mul._from_args((coefficient, *sympy.Mul.make_args(rest)), True)
+    return sympy.Mul._from_args((coefficient, *sympy.Mul.make_args(rest)), rest.is_commutative)
 
 
 def split_terms(exprs: Iterable[Expr]) -> Iterable[tuple[Expr, Expr]]:
@@ -65,4 +65,5 @@ def sum_of(exprs: Iterable[Expr]) -> Expr:
         like[rest] = like[rest] + number if rest in like else number
     constant = like.pop(sympy.S.One, sympy.S.Zero)
     terms = sorted((multiple(n, rest) for rest, n in like.items() if n.p), key=canonical_order)
-    return sympy.Add._from_args((constant, *terms) if constant.p else tuple(terms), True)
+    commutes = all(term.is_commutative for term in terms)
+    return sympy.Add._from_args((constant, *terms) if constant.p else tuple(terms), commutes)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import ClassVar, SupportsIndex, TypeAlias
+from typing import Any, ClassVar, SupportsIndex, TypeAlias
 
 import flint
 import sympy
@@ -27,9 +27,15 @@ class Field(sympy.Symbol):  # type: ignore[misc]
     word: Word
     plural: ClassVar[str] = "fields"
 
-    def __init_subclass__(cls, label_type: type) -> None:
+    def __init_subclass__(cls, label_type: type | None = None) -> None:
         super().__init_subclass__()
-        _kinds[label_type] = cls
+        if label_type is not None:
+            _kinds[label_type] = cls
+
+    @classmethod
+    def atom_of(cls, label: Label) -> Expr:
+        facts = {"real": True} if cls.conjugate_of(label) == label else {"complex": True}
+        return sympy.Symbol.__xnew__(cls, cls.name_of(label), **facts)
 
     @classmethod
     def owns(cls, label: Label) -> bool:
@@ -64,6 +70,10 @@ class Field(sympy.Symbol):  # type: ignore[misc]
     def _eval_conjugate(self) -> Expr:
         return field(self.conjugate_of(self.label))
 
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        kind = kind_of(self.label)  # the class of an odd loop is not public
+        return super().__reduce_ex__(protocol) if type(self) is kind else (kind, self.word)
+
     def __getnewargs_ex__(self) -> tuple[Word, dict[str, object]]:
         return self.word, {}
 
@@ -72,8 +82,12 @@ class Field(sympy.Symbol):  # type: ignore[misc]
 
     def sort_key(self, order: object = None) -> tuple[object, ...]:
         # After plain symbols, and by degree rather than by spelling.
-        key = (self.degree, self.word)
+        key = (self.degree, self.sorting_word)
         return (2, 0, "Symbol"), (2, key), sympy.S.One.sort_key(), sympy.S.One
+
+    @property
+    def sorting_word(self) -> Word:
+        return self.word
 
     @property
     def factors(self) -> Factors:
@@ -94,11 +108,12 @@ class Field(sympy.Symbol):  # type: ignore[misc]
     @property
     def identifier(self) -> str:
         """The name of its variable in a program, such as phi_2_1."""
-        return "_".join([type(self).__name__, *map(str, self.word)])
+        return "_".join([kind_of(self.label).__name__, *map(str, self.word)])
 
     def _sympyrepr(self, printer: object) -> str:
         # SymPy evaluates an srepr among its own names, where a bare phi is an unknown function.
-        return f"__import__('collective').{type(self).__name__}({', '.join(map(str, self.word))})"
+        name = kind_of(self.label).__name__
+        return f"__import__('collective').{name}({', '.join(map(repr, self.word))})"
 
     def _ccode(self, printer: object) -> str:
         return self.identifier
@@ -180,8 +195,7 @@ def field(label: Label) -> Expr:
         kind = kind_of(label)
         if not kind.degree_of(label):
             return N
-        facts = {"real": True} if kind.conjugate_of(label) == label else {"complex": True}
-        atom = sympy.Symbol.__xnew__(kind, kind.name_of(label), **facts)
+        atom = kind.atom_of(label)
         atom.label = label
         _fields[label] = atom
     return _fields[label]

@@ -1,11 +1,18 @@
 """Loops, the fields of matrix models. A label has one character for each matrix of the word."""
 
+import math
 import re
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from itertools import groupby
+from typing import Any
 
+import sympy
+from sympy.utilities.iterables import multiset_permutations
+
+from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, Field, field
+from collective.algebra.signs import FERMION, crossing_sign, fermions_in, in_order, is_odd
 from collective.algebra.words import Word
 from collective.support.arguments import integer, is_list
 from collective.support.limits import require_at_most
@@ -14,15 +21,34 @@ Loop = str
 
 MAX_MATRICES = 1000
 MAX_LOOP_LENGTH = 10_000
+MAX_NECKLACE_WORDS = 3 * 10**6
 # From the character of a matrix X to those of P_X, A_X and A_X†.
 MOMENTUM, LOWERING, RAISING = MAX_MATRICES, 2 * MAX_MATRICES, 6 * MAX_MATRICES
 LETTERS = "XYZW"
-_LETTER = re.compile(r"\s*(?:X_?([1-9][0-9]{0,8})|([XYZW]))(?:(?:\^|\*\*)([0-9]{1,9}))?\s*[*.]?")
+_LETTER = re.compile(
+    r"\s*(?:(X|psi|ψ)_?([1-9][0-9]{0,8})|([XYZW]|psi|ψ))(?:(?:\^|\*\*)([0-9]{1,9}))?\s*[*.]?"
+)
 
 
 def letter(number: int) -> str:
     require_at_most(number, MAX_MATRICES, "the model", "matrices")
     return chr(ord("0") + number)
+
+
+def fermion(number: int) -> str:
+    return chr(ord(letter(number)) + FERMION)
+
+
+def alphabet(d: int, fermions: int = 0) -> str:
+    """The letters in the order of a multidegree."""
+    return "".join([*map(letter, range(1, d + 1)), *map(fermion, range(1, fermions + 1))])
+
+
+def letters_needed(words: Iterable[str]) -> tuple[int, int]:
+    """The least numbers of bosonic and of fermionic matrices."""
+    numbers = numbers_of("".join(set("".join(words))))
+    bosons = max((n for n in numbers if n < FERMION), default=0)
+    return bosons, max((n - FERMION for n in numbers if n > FERMION), default=0)
 
 
 def numbers_of(word: str) -> Word:
@@ -36,13 +62,44 @@ def closed(word: str) -> Loop:
     return min((twice[i : i + len(word)] for i, c in enumerate(word) if c == least), default="")
 
 
+@lru_cache(maxsize=2**18)
+def signed_loop(word: str) -> tuple[int, Loop]:
+    """tr(word) = sign·tr(least rotation). The sign is 0 for a loop that is minus itself."""
+    loop = closed(word)
+    if not fermions_in(word):
+        return 1, loop
+    cuts = (i for i in range(len(word)) if word[i:] + word[:i] == loop)
+    signs = {crossing_sign(word[:i], word[i:]) for i in cuts}
+    return sum(signs), loop
+
+
+def letters_in(multidegree: Word, letters: str) -> str:
+    return "".join(character * n for character, n in zip(letters, multidegree, strict=True))
+
+
+def necklaces(multidegree: Word, letters: str) -> list[Loop]:
+    """All loops of a multidegree that are not zero, with the fewest changes of matrix first."""
+    count = math.factorial(sum(multidegree)) // math.prod(map(math.factorial, multidegree))
+    require_at_most(count, MAX_NECKLACE_WORDS, f"the list of loops of {multidegree}", "words")
+    first, *others = list(letters_in(multidegree, letters))
+    loops = {closed(first + "".join(rest)) for rest in multiset_permutations(others)}
+    alive = (loop for loop in loops if not fermions_in(loop) or signed_loop(loop)[0])
+    return sorted(alive, key=lambda loop: (len(list(groupby(loop))), loop))
+
+
+def trace_of(word: str) -> Expr:
+    sign, loop = signed_loop(word)
+    return field(loop) if sign == 1 else sign * field(loop)
+
+
 def reverse(loop: Loop) -> Loop:
     return closed(loop[::-1])
 
 
 @cache
 def _daggers() -> dict[int, int]:
-    pairs = [(ord("0") + n + LOWERING, ord("0") + n + RAISING) for n in range(1, MAX_MATRICES + 1)]
+    codes = map(ord, alphabet(MAX_MATRICES, MAX_MATRICES))
+    pairs = [(code + LOWERING, code + RAISING) for code in codes]
     return dict(pairs) | {raising: lowering for lowering, raising in pairs}
 
 
@@ -51,20 +108,32 @@ def daggered(word: str) -> str:
     return word.translate(_daggers())
 
 
+def _named_letter(name: str, number: str) -> str:
+    if name not in LETTERS:
+        return fermion(int(number or 1))
+    return letter(int(number) if number else LETTERS.index(name) + 1)
+
+
+def _listed_letter(entry: object) -> str:
+    if isinstance(entry, str) and (found := re.fullmatch("psi([1-9][0-9]{0,8})", entry)):
+        return fermion(int(found[1]))
+    return letter(integer(entry, "the number of a matrix", 1))
+
+
 def as_matrix_word(value: object) -> str:
     """From text such as "XXY" or "X^2 Y", from matrix numbers, or from a loop."""
     if isinstance(value, tr):
         return str(value.label)
     if not isinstance(value, str):
         given = value if is_list(value) else [value]
-        powers = [(integer(number, "the number of a matrix", 1), 1) for number in given]
+        powers = [(_listed_letter(entry), 1) for entry in given]
     elif _LETTER.sub("", value).strip():
         raise ValueError(f"a word is made of X, Y, Z, W, X5, X6, …, not {value[:40]!r}")
     else:
         found = _LETTER.findall(value)
-        powers = [(int(n) if n else LETTERS.index(name) + 1, int(p or 1)) for n, name, p in found]
+        powers = [(_named_letter(stem or name, n), int(p or 1)) for stem, n, name, p in found]
     require_at_most(sum(power for _, power in powers), MAX_LOOP_LENGTH, "the word", "matrices")
-    return "".join(letter(number) * power for number, power in powers)
+    return "".join(character * power for character, power in powers)
 
 
 def spelled_word(name: str) -> str | None:
@@ -74,29 +143,41 @@ def spelled_word(name: str) -> str | None:
     return None
 
 
-def _powers(loop: Loop, index: str) -> list[tuple[str, int]]:
-    return [
-        (LETTERS[n - 1] if n <= len(LETTERS) else "X" + index % n, len(list(run)))
-        for n, run in groupby(numbers_of(loop))
-    ]
+def _powers(loop: Loop, index: str, psi: str = "psi") -> list[tuple[str, int]]:
+    def name(n: int) -> str:
+        if n > FERMION:
+            return psi + index % (n - FERMION)
+        return LETTERS[n - 1] if n <= len(LETTERS) else "X" + index % n
+
+    return [(name(n), len(list(run))) for n, run in groupby(numbers_of(loop))]
 
 
 class tr(Field, label_type=str):
     """The trace of a word in Hermitian matrices X, Y, Z, W, X5, …, as a SymPy atom.
 
     It is the same for all rotations of the word. Its conjugate is the reversed word's, and the
-    empty word gives `N`.
+    empty word gives `N`. The letters psi1, psi2, … are fermionic matrices. They anticommute, in a
+    rotation too, and so do the loops that hold an odd number of them.
 
     >>> import collective as cf
     >>> cf.tr("XYX"), cf.tr(2, 1, 1).word, cf.tr("XYZ").conjugate()
     (tr(X^2 Y), (1, 1, 2), tr(X Z Y))
+    >>> cf.tr("psi2 psi1"), cf.tr("psi1 psi1"), cf.tr("psi2") * cf.tr("psi1")
+    (-tr(psi1 psi2), 0, -tr(psi1)*tr(psi2))
     """
 
     __slots__ = ()
     plural = "loops"
 
     def __new__(cls, *word: object) -> Expr:
-        return field(closed("".join(map(as_matrix_word, word))))
+        return trace_of("".join(map(as_matrix_word, word)))
+
+    @classmethod
+    def atom_of(cls, label: Loop) -> Expr:
+        if not fermions_in(label):
+            return super().atom_of(label)
+        kind = _OddLoop if is_odd(label) else cls
+        return sympy.Symbol.__xnew__(kind, cls.name_of(label), commutative=not is_odd(label))
 
     @staticmethod
     def name_of(label: Loop) -> str:
@@ -113,8 +194,7 @@ class tr(Field, label_type=str):
 
     @staticmethod
     def dimension(labels: Iterable[Loop], d: int | None) -> int | None:
-        highest = max(labels, key=max)
-        [needed] = numbers_of(max(highest))
+        needed, highest = max((letters_needed([label])[0], label) for label in labels)
         if d is not None and needed > d:
             raise ValueError(f"{field(highest)} needs {needed} matrices, but d = {d}")
         return d or needed
@@ -127,12 +207,23 @@ class tr(Field, label_type=str):
     def conjugate_of(label: Loop) -> Loop:
         return reverse(daggered(label))
 
+    def _eval_conjugate(self) -> Expr:
+        return None if fermions_in(self.label) else super()._eval_conjugate()
+
     @property
-    def word(self) -> Word:  # type: ignore[override]
+    def word(self) -> tuple[Any, ...]:  # type: ignore[override]
+        return tuple(n if n < FERMION else f"psi{n - FERMION}" for n in self.sorting_word)
+
+    @property
+    def sorting_word(self) -> Word:
         return numbers_of(self.label)
 
+    @property
+    def multidegree(self) -> Word:
+        return tuple(map(self.label.count, alphabet(*letters_needed([self.label]))))
+
     def _latex(self, printer: object) -> str:
-        factors = (x + f"^{{{n}}}" * (n > 1) for x, n in _powers(self.label, "_{%d}"))
+        factors = (x + f"^{{{n}}}" * (n > 1) for x, n in _powers(self.label, "_{%d}", r"\psi"))
         return rf"\mathrm{{tr}}({' '.join(factors)})"
 
     def _mcode(self, printer: object) -> str:
@@ -141,3 +232,32 @@ class tr(Field, label_type=str):
             for x, n in _powers(self.label, "%d")
         )
         return f"Tr[{'.'.join(factors)}]"
+
+
+class _OddLoop(tr):
+    __slots__ = ()
+
+
+def _without_squares(power: Expr) -> Expr:
+    is_zero = power.is_Pow and power.exp.is_Integer and power.exp > 1
+    return sympy.S.Zero if is_zero else power
+
+
+def _with_odd_loops_sorted(product: Expr) -> Expr:
+    """SymPy keeps them in the order given, behind all that commutes."""
+    odd = [factor for factor in sympy.Mul.make_args(product) if not factor.is_commutative]
+    if not all(isinstance(factor, _OddLoop) for factor in odd):
+        return product
+    labels: Factors = tuple(factor.label for factor in odd)
+    sign, ordered = in_order(labels)
+    if sign and ordered == labels:
+        return product
+    return (
+        sympy.Mul(sign, *product.args[: -len(odd)], *map(field, ordered)) if sign else sympy.S.Zero
+    )
+
+
+sympy.Basic._constructor_postprocessor_mapping[_OddLoop] = {
+    "Mul": [_with_odd_loops_sorted],
+    "Pow": [_without_squares],
+}

@@ -1,5 +1,6 @@
 """A light product of fields, for lists that run to millions."""
 
+import math
 from abc import ABC
 from typing import Any
 
@@ -73,7 +74,8 @@ class Monomial(ActsAsExpression, ABC):
 
     def __repr__(self) -> str:
         powers = [(field(label), count) for label, count in runs(self.factors)]
-        powers.sort(key=lambda power: (power[0].degree, power[0].label))
+        # Odd loops keep their order, which carries a sign.
+        powers.sort(key=lambda power: power[0].degree if power[0].is_commutative else math.inf)
         return "*".join(atom.name + (f"**{n}" if n > 1 else "") for atom, n in powers) or "1"
 
     def _repr_latex_(self) -> str:

@@ -2,7 +2,7 @@
 
 A trace is its word between round brackets, and a normal-ordered product of traces stands between
 NORMAL and END. The letters of a matrix's momentum and ladder operators lie at fixed distances from
-its own.
+its own. The operator ψ of a fermionic matrix counts as its A.
 """
 
 import re
@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from collective.algebra.loops import LOWERING, MAX_MATRICES, MOMENTUM, RAISING, daggered, tr
 from collective.algebra.polynomial import Coefficient
+from collective.algebra.signs import FERMION, is_odd
 
 Written: TypeAlias = dict[str, Coefficient]
 
@@ -29,7 +30,7 @@ def matrix_of(character: str) -> int:
 
 def role_of(character: str) -> int:
     """0 for the matrix itself; or MOMENTUM, LOWERING or RAISING."""
-    return ord(character) - ord("0") - matrix_of(character)
+    return (ord(character) - ord("0") - matrix_of(character)) % FERMION
 
 
 def letters_of(term: str) -> str:
@@ -45,6 +46,7 @@ _SPELLINGS = {
     "latex": {0: "%s", MOMENTUM: "P_{%s}", LOWERING: "A_{%s}", RAISING: r"A_{%s}^\dagger"},
     "mathematica": {0: "%s", MOMENTUM: "P[%s]", LOWERING: "A[%s]", RAISING: "SuperDagger[A[%s]]"},
 }
+_ADJOINTS = {"text": "%s†", "latex": r"%s^\dagger", "mathematica": "SuperDagger[%s]"}
 _BRACKET_SPELLINGS = {
     "text": ["tr(", ")", "normal(", ")"],
     "latex": [r"\mathrm{tr}(", ")", r"\mathrm{normal}(", ")"],
@@ -62,6 +64,9 @@ def term_text(term: str, format: str) -> str:
         name = tr.name_of(moved(character, -role_of(character)))[3:-1]
         name = re.sub(r"(\d+)", r"_{\1}", name) if format == "latex" else name
         letter = _SPELLINGS[format][role_of(character)] % name
+        if is_odd(character):
+            psi = "\\" * (format == "latex") + name
+            letter = _ADJOINTS[format] % psi if role_of(character) == RAISING else psi
         is_power = count > 1 and format != "mathematica" and role_of(character) != RAISING
         power = f"^{{{count}}}" if format == "latex" else f"^{count}"
         pieces += [letter + power] if is_power else [letter] * count

@@ -12,6 +12,7 @@ from collective.algebra.canonical import multiple, split_terms, sum_of
 from collective.algebra.constants import is_plain_sum, is_zero, rounded
 from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, N, kind_of
+from collective.algebra.signs import has_odd, sorting_sign
 from collective.support.display import brief
 from collective.support.limits import require_at_most
 
@@ -98,7 +99,10 @@ def combine(*scaled: tuple[Coefficient, Polynomial]) -> Polynomial:
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
-    return collect((merged(u, v), times(a, b)) for u, a in left.items() for v, b in right.items())
+    terms = ((u, v, times(a, b)) for u, a in left.items() for v, b in right.items())
+    if has_odd(left) and has_odd(right):
+        terms = ((u, v, times(sign, c)) for u, v, c in terms if (sign := sorting_sign(u + v)))
+    return collect((merged(u, v), c) for u, v, c in terms)
 
 
 def linear_map(

@@ -11,13 +11,13 @@ from collective.cli.options import Commands, Options
 from collective.cli.output import Report, print_json
 from collective.dynamics.eigenstates import check_eigenstate
 from collective.dynamics.relations import vanishes
-from collective.models.table import model_for
+from collective.models.table import fermions_of, model_for
 from collective.notation import textfiles
 from collective.notation.export import export
 from collective.notation.lexicon import SIGMA
 from collective.notation.reading import labels_of
 from collective.notation.spellings import looks_like_field
-from collective.support.arguments import dimensions, particles
+from collective.support.arguments import particles
 from collective.support.display import brief
 
 
@@ -37,7 +37,7 @@ def _text(options: Options) -> tuple[str, str]:
     if source == "-" or os.path.exists(source):
         return source, textfiles.read_text(source, options.encoding)
     # A mistyped file name must not pass for a constant, which would be an eigenstate.
-    is_other = re.search(r"\).*_\{?I|^[^a-zA-Z]+$|[tT][rR]\W.*[XYZW]", source)
+    is_other = re.search(r"\).*_\{?I|^[^a-zA-Z]+$|[tT][rR]\W.*([XYZW]|psi|ψ)", source)
     if not (looks_like_field(source) or SIGMA.search(source) or is_other):
         raise ValueError(f"{source!r} is neither a file nor an expression in the fields")
     return "the argument (no file has that name)", source
@@ -54,12 +54,12 @@ def _describe(result: Report, N: int | None) -> str:
 
 def run(options: Options) -> int:
     N = None if options.N is None else particles(options.N)
-    d = None if options.d is None else dimensions(options.d)
+    d = None if options.d is None else model_for(options.model).read_dimension(options.d)
     name, text = _text(options)
     read = []
     for entry in inputs.read_entries(name, text, ("relations", "expressions")):
         with textfiles.at_line(name, entry.line):
-            read.append((entry.line, entry.expression()))
+            read.append((entry.line, entry.expression(fermions_of(options.model))))
     if not read:
         raise ValueError(f"{name} holds no expression")
     # All share the model and, where they agree on one, the dimension.

@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from collective.cli import analyze, check, fock, large_n, paper, reduce, series, spectrum, verify
 from collective.cli.messages import explained, warnings_as_lines
+from collective.cli.options import settle_model
 from collective.cli.supervisor import NO_VERDICT, interrupted, supervised
 from collective.support.version import __version__
 
@@ -44,6 +45,7 @@ def _run(argv: Sequence[str]) -> int:
     ]
     options = _parser().parse_args(words)
     try:
+        settle_model(options)
         with warnings_as_lines():
             status: int = options.run(options)
         sys.stdout.flush()

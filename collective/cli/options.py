@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from collective.models.table import MODELS
+from collective.models.table import MODELS, Matrices
 from collective.notation.export import FORMATS
 from collective.support.arguments import integer
 from collective.support.parallel import Workers
@@ -55,6 +55,14 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model", help=f"one of {names} (default: bosons, or that of the fields in the input)"
     )
+    parser.add_argument(
+        "--fermions", type=int, metavar="K", help="add K fermionic matrices to U(N) or SU(N)"
+    )
+
+
+def settle_model(options: Options) -> None:
+    if getattr(options, "fermions", None) is not None:
+        options.model = Matrices(options.model or "U(N)", options.fermions)
 
 
 def add_output(parser: argparse.ArgumentParser, formats: bool = False, csv: bool = False) -> None:

@@ -8,7 +8,8 @@ from collective.algebra.fields import Expr
 from collective.algebra.loops import tr
 from collective.cli import inputs
 from collective.cli.options import Options
-from collective.dynamics.ordered import Operator, operator
+from collective.dynamics.ordered import Operator
+from collective.dynamics.potentials import flattened
 from collective.models.particles.fock.forces import (
     Force,
     contact,
@@ -16,7 +17,6 @@ from collective.models.particles.fock.forces import (
     pair_potential,
 )
 from collective.models.table import model_for
-from collective.notation.ordered import is_operator_text
 from collective.notation.parsing import parse
 from collective.notation.reading import labels_of
 
@@ -48,7 +48,8 @@ def add_accuracy(parser: argparse.ArgumentParser) -> None:
 
 def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
     with inputs.in_flag("--potential"):
-        polynomial = (operator if is_operator_text(options.potential) else parse)(options.potential)
+        [term] = flattened(options.potential, options.model)
+        polynomial = term if isinstance(term, Operator) else parse(term)
     makers: dict[str, Callable[[str], Force]] = {
         "contact": lambda text: contact(text, effective=effective),
         "pair_potential": lambda text: pair_potential(text, effective=effective),

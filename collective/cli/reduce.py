@@ -4,7 +4,7 @@ from collective.cli import options as shared
 from collective.cli.options import Commands, Options
 from collective.cli.output import print_json
 from collective.invariants.ring import hironaka
-from collective.models.table import read
+from collective.models.table import fermions_of, read
 from collective.notation.export import export
 from collective.notation.parsing import parse
 from collective.support.arguments import particles
@@ -22,7 +22,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Options) -> int:
-    expr = parse(options.expression)
+    expr = parse(options.expression, fermions_of(options.model))
     model, _, inferred = read([expr], options.model, particles(options.N))
     ring = hironaka(options.N, inferred or 1 if options.d is None else options.d, model=model.name)
     if options.json:

@@ -6,10 +6,9 @@ from typing import SupportsIndex
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.dynamics.hamiltonian import excitation
-from collective.engine.contractions import Contracting
-from collective.models.table import Input, able, read
+from collective.engine.contractions import GaussianStates
+from collective.models.table import Input, able, model_for, read
 from collective.notation.reading import ExprLike
-from collective.support.arguments import dimensions
 from collective.support.display import Summarised, brief
 from collective.support.public import PicklesAsCall
 
@@ -64,7 +63,9 @@ def check_eigenstate(
     -3*phi(1)**2 + 3*phi(2)
     """
     count = optional_particles(N)
-    chosen, [polynomial], width = _read_state(P, model, count, None if d is None else dimensions(d))
+    chosen, [polynomial], width = _read_state(
+        P, model, count, None if d is None else model_for(model).read_dimension(d)
+    )
     if width is None:
         raise ValueError("a constant does not tell the dimension; give d")
     top = max(map(total_degree, polynomial))
@@ -86,4 +87,4 @@ def eigenstate(P: ExprLike, N: SupportsIndex | None = None, *, model: str | None
         raise ValueError(
             f"the polynomial must be homogeneous, but has degrees {min(degrees)} and {max(degrees)}"
         )
-    return to_expr(able(chosen, Contracting).laplacian().complete(polynomial, count))
+    return to_expr(able(chosen, GaussianStates).laplacian().complete(polynomial, count))

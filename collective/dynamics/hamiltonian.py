@@ -17,7 +17,7 @@ from collective.algebra.fields import (
 )
 from collective.algebra.polynomial import Polynomial, combine, times
 from collective.algebra.sizes import require_fields
-from collective.engine.contractions import Contracting
+from collective.engine.contractions import Contracting, GaussianStates
 from collective.engine.gaussian.laplacian import Contractions
 from collective.engine.model import Model
 from collective.models.table import able, model_for, named, read
@@ -39,7 +39,7 @@ def excitation(model: Model, polynomial: Polynomial, N: int | None, above: int =
     """(H − E0 − above) on PΨ0, as a polynomial: (degree − above − Δ/2)P."""
     counted = {f: times(total_degree(f) - above, c) for f, c in polynomial.items()}
     return combine(
-        (1, counted), (Fraction(-1, 2), able(model, Contracting).laplacian()(polynomial, N))
+        (1, counted), (Fraction(-1, 2), able(model, GaussianStates).laplacian()(polynomial, N))
     )
 
 

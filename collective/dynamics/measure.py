@@ -6,7 +6,7 @@ from typing import SupportsIndex
 import sympy
 
 from collective.algebra.fields import Expr, optional_particles
-from collective.engine.contractions import Contracting
+from collective.engine.contractions import GaussianStates
 from collective.models.table import able, read
 from collective.notation.reading import ExprLike, members
 from collective.support.limits import require_at_most
@@ -26,7 +26,7 @@ def inner_product(
     """
     count = optional_particles(N)
     chosen, states, _ = read([P, Q], model, count)
-    return able(chosen, Contracting).overlaps(states, count)(0, 1)
+    return able(chosen, GaussianStates).overlaps(states, count)(0, 1)
 
 
 def gram_matrix(
@@ -41,5 +41,5 @@ def gram_matrix(
     count, given = optional_particles(N), members(exprs)
     require_at_most(len(given), MAX_GRAM_SIDE, "the Gram matrix", "rows")
     chosen, states, _ = read(given, model, count)
-    overlap, places = able(chosen, Contracting).overlaps(states, count), range(len(states))
+    overlap, places = able(chosen, GaussianStates).overlaps(states, count), range(len(states))
     return sympy.Matrix([[overlap(i, j) for j in places] for i in tracked(places, "Gram matrix")])

@@ -5,13 +5,12 @@ from functools import cached_property
 from typing import Any, SupportsIndex
 
 from collective.algebra.factors import Factors
-from collective.algebra.loops import LOWERING, MOMENTUM, tr
+from collective.algebra.loops import LOWERING, MOMENTUM, letters_needed, tr
 from collective.algebra.ordered import (
     END,
     NORMAL,
     Written,
     letters_of,
-    matrix_of,
     moved,
     role_of,
     term_adjoint,
@@ -26,9 +25,11 @@ from collective.algebra.polynomial import (
     normal,
     times,
 )
+from collective.algebra.signs import is_odd
+from collective.algebra.substitution import WORDS
 from collective.engine.model import Model
 from collective.engine.momenta import Momenta
-from collective.models.table import able, model_for
+from collective.models.table import able, fermions_of, model_for
 from collective.notation.export import export
 from collective.notation.ordered import parse_ordered, real_conjugate
 from collective.notation.reading import ExprLike, read_polynomial
@@ -45,7 +46,7 @@ def _collected(terms: Iterable[tuple[str, Coefficient]]) -> Written:
     return {key[0]: totals[key] for key, _ in given if key in totals}
 
 
-def _in_normal_order(loops: Factors) -> str:
+def _in_normal_order(loops: Factors, c: Coefficient) -> tuple[str, Coefficient]:
     """As plain traces, if their letters can be arranged with every A† before every A."""
 
     def ranks(word: str) -> list[bool]:
@@ -56,7 +57,9 @@ def _in_normal_order(loops: Factors) -> str:
     ]
     words.sort(key=lambda word: (all(ranks(word)), any(ranks(word)), word))
     term, order = "".join(f"({word})" for word in words), ranks("".join(words))
-    return term if order == sorted(order) else NORMAL + term + END
+    return term if order == sorted(order) else NORMAL + term + END, times(
+        WORDS.product(words)[0], c
+    )
 
 
 class Operator:
@@ -84,11 +87,15 @@ class Operator:
     def __reduce__(self) -> Reduced:
         return call(Operator, self._terms, self.model)
 
+    def _like(self, other: "OperatorLike") -> "Operator":
+        """Text is read as it would be in this operator's model."""
+        return operator(other, model=self.model if isinstance(other, str) else None)
+
     def _combined(self, other: Any) -> tuple[Written, str | None]:
         """The other's terms, and the model of both."""
-        given = operator(other)
+        given = self._like(other)
         if len(models := {self.model, given.model} - {None}) > 1:
-            raise ValueError("operators of U(N) and of SU(N) cannot be combined")
+            raise ValueError(f"operators of {self.model} and of {given.model} cannot be combined")
         return given._terms, next(iter(models), None)
 
     def __add__(self, other: "OperatorLike") -> "Operator":
@@ -102,10 +109,10 @@ class Operator:
         return Operator(_collected(pairs), model)
 
     def __radd__(self, other: "OperatorLike") -> "Operator":
-        return operator(other) + self
+        return self._like(other) + self
 
     def __rmul__(self, other: "OperatorLike") -> "Operator":
-        return operator(other) * self
+        return self._like(other) * self
 
     def __neg__(self) -> "Operator":
         return self * -1
@@ -114,7 +121,7 @@ class Operator:
         return self
 
     def __sub__(self, other: "OperatorLike") -> "Operator":
-        return self + -operator(other)
+        return self + -self._like(other)
 
     def __rsub__(self, other: "OperatorLike") -> "Operator":
         return -self + other
@@ -147,7 +154,7 @@ class Operator:
 
     def commutator(self, other: "OperatorLike") -> "Operator":
         """self·other − other·self, as it stands; `normal_ordered` simplifies it."""
-        return self * other - operator(other) * self
+        return self * other - self._like(other) * self
 
     def normal_ordered(self, model: str | None = None) -> "Operator":
         """The same operator with every A† to the left of every A, by Wick's theorem.
@@ -161,16 +168,21 @@ class Operator:
         chosen = self._own_model if model is None else model_for(model)
         ladders = able(chosen, Momenta).in_ladders(self._symbol(chosen), None)
         ordered = sorted(ladders, key=lambda loops: (-len("".join(loops)), loops))
-        return Operator({_in_normal_order(f): ladders[f] for f in ordered}, chosen.name)
+        return Operator(dict(_in_normal_order(f, ladders[f]) for f in ordered), chosen.name)
 
     @cached_property
     def _own_model(self) -> Model:
-        return model_for(self.model, ["1"])
+        return model_for(self.model, ["1", *self._letters])
+
+    @property
+    def _letters(self) -> set[str]:
+        """The matrices that it is made of."""
+        return {moved(x, -role_of(x)) for x in letters_of("".join(self._terms))}
 
     @property
     def _d(self) -> int:
-        """The least number of matrices."""
-        return max(map(matrix_of, letters_of("".join(self._terms))), default=1)
+        """The least number of bosonic matrices."""
+        return letters_needed(self._letters)[0]
 
     def _symbol(self, model: Model) -> Polynomial:
         """Weyl's, with N as a symbol."""
@@ -178,6 +190,7 @@ class Operator:
             momenta = able(model, Momenta)
             if self.model not in (None, model.name):
                 raise ValueError(f"the operator belongs to {self.model}, and not to {model.name}")
+            model_for(model.name, self._letters)
             self._symbols[model.name] = momenta.weyl_symbol(self._terms)
         return self._symbols[model.name]
 
@@ -217,7 +230,8 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
 
     Inside a trace, P_X is the momentum of X, A_X = (X + iP_X)/√2 lowers it, and A_X† raises it.
     The dagger is also written ^\dagger or dag(A_X). The order as written is that of the operators,
-    so these traces are not cyclic. normal(...) puts whole traces into normal order.
+    so these traces are not cyclic. normal(...) puts whole traces into normal order. Under a
+    `model` with fermions, psi1 lowers and psi1† raises, and {ψ_ij, ψ†_kl} = δ_il δ_jk for U(N).
 
     >>> import collective as cf
     >>> cf.operator("tr(X P_X) - tr(P_X X)", model="SU(N)").normal_ordered()
@@ -230,19 +244,23 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
     if isinstance(text, Operator):
         return text if chosen is None else own + text
     if isinstance(text, str):
-        return Operator(parse_ordered(text), own.model)
+        return Operator(parse_ordered(text, fermions_of(model)), own.model)
     polynomial, labels = read_polynomial(text)
     if not all(map(tr.owns, labels)):
         raise ValueError("an operator is made of the traces of matrices")
-    return Operator({"".join(f"({x})" for x in f): c for f, c in polynomial.items()}, own.model)
+    terms = {"".join(f"({x})" for x in f): c for f, c in polynomial.items()}
+    lowered = {ord(x): moved(x, LOWERING) for x in "".join(labels) if is_odd(x)}
+    return Operator({term.translate(lowered): c for term, c in terms.items()}, own.model)
 
 
 def classical_parts(symbol: Polynomial) -> tuple[Polynomial, Polynomial]:
     """The symbol at P = 0; and at X = 0, with X written for P."""
-    roles = {factors: {*map(role_of, "".join(factors))} for factors in symbol}
+    bosonic = {f: [x for x in "".join(f) if not is_odd(x)] for f in symbol}
+    roles = {factors: {*map(role_of, letters)} for factors, letters in bosonic.items()}
+    as_x = {ord(x): moved(x, -role_of(x)) for letters in bosonic.values() for x in letters}
     at_rest = {factors: c for factors, c in symbol.items() if roles[factors] <= {0}}
     at_origin = {
-        tuple(moved(loop, -MOMENTUM) for loop in factors): c
+        tuple(loop.translate(as_x) for loop in factors): c
         for factors, c in symbol.items()
         if roles[factors] <= {MOMENTUM}
     }

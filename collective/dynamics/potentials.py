@@ -6,20 +6,32 @@ from typing import Any, TypeAlias
 import sympy
 
 from collective.algebra.fields import Expr
+from collective.algebra.monomial import Monomial
+from collective.algebra.signs import fermions_in
 from collective.dynamics.ordered import Operator, operator
 from collective.engine.forces import Interaction, scaled_term
+from collective.models.table import fermions_of
 from collective.notation.ordered import is_operator_text
-from collective.notation.reading import ExprLike, is_infinity, real_number
+from collective.notation.reading import ExprLike, is_infinity, labels_of, real_number
 
 Potential: TypeAlias = ExprLike | Interaction | Operator | Sequence["Potential"]
 
 
-def flattened(potential: Potential) -> Iterator[Any]:
+def _holds_fermions(term: object) -> bool:
+    expr = (
+        term.as_expr() if isinstance(term, Monomial) and not isinstance(term, sympy.Expr) else term
+    )
+    return isinstance(expr, sympy.Expr) and any(map(fermions_in, labels_of(expr)))
+
+
+def flattened(potential: Potential, model: str | None = None) -> Iterator[Any]:
     """Its polynomials, forces and matrices, as the user gave them, and its operators."""
     if isinstance(potential, list | tuple):
         for term in potential:
-            yield from flattened(term)
-    elif isinstance(potential, str) and is_operator_text(potential):
+            yield from flattened(term, model)
+    elif isinstance(potential, str) and is_operator_text(potential, fermions_of(model)):
+        yield operator(potential, model=model if fermions_of(model) else None)
+    elif _holds_fermions(potential):
         yield operator(potential)
     else:
         yield potential
@@ -29,10 +41,10 @@ def read_coupling(value: object) -> Expr:
     return sympy.oo if is_infinity(value) else real_number(value, "a coupling")
 
 
-def scaled(potential: Potential, coupling: Expr) -> list[Potential]:
+def scaled(potential: Potential, coupling: Expr, model: str) -> list[Potential]:
     """coupling·potential, term by term."""
     terms: list[Potential] = []
-    for term in flattened(potential):
+    for term in flattened(potential, model):
         if coupling == sympy.oo and not isinstance(term, Interaction):
             raise ValueError("only a contact force can have an infinite coupling")
         terms.append(term * coupling if isinstance(term, Operator) else scaled_term(term, coupling))

@@ -40,7 +40,9 @@ class Symmetry(NamedTuple):
     """What some operators respect."""
 
     is_circular: bool  # whether they conserve more in the circular modes of the first two letters
-    moves: tuple[tuple[bool, bool], ...]  # whether each reverses fields, and exchanges the two
+    moves: tuple[
+        tuple[int, bool], ...
+    ]  # how each reverses fields, and whether it exchanges the two
 
 
 NO_SYMMETRY = Symmetry(False, ())

@@ -11,14 +11,21 @@ from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.gaussian.moments import Moments
 
 
-class Contracting(Ability):
-    what = "collective Hamiltonian"
+class GaussianStates(Ability):
+    what = "completions or inner products"
 
     @abstractmethod
     def laplacian(self) -> Laplacian: ...
 
+    @abstractmethod
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         """The function from i and j to ⟨states[i]|states[j]⟩."""
+
+
+class Contracting(GaussianStates):
+    what = "collective Hamiltonian"
+
+    def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         moments, bras = Moments(self.laplacian(), N), [adjoint(s) for s in states]
         return lambda i, j: moments.mean(multiply(bras[i], states[j]))
 

@@ -21,6 +21,14 @@ class RefinedSeries(NamedTuple):
     denominator: dict[Word, int]
 
 
+class Index(Ability):
+    what = "index"
+
+    @abstractmethod
+    def index(self, N: int, weights: Word, max_weight: int) -> list[int]:
+        """Σ (−1)^F over the states of each weight."""
+
+
 class Counting(Ability):
     what = "Molien series"
 

@@ -8,9 +8,13 @@ import sympy
 from collective.algebra.factors import Label
 from collective.algebra.fields import Expr, Field, particle_symbol
 from collective.algebra.polynomial import Polynomial, adjoint, as_sympy, combine
+from collective.algebra.signs import fermions_in
+from collective.algebra.words import Word, as_word
+from collective.engine.ability import Ability
 from collective.engine.basis import Basis, Cut
 from collective.engine.counting import Counting
 from collective.engine.ensemble import Ensemble
+from collective.support.arguments import dimensions
 from collective.support.resources import Resources
 
 
@@ -21,6 +25,34 @@ class Model(Counting, Ensemble):
     title: str  # a format for N and d
     kind: type[Field]
     basis_type: ClassVar[type[Basis]]  # its abilities are the model's
+    fermions = 0  # fermionic matrices, which come on top of the d directions
+
+    def read_dimension(self, d: object) -> int:
+        return dimensions(d, least=0 if self.fermions else 1)
+
+    def read_word(self, numbers: object, d: int, name: str) -> Word:
+        """A number for each letter."""
+        if not self.fermions:
+            return as_word(numbers, d, name)
+        if len(word := as_word(numbers, name=name)) != d + self.fermions:
+            raise ValueError(
+                f"{name} needs a number for each of {d} bosonic and {self.fermions} fermionic "
+                f"matrices, but {word} has {len(word)}"
+            )
+        return word
+
+    def bosons_in(self, multidegree: Word) -> int:
+        """The d of a multidegree."""
+        if len(multidegree) < self.fermions:
+            raise ValueError(
+                f"the multidegree {multidegree} needs a number for each bosonic matrix, and then "
+                f"for each of {self.fermions} fermionic ones"
+            )
+        return len(multidegree) - self.fermions
+
+    def reason_against(self, ability: type[Ability]) -> str:
+        """Why it cannot have an ability, where that is not just work left undone."""
+        return ""
 
     @abstractmethod
     def oscillators(self, N: int | Expr) -> int | Expr:
@@ -52,10 +84,15 @@ class Model(Counting, Ensemble):
     @abstractmethod
     def vanishes(self, polynomial: Polynomial, N: int) -> bool: ...
 
+    def adjoint(self, operator: Polynomial) -> Polynomial:
+        return adjoint(operator)
+
     def require_hermitian(self, potential: Polynomial, N: int) -> None:
         """Symbols are taken for real couplings."""
         symbols = set().union(*(as_sympy(c).free_symbols for c in potential.values()))
         couplings = {s: sympy.Dummy(s.name, positive=True) for s in symbols if s.is_real is None}
         real = {factors: as_sympy(c).xreplace(couplings) for factors, c in potential.items()}
-        if not self.vanishes(combine((1, real), (-1, adjoint(real))), N):
+        if self.fermions and any(sum(map(fermions_in, f)) % 2 for f in potential):
+            raise ValueError("each term of a Hamiltonian needs an even number of fermionic letters")
+        if not self.vanishes(combine((1, real), (-1, self.adjoint(real))), N):
             raise ValueError("the potential is not Hermitian: it differs from its own conjugate")

@@ -80,7 +80,8 @@ class Evolution(Observables):
         )
         # A packet may reach the top and come back between two of the times.
         checks = min(
-            _MAX_CHECKS, int(2 * (ends[1] - ends[0]) * self._operators.float_frequencies.max())
+            _MAX_CHECKS,
+            int(2 * (ends[1] - ends[0]) * float(max(self._operators.letter_frequencies))),
         )
         stops = np.unique([*wanted.ravel(), *np.linspace(*ends, checks)])
         rows, top = np.empty((*wanted.shape, len(unit)), dtype=complex), self._top_levels()

@@ -26,7 +26,7 @@ from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouche
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, read_expr
-from collective.support.arguments import dimensions, integer, particles, precision
+from collective.support.arguments import integer, particles, precision
 from collective.support.display import Listing, Summarised, Table, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
 from collective.support.parallel import Workers
@@ -66,10 +66,9 @@ class FockSpace(Evolution, Summarised):
         intrinsic: bool = False,
         executor: Workers = None,
     ) -> None:
-        self.N, self.d = particles(N), dimensions(d)
-        chosen, self._resources = model_for(model), Resources.of(memory_limit, executor)
-        ground = chosen.ground_level(self.N, self.d)
-        cut = read_cut(self.d, ground, max_level, multidegree, parity, angular_momentum)
+        self.N, chosen = particles(N), model_for(model)
+        self.d, self._resources = chosen.read_dimension(d), Resources.of(memory_limit, executor)
+        cut = read_cut(chosen, self.N, self.d, max_level, multidegree, parity, angular_momentum)
         cut = cut._replace(is_intrinsic=bool(intrinsic))
         if cut.is_intrinsic:
             require(chosen, Sectors)
@@ -79,12 +78,10 @@ class FockSpace(Evolution, Summarised):
         self._operators = Operators(
             chosen, self.N, self.d, frequencies, self._basis, cut.is_intrinsic
         )
-        is_round = len(set(frequencies)) == 1
+        shown = frequencies if len(set(frequencies)) > 1 else next(iter(frequencies), 1)
         options: dict[str, Any] = {
             "model": None if chosen is model_for(None) else chosen.name,
-            "frequency": (None if frequencies[0] == 1 else frequencies[0])
-            if is_round
-            else frequencies,
+            "frequency": None if shown == 1 else shown,
             "multidegree": cut.multidegree,
             "parity": cut.parity,
             "angular_momentum": cut.angular_momentum,
@@ -126,7 +123,7 @@ class FockSpace(Evolution, Summarised):
         """
         counts, free = self._basis.counts(), self._basis.free_counts()
         columns: dict[str, list[object]] = {"level": list(counts)}
-        if len(frequencies := set(self._operators.frequencies)) == 1:
+        if len(frequencies := set(self._operators.letter_frequencies)) == 1:
             ground, unit = self._operators.model.ground_energy(self.N, self.d), frequencies.pop()
             columns["energy"] = [unit * (ground + level) for level in counts]
         columns["states"] = list(counts.values())
@@ -351,7 +348,7 @@ class FockSpace(Evolution, Summarised):
             free, bare = operators.hamiltonian(base), operators.hamiltonian(slope, with_trap=False)
             solved = lowest_of_each(free, bare, values, wanted, resources)
         else:
-            terms = (operators.terms([fixed, scaled(potential, g)]) for g in values)
+            terms = (operators.terms([fixed, scaled(potential, g, self.model)]) for g in values)
             solved = (operators.lowest(own, wanted, resources) for own in terms)
         rows = []
         for g, levels in zip(tracked(values, "couplings"), solved, strict=True):

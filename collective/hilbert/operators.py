@@ -53,9 +53,14 @@ class Operators:
     def able(self, ability: type[Wanted]) -> Wanted:
         return able(self.model, ability, self.basis)
 
+    @property
+    def letter_frequencies(self) -> list[Expr]:
+        """A fermionic quantum has the energy 1."""
+        return [*self.frequencies, *[sympy.S.One] * self.model.fermions]
+
     def rescaled(self, polynomial: Polynomial, power: int = -1) -> Polynomial:
         """With x in oscillator units, x√ω; or with `power` 1, back."""
-        if set(self.frequencies) == {1}:
+        if set(self.frequencies) <= {1}:
             return polynomial
 
         def scale(factors: Factors) -> Expr:
@@ -86,7 +91,7 @@ class Operators:
         from scipy.sparse import csr_array
 
         found, polynomials = Terms({}, [], []), []
-        for term in flattened(operator):
+        for term in flattened(operator, self.model.name):
             if isinstance(term, Interaction):
                 found.forces.append(term.at_size(self.N))
             elif isinstance(term, ordered.Operator):
@@ -143,10 +148,11 @@ class Operators:
         """The trap's energy of each state."""
         zero_point = sympy.Rational(self.model.oscillators(self.N), 2)
         quanta = self.basis.quanta()
-        if len(set(self.frequencies)) == 1:
-            pairs = [(self.frequencies[0], quanta.sum(axis=1), self.d * zero_point)]
+        if len(set(frequencies := self.letter_frequencies)) == 1:
+            pairs = [(frequencies[0], quanta.sum(axis=1), self.d * zero_point)]
         else:
-            pairs = [(w, n, zero_point) for w, n in zip(self.frequencies, quanta.T, strict=True)]
+            offsets = [zero_point] * self.d + [0] * self.model.fermions
+            pairs = [*zip(frequencies, quanta.T, offsets, strict=True)]
         total: Values = np.zeros(len(quanta), dtype=numbers.dtype)
         for frequency, counts, offset in pairs:
             values, places = np.unique(counts, return_inverse=True)

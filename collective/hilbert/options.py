@@ -5,8 +5,9 @@ from typing import Any, SupportsIndex, TypeAlias
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
-from collective.algebra.words import WordLike, as_word
+from collective.algebra.words import WordLike
 from collective.engine.basis import Cut
+from collective.engine.model import Model
 from collective.notation.reading import ExprLike, real_number
 from collective.support.arguments import integer, is_list
 
@@ -16,8 +17,9 @@ _PARITIES = {1: 1, -1: -1, "even": 1, "odd": -1, "+": 1, "-": -1, None: None}
 
 
 def read_cut(
+    model: Model,
+    N: int,
     d: int,
-    ground: int,
     max_level: SupportsIndex | None,
     multidegree: WordLike | None,
     parity: Any,
@@ -33,7 +35,7 @@ def read_cut(
         if max_level is None:
             raise ValueError("give max_level or multidegree")
         return Cut(integer(max_level, "max_level"), None, parity, angular_momentum)
-    sector = as_word(multidegree, d, "the multidegree")
+    sector, ground = model.read_word(multidegree, d, "the multidegree"), model.ground_level(N, d)
     if angular_momentum is not None:
         raise ValueError("a multidegree has no definite angular_momentum; give one of the two")
     if sum(sector) < ground:
@@ -52,4 +54,4 @@ def read_frequencies(frequency: Frequency, d: int, cut: Cut) -> tuple[Expr, ...]
         raise ValueError(f"frequency must be positive, not {frequency}")
     if cut.angular_momentum is not None and len(set(numbers[:2])) > 1:
         raise ValueError("angular_momentum needs the same frequency on the first two axes")
-    return tuple(numbers * (d // len(numbers)))
+    return tuple(numbers * (d // max(1, len(numbers))))

@@ -8,10 +8,10 @@ import sympy
 
 from collective.algebra.fields import Expr
 from collective.algebra.sizes import MAX_FACTORS
-from collective.algebra.words import Word, WordLike, as_word
-from collective.engine.counting import RefinedSeries, Series
-from collective.models.table import model_for, named
-from collective.support.arguments import dimensions, integer, particles
+from collective.algebra.words import Word, WordLike
+from collective.engine.counting import Index, RefinedSeries, Series
+from collective.models.table import able, model_for, named
+from collective.support.arguments import integer, particles
 from collective.support.display import display_math, printable
 from collective.support.limits import require_at_most
 from collective.support.public import Reduced, call
@@ -49,7 +49,8 @@ class MolienSeries:
         *,
         model: str | None = None,
     ) -> None:
-        self.N, self.d, self._model = particles(N), dimensions(d), model_for(model)
+        self.N, self._model = particles(N), model_for(model)
+        self.d = self._model.read_dimension(d)
         if method not in METHODS:
             raise ValueError(f"method must be 'recursion' or 'classes', not {method!r}")
         self.method, self.model = method, self._model.name
@@ -114,7 +115,25 @@ class MolienSeries:
         >>> cf.molien(3, 2).dimension((8, 8))
         350
         """
-        return self._model.dimension(self.N, as_word(multidegree, self.d, "the multidegree"))
+        return self._model.dimension(self.N, self._by_letter(multidegree, "the multidegree"))
+
+    def _by_letter(self, numbers: WordLike, name: str) -> Word:
+        return self._model.read_word(numbers, self.d, name)
+
+    def index(self, weights: WordLike, max_weight: SupportsIndex) -> list[int]:
+        """Σ (−1)^F over the singlets of each weight from 0, where F counts the fermionic letters.
+
+        `weights` has a positive integer for each matrix, in the order of a multidegree.
+
+        >>> import collective as cf
+        >>> series = cf.molien(2, 4, model=cf.Matrices("SU(N)", fermions=3))
+        >>> series.index((1, 1, 1, 3, 2, 2, 2), 6)
+        [1, 0, 6, -8, 18, -30, 56]
+        """
+        model, given = able(self._model, Index), self._by_letter(weights, "weights")
+        if 0 in given:
+            raise ValueError(f"weights must be positive, but {given} holds 0")
+        return list(map(printable, model.index(self.N, given, integer(max_weight, "max_weight"))))
 
     def degeneracies(self, max_level: SupportsIndex) -> list[int]:
         """The number of states of each level above the ground state, for level = 0, …, max_level.

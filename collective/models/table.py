@@ -1,19 +1,28 @@
 """The models, and the way from a name or from a user's fields to one of them."""
 
+import re
 import warnings
 from collections.abc import Iterable
-from typing import NamedTuple, TypeVar
+from functools import cache
+from typing import NamedTuple, TypeVar, cast
 
 from collective.algebra.factors import Label
-from collective.algebra.fields import common_kind, dimension_of, field
+from collective.algebra.fields import Expr, common_kind, dimension_of, field
+from collective.algebra.loops import letters_needed, tr
 from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.engine.ability import Ability
 from collective.engine.basis import Basis
 from collective.engine.model import Model
+from collective.engine.singlets.model import GaussianModel
+from collective.engine.singlets.states import ModelNames
+from collective.engine.singlets.wick import Gaussian
+from collective.models.matrices.fermionic import FermionicMatrixModel
 from collective.models.matrices.model import MatrixModel
+from collective.models.matrices.names import Matrices as Matrices
 from collective.models.particles.model import Bosons, Fermions
 from collective.models.vectors.model import VectorModel
-from collective.notation.reading import ExprLike, Reading, members, read_polynomial
+from collective.notation import parsing
+from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
 MODELS: list[Model] = [Bosons(), Fermions(), MatrixModel(False), MatrixModel(True), VectorModel()]
@@ -29,7 +38,10 @@ def require(model: Model, ability: type[Ability]) -> None:
     if not has(model, ability):
         *others, last = [other.name for other in MODELS if has(other, ability)]
         names = f"{', '.join(others)} and {last}" if others else last
-        raise ValueError(f"the model {model.name} has no {ability.what}; that is for {names}")
+        reason = f", since {cause}" if (cause := model.reason_against(ability)) else ""
+        raise ValueError(
+            f"the model {model.name} has no {ability.what}{reason}; that is for {names}"
+        )
 
 
 def able(model: Model, ability: type[Wanted], basis: Basis | None = None) -> Wanted:
@@ -40,20 +52,68 @@ def able(model: Model, ability: type[Wanted], basis: Basis | None = None) -> Wan
     raise ValueError((basis or model.basis_type).restriction)
 
 
+_with_fermions = cache(FermionicMatrixModel)
+
+
+def _named(name: object) -> Model:
+    text = name.strip().lower() if isinstance(name, str) else ""
+    if found := re.fullmatch(r"(s?u\(n\)) with ([1-9][0-9]{0,8}) fermions?", text):
+        chosen = Matrices(found[1], int(found[2]))
+        return _with_fermions(chosen.group == "SU(N)", chosen.fermions)
+    for model in MODELS:
+        if text == model.name.lower():
+            return model
+    raise ValueError(f"model must be one of {', '.join(m.name for m in MODELS)}, not {name!r}")
+
+
 def model_for(name: str | None, labels: Iterable[Label] = ()) -> Model:
     kind = common_kind(labels := set(labels))
     owners = [model for model in MODELS if kind in (None, model.kind)]
+    fermions = letters_needed(labels)[1] if kind is tr else 0
     if name is None:
-        return owners[0]
-    for model in MODELS:
-        if isinstance(name, str) and name.strip().lower() == model.name.lower():
-            if model not in owners:
-                raise ValueError(
-                    f"{field(min(labels))} is not a field of the model {model.name}; "
-                    f"it belongs to {' and '.join(m.name for m in owners)}"
-                )
-            return model
-    raise ValueError(f"model must be one of {', '.join(m.name for m in MODELS)}, not {name!r}")
+        return _with_fermions(False, fermions) if fermions else owners[0]
+    model = _named(name)
+    if kind not in (None, model.kind):
+        raise ValueError(
+            f"{field(min(labels))} is not a field of the model {model.name}; "
+            f"it belongs to {' and '.join(m.name for m in owners)}"
+        )
+    if fermions > model.fermions:
+        raise ValueError(
+            f"the model {model.name} has no matrix psi{fermions}; "
+            f"give model=cf.Matrices(group, fermions={fermions})"
+        )
+    return model
+
+
+def fermions_of(name: str | None) -> int:
+    """How many of the names psi1, psi2, … are matrices in text."""
+    return 0 if name is None else _named(name).fermions
+
+
+def _invariants(name: str, N: int, d: int) -> Gaussian:
+    return cast(GaussianModel, _named(name)).invariants(N, d)
+
+
+ModelNames.invariants = _invariants
+
+
+def parse(text: str, *, model: str | None = None) -> Expr:
+    r"""Read an expression in Python, LaTeX, Mathematica or Unicode spelling.
+
+    Decimals are exact and products may be implicit. docs/input-output.md lists all the forms. Only
+    under a `model` with fermions are psi1, psi2, … matrices; otherwise they are plain symbols.
+
+    >>> import collective as cf
+    >>> cf.parse(r"\frac{1}{2}\phi(2,0) - 0.1 phi[1,1]^2 + 3φ(0,1)²")
+    3*phi(0, 1)**2 - phi(1, 1)**2/10 + phi(2, 0)/2
+    >>> cf.parse("tr(psi X psi)", model=cf.Matrices("SU(N)", fermions=1))
+    -tr(X psi1^2)
+    """
+    expr = parsing.parse(text, fermions_of(model))
+    if model is not None:
+        model_for(model, labels_of(expr))
+    return expr
 
 
 class Input(NamedTuple):
@@ -79,7 +139,9 @@ def read(
     values: Iterable[ExprLike], model: str | None, N: int | None, d: int | None = None
 ) -> Input:
     """Expand expressions of one model and one dimension, with N put in if it is given."""
-    readings = [read_polynomial(value, N) for value in members(values)]
+    fermions = fermions_of(model)
+    given = (parsing.parse(x, fermions) if isinstance(x, str) else x for x in members(values))
+    readings = [read_polynomial(value, N) for value in given]
     labels = {label for reading in readings for label in reading.labels}
     chosen = model_for(model, labels)
     for reading in readings:

@@ -148,6 +148,8 @@ def export(obj: Any, format: str = "text") -> str:
         named = {"L" if isinstance(value, list | sympy.MatrixBase | Table) else "f": value}
     symbols = set().union(*(expr.atoms(sympy.Symbol) for expr in _expressions([*named.values()])))
     require_distinct(symbols, format)
+    if format in ("mathematica", "singular") and not all(s.is_commutative for s in symbols):
+        raise ValueError(f"odd loops anticommute, and products in {format.title()} do not")
     for name in named if is_named else ():
         _require_name(name, format, symbols)
     with long_integers():

@@ -92,6 +92,13 @@ MATRIX = re.compile(
     rf"|{_MATRIX}(?={_MATRIX}*+(?![a-zA-Z0-9_₀-₉]))"
     rf"|\\math(?:bf|sf)\{{[XYZW]\}}"
 )
+DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
+_PSI = r"(?:\\psi|(?<![a-z\\])psi|ψ|\\\[Psi\])"
+_NUMBER = r"(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)"
+FERMION = re.compile(
+    rf"(?:(?P<bar>\\(?:bar|overline)\s*(?:{_PSI}|\{{\s*{_PSI}{_NUMBER}?\s*\}})|ψ\u0304)|{_PSI})"
+    rf"(?P<early>{DAGGER})?{_NUMBER}?+(?![a-z_₀-₉])(?P<late>{DAGGER})?"
+)
 MATRIX_FUNCTION = re.compile(r"(?:(?:[Aa]nti)?[Cc]ommutator|IdentityMatrix)(?= ?[(\[])")
 TRACE = re.compile(
     r"\\(?:mathrm|operatorname\*?|text|hbox|mbox)\{ *(?:tr|Tr) *\}|\{\\rm +(?:tr|Tr) *\}"

@@ -1,25 +1,23 @@
 """Text with momenta and ladder operators, whose traces keep their order."""
 
 import re
-from typing import Any
 
 import sympy
 
 from collective.algebra.fields import Expr, Field
 from collective.algebra.loops import LOWERING, MOMENTUM, RAISING
 from collective.algebra.ordered import END, NORMAL, Written, moved, term_adjoint
-from collective.algebra.polynomial import as_sympy, conjugate, normal
+from collective.algebra.polynomial import as_sympy, conjugate
 from collective.notation import lexicon
 from collective.notation.builder import Node
 from collective.notation.faults import ParseError
 from collective.notation.grammar import syntax_tree
-from collective.notation.parsing import check_text, parse
+from collective.notation.parsing import parse, reading
 from collective.notation.spans import matrix_letter
 from collective.notation.tokens import Scanner, Token
 from collective.notation.traces import TraceBuilder
-from collective.support.limits import TooLargeError
 
-_DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{lexicon.END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
+_DAGGER = lexicon.DAGGER
 _MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\})|[XYZW])"
 _LETTER = re.compile(
     rf"(?P<kind>[PA])(?P<early>{_DAGGER})?_(?:\{{{_MATRIX}\}}|{_MATRIX}"
@@ -31,6 +29,9 @@ _SIGN_OF_OPERATOR = re.compile(rf"{_LETTER.pattern}|{_DAGGER}|{_FUNCTION.pattern
 
 
 class _Scanner(Scanner):
+    def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
+        return moved(super()._fermion(match, False), RAISING if is_adjoint else LOWERING)
+
     def _next(self, start: int, end: int, takes_argument: bool) -> list[Token]:
         text = self._text
         if found := _LETTER.match(text, start, end):
@@ -90,11 +91,6 @@ class _Builder(TraceBuilder):
             words[own] = words.get(own, sympy.S.Zero) + c
         return node._replace(words=words)
 
-    def written(self, tree: Any) -> Written:
-        node = self._build(tree, 0)
-        terms = {"": node.expr} if node.words is None else node.words
-        return {term: c for term, value in terms.items() if (c := normal(value)) != 0}
-
 
 def real_conjugate(coefficient: Expr) -> Expr:
     """Symbols are taken for real couplings."""
@@ -106,16 +102,15 @@ def real_conjugate(coefficient: Expr) -> Expr:
     )
 
 
-def parse_ordered(text: str) -> Written:
-    check_text(text)
-    try:
-        return _Builder(text).written(syntax_tree(text, _Scanner(text, with_functions=False)))
-    except RecursionError:
-        raise TooLargeError("the expression is nested too deeply") from None
+def parse_ordered(text: str, fermions: int) -> Written:
+    with reading(text):
+        return _Builder(text).words(syntax_tree(text, _Scanner(text, False, fermions)))
 
 
-def is_operator_text(text: str) -> bool:
+def is_operator_text(text: str, fermions: int = 0) -> bool:
     """Outside a trace, P_X is a plain symbol, so what `parse` reads is never an operator."""
+    if fermions and lexicon.FERMION.search(text):
+        return True
     if not _SIGN_OF_OPERATOR.search(text):
         return False
     try:

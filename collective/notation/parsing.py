@@ -1,8 +1,11 @@
 """From text to SymPy expressions. Text is matched against a grammar and never executed."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from collective.algebra.fields import Expr
+from collective.algebra.polynomial import Coefficient
 from collective.notation.builder import (
     MAX_NESTING,
 )
@@ -31,38 +34,36 @@ def _check_brackets(text: str) -> None:
         raise fault(text, opened[-1].start(), f"the bracket {opened[-1][0]} is never closed")
 
 
-def check_text(text: str) -> None:
+@contextmanager
+def reading(text: str) -> Iterator[None]:
+    """The checks round every way of parsing."""
+    if not isinstance(text, str):
+        raise TypeError(f"parse needs text, not {type(text).__name__}")
     require_at_most(len(text), MAX_LENGTH, "the text", "characters")
     if not text.strip():
         raise ParseError("the input is empty")
     _check_brackets(text)
-
-
-def _parsed(text: str, with_functions: bool) -> Expr:
-    check_text(text)
     try:
-        tokens = Scanner(text, with_functions)
-        if with_functions:
-            return FunctionBuilder(text).build(syntax_tree(text, with_plain_calls(text, tokens)))
-        return TraceBuilder(text).build(syntax_tree(text, tokens))
+        yield
     except RecursionError:
         raise TooLargeError("the expression is nested too deeply") from None
 
 
 def parse_with_functions(text: str) -> Expr:
-    """The same, with the elementary functions that a potential may hold."""
-    return _parsed(text, with_functions=True)
+    """With the elementary functions that a potential may hold."""
+    with reading(text):
+        tokens = with_plain_calls(text, Scanner(text, with_functions=True))
+        return FunctionBuilder(text).build(syntax_tree(text, tokens))
 
 
-def parse(text: str) -> Expr:
-    r"""Read an expression in Python, LaTeX, Mathematica or Unicode spelling.
+def parse(text: str, fermions: int = 0) -> Expr:
+    """So many of psi1, psi2, … are matrices. Without any, those names are plain symbols."""
+    with reading(text):
+        return TraceBuilder(text).build(syntax_tree(text, Scanner(text, False, fermions)))
 
-    Decimals are exact and products may be implicit. docs/input-output.md lists all the forms.
 
-    >>> import collective as cf
-    >>> cf.parse(r"\frac{1}{2}\phi(2,0) - 0.1 phi[1,1]^2 + 3φ(0,1)²")
-    3*phi(0, 1)**2 - phi(1, 1)**2/10 + phi(2, 0)/2
-    """
-    if not isinstance(text, str):
-        raise TypeError(f"parse needs text, not {type(text).__name__}")
-    return _parsed(text, with_functions=False)
+def parse_matrix(text: str, fermions: int) -> dict[str, Coefficient]:
+    """A polynomial in matrices, as {word: coefficient}."""
+    with reading(text):
+        tokens = Scanner(text, False, fermions).inside_trace()
+        return TraceBuilder(text).words(syntax_tree(text, tokens))

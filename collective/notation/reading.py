@@ -16,6 +16,7 @@ from collective.algebra.fields import Expr, Field, dimension_of, field
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Polynomial, collect, multiply, normal
 from collective.algebra.products import sigma
+from collective.algebra.signs import has_odd
 from collective.algebra.sizes import Size, power_size, size_of
 from collective.algebra.words import as_word, as_words
 from collective.notation.parsing import parse
@@ -107,7 +108,9 @@ def _standardised(expr: Expr, keep_floats: bool) -> Expr:
         if node.is_Rational or (keep_floats and node.is_Float) or node in seen:
             continue
         seen.add(node)
-        if node.is_Matrix or (not node.is_commutative and node.is_Symbol):
+        if node.is_Matrix or (
+            node.is_Symbol and not (node.is_commutative or isinstance(node, Field))
+        ):
             raise ValueError(f"{node} does not commute; coefficients must")
         if (standard := _standard_form(node)) is None:
             waiting.extend(node.args)
@@ -173,7 +176,7 @@ def _expand(expr: Expr) -> Polynomial:
 
 
 def _power(base: Polynomial, exponent: int) -> Polynomial:
-    if len(base) <= 1:
+    if len(base) <= 1 and not has_odd(base):
         return {tuple(sorted(words * exponent)): normal(c**exponent) for words, c in base.items()}
     # Each step handles every factor of every term, so few terms of high degree cost much.
     steps = power_size(Size(terms=len(base)), exponent).terms * exponent**2

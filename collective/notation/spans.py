@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from collective.algebra.loops import as_matrix_word
+from collective.algebra.loops import as_matrix_word, fermion
 from collective.notation import lexicon
 from collective.notation.faults import fault
 from collective.notation.spellings import CONSTANTS, LATEX_LETTERS
@@ -17,6 +17,13 @@ def matrix_letter(text: str, match: re.Match[str]) -> str:
         return as_matrix_word(re.sub("[^XYZW0-9]", "", spelling))
     except ValueError:
         raise fault(text, match.start(), "the matrices are X, Y, Z, W, X5, …, X1000") from None
+
+
+def fermion_letter(text: str, match: re.Match[str], fermions: int) -> str:
+    first, *others = re.findall("[0-9]+", unicodedata.normalize("NFKC", match[0])) or ["1"]
+    if others or len(first) > 4 or not 1 <= int(first) <= fermions:
+        raise fault(text, match.start(), f"{match[0][:20]} is no matrix at fermions={fermions}")
+    return fermion(int(first))
 
 
 def _group(text: str, start: int) -> tuple[int, bool] | None:
@@ -53,11 +60,13 @@ def is_function_of_matrices(text: str, name: str, end: int) -> bool:
     return bool(is_word or _OPERATIONS.fullmatch(name) or (start == end and not group[1]))
 
 
-def _factor_end(text: str, start: int, limit: int) -> int | None:
+def _factor_end(text: str, start: int, limit: int, fermions: int) -> int | None:
     """Of a matrix, or of a bracket of matrices, with its power."""
-    if matrix := lexicon.MATRIX.match(text, start, limit):
+    odd = lexicon.FERMION.match(text, start, limit) if fermions else None
+    letters = re.compile("[XYZW]|psi|ψ" if fermions else "[XYZW]")
+    if matrix := odd or lexicon.MATRIX.match(text, start, limit):
         end = matrix.end()
-    elif (group := _group(text, start)) and re.compile("[XYZW]").search(text, start, group[0]):
+    elif (group := _group(text, start)) and letters.search(text, start, group[0]):
         end = group[0]
         if lexicon.TRACE.search(text, start, end):
             return None
@@ -67,7 +76,9 @@ def _factor_end(text: str, start: int, limit: int) -> int | None:
     return exponent.end() if exponent else end
 
 
-def trace_span(text: str, trace: re.Match[str], limit: int) -> tuple[int, int] | None:
+def trace_span(
+    text: str, trace: re.Match[str], limit: int, fermions: int
+) -> tuple[int, int] | None:
     """The argument of a trace; None for a bare word `tr`, which is then a symbol.
 
     It is the bracket that follows, or else all the matrices and commutators that do.
@@ -77,7 +88,7 @@ def trace_span(text: str, trace: re.Match[str], limit: int) -> tuple[int, int] |
     if group and (not group[1] or lexicon.MATRIX_NUMBERS.match(text, start)):
         return start, group[0]
     following = start
-    while (reached := _factor_end(text, following, limit)) is not None:
+    while (reached := _factor_end(text, following, limit, fermions)) is not None:
         end, following = reached, lexicon.skip_layout(text, reached)
         if times := lexicon.MATRIX_TIMES.match(text, following):
             following = lexicon.skip_layout(text, times.end())

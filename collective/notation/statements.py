@@ -48,8 +48,8 @@ class Entry(NamedTuple):
     is_listed: bool
     sides: tuple[str, ...]
 
-    def expression(self) -> Expr:
-        left, *right = map(parse, self.sides)
+    def expression(self, fermions: int = 0) -> Expr:
+        left, *right = (parse(side, fermions) for side in self.sides)
         return left - right[0] if right else left
 
 

@@ -16,6 +16,7 @@ from collective.algebra.words import Word, common_dimension
 from collective.notation import lexicon
 from collective.notation.faults import ParseError, fault
 from collective.notation.spans import (
+    fermion_letter,
     is_function_of_matrices,
     matrix_letter,
     refuse_indexed_matrix,
@@ -82,8 +83,8 @@ class Token(NamedTuple):
 class Scanner:
     """Yields the tokens of one text. Some spellings depend on whose language the text is in."""
 
-    def __init__(self, text: str, with_functions: bool) -> None:
-        self._text, self._with_functions = text, with_functions
+    def __init__(self, text: str, with_functions: bool, fermions: int = 0) -> None:
+        self._text, self._with_functions, self._fermions = text, with_functions, fermions
         self._is_mathematica = bool(lexicon.MATHEMATICA_SIGN.search(text))
         self._is_latex = bool(lexicon.LATEX_SIGN.search(text))
         self._first_word: Word | None = None
@@ -100,6 +101,11 @@ class Scanner:
         text = self._text
         if takes_argument and (short := lexicon.SHORT_ARGUMENT.match(text, start)):
             return self._short_argument(short)
+        if self._fermions and (odd := lexicon.FERMION.match(text, start, end)):
+            if not self._traces:
+                raise self._fail(start, f"{odd[0]} is a matrix, and must stand inside tr(...)")
+            is_adjoint = sum(bool(odd[part]) for part in ("bar", "early", "late")) % 2 == 1
+            return [Token("MATRIX", self._fermion(odd, is_adjoint), *odd.span())]
         if self._traces and (call := lexicon.MATRIX_FUNCTION.match(text, start, end)):
             return self._function(call)
         if self._traces and (matrix := lexicon.MATRIX.match(text, start, end)):
@@ -107,7 +113,8 @@ class Scanner:
             return [Token("MATRIX", matrix_letter(text, matrix), *matrix.span())]
         if self._traces and re.compile(r"\.(?![0-9])").match(text, start):
             return [Token("TIMES", None, start, start + 1)]
-        if (trace := lexicon.TRACE.match(text, start)) and (span := trace_span(text, trace, end)):
+        trace = lexicon.TRACE.match(text, start)
+        if trace and (span := trace_span(text, trace, end, self._fermions)):
             return self._trace(start, span)
         if self._with_functions and (call := lexicon.ELEMENTARY.match(text, start)):
             name = call["name"] or call["upright"]
@@ -119,6 +126,16 @@ class Scanner:
             return list(getattr(self, f"_{match.lastgroup}")(match))
         command = re.compile(r"\\\[[a-zA-Z]+\]|\\[a-zA-Z]+|.", re.DOTALL).match(text, start)
         raise self._fail(start, f"unexpected {command and command[0][:30]!r}")
+
+    def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
+        if is_adjoint:
+            raise self._fail(match.start(), _no_field(match[0]))
+        return fermion_letter(self._text, match, self._fermions)
+
+    def inside_trace(self) -> Iterator[Token]:
+        """The tokens of a text that is a matrix."""
+        self._traces = 1
+        return iter(self)
 
     def _trace(self, start: int, span: tuple[int, int]) -> list[Token]:
         if numbers := lexicon.MATRIX_NUMBERS.fullmatch(self._text, *span):
@@ -338,8 +355,9 @@ class Scanner:
         if RESERVED.fullmatch(name):
             raise self._fail(start, f"the word {name} is neither a symbol nor a known function")
         if self._traces and re.fullmatch(r"[PA]_(X_?[0-9]+|[XYZW])", name):
-            takers = "cf.operator, FockSpace and converged_spectrum"
-            raise self._fail(start, f"{name} is an operator and no field; only {takers} read it")
+            raise self._fail(start, _no_field(name))
+        if self._traces and self._fermions and "psi" in name:
+            raise self._fail(start, f"{name} is no matrix; put a space between its letters")
         if self._traces and re.fullmatch(r"([A-DF-HJ-MO-Vxyzw]|.*[XYZW].*)(_?[0-9]+)?", name):
             raise self._fail(start, f"{name} is no matrix; the matrices are X, Y, Z, W, X5, …")
         if (name == "E" and self._is_mathematica) or (name in ("e", "E") and self._with_functions):
@@ -350,6 +368,11 @@ class Scanner:
 def _integer(digits: str) -> int:
     require_at_most(len(digits), MAX_DIGITS, "a number", "digits")
     return int(digits.replace("−", "-"))
+
+
+def _no_field(name: str) -> str:
+    takers = "cf.operator, FockSpace and converged_spectrum"
+    return f"{name} is an operator and no field; only {takers} read it"
 
 
 def _ambiguous(spelling: str) -> str:

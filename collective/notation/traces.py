@@ -11,8 +11,9 @@ from typing import Any
 import sympy
 
 from collective.algebra.canonical import sum_of
-from collective.algebra.fields import Expr, Field, common_kind, field
-from collective.algebra.loops import MAX_LOOP_LENGTH, closed, spelled_word
+from collective.algebra.fields import Expr, Field, common_kind
+from collective.algebra.loops import MAX_LOOP_LENGTH, spelled_word, trace_of
+from collective.algebra.polynomial import Coefficient, normal
 from collective.algebra.sizes import Size, product_size, sum_size
 from collective.notation import lexicon
 from collective.notation.builder import Builder, Node
@@ -142,10 +143,14 @@ class TraceBuilder(Builder):
     def trace(self, token: Token, inside: Node) -> Node:
         if inside.words is None:
             raise self._fail(token.start, "a trace needs matrices X, Y, Z, W, X5, …")
-        loops = sum_of(c * field(closed(word)) for word, c in inside.words.items())
+        loops = sum_of(c * trace_of(word) for word, c in inside.words.items())
         if loops == 0:
             self._zero_traces[token.start] = token.end
         return Node(loops, inside.size._replace(factors=inside.size.factors + 1), token.start)
+
+    def words(self, tree: Any) -> dict[str, Coefficient]:
+        terms = _words(self._build(tree, 0)).items()
+        return {word: c for word, value in terms if (c := normal(value)) != 0}
 
     def build(self, tree: Any) -> Expr:
         expr = super().build(tree)

@@ -157,11 +157,13 @@ def sweep(
     if converged:
         terms = [
             t.made_effective(t.is_pair) if isinstance(t, Interaction) else t
-            for t in flattened(potential)
+            for t in flattened(potential, space.model)
         ]
         values = list(map(read_coupling, given))
         found = [
-            _converged(space, [fixed, scaled(terms, g)], k, tolerance=tolerance, effort=effort)
+            _converged(
+                space, [fixed, scaled(terms, g, space.model)], k, tolerance=tolerance, effort=effort
+            )
             for g in tracked(values, "couplings")
         ]
         x, levels = np.array(values, dtype=float), list(np.transpose([f.energies for f in found]))

@@ -73,7 +73,8 @@ def heat_capacity(
     >>> cf.plots.heat_capacity([2, 10], 3).get_ylabel()
     'heat capacity $C/N$'
     """
-    counts, width, chosen = several(N), dimensions(d), model_for(model)
+    counts, chosen = several(N), model_for(model)
+    width = chosen.read_dimension(d)
     scales = [chosen.thermal_scale(count, width) for count in counts]
     points, xlabel = _RATIOS, f"temperature $T/T_0$, with $T_0 = {scales[0].formula}$"
     if temperatures is not None:

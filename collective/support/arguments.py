@@ -28,8 +28,8 @@ def particles(N: object) -> int:
     return integer(N, "N, the number of particles or the size of a matrix,", 1)
 
 
-def dimensions(d: object) -> int:
-    number = integer(d, "d, the number of dimensions or of matrices,", 1)
+def dimensions(d: object, least: int = 1) -> int:
+    number = integer(d, "d, the number of dimensions or of matrices,", least)
     require_at_most(number, MAX_DIMENSIONS, "d", "dimensions")
     return number
 

@@ -8,7 +8,7 @@ import sympy
 from collective.algebra.fields import Expr
 from collective.invariants.molien import level_series
 from collective.models.table import MODELS, model_for
-from collective.support.arguments import dimensions, particles
+from collective.support.arguments import particles
 from collective.support.display import Summarised
 from collective.support.public import PicklesAsCall
 
@@ -53,7 +53,8 @@ def temperature_inversion(
     >>> cf.temperature_inversion(3, 1)
     TemperatureInversion(is_symmetric=False, sign=-1, statistics=fermions)
     """
-    count, width, chosen = particles(N), dimensions(d), model_for(model)
+    count, chosen = particles(N), model_for(model)
+    width = chosen.read_dimension(d)
     series, ground = chosen.series(count, width), chosen.ground_energy(count, width)
     mirrored = series._replace(numerator=series.numerator[::-1])
     degree = sum(k * power for k, power in series.denominator.items())
@@ -61,7 +62,7 @@ def temperature_inversion(
     sign = (-1) ** sum(series.denominator.values())
     matches = (
         other.name
-        for other in (chosen, *MODELS)
+        for other in (chosen, *MODELS * (width > 0))
         if other.ground_energy(count, width) == moved and other.series(count, width) == mirrored
     )
     statistics, x = next(matches, "none"), sympy.Symbol("x")

@@ -27,7 +27,7 @@ from collective.linalg.balls import (
 )
 from collective.models.table import model_for
 from collective.notation.reading import ExprLike, real_number
-from collective.support.arguments import dimensions, is_list, particles, precision
+from collective.support.arguments import is_list, particles, precision
 from collective.support.display import Table
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
@@ -105,7 +105,8 @@ def partition_function(
     >>> print(cf.partition_function(1, 2, "1/2"))
     3.91769808903276
     """
-    count, width, chosen = particles(N), dimensions(d), model_for(model)
+    count, chosen = particles(N), model_for(model)
+    width = chosen.read_dimension(d)
     gaps = _gaps(mu, width)
 
     def compute(ball: Ball) -> list[Ball]:
@@ -175,7 +176,8 @@ def thermodynamics(
     >>> print(cf.thermodynamics(3, 2, 1e-6).heat_capacity)
     6.000000000001
     """
-    count, width, chosen = particles(N), dimensions(d), model_for(model)
+    count, chosen = particles(N), model_for(model)
+    width = chosen.read_dimension(d)
     places, gaps = precision(digits), _gaps(mu, width)
 
     def compute(ball: Ball) -> list[Ball]:

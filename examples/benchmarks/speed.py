@@ -330,6 +330,7 @@ CASES = [
     *(one_space(N, COMMUTATOR, 2, max_level=8, parity=1) for N in (5, 10, 100)),
     one_space(100, COMMUTATOR, 60, max_level=12, angular_momentum=0),
     one_space(4, COMMUTATOR, 45, 2, max_level=16, angular_momentum=0),
+    one_space(4, COMMUTATOR, 45, 2, max_level=16, parity=1),
     *(one_space(N, DILATATION, 30, multidegree=(6, 6)) for N in (3, 50)),
     ground_energy(3, 1e-8, 1, 20),
     ground_energy(4, 1e-5, 10, 1200),

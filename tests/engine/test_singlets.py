@@ -22,15 +22,15 @@ from collective.engine.singlets.blocks import ONE, Block, Request, block_of, pri
 from collective.engine.singlets.elements import Elements, SingularPointsError
 from collective.engine.singlets.frames import Frame
 from collective.engine.singlets.singlets import Singlets
-from collective.models.matrices.invariants import Matrices
+from collective.models.matrices.ring import MatrixRing
 from collective.models.vectors.invariants import Vectors
 from collective.notation.reading import read_polynomial
 from collective.support.resources import Resources
 
 CASES = [
-    (Matrices(2, 2, False), "tr(XXYY) + 3 tr(X) tr(XXY)"),
-    (Matrices(3, 2, True), "tr(XYXY) - 2 tr(XX)^2"),
-    (Matrices(10**6, 2, True), "tr(XXY)"),
+    (MatrixRing(2, 2, False), "tr(XXYY) + 3 tr(X) tr(XXY)"),
+    (MatrixRing(3, 2, True), "tr(XYXY) - 2 tr(XX)^2"),
+    (MatrixRing(10**6, 2, True), "tr(XXY)"),
     (Vectors(1, 2), "sigma(1,2) sigma(1,1)"),
     (Vectors(2, 3), "sigma(1,2) sigma(2,3) + 5 sigma(3,3)^2"),
 ]
@@ -144,7 +144,7 @@ def test_a_frame_tames_hilberts_matrix():
 
 
 def test_memory_is_asked_for_before_the_states_are_listed():
-    singlets = Singlets(Matrices(3, 2, False), words_up_to(16, (16, 16)), Resources(2**24))
+    singlets = Singlets(MatrixRing(3, 2, False), words_up_to(16, (16, 16)), Resources(2**24))
     with pytest.raises(cf.TooLargeError, match="the operators on"):
         singlets.reserve([])
     assert "bases" not in vars(singlets)

@@ -8,7 +8,7 @@ import pytest
 import collective as cf
 
 COMMUTATOR = "-tr([X,Y]^2)/(2N)"
-REVERSAL, EXCHANGE, BOTH = (True, False), (False, True), (True, True)
+REVERSAL, EXCHANGE, BOTH = (1, False), (0, True), (1, True)
 ALL = {REVERSAL, EXCHANGE, BOTH}
 
 
@@ -22,7 +22,8 @@ ALL = {REVERSAL, EXCHANGE, BOTH}
         ((3, 2, 7, {"frequency": (1, 2)}), COMMUTATOR, False, {REVERSAL}),
         ((3, 2, 7, {}), "tr(X^3) + tr(X^4) + tr(XXYY)", False, {REVERSAL}),
         ((2, 3, 5, {}), "I tr([X,Y] Z) + tr(XXYY)", False, {BOTH}),
-        ((2, 3, 5, {}), "I tr([X,Y] Z) + tr(XXZZ)", False, set()),
+        ((2, 3, 5, {}), "I tr([X,Y] Z) + tr(XXZZ)", False, {(-1, False)}),
+        ((3, 3, 4, {}), "I tr([X,Y] Z) + tr(XXZZ + X^3)", False, set()),
         ((3, 2, 6, {}), COMMUTATOR + " + tr(X P_Y - Y P_X)/3", True, {REVERSAL}),
         ((4, 2, None, {"multidegree": (4, 4)}), "-tr([A_X†, A_Y†][A_X, A_Y])", False, ALL),
         ((3, 2, None, {"multidegree": (5, 3)}), "-tr([A_X†, A_Y†][A_X, A_Y])", False, {REVERSAL}),

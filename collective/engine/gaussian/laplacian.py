@@ -10,6 +10,7 @@ from collective.algebra import fields
 from collective.algebra.factors import Factors, Label, merged, removed, runs
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, collect, rational_parts, times
+from collective.algebra.signs import sorting_sign
 from collective.support.limits import require_at_most
 from collective.support.progress import tracked
 
@@ -49,17 +50,21 @@ class Laplacian:
     splitting: Callable[[Label], Contractions]
     joining: Callable[[Label, Label], Contractions]
     least_steps: Callable[[Factors], int] = len  # a lower bound on the work of a completion
+    is_graded: bool = False  # whether labels may be odd; Ω(v, w) then acts on the product v·w
 
     def _contractions(self, factors: Factors) -> Iterator[tuple[Factors, int, Contractions]]:
         """What Δ leaves of a monomial, in how many ways, and what it puts in."""
         powers = runs(factors)
         for place, (label, count) in enumerate(powers):
             rest = removed(factors, label)
-            yield rest, count, self.splitting(label)
+            ways = count * sorting_sign((label, *rest)) if self.is_graded else count
+            yield rest, ways, self.splitting(label)
             if count > 1:
                 yield removed(rest, label), count * (count - 1), self.joining(label, label)
             for other, other_count in powers[place + 1 :]:
-                yield removed(rest, other), 2 * count * other_count, self.joining(label, other)
+                others = removed(rest, other)
+                sign = sorting_sign((label, other, *others)) if self.is_graded else 1
+                yield others, 2 * sign * count * other_count, self.joining(label, other)
 
     def step(self, terms: Terms, N: int | None, scale: int = 1) -> Terms:
         """scale·Δ. A scale of N keeps integers whole where there are terms in 1/N."""
@@ -69,6 +74,8 @@ class Laplacian:
             for rest, ways, contractions in self._contractions(factors):
                 for new, weight, more in contractions:
                     value = ways * weight * c
+                    if self.is_graded:
+                        value *= sorting_sign(new + rest)
                     if N is None or not more:
                         image[merged(rest, new), power + more] += value * scale
                     else:

@@ -170,7 +170,7 @@ class ProvedDecomposition(Decomposition):
         return sorted((s[0] for s in self._list() if len(s) == 1), key=graded_label)
 
     def secondaries(self) -> Mapping[Word, Sequence[Factors]]:
-        found = by_multidegree(dict.fromkeys(self._list(), 1), self.d)
+        found = by_multidegree(dict.fromkeys(self._list(), 1), self._ring)
         return {multidegree: list(group) for multidegree, group in found.items()}
 
     @cached_property
@@ -252,7 +252,7 @@ class ProvedDecomposition(Decomposition):
 
     @cached_property
     def is_multigraded(self) -> bool:
-        return all(len(by_multidegree(p, self.d)) == 1 for p in self.primaries())
+        return all(len(by_multidegree(p, self._ring)) == 1 for p in self.primaries())
 
     def grade(self, multidegree: Word) -> Word:
         return multidegree if self.is_multigraded else (sum(multidegree),)

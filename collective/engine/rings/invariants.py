@@ -2,19 +2,22 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field, replace
+from typing import ClassVar, Self
 
 import numpy as np
 
-from collective.algebra.factors import Label
-from collective.algebra.fields import Field
+from collective.algebra.factors import Factors, Label
+from collective.algebra.fields import Field, total_multidegree
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.ring import Jacobian
 from collective.engine.rings.series import RationalSeries
 from collective.linalg.arrays import Integers
 from collective.linalg.residues import Modulus, Residues
+from collective.support.limits import require_at_most
+
+MAX_FERMIONIC_DEGREE = 10  # the work grows as 3 to this power
 
 
 @dataclass(frozen=True)
@@ -22,8 +25,23 @@ class Invariants(ABC):
     """How many there are, which fields they are made of, and what those are at a point."""
 
     N: int
-    d: int
+    d: int  # all letters
+    fermions: int = field(default=0, kw_only=True)  # the last so many letters anticommute
+    thetas: int = field(default=0, kw_only=True)  # at a point, each of those is Σ θ_i·(numbers)
     kind: ClassVar[type[Field]]
+
+    @property
+    def bosons(self) -> int:
+        return self.d - self.fermions
+
+    def multidegree_of(self, factors: Factors) -> Word:
+        return total_multidegree(factors, self.d)
+
+    def for_multidegree(self, multidegree: Word) -> Self:
+        """With a θ for each fermionic letter, so that the top coefficient tells all apart."""
+        thetas = sum(multidegree[self.bosons :])
+        require_at_most(thetas, MAX_FERMIONIC_DEGREE, "an invariant", "fermionic letters")
+        return self if thetas == self.thetas else replace(self, thetas=thetas)
 
     @property
     @abstractmethod
@@ -36,6 +54,9 @@ class Invariants(ABC):
     @abstractmethod
     def level_counts(self, max_level: int) -> list[int]:
         """The same by degree alone."""
+
+    @abstractmethod
+    def rational_series(self) -> RationalSeries: ...
 
     @abstractmethod
     def fields(self, multidegree: Word) -> list[Label]:
@@ -61,14 +82,11 @@ class Invariants(ABC):
 
     @abstractmethod
     def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Label], Residues]:
-        """The function from a field to its values at such points."""
+        """The function from a field to its values at such points; with θ's, to its components."""
 
 
 class Ring(Invariants):
     """What a Hironaka decomposition needs besides. The engine proves all that is proposed."""
-
-    @abstractmethod
-    def rational_series(self) -> RationalSeries: ...
 
     @property
     @abstractmethod

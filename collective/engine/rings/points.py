@@ -1,7 +1,8 @@
 """Integer points at which invariants are evaluated, and exact relations found from them."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import MutableMapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -9,11 +10,13 @@ import numpy as np
 from collective.algebra.borders import label_degree
 from collective.algebra.factors import Factors, Label
 from collective.algebra.polynomial import Polynomial
+from collective.algebra.signs import fermions_in
 from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.values import BYTES_PER_VALUE, PointValues
 from collective.linalg.arrays import Integers
+from collective.linalg.exterior import Form, wedge
 from collective.linalg.lifting import Relations, exact_relations
-from collective.linalg.residues import Residues, primes
+from collective.linalg.residues import Residues, StoredResidues, primes
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
@@ -22,6 +25,9 @@ ATTEMPTS = 3
 _SPREAD = 10
 _SPARE_POINTS = 8
 _TERMS_AT_ONCE = 256
+_GRADED_ENTRIES = 2**19
+
+Store = MutableMapping[tuple[Label, object], StoredResidues]
 
 
 class Sum(tuple[tuple[Factors, int], ...]):
@@ -44,6 +50,8 @@ def as_sum(polynomial: Polynomial) -> tuple[Sum, Fraction]:
 class Points(PointValues):
     """A factor is a field or a `Sum`."""
 
+    thetas = 0
+
     def __init__(self, invariants: Invariants, coordinates: Integers, p: int | Integers) -> None:
         super().__init__(coordinates.shape[-1], p)
         self._field = invariants.evaluator(self.modulus.of(coordinates), self.modulus)
@@ -58,6 +66,87 @@ class Points(PointValues):
             part = self.modulus.combination(coefficients, self.values(monomials))
             total = self.modulus.plus(total, part)
         return total
+
+    def form(self, monomials: Sequence[Factors]) -> Form:
+        """[component, monomial, point], for monomials of one multidegree."""
+        return Form(0, self.values(monomials)[None])
+
+    def form_of_sum(self, terms: Sum) -> Form:
+        """[component, point]."""
+        return Form(0, self.polynomial(terms)[None])
+
+
+def _fermionic_degree(factors: Factors) -> int:
+    return sum(
+        _fermionic_degree(f[0][0]) if isinstance(f, Sum) else fermions_in(f) for f in factors
+    )
+
+
+class _GradedPoints(Points):
+    """A value is the coefficient of the product of all θ's. Factors count in the order given."""
+
+    def __init__(
+        self, invariants: Invariants, coordinates: Integers, p: int | Integers, store: Store
+    ) -> None:
+        super().__init__(invariants, coordinates, p)
+        self.thetas, self._store = invariants.thetas, store
+
+    def _of_factor(self, label: Label) -> Residues:
+        if (found := self._store.get((label, self))) is None:
+            own = (
+                self.form_of_sum(label).components if isinstance(label, Sum) else self._field(label)
+            )
+            found = self._store[label, self] = own.astype(np.float32)
+        return found  # type: ignore[return-value]
+
+    def form(self, monomials: Sequence[Factors]) -> Form:
+        degree = _fermionic_degree(monomials[0])
+        result = np.ones((math.comb(self.thetas, degree), len(monomials), self.size))
+        by_split = defaultdict(list)
+        for row, factors in enumerate(monomials):
+            if len(factors) > 1:
+                half = len(factors) // 2
+                by_split[_fermionic_degree(factors[:half])].append(
+                    (row, factors[:half], factors[half:])
+                )
+            elif factors:
+                result[:, row] = self._of_factor(*factors)
+        step = max(1, _GRADED_ENTRIES // (len(result) * self.size))
+        for group in by_split.values():
+            for start in range(0, len(group), step):
+                rows, lefts, rights = zip(*group[start : start + step], strict=True)
+                halves = self._repeated(lefts), self._repeated(rights)
+                result[:, rows] = wedge(*halves, self.thetas, self.modulus, self.modulus.times)[1]
+        return Form(degree, result)
+
+    def _repeated(self, monomials: Sequence[Factors]) -> Form:
+        places = {factors: place for place, factors in enumerate(dict.fromkeys(monomials))}
+        degree, components = self.form([*places])
+        return Form(degree, components[:, [*map(places.__getitem__, monomials)]])
+
+    def form_of_sum(self, terms: Sum) -> Form:
+        total = np.zeros(1)
+        for start in range(0, len(terms), _TERMS_AT_ONCE):
+            monomials, coefficients = zip(*terms[start : start + _TERMS_AT_ONCE], strict=True)
+            degree, components = self.form(monomials)
+            parts = np.array([self.modulus.combination(coefficients, own) for own in components])
+            total = self.modulus.plus(total, parts)
+        return Form(degree, total)
+
+    def values(self, monomials: Sequence[Factors]) -> Residues:
+        if not monomials:
+            return np.zeros((0, self.size))
+        [top] = self.form(monomials).components
+        return np.asarray(top)
+
+
+def points_of(
+    invariants: Invariants, coordinates: Integers, p: int | Integers, store: Store | None = None
+) -> Points:
+    """Values with many components are kept in the `store`, which may forget them."""
+    if not invariants.fermions:
+        return Points(invariants, coordinates, p)
+    return _GradedPoints(invariants, coordinates, p, {} if store is None else store)
 
 
 def small_points(invariants: Invariants, count: int, degree: int, seed: int = 0) -> Integers:
@@ -98,7 +187,8 @@ def _relations_at(
     invariants: Invariants, coordinates: Integers, rows: Sequence[Factors], independent: int
 ) -> Relations:
     """One for each row after the independent ones."""
-    bounds = [size_bound(row, coordinates.shape[1]) for row in rows]
+    orders = math.factorial(invariants.thetas)
+    bounds = [size_bound(row, coordinates.shape[1]) * orders for row in rows]
 
     def certify(relations: Relations, modulus: int) -> bool:
         if sorted(relations) != list(range(independent, len(rows))):
@@ -106,7 +196,7 @@ def _relations_at(
         sizes = (sum(abs(c) * bounds[i] for i, c in r.items()) for r in relations.values())
         return max(sizes) < modulus
 
-    images = ((p, Points(invariants, coordinates, p).values(rows)) for p in primes())
+    images = ((p, points_of(invariants, coordinates, p).values(rows)) for p in primes())
     return exact_relations(images, certify)
 
 

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from collective.algebra.factors import Factors
-from collective.algebra.fields import field
 from collective.algebra.polynomial import Polynomial, rational_parts
 from collective.algebra.words import Word
 from collective.engine.relations import Relation
 from collective.engine.rings.invariants import Invariants
-from collective.engine.rings.points import Points, as_sum, small_points
+from collective.engine.rings.points import as_sum, points_of, small_points
 from collective.engine.rings.standard import PRIME, by_multidegree, standard_basis
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import modulo
@@ -43,22 +42,14 @@ def independent_relations(
     return found
 
 
-def renumbered(polynomial: Polynomial) -> tuple[Polynomial, int]:
-    """With the letters that occur numbered from 1, in their order; and how many there are."""
-    atoms = {label: field(label) for factors in polynomial for label in factors}
-    used = sorted({letter for atom in atoms.values() for letter in atom.word})
-    numbers = {old: new for new, old in enumerate(used, start=1)}
-    labels = {old: type(x)(*map(numbers.__getitem__, x.word)).label for old, x in atoms.items()}
-    return {tuple(map(labels.__getitem__, f)): c for f, c in polynomial.items()}, len(used)
-
-
 def vanishes(polynomial: Polynomial, invariants: Invariants) -> bool:
     """One value that is not zero refutes it. Otherwise its expansion in a basis decides."""
-    for multidegree, part in by_multidegree(polynomial, invariants.d).items():
+    for multidegree, part in by_multidegree(polynomial, invariants).items():
         if invariants.is_free_at(multidegree):
             return False
         if len(constants := rational_parts(part)) == 1:
-            points = Points(invariants, small_points(invariants, 4, sum(multidegree)), PRIME)
+            own = invariants.for_multidegree(multidegree)
+            points = points_of(own, small_points(own, 4, sum(multidegree)), PRIME)
             if points.polynomial(as_sum(*constants.values())[0]).any():
                 return False
     return not standard_basis(invariants).rewritten(polynomial, Resources())

@@ -10,16 +10,15 @@ import numpy as np
 
 from collective.algebra.borders import border_candidates, graded_label
 from collective.algebra.factors import Factors, Label
-from collective.algebra.fields import total_multidegree
 from collective.algebra.polynomial import Polynomial, combine, rational_parts
 from collective.algebra.words import Word, fits, graded, words_in
 from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import (
     ATTEMPTS,
     MAX_DIMENSION,
-    Points,
     as_sum,
     expansions,
+    points_of,
     separating_points,
 )
 from collective.linalg.modular import independent_rows, row_relations
@@ -56,7 +55,7 @@ def _rank(task: _Task) -> Piece:
     degree = sum(multidegree)
     for attempt in range(ATTEMPTS):
         chosen = separating_points(invariants, degree, wanted, len(products), resources, attempt)
-        points = Points(invariants, chosen, prime)
+        points = points_of(invariants, chosen, prime)
         with blas_threads_for(wanted):
             independent, rules = row_relations(points.values(products), prime)
         basis = [products[place] for place in independent]
@@ -126,7 +125,8 @@ class StandardBasis:
                         piece = _restored(checkpoint, m, products, self.dimension(m))
                     if piece is None:
                         size, own = self.dimension(m), resources.local
-                        tasks.append(_Task(self.invariants, self._prime, m, products, size, own))
+                        invariants = self.invariants.for_multidegree(m)
+                        tasks.append(_Task(invariants, self._prime, m, products, size, own))
                     else:
                         self._store(m, piece)
                         advance(1)
@@ -150,13 +150,14 @@ class StandardBasis:
         """The same invariant in standard monomials, exactly."""
         parts: list[tuple[object, Polynomial]] = []
         for constant, rational in rational_parts(polynomial).items():
-            for m, part in by_multidegree(rational, self.invariants.d).items():
+            for m, part in by_multidegree(rational, self.invariants).items():
                 basis = self.basis(m, resources)
                 if self._standard.issuperset(part):
                     parts.append((constant, part))
                 elif basis:
                     terms, unit = as_sum(part)
-                    [found] = expansions(self.invariants, basis, [(terms,)], sum(m), resources)
+                    own = self.invariants.for_multidegree(m)
+                    [found] = expansions(own, basis, [(terms,)], sum(m), resources)
                     parts.append((constant, {basis[i]: c * unit for i, c in found.items()}))
         return combine(*parts)
 
@@ -176,10 +177,10 @@ def _restored(
     return checkpoint.read(m, decode)
 
 
-def by_multidegree(polynomial: Polynomial, d: int) -> dict[Word, Polynomial]:
+def by_multidegree(polynomial: Polynomial, invariants: Invariants) -> dict[Word, Polynomial]:
     parts: dict[Word, Polynomial] = defaultdict(dict)
     for factors, c in polynomial.items():
-        parts[total_multidegree(factors, d)][factors] = c
+        parts[invariants.multidegree_of(factors)][factors] = c
     return parts
 
 

@@ -7,14 +7,16 @@ factors, of their connected parts times the other factors.
 
 import math
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
 from collective.algebra.borders import label_degree
-from collective.algebra.factors import Factors, Label, inserted, merged, removed, runs
-from collective.algebra.fields import kind_of, total_degree, total_multidegree
+from collective.algebra.factors import Factors, Label, merged, runs
+from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial
+from collective.algebra.signs import has_odd, in_order, sorting_sign
 from collective.algebra.words import Word, add, fits, subtract, words_up_to
 from collective.engine.gaussian.laplacian import Terms
 from collective.engine.rings.points import Sum, as_sum
@@ -30,7 +32,7 @@ class Step(NamedTuple):
 
 
 class Divisor(NamedTuple):
-    """monomial = part·rest, in so many ways."""
+    """monomial = part·rest, in so many ways, with a sign if odd factors change places."""
 
     part: Factors
     rest: Factors
@@ -47,7 +49,13 @@ def divisors(factors: Factors, most: int) -> list[Divisor]:
             for part, rest, ways in found
             for n in range(min(count, most - len(part)) + 1)
         ]
+    if has_odd([factors]):
+        return [own._replace(ways=own.ways * sorting_sign(own.part + own.rest)) for own in found]
     return found
+
+
+def _plus(labels: Sequence[Label]) -> int:
+    return 1
 
 
 class Action:
@@ -57,20 +65,26 @@ class Action:
         self._copies, self._gaussian = gaussian.copies, gaussian
         self._operator = {tuple(map(self._copies.copied, f)): c for f, c in operator.items()}
         self._most = most
+        self._sign: Callable[[Sequence[Label]], int] = sorting_sign if gaussian.fermions else _plus
         self._scale = gaussian.pair_denominator // 2  # of each contraction, to keep integers
         self._terms, self._contracted = cache(self._connected_terms), cache(self._contractions)
 
     def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
         """(2·scale·∇·∇′)^j (operator′·monomial), for each j that can touch all factors."""
-        N, d = self._gaussian.N, self._gaussian.d
-        terms: Terms = {(merged(own, factors), 0): c for own, c in self._operator.items()}
+        N, multidegree_of = self._gaussian.N, self._gaussian.multidegree_of
+        terms: Terms = {
+            (merged(own, factors), 0): c * self._sign(own + factors)
+            for own, c in self._operator.items()
+        }
         steps: dict[Step, Polynomial] = defaultdict(lambda: defaultdict(int))
-        before = total_multidegree(factors, d)
+        before = multidegree_of(factors)
         for j in range(self._most + 1):
             for (mixed, _), c in terms.items() if j >= len(factors) else ():
-                image = tuple(sorted(map(self._copies.identified, mixed)))
-                shift = subtract(total_multidegree(image, d), before)
-                steps[Step(shift, j)][image] += c
+                signed = [*map(self._copies.identified, mixed)]
+                labels = [label for _, label in signed]
+                image, sign = tuple(sorted(labels)), math.prod(own for own, _ in signed)
+                shift = subtract(multidegree_of(image), before)
+                steps[Step(shift, j)][image] += sign * self._sign(labels) * c
             if j < self._most:
                 terms = self._copies.laplacian.step(terms, N, self._scale)
         return steps
@@ -83,7 +97,7 @@ class Action:
         total = defaultdict(int, self._contracted(factors).pop(step, {}))
         for part, rest, ways in divisors(factors, len(factors) - 1) if factors else ():
             for image, c in self._terms(part, step).items():
-                total[merged(image, rest)] -= ways * c
+                total[merged(image, rest)] -= ways * c * self._sign(image + rest)
         return {image: c for image, c in total.items() if c}
 
     def connected(self, factors: Factors, step: Step) -> tuple[Sum, Fraction]:
@@ -108,27 +122,36 @@ class Adjoint(Action):
 
     def __init__(self, label: Label, gaussian: Gaussian) -> None:
         super().__init__({}, gaussian, label_degree(label))
-        self._dormant = self._copies.dormant(kind_of(label).conjugate_of(label))
+        spelling = self._copies.spelling
+        self._own_sign, reverse = spelling.label(spelling.letters(label)[::-1])
+        self._dormant, self._taken = (
+            self._copies.dormant(reverse),
+            gaussian.multidegree_of((label,)),
+        )
 
     def _denominator(self, contractions: int) -> int:
         return int((4 * self._scale) ** contractions)
 
-    def _one_woken(self, factors: Factors) -> Factors:
-        woken = ((label, self._copies.woken(label)) for label in factors)
-        old, new = next(pair for pair in woken if pair[1] is not None)
-        return inserted(removed(factors, old), new)
+    def _one_woken(self, terms: Terms) -> Terms:
+        found: Terms = {}
+        for (factors, _), c in terms.items():
+            woken = enumerate(map(self._copies.woken, factors))
+            place, (sign, new) = next((n, own) for n, own in woken if own is not None)
+            labels = (*factors[:place], new, *factors[place + 1 :])
+            found[tuple(sorted(labels)), 0] = c * sign * self._sign(labels)
+        return found
 
     def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
-        N, d = self._gaussian.N, self._gaussian.d
-        own = total_multidegree((self._copies.identified(self._dormant),), d)
-        if not fits(own, total_multidegree(factors, d)):
+        if not fits(self._taken, self._gaussian.multidegree_of(factors)):
             return {}
-        terms: Terms = {(inserted(factors, self._dormant), 0): 1}
+        sign, product = in_order((self._dormant, *factors))
+        terms: Terms = {(product, 0): sign * self._own_sign}
         for _ in range(self._most):
-            woken = {(self._one_woken(mixed), 0): c for (mixed, _), c in terms.items()}
-            terms = self._copies.laplacian.step(woken, N, self._scale)
+            terms = self._copies.laplacian.step(
+                self._one_woken(terms), self._gaussian.N, self._scale
+            )
         image: Polynomial = {f: c for (f, _), c in terms.items()}
-        return {Step(tuple(-n for n in own), self._most): image}
+        return {Step(tuple(-n for n in self._taken), self._most): image}
 
 
 Parts = dict[Word, list[tuple[Action, Step]]]  # by their shift of the multidegree
@@ -160,7 +183,7 @@ def raising_parts(gaussian: Gaussian, operator: Sum) -> Parts:
         # A letter that is contracted leaves the operator, and takes one from the state.
         steps = {
             Step(subtract(m, add(taken, taken)), sum(taken))
-            for m in {total_multidegree(factors, gaussian.d) for factors in own}
+            for m in {gaussian.multidegree_of(factors) for factors in own}
             for taken in words_up_to(most, m)
         }
         for step in sorted(steps):

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from collective.algebra.building import to_expr
 from collective.algebra.factors import Factors
-from collective.algebra.fields import Expr, total_multidegree
+from collective.algebra.fields import Expr
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import (
     Coefficient,
@@ -28,6 +28,7 @@ from collective.engine.singlets.states import (
     completed_state,
     origin_of,
 )
+from collective.notation.parsing import parse
 from collective.notation.reading import read_monomial
 
 
@@ -50,7 +51,7 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
         ]
 
     def _monomial(self, factors: Factors) -> Monomial:
-        monomial: Monomial = Monomial(factors, total_multidegree(factors, self._gaussian.d))
+        monomial: Monomial = Monomial(factors, self._gaussian.multidegree_of(factors))
         return monomial
 
     def hironaka_states(self) -> Sequence[EmergentState]:
@@ -70,28 +71,31 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
         return [EmergentState((), state.monomial, *self._origin) for state in self.states()]
 
     def index(self, state: object) -> int | None:
-        N, d = self._gaussian.N, self._gaussian.d
+        N, d = self._gaussian.N, self._gaussian.bosons
         if isinstance(state, SingletState):
             if (origin_of(state), state.is_circular) != (self._origin, self._is_circular):
                 raise ValueError(f"{state} is a state of another N or d, or of another kind")
             state = state.monomial
+        if isinstance(state, str):
+            state = parse(state, self._gaussian.fermions)
         factors = read_monomial(state, N, d)
         if not all(map(self._gaussian.kind.owns, factors)):
             raise ValueError(f"a singlet is named by its product of {self._gaussian.kind.plural}")
-        m = total_multidegree(factors, d)
+        m = self._gaussian.multidegree_of(factors)
         basis = self._singlets.bases[m] if m in self._places else []
         return self._places[m][basis.index(factors)] if factors in basis else None
 
     def components(self, polynomial: Polynomial, is_completed: bool = False) -> dict[int, Expr]:
         """P = exp(−Δ/4)·Σ c·monomial, and the frames take the c to orthonormal components."""
         gaussian, singlets = self._gaussian, self._singlets
+        polynomial = ladders.with_unit_fermions(gaussian, polynomial, 1)
         if not is_completed:
             polynomial = gaussian.laplacian.uncomplete(polynomial, gaussian.N)
         if self._is_circular:
             polynomial = ladders.state_in_circular(gaussian, polynomial)
         standard = singlets.standard.rewritten(polynomial, self._resources)
         found: dict[int, Coefficient] = {}
-        for m, part in by_multidegree(standard, gaussian.d).items():
+        for m, part in by_multidegree(standard, gaussian).items():
             if m not in self._places:
                 raise ValueError(
                     f"the state lies outside the truncation: it has a part of multidegree {m}"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import flint
 import numpy as np
 
-from collective.algebra.fields import total_degree, total_multidegree
+from collective.algebra.fields import total_degree
 from collective.algebra.words import add
 from collective.engine.rings.points import Sum
 from collective.engine.singlets.symmetry import Cell
@@ -52,8 +52,8 @@ def block_of(
     operator, bra, ket = request
     # The bound holds for each term's multidegree; the largest count of pairings covers all.
     states = add(bra.target, ket.multidegree)
-    plain = (tuple(map(gaussian.copies.identified, f)) for f, _ in operator)
-    totals = {add(states, total_multidegree(factors, gaussian.d)) for factors in plain}
+    plain = (tuple(gaussian.copies.identified(label)[1] for label in f) for f, _ in operator)
+    totals = {add(states, gaussian.multidegree_of(factors)) for factors in plain}
     bound = len(bra.signs) * max(gaussian.element_bound(total, operator) for total in totals)
     used = moduli[: len(_moduli(gaussian, bound))]
     denominator = gaussian.pair_denominator ** (sum(totals.pop()) // 2)

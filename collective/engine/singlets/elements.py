@@ -13,10 +13,9 @@ import numpy as np
 
 from collective.algebra.borders import graded_label, label_degree
 from collective.algebra.factors import Factors, Label, removed
-from collective.algebra.fields import total_multidegree
 from collective.algebra.polynomial import Polynomial
+from collective.algebra.signs import is_odd, sorting_sign
 from collective.algebra.words import Word, subtract
-from collective.engine.rings.points import Points
 from collective.engine.singlets.actions import (
     Action,
     Adjoint,
@@ -29,18 +28,18 @@ from collective.engine.singlets.actions import (
 from collective.engine.singlets.blocks import ONE, Request
 from collective.engine.singlets.ladders import transposed
 from collective.engine.singlets.symmetry import NO_SIGNS, Cell, Members
+from collective.engine.singlets.values import Values
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
 from collective.linalg.modular import echelon, independent_rows
 from collective.linalg.residues import Modulus, Residues, StoredResidues, Total, modulo
 from collective.support.parallel import cores, side_by_side
-from collective.support.resources import Resources
 
-_SPREAD = 2**10
 # Generators are contracted letter by letter if all are quick, and otherwise only the short ones.
 _QUICK, _SHORT = 6, 2
 _ALL = slice(None)
 AnyResidues = Residues | StoredResidues
+_UNIT = np.ones(1)
 _KEPT_CELLS = 4
 _THREADED_SIDE = 128
 
@@ -63,16 +62,8 @@ class SingularPointsError(ArithmeticError):
     pass
 
 
-def require_elements_fit(sizes: Iterable[int], moduli: int, resources: Resources) -> None:
-    """For each prime: the values of all monomials, three squares for each basis, and work."""
-    counts = list(sizes)
-    points, states, squares = max(counts), sum(counts), sum(n * n for n in counts)
-    each = 4 * states * points + 12 * squares + 80 * points**2 + 10**5 * points
-    resources.require_memory(moduli * each, f"the operators on {states} singlets")
-
-
 class Elements:
-    """Holds the values of all bases; `bases` must hold each divisor of each of its monomials.
+    """`bases` must hold each divisor of each of its monomials.
 
     Arrays of residues are indexed [prime, row, column].
     """
@@ -85,20 +76,15 @@ class Elements:
         seed: int,
     ) -> None:
         self._gaussian, self._bases, self.moduli = gaussian, bases, moduli
-        count, level = max(map(len, bases.values())), max(map(sum, bases))
-        # Column i·k + j is point i modulo prime j, so that the first points are the first columns.
-        rng, column_primes = np.random.default_rng(seed), np.tile(np.array(moduli), count)
-        coordinates = gaussian.integer_points(len(column_primes), level, _SPREAD, rng)
-        self._points = Points(gaussian, coordinates, column_primes)
+        self._values = Values(gaussian, bases, moduli, seed)
         self._places = {f: place for basis in bases.values() for place, f in enumerate(basis)}
-        self._values = {m: self._points.values(b).astype(np.float32) for m, b in bases.items()}
         self._has_long_generators = any(_lowest_degree(f) > _QUICK for f in self._places)
         self._grams: dict[Word, StoredResidues] = {}
         self._duals: dict[Word, StoredResidues] = {}
         self._residues = cache(Modulus(moduli).of)
         self._adjoint = cache(lambda label: Adjoint(label, gaussian))
         self._parts = cache(partial(raising_parts, gaussian))
-        self._connected, self._inverse = cache(self._connected_values), cache(self._inverted)
+        self._inverse = cache(self._inverted)
         self._cell_overlaps = lru_cache(maxsize=_KEPT_CELLS)(self._overlaps_with)
         self._cell_dual = cache(self._dual_of)
         self._insertion = cache(self._with_adjoint)
@@ -113,16 +99,10 @@ class Elements:
         found = []
         for part, group in multiples.items():
             rows, rests, counts = zip(*group, strict=True)
-            weights = None if max(counts) == 1 else np.array([*map(self._residues, counts)])
-            lower = subtract(source, total_multidegree(part, self._gaussian.d))
+            weights = None if set(counts) == {1} else np.array([*map(self._residues, counts)])
+            lower = subtract(source, self._gaussian.multidegree_of(part))
             found.append(_Multiples(part, lower, np.array(rows), np.array(rests), weights))
         return found
-
-    def _connected_values(self, action: Action, part: Factors, step: Step) -> StoredResidues | None:
-        terms, scale = action.connected(part, step)
-        if not terms:
-            return None
-        return self._points.modulus.times(self._points.polynomial(terms), scale).astype(np.float32)
 
     def _with_adjoint(self, label: Label) -> list[Parts]:
         both: list[Polynomial] = [{(label,): 1}, transposed(self._gaussian, {(label,): 1})]
@@ -135,24 +115,30 @@ class Elements:
 
         image(monomial) = Σ_parts ways·connected(part)·rest
         """
-        count, k = len(self._bases[target]), len(self.moduli)
+        count, k, values = len(self._bases[target]), len(self.moduli), self._values
+        points = values.points(target)
         terms = [
             (multiples, connected)
             for action, step in parts
             for multiples in self._multiples(source, members, step.contractions)
-            if (connected := self._connected(action, multiples.part, step)) is not None
+            if (connected := values.connected(action, multiples.part, step, points)) is not None
         ]
+        lowers = {m: values.of_basis(m, points) for m in {own.lower for own, _ in terms}}
 
         def at_points(first: int, end: int) -> Residues:
             columns = slice(first * k, end * k)
-            modulus = Modulus(self._points.modulus.primes[columns])
+            modulus = Modulus(points.modulus.primes[columns])
             total = Total(modulus, (len(members), (end - first) * k))
             for (_, lower, rows, places, ways), connected in terms:
-                rests = self._values[lower][places, columns]
-                weighted = (
-                    rests if ways is None else modulus.times(rests, np.tile(ways, end - first))
-                )
-                total.add_times(rows, weighted, connected[columns])
+                rests, factor = lowers[lower][:, places, columns], connected[:, columns]
+                weights = _UNIT if ways is None else np.tile(ways, end - first)
+                if len(factor) == 1 and ways is None:
+                    total.add_times(rows, rests[0], factor[0])
+                else:
+                    product = modulus.contract(
+                        "sc,src->rc", factor.astype(float), rests.astype(float)
+                    )
+                    total.add_times(rows, product, weights)
             return total.value().reshape(-1, end - first, k).transpose(2, 0, 1)
 
         pieces = min(cores(), 1 + count // (2 * _THREADED_SIDE))
@@ -180,11 +166,13 @@ class Elements:
         found = np.ones((len(self.moduli), len(members), len(members)))
         monomials = [basis[n] for n in members[:rows] if basis[n]]
         for (degree, g), group in itertools.groupby(monomials, lambda f: min(map(graded_label, f))):
-            rests = [self._places[removed(factors, g)] for factors in group]
-            lower = subtract(m, total_multidegree((g,), self._gaussian.d))
+            others = [removed(factors, g) for factors in group]
+            rests = [*map(self._places.__getitem__, others)]
+            lower = subtract(m, self._gaussian.multidegree_of((g,)))
             adjoint = self._adjoint(g), Step(subtract(lower, m), degree)
             lowered = self._applied([adjoint], m, lower, members[first:])
             overlaps = self._product(lowered, self._dual(lower, rests))
+            overlaps *= [sorting_sign((g, *factors)) for factors in others] if is_odd(g) else 1
             own = slice(first, first + len(rests))
             found[:, first:, own] = overlaps
             found[:, own, first:] = overlaps.transpose(0, 2, 1)
@@ -267,7 +255,8 @@ class Elements:
     def _inverted(self, m: Word) -> StoredResidues:
         """It takes an invariant's values to its coefficients in the basis."""
         size, k = len(self._bases[m]), len(self.moduli)
-        values = self._values[m][:, : size * k].reshape(size, size, k).transpose(2, 0, 1)
+        [top] = self._values.of_basis(m, self._values.points(m))
+        values = top[:, : size * k].reshape(size, size, k).transpose(2, 0, 1)
         systems = (np.hstack([own, np.eye(size)]) for own in values)
         return self._solved(systems, size).astype(np.float32)
 
@@ -280,7 +269,8 @@ class Elements:
     def _overlaps_with(self, cell: Cell) -> Residues:
         """[prime, state of the cell, member of the basis]."""
         size, k = len(self._bases[cell.target]), len(self.moduli)
-        values = cell.values(self._gaussian, self._bases[cell.multidegree], self._points)
+        points = self._values.points(cell.target)
+        values = cell.values(self._gaussian, self._bases[cell.multidegree], points)
         by_prime = values[:, : size * k].reshape(-1, size, k).transpose(2, 0, 1)
         return self._product(np.ascontiguousarray(by_prime), self._dual(cell.target))
 

@@ -8,7 +8,8 @@ import sympy
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import total_degree
-from collective.algebra.polynomial import Polynomial, combine
+from collective.algebra.polynomial import Polynomial, collect, combine, times
+from collective.algebra.signs import fermions_in
 from collective.algebra.substitution import Image
 from collective.algebra.words import Word
 from collective.engine.singlets.wick import Gaussian
@@ -24,7 +25,7 @@ def ladder_step(gaussian: Gaussian, factors: Factors) -> tuple[Word, Word] | Non
     copies = gaussian.copies
     letters = [n for label in factors for n in copies.spelling.letters(label)]
     given, taken = (
-        tuple(letters.count(axis + 1 + role * copies.distance) for axis in range(gaussian.d))
+        tuple(letters.count(letter + role * copies.distance) for letter in gaussian.letters)
         for role in (_RAISING, _LOWERING)
     )
     return (given, taken) if any(given + taken) else None
@@ -35,13 +36,23 @@ def transposed(gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
     copies, both = gaussian.copies, _RAISING + _LOWERING
 
     def exchanged(letter: int) -> int:
-        role = letter // copies.distance
+        role = copies.role(letter)
         return letter + (both - 2 * role) * copies.distance if role else letter
 
-    def label_of(label: object) -> object:
-        return copies.spelling.label([*map(exchanged, copies.spelling.letters(label))][::-1])
+    found: Polynomial = {}
+    for factors, c in polynomial.items():
+        words = ([*map(exchanged, copies.spelling.letters(f))][::-1] for f in factors[::-1])
+        sign, mirrored = copies.spelling.product(words)
+        found[mirrored] = times(sign, c)
+    return found
 
-    return {tuple(sorted(map(label_of, factors))): c for factors, c in polynomial.items()}
+
+def with_unit_fermions(gaussian: Gaussian, polynomial: Polynomial, power: int) -> Polynomial:
+    """A fermionic letter is ψ†/√2 here, and ψ† for users; `power` 1 leads from them to here."""
+    if not gaussian.fermions:
+        return polynomial
+    counts = {factors: sum(map(fermions_in, factors)) for factors in polynomial}
+    return collect((f, times(c, _ROOT ** (-power * counts[f]))) for f, c in polynomial.items())
 
 
 def _turned(letter: int, axis: int, sign: int) -> Image:
@@ -74,7 +85,7 @@ def operator_in_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomi
     )
 
     def turned(letter: int) -> Image:
-        role, axis = divmod(letter, distance)
+        role, axis = gaussian.copies.role(letter), gaussian.copies.original(letter)
         return _turned(letter, axis, -1 if role == _LOWERING else 1)
 
     def ladders(letter: int) -> Image:

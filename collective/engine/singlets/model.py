@@ -1,12 +1,15 @@
 """A whole model from the facts about its invariants."""
 
 from abc import abstractmethod
+from dataclasses import replace
+from functools import cache
 from typing import ClassVar
 
 from collective.algebra.polynomial import Polynomial
+from collective.algebra.signs import FERMION
 from collective.algebra.words import Word
 from collective.engine.basis import Basis, Cut
-from collective.engine.contractions import Contracting
+from collective.engine.contractions import Contracting, GaussianStates
 from collective.engine.ensemble import Functions, Gaps
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.model import Model
@@ -14,9 +17,8 @@ from collective.engine.ring import Decomposing, Decomposition
 from collective.engine.rings import ensemble
 from collective.engine.rings.decomposition import ProvedDecomposition
 from collective.engine.rings.invariants import Ring
-from collective.engine.rings.relations import renumbered, vanishes
+from collective.engine.rings.relations import vanishes
 from collective.engine.singlets.basis import SingletBasis
-from collective.engine.singlets.states import GAUSSIANS
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.balls import Ball
 from collective.support.resources import Resources
@@ -26,30 +28,26 @@ class GaussianRing(Gaussian, Ring):
     pass
 
 
-class SingletModel(Model, Contracting, Decomposing):
+class GaussianModel(Model, GaussianStates):
     """The states are the invariants of a group, which acts on d letters."""
 
     basis_type: ClassVar[type[Basis]] = SingletBasis
 
-    def __init__(self) -> None:
-        GAUSSIANS[self.name] = self.invariants
-
     @abstractmethod
-    def invariants(self, N: int, d: int) -> GaussianRing: ...
+    def invariants(self, N: int, d: int) -> Gaussian: ...
 
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
         """No relation has a degree below N, so a large N is as good as an infinite one."""
         return self.invariants(N or max(2, max_level), d).level_counts(max_level)
 
     def dimension(self, N: int, multidegree: Word) -> int:
-        return self.invariants(N, len(multidegree)).dimension(multidegree)
+        return self.invariants(N, len(multidegree) - self.fermions).dimension(multidegree)
 
-    def require_refined_series(self, N: int, d: int) -> None:
-        if not self.has_refined_series(N, d):
-            raise ValueError(
-                f"the series of {self.name} at N = {N}, d = {d} has no numerator by multidegree "
-                "here; use numerator_by_degree, as_expr(refined=False) or dimension"
-            )
+    def no_refined_series(self, N: int, d: int) -> ValueError:
+        return ValueError(
+            f"the series of {self.name} at N = {N}, d = {d} has no numerator by multidegree "
+            "here; use numerator_by_degree, as_expr(refined=False) or dimension"
+        )
 
     def series_factors(self, N: int, d: int) -> ensemble.Product:
         above, below = self.invariants(N, d).rational_series()
@@ -77,11 +75,26 @@ class SingletModel(Model, Contracting, Decomposing):
 
     def vanishes(self, polynomial: Polynomial, N: int) -> bool:
         """Letters that do not occur play no part."""
-        own, letters = renumbered(polynomial)
-        return vanishes(own, self.invariants(N, max(1, letters)))
+        spelling = self.invariants(N, 1).copies.spelling
+        used = sorted({n for f in polynomial for label in f for n in spelling.letters(label)})
+        fermions = sum(n > FERMION for n in used) if self.fermions else 0
+        own = replace(self.invariants(N, 1), d=max(1, len(used)), fermions=fermions)
+        numbers = dict(zip(used, own.letters, strict=False))
+        # The letters keep their order, so no label moves or takes a sign.
+        relabel = cache(
+            lambda label: spelling.label([numbers[n] for n in spelling.letters(label)])[1]
+        )
+        return vanishes({tuple(map(relabel, f)): c for f, c in polynomial.items()}, own)
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
         return SingletBasis(self.invariants(N, d), cut, resources)
+
+
+class SingletModel(GaussianModel, Contracting, Decomposing):
+    """Where all letters commute."""
+
+    @abstractmethod
+    def invariants(self, N: int, d: int) -> GaussianRing: ...
 
     def decomposition(
         self, N: int, d: int, resources: Resources, method: str, primaries: list[Polynomial] | None

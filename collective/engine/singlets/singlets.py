@@ -15,9 +15,10 @@ from collective.engine.rings.points import Sum
 from collective.engine.rings.standard import standard_basis
 from collective.engine.singlets.actions import raising_parts
 from collective.engine.singlets.blocks import ONE, Block, Request, block_of, primes_needed
-from collective.engine.singlets.elements import Elements, SingularPointsError, require_elements_fit
+from collective.engine.singlets.elements import Elements, SingularPointsError
 from collective.engine.singlets.frames import Frame
 from collective.engine.singlets.symmetry import NO_SIGNS, Cell
+from collective.engine.singlets.values import require_values_fit
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Values
 from collective.linalg.fields import as_fraction
@@ -106,7 +107,9 @@ class Singlets:
         if self._residues is None or len(self._residues.moduli) < len(moduli):
             self._residues = None
             if self._resources.executor is None:
-                require_elements_fit(self.sizes.values(), len(moduli), self._resources)
+                require_values_fit(
+                    self._gaussian, self.sizes.values(), len(moduli), self._resources
+                )
             self._residues = _Residues(self._gaussian, self.bases, moduli)
         return self._residues
 
@@ -115,7 +118,7 @@ class Singlets:
     ) -> Iterator[StoredResidues]:
         executor = self._resources.executor
         step = -(-len(moduli) // (worker_count(executor) or cores()))
-        require_elements_fit(self.sizes.values(), step, self._resources)
+        require_values_fit(self._gaussian, self.sizes.values(), step, self._resources)
         shares = [
             _Share(self._gaussian, self.bases, moduli[start : start + step], requests)
             for start in range(0, len(moduli), step)

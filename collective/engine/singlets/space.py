@@ -12,7 +12,7 @@ import flint
 import numpy as np
 
 from collective.algebra.factors import Factors
-from collective.algebra.fields import Field, dimension_of, total_degree, total_multidegree
+from collective.algebra.fields import Field, dimension_of, total_degree
 from collective.algebra.polynomial import (
     Polynomial,
     rational_parts,
@@ -21,6 +21,7 @@ from collective.algebra.polynomial import (
 from collective.algebra.words import Word, axis_word, subtract, words_up_to
 from collective.engine.basis import NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.entries import EXACT, FLOATS, Entries, Matrix, Numbers, assembled, weighted
+from collective.engine.rings.invariants import MAX_FERMIONIC_DEGREE
 from collective.engine.rings.points import Sum, as_sum
 from collective.engine.singlets import ladders
 from collective.engine.singlets.blocks import ONE, primes_needed
@@ -71,7 +72,7 @@ def _charges_lost(gaussian: Gaussian, operators: Sequence[Polynomial]) -> int:
         if step := ladders.ladder_step(gaussian, factors):
             shifts.append([*subtract(*step)])
         else:
-            own = total_multidegree(factors, gaussian.d)
+            own = gaussian.multidegree_of(factors)
             shifts += [[*axis_word(gaussian.d, axis, n)] for axis, n in enumerate(own)]
     return int(flint.fmpz_mat(shifts).rank())
 
@@ -83,7 +84,7 @@ class SingletSpace(Basis):
         self._gaussian, self.cut, self._resources = gaussian, cut, resources
         self._group: Group = (IDENTITY, *itertools.starmap(Move, symmetry.moves))
         self._is_circular = symmetry.is_circular or cut.angular_momentum is not None
-        if self._is_circular and gaussian.d < 2:
+        if self._is_circular and gaussian.bosons < 2:
             raise ValueError("angular_momentum needs d of at least 2")
         self._circular = lru_cache(maxsize=_KEPT_OPERATORS)(
             lambda terms: ladders.operator_in_circular(gaussian, dict(terms))
@@ -96,11 +97,12 @@ class SingletSpace(Basis):
     @property
     def _box(self) -> Word:
         """The most quanta that a state has on each axis."""
-        top, spin = self.cut.max_level, self.cut.angular_momentum
+        gaussian, top, spin = self._gaussian, self.cut.max_level, self.cut.angular_momentum
+        sides = (top,) * gaussian.bosons + (min(top, gaussian.fermionic_modes),) * gaussian.fermions
         if spin is None:
-            return self.cut.multidegree or (top,) * self._gaussian.d
+            return self.cut.multidegree or sides
         pair = (max(0, min(top, (top + sign * spin) // 2)) for sign in (1, -1))
-        return (*pair, *(top,) * (self._gaussian.d - 2))
+        return (*pair, *sides[2:])
 
     def _require_few_multidegrees(self) -> None:
         top = self.cut.max_level
@@ -155,6 +157,8 @@ class SingletSpace(Basis):
 
     def require_fits(self, bytes_per_state: int) -> None:
         self._require_few_multidegrees()
+        fermions = min(self.cut.max_level, sum(self._box[self._gaussian.bosons :]))
+        require_at_most(fermions, MAX_FERMIONIC_DEGREE, "a state", "fermionic quanta")
         # From below, because low levels are quick to count.
         for level in range(self.cut.max_level + 1):
             size = self._gaussian.dimension(self._most_even(level))
@@ -215,7 +219,7 @@ class SingletSpace(Basis):
 
     def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
         gaussian, cut = self._gaussian, self.cut
-        is_round = is_round and gaussian.d > 1
+        is_round = is_round and gaussian.bosons > 1
         degree = max((total_degree(f) for own in polynomials for f in own), default=0)
         operators, is_circular = [*map(self._in_modes, polynomials)], self._is_circular
         may_turn = is_round and not cut.multidegree and degree <= ladders.MAX_CIRCULAR_DEGREE
@@ -240,7 +244,7 @@ class SingletSpace(Basis):
         def leaves(factors: Factors) -> bool:
             if step := ladders.ladder_step(self._gaussian, factors):
                 return any(shift := subtract(*step)) and self.cut.is_left_by(shift)
-            return self.cut.is_left_by(total_multidegree(factors, self._gaussian.d))
+            return self.cut.is_left_by(self._gaussian.multidegree_of(factors))
 
         return any(map(leaves, filter(None, self._in_modes(polynomial))))
 
@@ -302,9 +306,12 @@ class SingletSpace(Basis):
         """The field with A† for each letter X, where X = (A + A†)/√2."""
         gaussian = self._gaussian
         atom = word if isinstance(word, gaussian.kind) else gaussian.kind(word)
-        if not isinstance(atom, Field):  # the empty word
-            return self.operator({(): gaussian.N}, numbers)[0]
-        dimension_of(atom.factors, gaussian.d)
-        if atom.degree == 1 and not gaussian.dimension(total_multidegree(atom.factors, gaussian.d)):
+        sign, atom = atom.as_coeff_Mul()  # a loop of fermions may be minus another, or zero
+        if not isinstance(atom, Field):  # or the empty word
+            return self.operator({(): gaussian.N} if sign else {}, numbers)[0]
+        dimension_of(atom.factors, gaussian.bosons)
+        if sum(gaussian.multidegree_of(atom.factors)) < atom.degree:
+            raise ValueError(f"{atom} is not a field of the model {gaussian.model}")
+        if atom.degree == 1 and not gaussian.dimension(gaussian.multidegree_of(atom.factors)):
             return self.operator({}, numbers)[0]
-        return self.operator({(gaussian.copies.dormant(atom.label),): 1}, numbers)[0]
+        return self.operator({(gaussian.copies.dormant(atom.label),): int(sign)}, numbers)[0]

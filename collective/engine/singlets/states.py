@@ -3,17 +3,17 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import sympy
 
 from collective.algebra.building import to_expr
 from collective.algebra.expressions import ActsAsExpression
-from collective.algebra.fields import Expr, total_degree, total_multidegree
+from collective.algebra.fields import Expr, total_degree
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, words_in
-from collective.engine.singlets.ladders import state_from_circular
+from collective.engine.singlets.ladders import state_from_circular, with_unit_fermions
 from collective.engine.singlets.singlets import Singlets
 from collective.engine.singlets.wick import Gaussian
 from collective.notation.reading import read_polynomial
@@ -21,9 +21,13 @@ from collective.support.display import display_math
 from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
 
-# A state holds only the name of its model, so that it pickles as plain data.
-GAUSSIANS: dict[str, Callable[[int, int], Gaussian]] = {}
 _UNNAMED = ("U(N)", "SU(N)")
+
+
+class ModelNames:
+    """A state holds only the name of its model, so that it pickles as plain data."""
+
+    invariants: ClassVar[Callable[[str, int, int], Gaussian]]  # set by the table of models
 
 
 class Origin(NamedTuple):
@@ -37,15 +41,15 @@ class Origin(NamedTuple):
     @classmethod
     def of(cls, gaussian: Gaussian) -> "Origin":
         name = gaussian.model
-        return cls(gaussian.N, gaussian.d, name == "SU(N)", None if name in _UNNAMED else name)
+        return cls(gaussian.N, gaussian.bosons, name == "SU(N)", None if name in _UNNAMED else name)
 
     def gaussian(self) -> Gaussian:
-        return GAUSSIANS[self.model or _UNNAMED[self.is_traceless]](self.N, self.d)
+        return ModelNames.invariants(self.model or _UNNAMED[self.is_traceless], self.N, self.d)
 
 
 def completed_state(gaussian: Gaussian, polynomial: Polynomial, is_circular: bool) -> Polynomial:
     plain = state_from_circular(gaussian, polynomial) if is_circular else polynomial
-    return gaussian.laplacian.complete(plain, gaussian.N)
+    return gaussian.laplacian.complete(with_unit_fermions(gaussian, plain, -1), gaussian.N)
 
 
 @dataclass(frozen=True, repr=False, slots=True)
@@ -70,7 +74,7 @@ class SingletState(PicklesAsCall):
 
     @property
     def multidegree(self) -> Word:
-        return total_multidegree(self.monomial.factors, self.d)
+        return origin_of(self).gaussian().multidegree_of(self.monomial.factors)
 
     @property
     def level(self) -> int:
@@ -130,7 +134,7 @@ class EmergentState(ActsAsExpression, PicklesAsCall):
     @property
     def multidegree(self) -> Word | None:
         """None if a primary mixes multidegrees."""
-        found = {total_multidegree(factors, self.d) for factors in self._polynomial()}
+        found = {*map(origin_of(self).gaussian().multidegree_of, self._polynomial())}
         return found.pop() if len(found) == 1 else None
 
     def as_expr(self) -> Expr:

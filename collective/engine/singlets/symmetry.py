@@ -1,6 +1,7 @@
 """Reversing all fields and exchanging the first two letters, and the states of definite signs."""
 
 import itertools
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -8,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.factors import Factors
-from collective.algebra.polynomial import Polynomial, combine
+from collective.algebra.polynomial import Polynomial, combine, times
+from collective.algebra.signs import fermions_in
 from collective.algebra.words import Word
-from collective.engine.rings.points import ATTEMPTS, Points, separating_points
+from collective.engine.rings.points import ATTEMPTS, Points, points_of, separating_points
 from collective.engine.rings.standard import PRIME
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.modular import independent_rows
@@ -21,23 +23,31 @@ Members = range | tuple[int, ...]  # places in a basis
 
 
 class Move(NamedTuple):
-    reverses: bool
+    reverses: int  # 1 for X → Xᵀ, −1 for X → −Xᵀ, or 0
     exchanges: bool
 
     def of_multidegree(self, m: Word) -> Word:
         return (m[1], m[0], *m[2:]) if self.exchanges else m
 
-    def of_monomial(self, gaussian: Gaussian, factors: Factors) -> Factors:
-        spelling, distance = gaussian.copies.spelling, gaussian.copies.distance
-        steps = {1: 1, 2: -1} if self.exchanges else {}
-        words = ([n + steps.get(n % distance, 0) for n in spelling.letters(f)] for f in factors)
-        return tuple(sorted(spelling.label(w[::-1] if self.reverses else w) for w in words))
+    def of_monomial(self, gaussian: Gaussian, factors: Factors) -> tuple[int, Factors]:
+        """With its sign, to which fermionic letters add as they pass each other."""
+        copies, steps = gaussian.copies, {1: 1, 2: -1} if self.exchanges else {}
+        words = [
+            [n + steps.get(copies.original(n), 0) for n in copies.spelling.letters(label)]
+            for label in factors
+        ]
+        if not self.reverses:
+            return copies.spelling.product(words)
+        sign, moved = copies.spelling.product(word[::-1] for word in words)
+        crossings = sum(math.comb(fermions_in(label), 2) for label in factors)
+        return sign * (-1) ** crossings * self.reverses ** sum(map(len, words)), moved
 
     def of_polynomial(self, gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
-        return {self.of_monomial(gaussian, f): c for f, c in polynomial.items()}
+        images = ((self.of_monomial(gaussian, f), c) for f, c in polynomial.items())
+        return {moved: times(sign, c) for (sign, moved), c in images}
 
 
-IDENTITY = Move(False, False)
+IDENTITY = Move(0, False)
 Group = tuple[Move, ...]  # the identity first
 Character = tuple[tuple[Move, int], ...]  # moves, each with its sign
 NO_SIGNS: Character = ((IDENTITY, 1),)
@@ -45,21 +55,24 @@ NO_SIGNS: Character = ((IDENTITY, 1),)
 
 def characters(group: Group) -> list[Character]:
     found = (
-        tuple((move, r**move.reverses * e**move.exchanges) for move in group)
+        tuple((move, r ** abs(move.reverses) * e**move.exchanges) for move in group)
         for r, e in itertools.product((1, -1), repeat=2)
     )
     return list(dict.fromkeys(found))
 
 
 def group_of(gaussian: Gaussian, operators: Sequence[Polynomial], may_exchange: bool) -> Group:
-    """The moves that leave each operator as it is."""
-    choices = ((False, True)[: 1 + can] for can in (gaussian.has_reversal, may_exchange))
-    moves = itertools.starmap(Move, itertools.product(*choices))
-    return tuple(
-        move
-        for move in moves
-        if not any(combine((1, op), (-1, move.of_polynomial(gaussian, op))) for op in operators)
-    )
+    """The moves that leave each operator as it is, with the kind of reversal that gives more."""
+
+    def is_symmetry(move: Move) -> bool:
+        images = ((own, move.of_polynomial(gaussian, own)) for own in operators)
+        return not any(combine((1, own), (-1, image)) for own, image in images)
+
+    def group(reverses: int) -> Group:
+        choices = (0, reverses)[: 1 + gaussian.has_reversal], (False, True)[: 1 + may_exchange]
+        return tuple(filter(is_symmetry, itertools.starmap(Move, itertools.product(*choices))))
+
+    return max(group(1), group(-1), key=len)
 
 
 def averaged(gaussian: Gaussian, operator: Polynomial, group: Group) -> Polynomial:
@@ -90,11 +103,12 @@ class Cell(NamedTuple):
         return self.signs[0][0].of_multidegree(self.multidegree)
 
     def values(self, gaussian: Gaussian, basis: Sequence[Factors], points: Points) -> Residues:
-        terms = (
-            sign * points.values([move.of_monomial(gaussian, basis[n]) for n in self.members])
-            for move, sign in self.signs
-        )
-        return points.modulus.sum(np.array([*terms]))
+        terms = []
+        for move, sign in self.signs:
+            images = (move.of_monomial(gaussian, basis[n]) for n in self.members)
+            signs, monomials = zip(*images, strict=True)
+            terms.append(sign * np.array(signs)[:, None] * points.values(monomials))
+        return points.modulus.sum(np.array(terms))
 
 
 def cells_of(
@@ -107,8 +121,10 @@ def cells_of(
     if len(own_parts) == 1:
         return whole
     for attempt in range(ATTEMPTS):
-        chosen = separating_points(gaussian, sum(m), size, size, resources, attempt)
-        points = Points(gaussian, chosen, PRIME)
+        own = gaussian.for_multidegree(m)
+        points = points_of(
+            own, separating_points(own, sum(m), size, size, resources, attempt), PRIME
+        )
         members = {
             part: tuple(independent_rows(part.values(gaussian, basis, points), PRIME))
             for part in own_parts

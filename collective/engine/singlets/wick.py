@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from collective.algebra.factors import Label
@@ -18,12 +18,16 @@ class Copies(NamedTuple):
     """A second set of letters, so that an operator is contracted with a state alone."""
 
     copied: Callable[[Label], Label]  # the same field of the copies
-    identified: Callable[[Label], Label]  # with each copy replaced by its original
+    identified: Callable[[Label], tuple[int, Label]]  # with originals for copies, and its sign
     laplacian: Laplacian  # 2∇·∇′, which contracts a letter only with its copy
     dormant: Callable[[Label], Label]  # the same field of a third set, which nothing contracts
-    woken: Callable[[Label], Label | None]  # with one such letter made a copy, if it has any
+    woken: Callable[[Label], tuple[int, Label] | None]  # with one such letter made a copy, if any
     spelling: Spelling  # in the numbers of the letters
     distance: int  # from a letter's number to its copy's; dormant letters lie three times as far
+    role: Callable[[int], int]  # of a letter: how many distances it lies from its original
+
+    def original(self, letter: int) -> int:
+        return letter - self.role(letter) * self.distance
 
 
 class Gaussian(Invariants):
@@ -36,6 +40,16 @@ class Gaussian(Invariants):
     @property
     @abstractmethod
     def copies(self) -> Copies: ...
+
+    @property
+    def letters(self) -> Sequence[int]:
+        """Their numbers, in the order of a multidegree."""
+        return range(1, self.d + 1)
+
+    @property
+    def fermionic_modes(self) -> int:
+        """The most quanta that one fermionic letter holds."""
+        return 0
 
     @property
     def pair_denominator(self) -> int:

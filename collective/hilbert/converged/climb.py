@@ -73,7 +73,7 @@ class Climb:
         frequencies, model = np.array(self.frequencies, dtype=float), self.problem.model
         # A fermion that leaves home takes the Fermi energy with it, which is above the mean.
         top_quanta = model.ground_level(N, d) - model.ground_level(max(1, N - 1), d)
-        fermi = top_quanta * frequencies.max()
+        fermi = top_quanta * frequencies.max(initial=0)
         needed = [
             well.level(frequencies)
             for well in self._wells

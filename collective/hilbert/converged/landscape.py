@@ -7,8 +7,9 @@ from functools import cache
 import numpy as np
 
 from collective.algebra.fields import total_degree
-from collective.algebra.polynomial import as_float
-from collective.engine.evaluation import Evaluation
+from collective.algebra.polynomial import Polynomial, as_float
+from collective.algebra.signs import fermions_in
+from collective.engine.evaluation import Evaluation, FermionicVacuum
 from collective.hilbert.converged.problem import Problem
 from collective.linalg.arrays import Floats
 from collective.models.table import able
@@ -24,13 +25,21 @@ class Landscape:
     """A point is an array [axis, oscillator] of real numbers."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self._model = problem, able(problem.model, Evaluation)
+        model, self.problem = problem.model, problem
+        self._model = (
+            model.bosonic if isinstance(model, FermionicVacuum) else able(model, Evaluation)
+        )
+        by_fermions: dict[int, Polynomial] = defaultdict(dict)
+        for factors, c in problem.polynomial.items():
+            by_fermions[sum(map(fermions_in, factors))][factors] = c
+        is_coupled = any(total_degree(factors) > 2 for factors in by_fermions[2])
+        self._bilinear = by_fermions[2] if is_coupled else {}
         is_square = problem.model.oscillators(problem.N) > problem.N
         self.width = problem.N**2 if is_square else problem.N
         self.length = float(min(problem.trap)) ** -0.5
         self._squares = [problem.model.square(problem.d, axis) for axis in range(problem.d)]
         trap = zip(self._squares, problem.trap, strict=True)
-        self._terms = [(factors, as_float(c)) for factors, c in problem.polynomial.items()]
+        self._terms = [(factors, as_float(c)) for factors, c in by_fermions[0].items()]
         self._terms += [((square,), float(frequency) ** 2 / 2) for square, frequency in trap]
 
     def squares(self, point: Floats) -> Floats:
@@ -62,6 +71,9 @@ class Landscape:
         with np.errstate(all="ignore"):
             for degree, part in self._by_degree(points).items():
                 total += np.where(part[:, None], part[:, None] * distances**degree, 0)
+            for row, point in zip(total, points, strict=True) if self._bilinear else ():
+                x = self._model.configurations(self.problem.N, np.multiply.outer(distances, point))
+                row += able(self.problem.model, FermionicVacuum).vacuum_energy(self._bilinear, x)
             if self.problem.external:
                 positions = points.swapaxes(1, 2)[:, None] * distances[:, None, None]
                 offset = self.length * np.resize(_OFF_CENTRE, self.problem.d)
@@ -87,7 +99,8 @@ class Landscape:
         groups = [on_diagonal * (order <= n) for n in sorted({1, 2, (N + 1) // 2, N})]
         patterns = [*((-1.0) ** order * group for group in groups[1:]), *groups]
         axes = [*rng.normal(size=(2 * (d > 1), d)), np.ones(d), *np.eye(min(3, d), d)]
-        count = int(np.clip(_LINE_BUDGET // (d * self.width), 1, 20))
+        cost = d * self.width * (self.fermionic_size**2 // 4 or 1)
+        count = int(np.clip(_LINE_BUDGET // cost, 1, 20))
         lines = [np.outer(axis, pattern) for axis in axes[-count:] for pattern in patterns[-count:]]
         for mask in (on_diagonal, 1):
             lines += list(rng.normal(size=(count, d, self.width)) * mask)
@@ -95,8 +108,13 @@ class Landscape:
         return np.asarray(np.r_[units, -units] * self.length)
 
     @property
+    def fermionic_size(self) -> int:
+        """The side of the matrix that each point diagonalises."""
+        return 2 * self.problem.model.fermions * self.width * bool(self._bilinear)
+
+    @property
     def can_descend(self) -> bool:
-        return self.width * self.problem.d <= _MAX_DESCENDING
+        return max(self.width * self.problem.d, self.fermionic_size) <= _MAX_DESCENDING
 
     def descended(self, start: Floats) -> Floats:
         """Towards the nearest minimum, with slopes from central differences."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 import sympy
@@ -21,7 +21,7 @@ from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import Frequency
 from collective.linalg.arrays import Floats
-from collective.models.table import read
+from collective.models.table import model_for, read
 
 Frequencies = tuple[Expr, ...]  # one for each axis
 
@@ -45,13 +45,13 @@ class Problem:
     def read(
         cls,
         N: int,
-        d: int,
+        width: SupportsIndex,
         potential: Potential,
         model: str | None,
         trap: Frequency,
         **keywords: Any,
     ) -> "Problem":
-        terms = list(flattened(potential))
+        terms = list(flattened(potential, model))
         if any(map(is_matrix, terms)):
             raise ValueError(
                 "a matrix belongs to one truncation, so it has no limit; use FockSpace"
@@ -59,6 +59,7 @@ class Problem:
         forces = [term.at_size(N) for term in terms if isinstance(term, Interaction)]
         ordered = [term for term in terms if isinstance(term, Operator)]
         model = model or next((term._own_model.name for term in ordered), None)
+        d = model_for(model).read_dimension(width)
         plain = [term for term in terms if not isinstance(term, Interaction | Operator)]
         chosen, parts, _ = read(plain, model, N, d)
         polynomial = combine(*((1, part) for part in parts))
@@ -93,7 +94,10 @@ class Problem:
         """
         is_whole = self.keywords["angular_momentum"] is None and self.keywords["parity"] is None
         is_round = (
-            self.d > 1 and self.trap[0] == self.trap[1] and self.degree <= MAX_CIRCULAR_DEGREE
+            self.d > 1
+            and not self.model.fermions
+            and self.trap[0] == self.trap[1]
+            and self.degree <= MAX_CIRCULAR_DEGREE
         )
         if self.ordered or not (is_whole and is_round and self.model.basis_type is SingletBasis):
             return self

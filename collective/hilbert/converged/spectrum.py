@@ -22,7 +22,7 @@ from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.extrapolation import WINDOW, Decay, limit_of
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
-from collective.support.arguments import dimensions, integer, particles
+from collective.support.arguments import integer, particles
 from collective.support.display import Summarised, Table, joined
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
@@ -53,7 +53,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     _clusters: tuple[int, ...]  # a number for each computed level, shared by equal energies
     _accuracy: float  # of the vectors
     _power: float  # of the level, as which the energies converge at least
-    _symmetry: tuple[bool, tuple[tuple[bool, bool], ...]]  # to which those vectors are adapted
+    _symmetry: tuple[bool, tuple[tuple[int, bool], ...]]  # to which those vectors are adapted
 
     @cached_property
     def _in_space(self) -> Sequence[tuple[int, Values]]:
@@ -205,7 +205,7 @@ def converged_spectrum(
     sector = {"parity": parity, "angular_momentum": angular_momentum, "intrinsic": intrinsic}
     problem = Problem.read(
         particles(N),
-        dimensions(d),
+        d,
         potential,
         model,
         frequency,

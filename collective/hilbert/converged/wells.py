@@ -12,12 +12,14 @@ import numpy as np
 import sympy
 
 from collective.algebra.polynomial import combine
+from collective.algebra.signs import fermions_in
 from collective.dynamics.ordered import classical_parts
 from collective.hilbert.converged.landscape import Landscape
 from collective.hilbert.converged.problem import Problem
 from collective.linalg.arrays import Floats
 
 MAX_COORDINATES = 3 * 10**6  # a hundredth of that with an external force
+MAX_FERMIONIC_SIZE = 300
 _DISTANCES = np.geomspace(0.1, 1e3, 300)  # in oscillator lengths
 _FAR_STARTS = (5, 35)
 _DEEPEST_DIPS = 8
@@ -32,11 +34,12 @@ class Well(NamedTuple):
     energy: float
     share: float = 1
     is_in_momenta: bool = False
+    fermions: int = 0  # quanta that it holds besides
 
     def level(self, frequencies: Floats) -> float:
         """Where a basis holds it: a coherent state has ω·x²/2 quanta, give or take their root."""
         quanta = float(self.squares @ (1 / frequencies if self.is_in_momenta else frequencies) / 2)
-        return quanta + 2 * math.sqrt(quanta)
+        return quanta + 2 * math.sqrt(quanta) + self.fermions
 
 
 def _require_bottom(landscape: Landscape, lines: Floats) -> None:
@@ -93,6 +96,14 @@ def _single_wells(landscape: Landscape) -> Iterator[Well]:
             yield Well(count * grid[place] ** 2, count * float(values[place]), count / problem.N)
 
 
+def _filled(problem: Problem) -> list[Well]:
+    """Fermions that act on each other may lie lowest with any number of them."""
+    if max(sum(map(fermions_in, factors)) for factors in problem.symbol) <= 2:
+        return []
+    modes = problem.model.fermions * int(problem.model.oscillators(problem.N))
+    return [Well(np.zeros(problem.d), -np.inf, fermions=modes)]
+
+
 def wells_of(problem: Problem) -> list[Well]:
     """A potential that falls without bound along one of the lines tried is refused."""
     if problem.symbol:
@@ -102,11 +113,13 @@ def wells_of(problem: Problem) -> list[Well]:
             replace(plain, polynomial=combine((1, problem.polynomial), (1, at_rest)))
         )
         in_momenta = wells_of(replace(plain, polynomial=at_origin, trap=unit))
-        return [*in_space, *(well._replace(is_in_momenta=True) for well in in_momenta)]
-    if not (problem.polynomial or problem.external):
+        moving = (well._replace(is_in_momenta=True) for well in in_momenta)
+        return [*in_space, *moving, *_filled(problem)]
+    if not (problem.d and (problem.polynomial or problem.external)):
         return []
     landscape = Landscape(problem)
-    if landscape.width * problem.d * (100 if problem.external else 1) > MAX_COORDINATES:
+    coordinates = landscape.width * problem.d * (100 if problem.external else 1)
+    if coordinates > MAX_COORDINATES or landscape.fermionic_size > MAX_FERMIONIC_SIZE:
         # Nothing is known, so nothing is promised.
         return [Well(np.full(problem.d, np.inf), -np.inf)]
     is_scanned = problem.external and problem.d in _SCAN

@@ -1,17 +1,18 @@
-"""Counting the invariants of matrices: by necklaces, by characters, or by Weyl's integral."""
+"""Counting the invariants of matrices: by characters, or by Weyl's integral."""
 
 import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from typing import NamedTuple, TypeVar
 
 import flint
 import numpy as np
-from sympy.utilities.iterables import multiset_permutations, partitions
+from sympy.utilities.iterables import partitions
 
-from collective.algebra.loops import Loop, closed, letter
-from collective.algebra.words import Word, subtract
+from collective.algebra.words import Word, subtract, words_in
+from collective.engine.rings.series import RationalSeries
 from collective.linalg.arrays import Integers, Sparse
 from collective.linalg.lifting import from_residues, moduli_for
 from collective.linalg.residues import Residues, modulo, primes, root_of_unity
@@ -20,18 +21,37 @@ from collective.support.progress import progress
 
 MAX_WEYL_STEPS = 2 * 10**12
 MAX_CHARACTER_LEVEL = 33  # characters of S_33 still fit in 63 bits
-MAX_NECKLACE_WORDS = 3 * 10**6
+_MAX_FREE_LEVEL = 1000
 _POINTS_AT_ONCE = 2**10
+
+Count = TypeVar("Count", int, flint.fmpz_poly)
+
 _CACHED_WEYL_VALUES = 5 * 10**6
 
 
-def necklaces(multidegree: Word) -> list[Loop]:
-    """All loops of a multidegree, those with the fewest changes of matrix first."""
-    count = math.factorial(sum(multidegree)) // math.prod(map(math.factorial, multidegree))
-    require_at_most(count, MAX_NECKLACE_WORDS, f"the list of loops of {multidegree}", "words")
-    first, *others = [letter(axis + 1) for axis, n in enumerate(multidegree) for _ in range(n)]
-    loops = {closed(first + "".join(rest)) for rest in multiset_permutations(others)}
-    return sorted(loops, key=lambda loop: (len(list(itertools.groupby(loop))), loop))
+class Letter(NamedTuple):
+    """A factor Π_ij (1 − sign·t^weight·z_i/z_j)^(−power) of Weyl's integrand.
+
+    Bosonic matrices have a positive power and fermionic ones a negative one. The sign is −1 for
+    fermions that are counted, and 1 for all in an index.
+    """
+
+    weight: int
+    sign: int
+    power: int
+
+
+Letters = tuple[Letter, ...]
+
+
+def counted(d: int, fermions: int = 0) -> Letters:
+    return (Letter(1, 1, d), Letter(1, -1, -fermions))
+
+
+def _power_sum(letters: Letters, k: int) -> flint.fmpz_poly:
+    """What a cycle of length k contributes."""
+    t = flint.fmpz_poly([0, 1])
+    return sum((n * sign**k * t ** (w * k) for w, sign, n in letters), 0 * t)
 
 
 def one_matrix_counts(N: int, max_level: int, is_traceless: bool) -> list[int]:
@@ -102,7 +122,7 @@ def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
     return norms
 
 
-def _by_characters(N: int, level: int, reach: int, weight: Callable[[Word], int]) -> int:
+def _by_characters(N: int, level: int, reach: int, weight: Callable[[Word], Count]) -> Count:
     """Σ_ρ weight(ρ)·Σ_R χ_R(ρ)²/z_ρ."""
     order = math.factorial(level)
 
@@ -118,16 +138,20 @@ def _by_characters(N: int, level: int, reach: int, weight: Callable[[Word], int]
 
 
 @lru_cache(maxsize=2**18)
-def _colourings(cycles: Word, multidegree: Word) -> int:
-    """The ways to give each cycle a matrix."""
+def _colourings(cycles: Word, bosons: Word, fermions: Word) -> int:
+    """The ways to give each cycle a matrix; a fermionic one brings the cycle's sign."""
     if not cycles:
         return 1
-    lowered = (
-        (*multidegree[:a], n - cycles[0], *multidegree[a + 1 :])
-        for a, n in enumerate(multidegree)
-        if n >= cycles[0]
+    k, rest = cycles[0], cycles[1:]
+
+    def lowered(sides: Word) -> Iterator[Word]:
+        places = (a for a, n in enumerate(sides) if n >= k)
+        return (tuple(sorted((*sides[:a], sides[a] - k, *sides[a + 1 :]))) for a in places)
+
+    even = sum(_colourings(rest, own, fermions) for own in lowered(bosons))
+    return even + (1 if k % 2 else -1) * sum(
+        _colourings(rest, bosons, own) for own in lowered(fermions)
     )
-    return sum(_colourings(cycles[1:], tuple(sorted(rest))) for rest in lowered)
 
 
 def _torus_order(N: int, max_level: int) -> int:
@@ -172,18 +196,24 @@ def _torus_points(N: int, M: int) -> Iterator[Integers]:
 
 
 def _weyl_tables(
-    N: int, d: int, max_level: int, moduli: Sequence[int]
+    N: int, letters: Letters, max_level: int, moduli: Sequence[int]
 ) -> Iterator[list[tuple[Residues, Residues]]]:
-    """For some points z and each prime: the measure, and the series Π_ij (1 − t·z_i/z_j)^(−d)."""
+    """For some points z and each prime: the measure, and the series of the letters' factors."""
     M = _torus_order(N, max_level)
     exponents = np.arange(M)[:, None] * np.arange(1, max_level + 1) % M
+    # t·d/dt of the logarithm of the factors has the coefficients mixing·|Σ z^k|².
+    mixing = np.zeros((max_level, max_level), dtype=np.int64)
+    for weight, sign, power in letters:
+        ks = np.arange(1, max_level // weight + 1)
+        mixing[weight * ks - 1, ks - 1] += power * weight * sign**ks
     tables = []
     for p in moduli:
         root = root_of_unity(M, p)
         powers = np.array([pow(root, k, p) for k in range(M)], dtype=np.int64)
         cosines = powers + powers[-np.arange(M)]
-        # Column 0 counts the N terms with i = j, so that a power sum is d·|Σ z^k|².
-        harmonics = modulo(p).times(np.vstack([exponents[0] + N, cosines[exponents[1:]]]).T, d)
+        # Column 0 counts the N terms with i = j, so that a power sum is |Σ z^k|².
+        squares = modulo(p).of(np.vstack([exponents[0] + N, cosines[exponents[1:]]]).T)
+        harmonics = modulo(p).matmul(modulo(p).of(mixing), squares)
         tables.append((p, modulo(p).of(2 - cosines), np.ascontiguousarray(harmonics[::-1])))
     pairs = np.triu_indices(N, 1)
     with progress(_torus_size(N, max_level), f"Weyl's integral, N = {N}") as advance:
@@ -210,8 +240,9 @@ def _weyl_tables(
 
 
 def _moduli(N: int, d: int, max_level: int) -> list[int]:
-    """Enough primes for any count up to this level."""
-    bound = min(math.comb(d * N * N + max_level, max_level), _free_level_counts(d, max_level)[-1])
+    """Enough primes for any count of d letters up to this level, and for the sum of all."""
+    free = sum(_free_level_counts(d, max_level))
+    bound = min(math.comb(d * N * N + max_level, max_level), free)
     moduli = moduli_for(bound, primes(_torus_order(N, max_level)))
     steps = _weyl_steps(N, max_level) * (len(moduli) - 1)
     require_at_most(
@@ -225,23 +256,55 @@ def _prefers_characters(N: int, level: int) -> bool:
     return cost is not None and 20 * cost < _weyl_steps(N, level)
 
 
-def unitary_level_counts(N: int, d: int, max_level: int) -> list[int]:
-    if max_level <= N:
-        return _free_level_counts(d, max_level)
+def _unitary_counts(N: int, letters: Letters, max_level: int) -> flint.fmpz_poly:
+    d, t = sum(abs(letter.power) for letter in letters), flint.fmpz_poly([0, 1])
+    if max_level <= N and letters == counted(d):
+        return flint.fmpz_poly(_free_level_counts(d, max_level))
+    if max_level <= N:  # no relation yet
+        require_at_most(max_level, _MAX_FREE_LEVEL, "counting states", "levels")
+        below = t**0
+        for k in range(1, max_level + 1):
+            below = below.mul_low(1 - _power_sum(letters, k), max_level + 1)
+        return flint.fmpz_poly(RationalSeries(t**0, below).expanded(max_level))
     if N == 1:
-        return [math.comb(level + d - 1, level) for level in range(max_level + 1)]
+        return _of_traces(letters, 1, max_level)
     if _prefers_characters(N, max_level):
-        return [
-            _by_characters(N, n, max_level, lambda rho: d ** len(rho)) for n in range(max_level + 1)
-        ]
+
+        @cache
+        def weight(cycles: Word) -> flint.fmpz_poly:
+            if not cycles:
+                return t**0
+            return weight(cycles[:-1]).mul_low(_power_sum(letters, cycles[-1]), max_level + 1)
+
+        return sum(_by_characters(N, n, max_level, weight) for n in range(max_level + 1))
     work = f"counting the states of N = {N} up to level {max_level}"
     require_at_most(_weyl_steps(N, max_level), MAX_WEYL_STEPS, work, "steps")
     moduli = _moduli(N, d, max_level)
     totals = np.zeros((len(moduli), max_level + 1))
-    for results in _weyl_tables(N, d, max_level, moduli):
+    for results in _weyl_tables(N, letters, max_level, moduli):
         for total, p, (measure, series) in zip(totals, moduli, results, strict=True):
             total[:] = modulo(p).plus(total, modulo(p).matmul(series, measure[:, None])[:, 0])
-    return [int(count) for count in from_residues(totals[:, None], moduli).entries()]
+    return flint.fmpz_poly(from_residues(totals[:, None], moduli).entries())
+
+
+def _of_traces(letters: Letters, direction: int, max_level: int) -> flint.fmpz_poly:
+    """The series of the free traces of the matrices; or with `direction` −1, its inverse."""
+    series = flint.fmpz_poly([1])
+    for weight, sign, power in letters:
+        terms, binomial = [0] * (max_level + 1), 1
+        for k in range(max_level // weight + 1):
+            terms[weight * k] = binomial
+            binomial = binomial * sign * (direction * power + k) // (k + 1)
+        series = series.mul_low(flint.fmpz_poly(terms), max_level + 1)
+    return series
+
+
+def weighted_counts(N: int, letters: Letters, max_level: int, is_traceless: bool) -> list[int]:
+    """The start of Weyl's integral over these factors."""
+    series = _unitary_counts(N, letters, max_level)
+    if is_traceless:
+        series = series.mul_low(_of_traces(letters, -1, max_level), max_level + 1)
+    return [int(series[level]) for level in range(max_level + 1)]
 
 
 @lru_cache(maxsize=4)
@@ -249,40 +312,59 @@ def _kept_tables(
     N: int, d: int, max_level: int
 ) -> tuple[list[int], list[list[tuple[Residues, Residues]]]]:
     moduli = _moduli(N, d, max_level)
-    return moduli, list(_weyl_tables(N, 1, max_level, moduli))
+    return moduli, list(_weyl_tables(N, counted(1), max_level, moduli))
+
+
+def _exterior_powers(symmetric: Residues, most: int, p: int) -> Residues:
+    """Their characters e_n, from Σ_k (−1)^k·e_k·h_(n−k) = 0."""
+    signed = np.ones((most + 1, symmetric.shape[1]))
+    for n in range(1, most + 1):
+        signed[n] = -modulo(p).contract("kc,kc->c", signed[:n], symmetric[n:0:-1])
+    return np.asarray(signed * (-1.0) ** np.arange(most + 1)[:, None])
+
+
+def dimension(N: int, multidegree: Word, is_traceless: bool, fermions: int = 0) -> int:
+    """The number of independent invariants of one multidegree, whose last letters are fermionic."""
+    d = len(multidegree) - fermions
+    even, odd = (tuple(sorted(filter(None, own))) for own in (multidegree[:d], multidegree[d:]))
+    return _dimension(N, even, odd, is_traceless)
 
 
 @lru_cache(maxsize=2**16)
-def dimension(N: int, multidegree: Word, is_traceless: bool) -> int:
-    """The number of independent invariants of one multidegree."""
-    sides, level = tuple(sorted(filter(None, multidegree))), sum(multidegree)
-    if sides != multidegree:
-        return dimension(N, sides, is_traceless)
+def _dimension(N: int, even: Word, odd: Word, is_traceless: bool) -> int:
+    sides, level = even + odd, sum(even + odd)
+    if max(odd, default=0) > N * N - is_traceless:
+        return 0
     if N == 1 or not level:
         return int(not (is_traceless and level))
-    if len(sides) == 1:
+    if len(sides) == 1 and even:
         return one_matrix_counts(N, level, is_traceless)[-1]
     N, reach = min(N, max(2, level)), -(-level // 3) * 3  # neighbouring levels share their tables
     if _prefers_characters(N, reach):
-        # The traces of the matrices are free: each takes a factor 1 − t_a.
-        signs: dict[Word, int] = defaultdict(int)
-        for step in itertools.product(range(1 + is_traceless), repeat=len(sides)):
-            signs[tuple(sorted(subtract(sides, step)))] += (-1) ** sum(step)
+        # The traces are free: each takes a factor 1 − t_a, or for a fermion 1/(1 + t_a).
+        signs: dict[tuple[Word, Word], int] = defaultdict(int)
+        most = (1,) * len(even) + odd if is_traceless else (0,) * len(sides)
+        for step in words_in(most):
+            m = subtract(sides, step)
+            signs[tuple(sorted(m[: len(even)])), tuple(sorted(m[len(even) :]))] += (-1) ** sum(step)
         return sum(
-            sign * _by_characters(N, sum(m), reach, partial(_colourings, multidegree=m))
-            for m, sign in signs.items()
+            sign * _by_characters(N, sum(b + f), reach, partial(_colourings, bosons=b, fermions=f))
+            for (b, f), sign in signs.items()
         )
-    require_at_most(_weyl_steps(N, reach), MAX_WEYL_STEPS, f"counting at {multidegree}", "steps")
+    require_at_most(_weyl_steps(N, reach), MAX_WEYL_STEPS, f"counting at {sides}", "steps")
     if _torus_size(N, reach) * reach <= _CACHED_WEYL_VALUES:
         moduli, chunks = _kept_tables(N, len(sides), reach)
     else:
         moduli = _moduli(N, len(sides), reach)
-        chunks = _weyl_tables(N, 1, reach, moduli)  # type: ignore[assignment]
+        chunks = _weyl_tables(N, counted(1), reach, moduli)  # type: ignore[assignment]
     totals = np.zeros((len(moduli), 1, 1))
     for results in chunks:
         for total, p, (terms, series) in zip(totals, moduli, results, strict=True):
-            for n in sides:
-                own = modulo(p).minus(series[n], series[n - 1]) if is_traceless else series[n]
+            symmetric = series[: max(sides) + 1]
+            if is_traceless:
+                symmetric = np.vstack([series[:1], modulo(p).minus(symmetric[1:], symmetric[:-1])])
+            exterior = _exterior_powers(symmetric, max(odd, default=0), p)
+            for own in (*symmetric[[*even]], *exterior[[*odd]]):
                 terms = modulo(p).times(terms, own)
             total[:] = modulo(p).plus(total, modulo(p).sum(terms))
     return int(from_residues(totals, moduli)[0, 0])

@@ -1,67 +1,81 @@
 """The facts about d matrices of size N from which the engine works."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
-import flint
 import numpy as np
 
-from collective.algebra.loops import LOWERING, RAISING, Loop, closed, letter, numbers_of, tr
+from collective.algebra.factors import Factors
+from collective.algebra.loops import (
+    LOWERING,
+    RAISING,
+    Loop,
+    alphabet,
+    closed,
+    necklaces,
+    numbers_of,
+    signed_loop,
+    tr,
+)
 from collective.algebra.ordered import moved
-from collective.algebra.polynomial import Polynomial
 from collective.algebra.substitution import Spelling
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
-from collective.engine.ring import Jacobian
-from collective.engine.rings.decomposition import MAX_SECONDARIES
-from collective.engine.rings.discriminant import discriminant
-from collective.engine.rings.series import RationalSeries, one_minus_powers
-from collective.engine.singlets.model import GaussianRing
-from collective.engine.singlets.wick import Copies
+from collective.engine.rings.series import RationalSeries
+from collective.engine.singlets.wick import Copies, Gaussian
 from collective.linalg.arrays import Integers
+from collective.linalg.exterior import Form, wedge
 from collective.linalg.residues import Modulus, Residues
 from collective.models.matrices import contractions, counting, series
-
-MAX_RING_N = 4
-MAX_SINGLE_MATRIX = 60
-_MAX_PRIMARIES = 20
-# Tried first, and proved like any others: known degrees, and Lopatin's own primaries.
-_KNOWN_DEGREES = {(3, 3): {2: 6, 3: 7, 4: 3}, (4, 2): {2: 3, 3: 4, 4: 6, 6: 2}}
-_KNOWN_PRIMARIES = {
-    (3, 3): "XX XY XZ YY YZ ZZ XXX YYY ZZZ XXY+YYZ+XZZ XXZ+YZZ XXZ+XYY XYZ+XZY XXYY XXZZ YYZZ"
-}
+from collective.models.matrices.names import Matrices
 
 
 @dataclass(frozen=True)
-class Matrices(GaussianRing):
+class MatrixInvariants(Gaussian):
     is_traceless: bool
     kind = tr
 
     @property
     def model(self) -> str:
-        return "SU(N)" if self.is_traceless else "U(N)"
+        group = "SU(N)" if self.is_traceless else "U(N)"
+        return Matrices(group, self.fermions) if self.fermions else group
+
+    @cached_property
+    def alphabet(self) -> str:
+        return alphabet(self.bosons, self.fermions)
+
+    @property
+    def letters(self) -> Word:
+        return numbers_of(self.alphabet)
+
+    @property
+    def fermionic_modes(self) -> int:
+        return self.N**2 - self.is_traceless
+
+    def multidegree_of(self, factors: Factors) -> Word:
+        return tuple(map("".join(factors).count, self.alphabet))
 
     # Counting and evaluation
 
     def dimension(self, multidegree: Word) -> int:
-        return counting.dimension(self.N, multidegree, self.is_traceless)
+        return counting.dimension(self.N, multidegree, self.is_traceless, self.fermions)
 
     def level_counts(self, max_level: int) -> list[int]:
-        return series.level_counts(self.N, self.d, max_level, self.is_traceless)
+        return series.level_counts(self.N, self.bosons, max_level, self.is_traceless, self.fermions)
 
     def rational_series(self) -> RationalSeries:
-        return series.rational_series(self.N, self.d, self.is_traceless)
+        return series.rational_series(self.N, self.bosons, self.is_traceless, self.fermions)
 
     def fields(self, multidegree: Word) -> list[Loop]:
-        return counting.necklaces(multidegree)
+        return necklaces(multidegree, self.alphabet)
 
     @property
     def longest_generator(self) -> int:
         """Cayley and Hamilton's bound for one matrix, and Razmyslov's for several."""
-        return self.N * (self.N if self.d > 1 else 1)
+        return self.N * (self.N if self.d > 1 or self.fermions else 1)
 
     def is_free_at(self, multidegree: Word) -> bool:
         return sum(multidegree) <= self.N
@@ -70,24 +84,27 @@ class Matrices(GaussianRing):
         self, count: int, degree: int, spread: int, rng: np.random.Generator
     ) -> Integers:
         size = min(self.N, max(2, degree))
-        entries = rng.integers(-spread, spread + 1, (self.d, size, size, count))
+        matrices = self.bosons + self.fermions * self.thetas
+        entries = rng.integers(-spread, spread + 1, (matrices, size, size, count))
         if self.is_traceless:
             diagonal = np.arange(size)
             entries[:, diagonal, diagonal] -= entries[:, diagonal - 1, diagonal - 1]
         return entries
 
     def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Loop], Residues]:
+        if self.fermions:
+            return _GradedTraces(coordinates, modulus, self)
         return _Traces(coordinates, modulus)
 
     # Contractions
 
     @property
     def laplacian(self) -> Laplacian:
-        return contractions.laplacian(self.is_traceless)
+        return contractions.laplacian(self.is_traceless, False, self.fermions > 0)
 
     @property
     def copies(self) -> Copies:
-        between = contractions.laplacian(self.is_traceless, between_copies=True)
+        between = contractions.laplacian(self.is_traceless, True, self.fermions > 0)
         return Copies(
             contractions.copied,
             contractions.identified,
@@ -95,9 +112,10 @@ class Matrices(GaussianRing):
             contractions.dormant,
             contractions.woken,
             Spelling(
-                numbers_of, lambda numbers: closed("".join(chr(ord("0") + n) for n in numbers))
+                numbers_of, lambda numbers: signed_loop("".join(chr(ord("0") + n) for n in numbers))
             ),
             contractions.COPY,
+            contractions.role,
         )
 
     @property
@@ -106,7 +124,7 @@ class Matrices(GaussianRing):
 
     def insertions(self, multidegree: Word) -> list[Loop]:
         """tr(A_a† A_b† A_a) turns each letter a into ab."""
-        present = [letter(axis + 1) for axis, count in enumerate(multidegree) if count]
+        present = [*itertools.compress(self.alphabet, multidegree)]
         pairs = itertools.product(present, repeat=2)
         return [closed(moved(a + b, RAISING) + moved(a, LOWERING)) for a, b in pairs]
 
@@ -114,84 +132,6 @@ class Matrices(GaussianRing):
     def pair_denominator(self) -> int:
         """A pair of traceless matrices has a second term, in 1/N."""
         return 2 * self.N if self.is_traceless else 2
-
-    # Primaries
-
-    @property
-    def free_fields(self) -> list[Loop]:
-        return [] if self.is_traceless else [letter(n + 1) for n in range(self.d)]
-
-    @property
-    def core(self) -> "Matrices":
-        return Matrices(self.N, self.d, True)
-
-    @property
-    def primary_count(self) -> int:
-        traceless = self.N - 1 if self.d == 1 else (self.d - 1) * (self.N**2 - 1)
-        return traceless + (0 if self.is_traceless else self.d)
-
-    def known_generators(self) -> list[Loop] | None:
-        powers = range(1 + self.is_traceless, self.N + 1)
-        return [letter(1) * n for n in powers] if self.d == 1 else None
-
-    def proposed_primaries(self) -> list[Polynomial]:
-        known = _KNOWN_PRIMARIES.get((self.N, self.d), "").split()
-        return [{(tr(word).label,): 1 for word in primary.split("+")} for primary in known]
-
-    def primary_degrees(self) -> Iterator[dict[int, int]]:
-        """Degrees up to 2N − 2 over which the series has no negative term, the lowest first."""
-        traces = {} if self.is_traceless else {1: self.d}
-        if self.d == 1 or self.N == 1:
-            yield traces | dict.fromkeys(range(2, self.N + 1), 1)
-            return
-        if (self.N, self.d) in _KNOWN_DEGREES:
-            yield traces | _KNOWN_DEGREES[self.N, self.d]
-        counts = flint.fmpz_poly(self.core.level_counts(2 * self.N - 2))
-        yield from self._extended(traces, counts, 2)
-
-    def _extended(
-        self, degrees: dict[int, int], left: flint.fmpz_poly, k: int
-    ) -> Iterator[dict[int, int]]:
-        """With primaries of degree k and more; `left` counts what the earlier ones leave."""
-        missing = self.primary_count - sum(degrees.values())
-        if not missing:
-            if min(self.rational_series().numerator_over(degrees) or [-1]) >= 0:
-                yield degrees
-        elif k <= 2 * self.N - 2:
-            for n in range(min(missing, int(left[k])), -1, -1):
-                more = degrees | {k: n} if n else degrees
-                yield from self._extended(more, left * one_minus_powers({k: n}), k + 1)
-
-    @property
-    def has_known_degrees(self) -> bool:
-        if self.d == 1 or self.N == 1:
-            return True
-        if self.N > MAX_RING_N or self.core.primary_count > _MAX_PRIMARIES:
-            return False
-        degrees = next(self.primary_degrees(), None)
-        counts = None if degrees is None else self.rational_series().numerator_over(degrees)
-        return counts is not None and sum(counts) <= MAX_SECONDARIES
-
-    @property
-    def obstacle(self) -> str | None:
-        if self.d == 1 and self.N > MAX_SINGLE_MATRIX:
-            return f"is too large; for one matrix the limit is N = {MAX_SINGLE_MATRIX}"
-        if self.has_known_degrees:
-            return None
-        return (
-            "needs more relations than can be found; the limit is d = 7 at N = 2, d = 3 at N = 3, "
-            "and d = 2 at N = 4"
-        )
-
-    def jacobian(self, primaries: Sequence[Polynomial]) -> Jacobian:
-        """The square root of the discriminant of the eigenvalues."""
-        powers = self.known_generators()
-        if powers is None or sorted(map(list, primaries)) != [[(loop,)] for loop in powers]:
-            raise ValueError(
-                "the Jacobian is known for bosons, for vectors at d ≤ N, and for one matrix in "
-                "the tr X^k"
-            )
-        return Jacobian([discriminant([None] * self.is_traceless + powers)], Fraction(1, 2))
 
 
 class _Traces:
@@ -215,3 +155,38 @@ class _Traces:
             return self._modulus.sum(np.diagonal(self._product(loop)), axis=-1)
         left, right = self._halves(loop)
         return self._modulus.contract("ijc,ijc->c", left, right.swapaxes(0, 1))
+
+
+class _GradedTraces:
+    """The same where the fermionic matrix a is Σ_i θ_i·entries[d + a·thetas + i]."""
+
+    def __init__(self, entries: Residues, modulus: Modulus, own: MatrixInvariants) -> None:
+        self._modulus, self._thetas = modulus, own.thetas
+        bosons, fermions = np.split(entries, [own.bosons])
+        forms = [
+            *(Form(0, matrix[None]) for matrix in bosons),
+            *(Form(1, matrices) for matrices in np.split(fermions, own.fermions)),
+        ]
+        self._letters = dict(zip(own.alphabet, forms, strict=True))
+        largest = math.comb(own.thetas, own.thetas // 2) * math.prod(entries.shape[1:])
+        self._product = lru_cache(maxsize=max(8, 2**24 // largest))(self._multiplied)
+
+    def _joined(self, word: str, times: Callable[[Residues, Residues], Residues]) -> Form:
+        halves = self._product(word[: len(word) // 2]), self._product(word[len(word) // 2 :])
+        return wedge(*halves, self._thetas, self._modulus, times)
+
+    def _matrix_product(self, left: Residues, right: Residues) -> Residues:
+        first, second = np.moveaxis(left, 2, 0), np.moveaxis(right, 1, 0)
+        return self._modulus.contract("jsic,jskc->sikc", first, second)
+
+    def _trace_of_product(self, left: Residues, right: Residues) -> Residues:
+        first, second = np.moveaxis(left, 2, 0), np.moveaxis(right, 1, 0)
+        return self._modulus.contract("jsic,jsic->sc", first, second)
+
+    def _multiplied(self, word: str) -> Form:
+        return self._letters[word] if len(word) == 1 else self._joined(word, self._matrix_product)
+
+    def __call__(self, loop: Loop) -> Residues:
+        if len(loop) == 1:
+            return self._modulus.sum(np.diagonal(self._letters[loop].components, 0, 1, 2), axis=-1)
+        return self._joined(loop, self._trace_of_product).components

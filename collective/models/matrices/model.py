@@ -9,41 +9,92 @@ from functools import reduce
 import numpy as np
 
 from collective.algebra.fields import Expr, total_multidegree
-from collective.algebra.loops import Loop, as_matrix_word, letter, numbers_of, tr
+from collective.algebra.loops import (
+    Loop,
+    alphabet,
+    as_matrix_word,
+    letter,
+    letters_needed,
+    necklaces,
+    numbers_of,
+    tr,
+)
 from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
-from collective.engine.counting import RefinedSeries, Series
+from collective.engine.counting import Index, RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.momenta import Momenta
 from collective.engine.relations import Relation, Relations
 from collective.engine.saddle.solver import Leading, Saddles, Solver
-from collective.engine.singlets.model import SingletModel
+from collective.engine.singlets.model import GaussianModel, SingletModel
 from collective.linalg.arrays import Floats, Values
 from collective.models.matrices import counting, ordering, relations
-from collective.models.matrices.invariants import Matrices
+from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
+from collective.models.matrices.ring import MatrixRing
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
 
-class MatrixModel(SingletModel, Evaluation, Relations, Saddles, Momenta):
+class AnyMatrices(GaussianModel, Relations, Momenta, Index):
+    """What holds with fermionic matrices and without."""
+
     kind = tr
-    energy_power = 2
 
-    def __init__(self, is_traceless: bool) -> None:
-        self.is_traceless = is_traceless
-        self.name = "SU(N)" if is_traceless else "U(N)"
+    def __init__(self, is_traceless: bool, fermions: int = 0) -> None:
+        self.is_traceless, self.fermions = is_traceless, fermions
+        self.name = MatrixInvariants(1, fermions, is_traceless, fermions=fermions).model
         self.title = "d = {d} matrices, " + self.name + " at N = {N}"
-        super().__init__()
-
-    def invariants(self, N: int, d: int) -> Matrices:
-        return Matrices(N, d, self.is_traceless)
 
     def oscillators(self, N: int | Expr) -> int | Expr:
         return N * N - int(self.is_traceless)
+
+    def index(self, N: int, weights: Word, max_weight: int) -> list[int]:
+        d = len(weights) - self.fermions
+        letters = (counting.Letter(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
+        return counting.weighted_counts(N, tuple(letters), max_weight, self.is_traceless)
+
+    def normalised(self, polynomial: Polynomial) -> Polynomial:
+        return relations.traceless_part(polynomial) if self.is_traceless else polynomial
+
+    def square(self, d: int, axis: int) -> Loop:
+        return letter(axis + 1) * 2
+
+    def fields_up_to(self, degree: int, d: int, limit: int) -> list[Loop]:
+        require_at_most(
+            max(degree, d ** min(degree, 99) // max(1, degree)),
+            limit,
+            "the formula",
+            "fields or more",
+        )
+        multidegrees = (m for m in words_up_to(degree, (degree,) * d) if sum(m) > self.is_traceless)
+        return [loop for m in multidegrees for loop in necklaces(m, alphabet(d))]
+
+    def relation(self, words: Sequence[object]) -> Polynomial:
+        given = tuple(map(as_matrix_word, words))
+        if (needed := letters_needed(given)[1]) > self.fermions:
+            raise ValueError(f"the model {self.name} has no matrix psi{needed}")
+        return self.normalised(relations.relation(given))
+
+    def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
+        self.bosons_in(multidegree)
+        return relations.relations(N, multidegree, self.is_traceless, self.fermions)
+
+    def weyl_symbol(self, operator: Written) -> Polynomial:
+        return ordering.weyl_symbol(operator, self.is_traceless)
+
+    def in_ladders(self, symbol: Polynomial, frequencies: Sequence[Expr] | None) -> Polynomial:
+        return ordering.in_ladders(symbol, frequencies, self.is_traceless)
+
+
+class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
+    energy_power = 2
+
+    def invariants(self, N: int, d: int) -> MatrixRing:
+        return MatrixRing(N, d, self.is_traceless)
 
     def series(self, N: int, d: int, method: str = "recursion") -> Series:
         matrices = self.invariants(N, d)
@@ -60,7 +111,8 @@ class MatrixModel(SingletModel, Evaluation, Relations, Saddles, Momenta):
             return RefinedSeries(
                 {(0,): 1}, {(k,): n for k, n in self.series(N, d).denominator.items()}
             )
-        self.require_refined_series(N, d)
+        if not self.has_refined_series(N, d):
+            raise self.no_refined_series(N, d)
         parts = self.decomposition(N, d, Resources(), "roots", None)
         counts, primaries = parts.counts(), parts.primaries()
         below = Counter(total_multidegree(min(primary), d) for primary in primaries)
@@ -71,22 +123,6 @@ class MatrixModel(SingletModel, Evaluation, Relations, Saddles, Momenta):
         if d == 1:
             return ThermalScale(N, "N", 1, 1)
         return ThermalScale(1 / math.log(d), rf"1/\ln {d}", 2, d - 1)
-
-    def normalised(self, polynomial: Polynomial) -> Polynomial:
-        return relations.traceless_part(polynomial) if self.is_traceless else polynomial
-
-    def square(self, d: int, axis: int) -> Loop:
-        return letter(axis + 1) * 2
-
-    def fields_up_to(self, degree: int, d: int, limit: int) -> list[Loop]:
-        require_at_most(
-            max(degree, d ** min(degree, 99) // max(1, degree)),
-            limit,
-            "the formula",
-            "fields or more",
-        )
-        multidegrees = (m for m in words_up_to(degree, (degree,) * d) if sum(m) > self.is_traceless)
-        return [loop for m in multidegrees for loop in counting.necklaces(m)]
 
     def read_configurations(self, given: Values) -> Layout:
         if given.ndim < 3 or given.shape[-1] != given.shape[-2] or 0 in given.shape[-3:]:
@@ -111,12 +147,6 @@ class MatrixModel(SingletModel, Evaluation, Relations, Saddles, Momenta):
         traces: Values = np.trace(reduce(np.matmul, factors), axis1=-2, axis2=-1)
         return traces
 
-    def relation(self, words: Sequence[object]) -> Polynomial:
-        return self.normalised(relations.relation(tuple(map(as_matrix_word, words))))
-
-    def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
-        return relations.relations(N, multidegree, self.is_traceless)
-
     def field_power(self, label: Loop) -> Fraction:
         return 1 + Fraction(len(label), 2)
 
@@ -124,9 +154,3 @@ class MatrixModel(SingletModel, Evaluation, Relations, Saddles, Momenta):
         if d == 1 and length is None:
             return OneMatrixSolver(potential.polynomial, self.is_traceless)
         return CumulantSolver(potential.polynomial, d, self.is_traceless, length)
-
-    def weyl_symbol(self, operator: Written) -> Polynomial:
-        return ordering.weyl_symbol(operator, self.is_traceless)
-
-    def in_ladders(self, symbol: Polynomial, frequencies: Sequence[Expr] | None) -> Polynomial:
-        return ordering.in_ladders(symbol, frequencies, self.is_traceless)

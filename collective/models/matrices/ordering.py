@@ -2,7 +2,8 @@
 
 An operator goes first to its Weyl symbol, which does not depend on any frequency. A product of
 operators has the symbol f·exp((i/2)(∂_X ∂′_P − ∂_P ∂′_X))·g, and the normal-ordered symbol is
-exp(Δ/4) of Weyl's, where Δ is the Laplacian in X and P together.
+exp(Δ/4) of Weyl's, where Δ is the Laplacian in X and P together. A fermionic matrix stays
+as ψ and ψ†, in normal order throughout: each ψ† is contracted with the ψ before it.
 """
 
 import re
@@ -12,10 +13,11 @@ from functools import partial
 import sympy
 
 from collective.algebra.fields import Expr, N
-from collective.algebra.loops import LOWERING, MOMENTUM, RAISING, closed
+from collective.algebra.loops import LOWERING, MOMENTUM, RAISING
 from collective.algebra.ordered import END, NORMAL, Written, letters_of, matrix_of, moved, role_of
 from collective.algebra.polynomial import Polynomial, combine, multiply
-from collective.algebra.substitution import Image, Spelling
+from collective.algebra.signs import FERMION, crossing_sign, is_odd
+from collective.algebra.substitution import WORDS, Image
 from collective.models.matrices.contractions import COPY, laplacian
 from collective.models.matrices.relations import traceless_part
 from collective.support.limits import require_at_most
@@ -23,12 +25,12 @@ from collective.support.limits import require_at_most
 MAX_LETTERS = 8  # in one term; the work grows as 4 to this power
 _ROOT = sympy.sqrt(2) / 2
 
-_substituted = Spelling(str, lambda letters: closed("".join(letters))).substituted
+_substituted = WORDS.substituted
 
 
 def _in_x_and_p(character: str) -> Image:
     """A = (X + iP)/√2."""
-    if (role := role_of(character)) in (0, MOMENTUM):
+    if (role := role_of(character)) in (0, MOMENTUM) or is_odd(character):
         return [(character, 1)]
     x = moved(character, -role)
     return [(x, _ROOT), (moved(x, MOMENTUM), _ROOT * (sympy.I if role == LOWERING else -sympy.I))]
@@ -36,15 +38,17 @@ def _in_x_and_p(character: str) -> Image:
 
 def _loops(term: str) -> Polynomial:
     """The product of its traces, without their order. An empty one is N."""
-    loops, opened = [], [""]
+    words, opened, passed = [], [""], 1
     for character in term:
         if character == "(":
             opened.append("")
         elif character == ")":
-            loops.append(closed(opened.pop()))
+            words.append(opened.pop())
+            passed *= crossing_sign("".join(opened), words[-1])  # a trace within a trace moves out
         else:
             opened[-1] += character
-    return {tuple(sorted(filter(None, loops))): N ** loops.count("")}
+    sign, loops = WORDS.product(filter(None, words))
+    return {loops: passed * sign * N ** words.count("")} if sign else {}
 
 
 def _waiting(turn: int) -> int:
@@ -58,8 +62,13 @@ def _marked(word: str, turn: int) -> str:
 
 def _as_copies(turn: int, character: str) -> Image:
     """The letters of this turn, with P as the copy of X, and X as minus the copy of P."""
-    if not 0 < ord(character) - ord("0") - _waiting(turn) <= RAISING + MOMENTUM:
+    if not 0 < (ord(character) - ord("0")) % FERMION - _waiting(turn) <= RAISING + MOMENTUM:
         return [(character, 1)]
+    if is_odd(character):  # ψ† takes the place of which ψ is the copy, and ψ waits in that of P
+        own = moved(character, -_waiting(turn))
+        if role_of(own) == RAISING:
+            return [(moved(own, -RAISING), -2 * sympy.I)]
+        return [(moved(own, MOMENTUM - LOWERING), 1)]
     return [
         (moved(x, COPY - MOMENTUM), c) if role_of(x) else (moved(x, COPY + MOMENTUM), -c)
         for x, c in _in_x_and_p(moved(character, -_waiting(turn)))
@@ -67,6 +76,10 @@ def _as_copies(turn: int, character: str) -> Image:
 
 
 def _from_copies(character: str) -> Image:
+    if is_odd(character) and role_of(character) == 0:
+        return [(moved(character, RAISING), sympy.I / 2)]
+    if is_odd(character) and role_of(character) == MOMENTUM:
+        return [(moved(character, LOWERING - MOMENTUM), 1)]
     if not COPY < ord(character) - ord("0") <= 2 * COPY:
         return [(character, 1)]
     own = moved(character, -COPY)
@@ -86,13 +99,18 @@ def _term_symbol(term: str, is_traceless: bool) -> Polynomial:
             marked += _marked(piece, turn)
             continue
         group = _substituted(kept(_loops(piece[1:-1])), _in_x_and_p)
-        own = laplacian(is_traceless).complete(group, None)
+        own = combine(
+            (
+                crossing_sign(marked, piece),
+                laplacian(is_traceless, False, True).complete(group, None),
+            )
+        )
         waiting = multiply(waiting, {tuple(_marked(x, turn) for x in f): c for f, c in own.items()})
     symbol = multiply(waiting, kept(_loops(marked)))
     for turn in range(len(turns)):
         orders = [_substituted(symbol, partial(_as_copies, turn))]
         while orders[-1]:
-            contracted = laplacian(is_traceless, between_copies=True)(orders[-1], None)
+            contracted = laplacian(is_traceless, True, True)(orders[-1], None)
             orders.append(combine((sympy.I / (4 * len(orders)), contracted)))
         symbol = _substituted(combine(*((1, order) for order in orders)), _from_copies)
     return symbol
@@ -108,14 +126,18 @@ def in_ladders(
     """X = (A + A†)/√(2ω) and P = −i(A − A†)·√(ω/2)."""
 
     def scaled(character: str) -> Image:
-        frequency = 1 if frequencies is None else frequencies[matrix_of(character) - 1]
+        if frequencies is None or is_odd(character):
+            return [(character, 1)]
+        frequency = frequencies[matrix_of(character) - 1]
         return [(character, sympy.sqrt(frequency) ** (1 if role_of(character) else -1))]
 
     def ladders(character: str) -> Image:
+        if is_odd(character):
+            return [(character, 1)]
         x, is_momentum = moved(character, -role_of(character)), role_of(character) == MOMENTUM
         weights = (-sympy.I * _ROOT, sympy.I * _ROOT) if is_momentum else (_ROOT, _ROOT)
         return [(moved(x, role), w) for role, w in zip((LOWERING, RAISING), weights, strict=True)]
 
     return _substituted(
-        laplacian(is_traceless).uncomplete(_substituted(symbol, scaled), None), ladders
+        laplacian(is_traceless, False, True).uncomplete(_substituted(symbol, scaled), None), ladders
     )

@@ -8,8 +8,9 @@ from sympy.utilities.iterables import multiset_permutations
 
 from collective.algebra import fields
 from collective.algebra.factors import Factors, inserted, removed, runs
-from collective.algebra.loops import closed, letter, numbers_of
-from collective.algebra.polynomial import MAX_TERMS, Polynomial, combine
+from collective.algebra.loops import alphabet, letters_in, numbers_of, signed_loop
+from collective.algebra.polynomial import MAX_TERMS, Polynomial, combine, multiply
+from collective.algebra.signs import in_order, sorting_sign
 from collective.algebra.words import Word, subtract, words_in
 from collective.engine.relations import Relation
 from collective.engine.rings.relations import independent_relations
@@ -25,39 +26,44 @@ def _gamma(words: Factors) -> Polynomial:
     if not words:
         return {(): 1}
     last, rest = words[-1], words[:-1]
-    alone = {inserted(factors, closed(last)): c for factors, c in _gamma(rest).items()}
-    joined = ((-n, _gamma(inserted(removed(rest, w), w + last))) for w, n in runs(rest))
-    return combine((1, alone), *joined)
+    sign, loop = signed_loop(last)
+    terms = [(sign, multiply(_gamma(rest), {(loop,): 1}))]
+    for w, n in runs(rest):
+        others = removed(rest, w)
+        if sign := sorting_sign((*others, w)) * sorting_sign((*others, w + last)):
+            terms.append((-n * sign, _gamma(inserted(others, w + last))))
+    return combine(*terms)
 
 
 def relation(words: Factors) -> Polynomial:
-    real = tuple(sorted(filter(None, words)))
+    sign, real = in_order([*filter(None, words)])
     require_at_most(len(words), MAX_RELATION_WORDS, "the relation", "words")
     orders = math.factorial(len(real)) // math.prod(math.factorial(n) for _, n in runs(real))
     require_at_most(orders, MAX_TERMS // 2, "the relation", "terms or so")
     # Each empty word is the unit matrix, which takes one of the indices that are left.
     idle = fields.unused_indices(len(real), len(words))
-    return combine((idle, _gamma(real)))
+    return combine((sign * idle, _gamma(real)))
 
 
 def traceless_part(polynomial: Polynomial) -> Polynomial:
     return {factors: c for factors, c in polynomial.items() if 1 not in map(len, factors)}
 
 
-def _word_lists(total: Word, count: int, least: str = "") -> Iterator[Factors]:
+def _word_lists(total: Word, count: int, letters: str, least: str = "") -> Iterator[Factors]:
     """The multisets of so many words, of this multidegree in all."""
     for own in [total] if count == 1 else words_in(total):
         if 0 < sum(own) <= sum(total) - count + 1:
-            letters = [letter(axis + 1) for axis, n in enumerate(own) for _ in range(n)]
-            for word in map("".join, multiset_permutations(letters)):
+            for word in map("".join, multiset_permutations([*letters_in(own, letters)])):
                 if word >= least:
                     rests = (
-                        _word_lists(subtract(total, own), count - 1, word) if count > 1 else [()]
+                        _word_lists(subtract(total, own), count - 1, letters, word)
+                        if count > 1
+                        else [()]
                     )
                     yield from ((word, *rest) for rest in rests)
 
 
-def relations(N: int, multidegree: Word, is_traceless: bool) -> list[Relation]:
+def relations(N: int, multidegree: Word, is_traceless: bool, fermions: int) -> list[Relation]:
     """The first independent Γ's of more than N words, as many as the Molien series demands."""
     degree = sum(multidegree)
     if degree <= N:
@@ -65,11 +71,13 @@ def relations(N: int, multidegree: Word, is_traceless: bool) -> list[Relation]:
     work = f"the list of relations of multidegree {multidegree}"
     require_at_most(degree, MAX_RELATION_WORDS, work, "as its degree")
 
+    letters = alphabet(len(multidegree) - fermions, fermions)
+
     def candidates() -> Iterator[Relation]:
         for count in range(N + 1, degree + 1):
-            for words in _word_lists(multidegree, count):
+            for words in filter(sorting_sign, _word_lists(multidegree, count, letters)):
                 gamma = traceless_part(_gamma(words)) if is_traceless else _gamma(words)
                 yield Relation(tuple(map(numbers_of, words)), gamma)
 
-    monomials, states = (dimension(n, multidegree, is_traceless) for n in (degree, N))
+    monomials, states = (dimension(n, multidegree, is_traceless, fermions) for n in (degree, N))
     return independent_relations(candidates(), multidegree, monomials, states)

@@ -1,13 +1,12 @@
 """The Molien series of matrices as an exact rational function. See docs/methods.md."""
 
 import itertools
-import math
 from functools import cache, lru_cache
 
 import flint
 
 from collective.engine.rings.series import RationalSeries, one_minus_powers
-from collective.models.matrices.counting import one_matrix_counts, unitary_level_counts
+from collective.models.matrices.counting import Letters, counted, one_matrix_counts, weighted_counts
 from collective.support.limits import require_at_most
 
 MAX_SERIES_N = 7
@@ -32,37 +31,53 @@ def pole_order(N: int, d: int, k: int) -> int:
     return max([simple, *(pole_order(n, d, k) + pole_order(N - n, d, k) for n in range(1, N))])
 
 
+def _fermionic_excess(N: int, fermions: int) -> int:
+    """A bound on the degree of the series. At a residue z_i = t^(a_i), the a_i have no gaps."""
+    return fermions * (N * N + N * (N * N - 1) // 6)
+
+
+def _numerator_start(
+    N: int, letters: Letters, below: flint.fmpz_poly, level: int
+) -> flint.fmpz_poly:
+    return flint.fmpz_poly(weighted_counts(N, letters, level, False)).mul_low(below, level + 1)
+
+
 @lru_cache(maxsize=32)
-def rational_series(N: int, d: int, is_traceless: bool) -> RationalSeries:
+def rational_series(N: int, d: int, is_traceless: bool, fermions: int = 0) -> RationalSeries:
     traces = one_minus_powers({1: d * is_traceless})
-    if d == 1 or N == 1:
+    if not fermions and (d == 1 or N == 1):
         require_at_most(N * d, 1000, "the denominator", "factors")
         free = one_minus_powers(dict.fromkeys(range(1, N + 1), d))
         return RationalSeries(flint.fmpz_poly([1]), free // traces)
     require_at_most(N, MAX_SERIES_N, "the rational series", "as its N")
-    require_at_most(d * N * N, 2000, "the rational series", "oscillators")
-    below = one_minus_powers({1: pole_order(N, d, 1)})
-    for k in range(2, N + 1):
+    require_at_most((d + fermions) * N * N, 2000, "the rational series", "oscillators")
+    below = one_minus_powers({1: pole_order(N, d, 1) if d else 0})
+    for k in range(2, N + 1 if d else 0):
         below *= flint.fmpz_poly.cyclotomic(k) ** pole_order(N, d, k)
-    # Z(1/t) = ±t^(dN²)·Z(t), so the numerator is a palindrome. Spare terms check that.
-    degree = below.degree() - d * N * N
-    level = degree // 2 + _SPARE_TERMS
-    start = flint.fmpz_poly(unitary_level_counts(N, d, level)).mul_low(below, level + 1)
-    above = flint.fmpz_poly([start[min(n, degree - n)] for n in range(degree + 1)])
-    if above.truncate(level + 1) != start:
-        raise ArithmeticError("the numerator of the Molien series is no palindrome")
+    if fermions:
+        degree = below.degree() + (_fermionic_excess(N, fermions) if d else fermions * N * N)
+        above = _numerator_start(N, counted(d, fermions), below, degree + _SPARE_TERMS)
+        if above.degree() > degree:
+            raise ArithmeticError("the numerator of the Molien series does not end")
+        below *= flint.fmpz_poly([1, 1]) ** (fermions * is_traceless)
+    else:
+        # Z(1/t) = ±t^(dN²)·Z(t), so the numerator is a palindrome. Spare terms check that.
+        degree = below.degree() - d * N * N
+        level = degree // 2 + _SPARE_TERMS
+        start = _numerator_start(N, counted(d), below, level)
+        above = flint.fmpz_poly([start[min(n, degree - n)] for n in range(degree + 1)])
+        if above.truncate(level + 1) != start:
+            raise ArithmeticError("the numerator of the Molien series is no palindrome")
     common = (above * traces).gcd(below)
     common *= common[0]
     return RationalSeries(above * traces // common, below // common)
 
 
-def level_counts(N: int, d: int, max_level: int, is_traceless: bool) -> list[int]:
-    if max_level > N and d == 1:
+def level_counts(
+    N: int, d: int, max_level: int, is_traceless: bool, fermions: int = 0
+) -> list[int]:
+    if max_level > N and d == 1 and not fermions:
         return one_matrix_counts(N, max_level, is_traceless)
-    if N <= MAX_SERIES_N and max_level > d * N * N:
-        return rational_series(N, d, is_traceless).expanded(max_level)
-    traces = flint.fmpz_poly(
-        [(-1) ** k * math.comb(d * is_traceless, k) for k in range(max_level + 1)]
-    )
-    series = flint.fmpz_poly(unitary_level_counts(N, d, max_level)).mul_low(traces, max_level + 1)
-    return [int(series[level]) for level in range(max_level + 1)]
+    if N <= MAX_SERIES_N and max_level > d * N * N + 2 * _fermionic_excess(N, fermions):
+        return rational_series(N, d, is_traceless, fermions).expanded(max_level)
+    return weighted_counts(N, counted(d, fermions), max_level, is_traceless)

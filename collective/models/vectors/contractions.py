@@ -36,18 +36,19 @@ def _laplacian(distance: int) -> Laplacian:
     return Laplacian(splitting, joining)
 
 
-def _woken(label: Product) -> Product | None:
+def _woken(label: Product) -> tuple[int, Product] | None:
     a, b = vectors_of(label)
-    return product(a, b - 2 * _COPY) if b > 3 * _COPY else None
+    return (1, product(a, b - 2 * _COPY)) if b > 3 * _COPY else None
 
 
 LAPLACIAN = _laplacian(0)
 COPIES = Copies(
     copied=lambda label: product(*(a + _COPY for a in vectors_of(label))),
-    identified=lambda label: product(*(a % _COPY for a in vectors_of(label))),
+    identified=lambda label: (1, product(*(a % _COPY for a in vectors_of(label)))),
     laplacian=_laplacian(_COPY),
     dormant=lambda label: product(*(a + 3 * _COPY for a in vectors_of(label))),
     woken=_woken,
-    spelling=Spelling(vectors_of, lambda numbers: product(*numbers)),
+    spelling=Spelling(vectors_of, lambda numbers: (1, product(*numbers))),
     distance=_COPY,
+    role=lambda letter: letter // _COPY,
 )

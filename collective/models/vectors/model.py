@@ -59,7 +59,8 @@ class VectorModel(SingletModel, Evaluation, Relations, Saddles):
         return d <= N
 
     def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
-        self.require_refined_series(N, d)
+        if not self.has_refined_series(N, d):
+            raise self.no_refined_series(N, d)
         require_fields(count := counting.primary_count(N, d), d, "the denominator")
         below = Counter(sigma.multidegree_of(label, d) for label in self.fields_up_to(2, d, count))
         return RefinedSeries({(0,) * d: 1}, below)

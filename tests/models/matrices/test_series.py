@@ -36,10 +36,13 @@ def test_characters_and_weyls_integral_agree(N, d, monkeypatch):
     answers = []
     for choice in (True, False):
         monkeypatch.setattr(counting, "_prefers_characters", lambda *_, choice=choice: choice)
-        counting.dimension.cache_clear()
+        counting._dimension.cache_clear()
         boxes = itertools.product([(5, 4, 2)[:d], (7, 0, 0)[:d]], (True, False))
         answers.append(
-            (counting.unitary_level_counts(N, d, 12), [counting.dimension(N, *b) for b in boxes])
+            (
+                counting.weighted_counts(N, counting.counted(d), 12, False),
+                [counting.dimension(N, *b) for b in boxes],
+            )
         )
     assert answers[0] == answers[1]
 

@@ -1,0 +1,88 @@
+"""Bosonic and fermionic matrices together. In a state, a fermionic letter stands for its ψ†."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from collective.algebra.fields import Expr
+from collective.algebra.loops import daggered
+from collective.algebra.polynomial import Polynomial, collect, combine, conjugate, multiply, times
+from collective.algebra.signs import fermions_in, is_odd
+from collective.algebra.substitution import WORDS
+from collective.engine.ability import Ability
+from collective.engine.counting import RefinedSeries, Series
+from collective.engine.ensemble import ThermalScale
+from collective.engine.evaluation import FermionicVacuum
+from collective.engine.gaussian.moments import Moments
+from collective.engine.ring import Decomposing
+from collective.linalg.arrays import Floats, Values
+from collective.models.matrices import contractions
+from collective.models.matrices.invariants import MatrixInvariants
+from collective.models.matrices.model import AnyMatrices, MatrixModel
+from collective.models.matrices.vacuum import vacuum_energy
+
+
+class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
+    @property
+    def bosonic(self) -> MatrixModel:
+        return MatrixModel(self.is_traceless)
+
+    def vacuum_energy(self, terms: Polynomial, configurations: Values) -> Floats:
+        N = configurations.shape[-1]
+        generators = self.bosonic.configurations(N, np.eye(N * N))  # one too many does no harm
+        return vacuum_energy(terms, configurations, generators, self.fermions)
+
+    def invariants(self, N: int, d: int) -> MatrixInvariants:
+        return MatrixInvariants(N, d + self.fermions, self.is_traceless, fermions=self.fermions)
+
+    def reason_against(self, ability: type[Ability]) -> str:
+        if ability is not Decomposing:
+            return ""
+        return "its singlets are in general no free module over the bosonic primaries"
+
+    def series(self, N: int, d: int, method: str = "recursion") -> Series:
+        rational = self.invariants(N, d).rational_series()
+        degrees = rational.covering_degrees(max(2, N))
+        return Series(rational.numerator_over(degrees) or [], degrees)
+
+    def has_refined_series(self, N: int, d: int) -> bool:
+        return False
+
+    def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
+        raise self.no_refined_series(N, d)
+
+    def thermal_scale(self, N: int, d: int) -> ThermalScale:
+        """The fermions move the transition, and are frozen out of the classical limit."""
+        scale = self.bosonic.thermal_scale(N, d + self.fermions)
+        return scale._replace(classical=max(0, d - 1))
+
+    def adjoint(self, operator: Polynomial) -> Polynomial:
+        images = (WORDS.product(daggered(loop[::-1]) for loop in f[::-1]) for f in operator)
+        terms = zip(images, operator.values(), strict=True)
+        return collect((factors, times(sign, conjugate(c))) for (sign, factors), c in terms)
+
+    def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
+        """All fermionic letters of the bra are contracted with the ket, and loops in X remain."""
+        between = contractions.laplacian(self.is_traceless, True, True)
+        moments = Moments(contractions.laplacian(self.is_traceless), N)
+
+        @cache
+        def bra(i: int) -> Polynomial:
+            return WORDS.substituted(
+                self.adjoint(states[i]), lambda x: [(contractions.copied(x, is_odd(x)), 1)]
+            )
+
+        def overlap(i: int, j: int) -> Expr:
+            left = multiply(bra(i), states[j])
+            bosonic: Polynomial = {}
+            for order in itertools.count(1):
+                own = {f: c for f, c in left.items() if not any(map(fermions_in, f))}
+                bosonic = combine((1, bosonic), (1, own))
+                if not (left := combine((Fraction(1, 2 * order), between(left, N)))):
+                    break
+            return moments.mean(bosonic)
+
+        return overlap
