@@ -58,6 +58,8 @@ from collective.models.table import parse
 from collective.notation.export import export
 from collective.notation.faults import ParseError
 from collective.saddle.large_n import LargeN, large_n
+from collective.supersymmetry.cohomology import Cohomology, cohomology
+from collective.supersymmetry.table import cohomology_table
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.display import Listing, Table
 from collective.support.limits import TooLargeError
@@ -68,6 +70,7 @@ from collective.thermal.thermodynamics import Thermodynamics, partition_function
 from collective.thermal.zeros import lee_yang_zeros
 
 __all__ = [
+    "Cohomology",
     "ComplexEstimate",
     "ConvergedSpectrum",
     "DescentBasis",
@@ -105,6 +108,8 @@ __all__ = [
     "building_block",
     "check_eigenstate",
     "closed_form_bases",
+    "cohomology",
+    "cohomology_table",
     "contact",
     "converged_spectrum",
     "coordinate_symbols",

@@ -1,0 +1,234 @@
+"""The cohomology of one sector at finite N, from values at points. See docs/methods.md."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache, lru_cache
+from typing import NamedTuple, TypeAlias
+
+import flint
+import numpy as np
+
+from collective.algebra.factors import Factors
+from collective.algebra.polynomial import Polynomial
+from collective.algebra.words import Word, add, multidegree_of
+from collective.engine.rings.invariants import Invariants
+from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions, points_of
+from collective.engine.rings.relations import vanishes
+from collective.engine.rings.standard import PRIME, by_multidegree
+from collective.linalg.lifting import Relations, exact_relations
+from collective.linalg.modular import Echelon, echelon, extended, row_relations
+from collective.linalg.residues import Residues, modulo, primes
+from collective.supersymmetry.free import FreeCohomology, Product
+from collective.supersymmetry.sectors import Sector
+from collective.support.limits import require_at_most
+from collective.support.resources import Resources
+
+_SPARE_POINTS = 3
+_SPREAD = 2**18
+_TERMS_AT_ONCE = 2**10
+_STORED_BYTES = 2**29
+_SHORTENING_STEPS, _MOST_ROUNDS = 10**10, 40
+_MAX_EXACT_ENTRIES = 2 * 10**6
+
+
+class Term(NamedTuple):
+    """coefficient·Π factors, in their order. A factor is a loop or a `Sum` of them."""
+
+    multidegree: Word
+    coefficient: int | Fraction
+    factors: Factors
+
+
+Element: TypeAlias = Sequence[Term]
+
+
+class Classes(NamedTuple):
+    """Of one sector. All of them are closed exactly; modulo the prime they are a basis."""
+
+    states: int
+    incoming: int  # the rank of Q into the sector
+    monotone: list[Product]
+    fortuitous: list[Polynomial]
+    is_split_proved: bool  # given the dimension, whether no further class can be monotone
+
+    @property
+    def dimension(self) -> int:
+        return len(self.monotone) + len(self.fortuitous)
+
+
+class Complex:
+    """`bases` gives the standard monomials of a multidegree."""
+
+    def __init__(
+        self,
+        free: FreeCohomology,
+        invariants: Invariants,
+        bases: Callable[[Word], Sequence[Factors]],
+        resources: Resources,
+    ) -> None:
+        self._free, self._invariants, self._bases = free, invariants, bases
+        self._charge, self._sectors, self._resources = free.charge, free.sectors, resources
+        self._of_loop = cache(lambda loop: self._parts(self._charge({(loop,): 1})))
+        self._boundaries = lru_cache(maxsize=2)(self._exact_in)
+
+    def states(self, sector: Sector) -> int:
+        return sum(map(self._invariants.dimension, sector))
+
+    def require_fits(self, sector: Sector) -> None:
+        """With its two neighbours."""
+        work = f"the sector of {sector[0]} at N = {self._invariants.N}, or its neighbour,"
+        size = max(self.states(self._sectors.after(sector, steps)) for steps in (-1, 0, 1))
+        require_at_most(size, MAX_DIMENSION, work, "states")
+        self._resources.require_memory(40 * size**2, work)
+        for m in sector:
+            self._invariants.for_multidegree(m)
+
+    # Elements and their values
+
+    def _monomials(self, sector: Sector) -> list[Term]:
+        return [Term(m, 1, factors) for m in sector for factors in self._bases(m)]
+
+    def _parts(self, loops: Polynomial) -> list[Term]:
+        sums = {m: as_sum(own) for m, own in by_multidegree(loops, self._invariants).items()}
+        return [Term(m, unit, (terms,)) for m, (terms, unit) in sums.items()]
+
+    def _image(self, monomial: Term) -> Element:
+        return [
+            Term(add(m, self._invariants.multidegree_of(rest)), ways * c, (*own, *rest))
+            for ways, loop, rest in self._charge.derivatives(monomial.factors)
+            for m, c, own in self._of_loop(loop)
+        ]
+
+    def _expanded(self, product: Product) -> Element:
+        choices = itertools.product(*(self._parts(generator.polynomial) for generator in product))
+        return [
+            Term(
+                multidegree_of(tuple(term.multidegree for term in terms), self._invariants.d),
+                math.prod(term.coefficient for term in terms),
+                tuple(term.factors[0] for term in terms),
+            )
+            for terms in choices
+        ]
+
+    def _values(
+        self, elements: Sequence[Element], sector: Sector, p: int = PRIME, most: int = MAX_DIMENSION
+    ) -> Residues:
+        """A row for each element, at points that tell apart all, or any `most`, of the states."""
+        from cachetools import LRUCache
+
+        by_target: dict[Word, list[tuple[int, Term]]] = defaultdict(list)
+        for row, element in enumerate(elements):
+            for term in element:
+                by_target[term.multidegree].append((row, term))
+        blocks, modulus = [np.zeros((len(elements), 0))], modulo(p)
+        for m in filter(self._invariants.dimension, sector):
+            own = self._invariants.for_multidegree(m)
+            count = min(most, own.dimension(m)) + _SPARE_POINTS
+            coordinates = own.integer_points(count, sum(m), _SPREAD, np.random.default_rng(0))
+            points = points_of(own, coordinates, p, LRUCache(_STORED_BYTES, lambda x: x.nbytes))
+            block = np.zeros((len(elements), count))
+            for start in range(0, len(by_target[m]), _TERMS_AT_ONCE):
+                rows, terms = zip(*by_target[m][start : start + _TERMS_AT_ONCE], strict=True)
+                weights = modulus.of([term.coefficient for term in terms])[:, None]
+                values = points.values([term.factors for term in terms]) * weights
+                firsts = np.flatnonzero(np.diff(rows, prepend=-1))
+                places = np.array(rows)[firsts]
+                block[places] = modulus.plus(block[places], np.add.reduceat(values, firsts))
+            blocks.append(block)
+        return np.hstack(blocks)
+
+    def _images_in(self, sector: Sector) -> list[Element]:
+        return [*map(self._image, self._monomials(self._sectors.after(sector, -1)))]
+
+    def _exact_in(self, sector: Sector) -> Echelon:
+        return echelon(self._values(self._images_in(sector), sector), PRIME)
+
+    # Classes
+
+    def _monotone(
+        self, sector: Sector, wanted: int
+    ) -> tuple[list[Product], list[Product], Echelon]:
+        """The independent products, all that were tried, and their span with the boundaries."""
+        span, found, tried = self._boundaries(sector), list[Product](), list[Product]()
+        waiting = self._free.products(sector)
+        # No more than are missing, or long loops would be looked at in vain.
+        while batch := [*itertools.islice(waiting, max(wanted - len(found), 0))]:
+            known = len(span.rows)
+            span = extended(span, self._values([*map(self._expanded, batch)], sector), PRIME)
+            found += [batch[row] for row in span.rows[known:]]
+            tried += batch
+        return found, tried, span
+
+    def _short_cycles(self, sector: Sector, trivial: Echelon) -> list[list[Term]]:
+        """The monomials of further classes. Each order of the basis gives other minimal cycles."""
+        basis, rng = self._monomials(sector), np.random.default_rng(0)
+        images = self._values(
+            [*map(self._image, basis)], self._sectors.after(sector), most=len(basis)
+        )
+        values = self._values([[term] for term in basis], sector)
+        order, best = np.arange(len(basis)), np.zeros((0, len(basis)))
+        for _ in range(min(_MOST_ROUNDS, 1 + _SHORTENING_STEPS // len(basis) ** 3)):
+            independent, rules = row_relations(images[order], PRIME)
+            cycles = np.zeros((len(rules), len(basis)))
+            cycles[:, order[independent]] = -rules
+            cycles[np.arange(len(rules)), np.delete(order, independent)] = 1
+            cycles = np.vstack([best, cycles])
+            cycles = cycles[np.argsort(np.count_nonzero(cycles, axis=1), kind="stable")]
+            span = extended(trivial, modulo(PRIME).matmul(cycles, values), PRIME)
+            best = cycles[span.rows[len(trivial.rows) :]]
+            order = np.argsort(rng.random(len(basis)) - best.any(axis=0) / 2)
+        return [[basis[place] for place in np.flatnonzero(cycle)] for cycle in best]
+
+    def _lifted(self, monomials: Sequence[Term], sector: Sector) -> Polynomial:
+        """The one cycle of these monomials, over the rationals, and proved to be closed."""
+        images, after = [*map(self._image, monomials)], self._sectors.after(sector)
+
+        def cycle(relations: Relations) -> Polynomial:
+            if [*map(len, relations.values())] != [len(monomials)]:
+                raise ArithmeticError(f"a class modulo {PRIME} is none over the rationals")
+            [relation] = relations.values()
+            return {monomials[row].factors: c for row, c in relation.items()}
+
+        def certify(relations: Relations, modulus: int) -> bool:
+            return vanishes(self._charge(cycle(relations)), self._invariants)
+
+        values = ((p, self._values(images, after, p, len(images))) for p in primes())
+        return cycle(exact_relations(values, certify))
+
+    def _exact_rank(self, elements: Sequence[Element], sector: Sector) -> int | None:
+        """Over the rationals; None if that is too much work."""
+        if sum(map(len, elements)) * self.states(sector) > _MAX_EXACT_ENTRIES:
+            return None
+        matrix, offset = flint.fmpq_mat(len(elements), self.states(sector)), 0
+        for m in filter(self._invariants.dimension, sector):
+            terms = [(n, t) for n, own in enumerate(elements) for t in own if t.multidegree == m]
+            own, targets = self._invariants.for_multidegree(m), [term.factors for _, term in terms]
+            found = (
+                expansions(own, self._bases(m), targets, sum(m), self._resources) if terms else []
+            )
+            for (row, term), coordinates in zip(terms, found, strict=True):
+                for column, c in coordinates.items():
+                    matrix[row, offset + column] += flint.fmpq(
+                        *(term.coefficient * c).as_integer_ratio()
+                    )
+            offset += own.dimension(m)
+        return int(matrix.rank())
+
+    def classes(self, sector: Sector) -> Classes:
+        if not (states := self.states(sector)):
+            return Classes(0, 0, [], [], True)
+        incoming = len(self._boundaries(sector).rows)
+        after = self._sectors.after(sector)
+        dimension = states - incoming - (len(self._boundaries(after).rows) if after else 0)
+        monotone, tried, trivial = self._monotone(sector, dimension)
+        fortuitous, is_proved = [], True
+        if len(monotone) < dimension:
+            fortuitous = [self._lifted(own, sector) for own in self._short_cycles(sector, trivial)]
+            spanning = [*self._images_in(sector), *map(self._expanded, tried)]
+            is_proved = tried == monotone or self._exact_rank(spanning, sector) == len(trivial.rows)
+        if len(monotone) + len(fortuitous) != dimension:
+            raise ArithmeticError(f"the classes of the sector of {sector[0]} do not add up")
+        return Classes(states, incoming, monotone, fortuitous, is_proved)

@@ -1,0 +1,54 @@
+"""A supercharge in a model at one N, as both public calls read it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple, SupportsIndex, cast
+
+from collective.algebra.factors import Factors
+from collective.algebra.words import Word
+from collective.engine.model import Model
+from collective.engine.rings.invariants import Invariants
+from collective.engine.singlets.model import GaussianModel
+from collective.models.table import model_for
+from collective.supersymmetry.finite import Complex
+from collective.supersymmetry.free import FreeCohomology
+from collective.supersymmetry.sectors import Sectors
+from collective.supersymmetry.supercharge import Supercharge, read_supercharge
+from collective.support.arguments import particles
+from collective.support.resources import Resources
+
+
+def model_of(Q: Mapping[str, str], name: str | None) -> Model:
+    if not isinstance(Q, Mapping):
+        raise TypeError(
+            f"Q must be a dictionary such as {{'psi1': '[X, Y]'}}, not {type(Q).__name__}"
+        )
+    if name is None or not (model := model_for(name)).fermions:
+        raise ValueError(
+            "a supercharge needs fermionic matrices; give a model such as "
+            'cf.Matrices("SU(N)", fermions=3)'
+        )
+    return model
+
+
+@lru_cache(maxsize=2)
+def _free(charge: Supercharge, is_traceless: bool) -> FreeCohomology:
+    return FreeCohomology(charge, Sectors(charge.shifts, len(charge.letters)), is_traceless)
+
+
+class Problem(NamedTuple):
+    charge: Supercharge
+    invariants: Invariants
+    is_traceless: bool
+
+    @classmethod
+    def read(cls, Q: Mapping[str, str], N: SupportsIndex, model: Model, d: int) -> "Problem":
+        invariants = cast(GaussianModel, model).invariants(particles(N), d)
+        return cls(read_supercharge(Q, model, d), invariants, not model.oscillators(1))
+
+    @property
+    def sectors(self) -> Sectors:
+        return _free(self.charge, self.is_traceless).sectors
+
+    def complex(self, bases: Callable[[Word], Sequence[Factors]], resources: Resources) -> Complex:
+        return Complex(_free(self.charge, self.is_traceless), self.invariants, bases, resources)

@@ -1,0 +1,136 @@
+"""A supercharge: an odd derivation with Q² = 0, given by its value on each letter."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TypeAlias
+
+from collective.algebra.factors import Factors, removed, runs
+from collective.algebra.loops import Loop, alphabet, letters_needed, signed_loop, tr
+from collective.algebra.polynomial import (
+    Coefficient,
+    Polynomial,
+    collect,
+    combine,
+    is_rational,
+    multiply,
+    times,
+)
+from collective.algebra.signs import is_odd, sorting_sign
+from collective.algebra.words import Word, subtract
+from collective.engine.model import Model
+from collective.notation.parsing import parse_matrix
+
+Matrix: TypeAlias = tuple[tuple[str, Coefficient], ...]  # Σ coefficient·word
+
+
+def _name(letter: str) -> str:
+    return tr.name_of(letter)[3:-1]
+
+
+def _summed(terms: Iterable[tuple[str, Coefficient]]) -> dict[str, Coefficient]:
+    return {word: c for (word,), c in collect(((word,), c) for word, c in terms).items()}
+
+
+@dataclass(frozen=True)
+class Supercharge:
+    letters: str  # in the order of a multidegree
+    images: tuple[tuple[str, Matrix], ...]  # of the letters that do not go to zero
+
+    @cached_property
+    def _of_letter(self) -> dict[str, Matrix]:
+        return dict(self.images)
+
+    def of_word(self, word: str) -> Iterator[tuple[str, Coefficient]]:
+        sign = 1
+        for place, letter in enumerate(word):
+            for image, c in self._of_letter.get(letter, ()):
+                yield word[:place] + image + word[place + 1 :], sign * c
+            sign = -sign if is_odd(letter) else sign
+
+    def of_loop(self, loop: Loop) -> dict[Loop, Coefficient]:
+        return _traced(self.of_word(loop))
+
+    def derivatives(self, factors: Factors) -> Iterator[tuple[int, Loop, Factors]]:
+        """Q·monomial = Σ ways·Q(loop)·rest."""
+        for loop, count in runs(factors):
+            rest = removed(factors, loop)
+            yield count * sorting_sign((loop, *rest)), loop, rest
+
+    def __call__(self, polynomial: Polynomial) -> Polynomial:
+        image = lru_cache(lambda loop: {(new,): c for new, c in self.of_loop(loop).items()})
+        return combine(
+            *(
+                (times(ways, c), multiply(image(loop), {rest: 1}))
+                for factors, c in polynomial.items()
+                for ways, loop, rest in self.derivatives(factors)
+            )
+        )
+
+    def multidegree_of(self, word: str) -> Word:
+        return tuple(map(word.count, self.letters))
+
+    @property
+    def shifts(self) -> dict[str, list[Word]]:
+        """How each term changes the multidegree, under the name of its letter."""
+        own = self.multidegree_of
+        return {
+            _name(letter): [subtract(own(word), own(letter)) for word, _ in image]
+            for letter, image in self.images
+        }
+
+
+def _traced(terms: Iterable[tuple[str, Coefficient]]) -> dict[Loop, Coefficient]:
+    total: dict[Loop, Coefficient] = {}
+    for word, c in terms:
+        sign, loop = signed_loop(word)
+        total[loop] = total.get(loop, 0) + sign * c
+    return {loop: c for loop, c in total.items() if c}
+
+
+def _read_letter(key: object, letters: str) -> str:
+    try:
+        [(letter, c)] = parse_matrix(key, letters_needed(letters)[1]).items()  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        letter, c = "", 0
+    if c != 1 or len(letter) != 1 or letter not in letters:
+        raise ValueError(
+            f"Q has the key {key!r}, but the letters are {', '.join(map(_name, letters))}"
+        )
+    return letter
+
+
+def _read_image(letter: str, text: object, letters: str, model: Model) -> Matrix:
+    start = f"Q {_name(letter)}"
+    if not isinstance(text, str) and text != 0:
+        raise TypeError(f"{start} must be text such as '[X, Y]', not {type(text).__name__}")
+    try:
+        image = parse_matrix(str(text), model.fermions)
+    except ValueError as error:
+        raise type(error)(f"{start}: {error}") from None
+    if "" in image or not all(map(is_rational, image.values())):
+        raise ValueError(f"{start} must be a sum of words of matrices, with rational coefficients")
+    if strangers := sorted(set("".join(image)) - set(letters)):
+        raise ValueError(
+            f"{start} holds {_name(strangers[0])}, which has no place in the multidegree"
+        )
+    if any(is_odd(word) == is_odd(letter) for word in image):
+        kind = "an even" if is_odd(letter) else "an odd"
+        raise ValueError(f"Q is not odd: each term of {start} needs {kind} number of fermions")
+    trace: Polynomial = {(loop,): c for loop, c in _traced(image.items()).items()}
+    if not model.normalised({(letter,): 1}) and model.normalised(trace):
+        raise ValueError(f"{start} has a trace, but the matrices of SU(N) have none")
+    return tuple(sorted(image.items()))
+
+
+def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
+    letters, images = alphabet(d, model.fermions), {}
+    for key, text in Q.items():
+        if (letter := _read_letter(key, letters)) in images:
+            raise ValueError(f"Q gives {_name(letter)} twice")
+        images[letter] = _read_image(letter, text, letters, model)
+    charge = Supercharge(letters, tuple(pair for pair in sorted(images.items()) if pair[1]))
+    for letter, image in charge.images:
+        if _summed((new, c * own) for word, c in image for new, own in charge.of_word(word)):
+            raise ValueError(f"Q does not square to zero on {_name(letter)}")
+    return charge
