@@ -28,6 +28,12 @@ import collective as cf
 POTENTIAL = "phi(4,0) + 2 phi(2,2) + phi(0,4) + phi(1,0)^2"
 COMMUTATOR = "(tr(XXYY) - tr(XYXY))/N"
 DILATATION = "-tr([A_X†, A_Y†][A_X, A_Y])"
+MINIMAL_BMN = (
+    "-0.2 tr([X,Y]^2)/(2N) + tr(psi† psi)/2 - (N^2 - 1)"
+    " + sqrt(0.2/N) (tr((X - I Y) psi† psi†) + tr((X + I Y) psi psi))"
+)
+BMN, BMN_WEIGHTS = cf.Matrices("SU(N)", fermions=3), (1, 1, 1, 3, 2, 2, 2)
+Q = {"psi1": "[Y,Z]", "psi2": "[Z,X]", "psi3": "[X,Y]", "W": "[X,psi1] + [Y,psi2] + [Z,psi3]"}
 
 
 class Case(NamedTuple):
@@ -174,6 +180,41 @@ def ground_energy(N: int, goal: float, effort: float, seconds: float) -> Case:
         return f"{found.estimates[0]}, error {found.errors[0]:.1e} at level {found.space.max_level}"
 
     return Case(f"ground energy: SU({N}), to {goal:g}", work, seconds, 8, long=seconds > 100)
+
+
+def bmn_index(N: int) -> Case:
+    def work(_: None) -> str:
+        return f"ends in {cf.molien(N, 4, model=BMN).index(BMN_WEIGHTS, 20)[-1]}"
+
+    return Case(f"fermionic: the BMN index of SU({N}) to weight 20", work, 10, 8)
+
+
+def minimal_bmn(N: int, goal: float, effort: float, seconds: float) -> Case:
+    def work(_: None) -> str:
+        model = cf.Matrices("SU(N)", fermions=1)
+        found = cf.converged_spectrum(N, 2, MINIMAL_BMN, 5, goal, model=model, effort=effort)
+        return f"{', '.join(map(str, found.estimates))} at level {found.space.max_level}"
+
+    return Case(f"fermionic: minimal BMN, SU({N}), to {goal:g}", work, seconds, 8, long=N > 2)
+
+
+def bmn_sector(N: int, multidegree: tuple[int, ...], seconds: float) -> Case:
+    def work(_: None) -> str:
+        found = cf.cohomology(Q, N, multidegree, model=BMN)
+        return f"{found}, terms: {[len(x.args) for x in found.representatives['fortuitous']]}"
+
+    return Case(f"cohomology: SU({N}), the sector of {multidegree}", work, seconds, 8, long=N > 2)
+
+
+def bmn_table(N: int, weight: int, seconds: float) -> Case:
+    def work(_: None) -> str:
+        table = cf.cohomology_table(Q, N, BMN_WEIGHTS, weight, model=BMN)
+        fortuitous = [row for row in table.rows if row[5]]
+        return (
+            f"{len(table)} sectors, {sum(table.column('states'))} states; fortuitous: {fortuitous}"
+        )
+
+    return Case(f"cohomology: SU({N}), all to weight {weight}", work, seconds, 8, long=N > 2)
 
 
 def planar(d: int, is_massive: bool, k: int, seconds: float, **options: Any) -> Case:
@@ -332,6 +373,13 @@ CASES = [
     one_space(4, COMMUTATOR, 45, 2, max_level=16, angular_momentum=0),
     one_space(4, COMMUTATOR, 45, 2, max_level=16, parity=1),
     *(one_space(N, DILATATION, 30, multidegree=(6, 6)) for N in (3, 50)),
+    *map(bmn_index, (2, 3, 4)),
+    minimal_bmn(2, 1e-6, 1, 30),
+    minimal_bmn(3, 1e-5, 10, 1200),
+    bmn_sector(2, (0, 1, 1, 0, 1, 2, 2), 20),
+    bmn_table(2, 12, 600),
+    bmn_table(3, 11, 1800),
+    bmn_sector(3, (3, 3, 3, 0, 1, 1, 1), 1800),
     ground_energy(3, 1e-8, 1, 20),
     ground_energy(4, 1e-5, 10, 1200),
     ground_energy(5, 1e-5, 10, 1200),
