@@ -16,6 +16,7 @@ _FLAGS = {
     r"(?<=an index of )the multidegree": "--multidegree",
     r"^digits=?(?= )": "--digits",
     r"^beta\b|(?<=at this )beta": "--beta",
+    r"^temperature\b": "--temperature",
     r"^mu\b|^a chemical potential": "--mu",
     r"^k(?= must)": "-k",
     r"^model(?= must)": "--model",

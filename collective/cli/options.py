@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 from collective.models.table import MODELS, Matrices
 from collective.notation.export import FORMATS
+from collective.notation.reading import is_infinity
 from collective.support.arguments import integer
 from collective.support.parallel import Workers
 
@@ -29,12 +30,22 @@ def command(
     return parser
 
 
-def add_size(parser: argparse.ArgumentParser, required: bool = True, d: int | None = 2) -> None:
+def _integer_or_inf(text: str) -> int | str:
+    return "inf" if is_infinity(text) else int(text)
+
+
+def add_size(
+    parser: argparse.ArgumentParser,
+    required: bool = True,
+    d: int | None = 2,
+    may_be_infinite: bool = False,
+) -> None:
     parser.add_argument(
         "-N",
-        type=int,
+        type=_integer_or_inf if may_be_infinite else int,
         required=required,
-        help="the number of particles, or the size of the matrices or vectors",
+        help="the number of particles, or the size of the matrices or vectors"
+        + " (or inf, for matrices)" * may_be_infinite,
     )
     add_dimension(parser, d)
 

@@ -24,7 +24,9 @@ def register(commands: Commands) -> None:
 
     summary = "free energy, energy, entropy, heat capacity and condensate"
     thermo = shared.command(commands, "thermo", summary, run_thermo)
-    thermo.add_argument(
+    heat = thermo.add_mutually_exclusive_group()
+    heat.add_argument("--temperature", nargs="+", metavar="T", help="in place of --beta")
+    heat.add_argument(
         "--beta",
         nargs="+",
         default=["0.1", "0.2", "0.5", "1", "2", "5", "10"],
@@ -34,7 +36,7 @@ def register(commands: Commands) -> None:
         "--mu", nargs="+", default=["0"], help="one chemical potential, or d of them (default: 0)"
     )
     for parser in (series, thermo):
-        shared.add_size(parser)
+        shared.add_size(parser, may_be_infinite=parser is thermo)
         parser.add_argument("--digits", type=int, default=15, help="default: 15")
         parser.add_argument("--plot", metavar="FILE", help="also draw a picture (.png, .pdf, .svg)")
         shared.add_output(parser, csv=True)
@@ -84,8 +86,9 @@ def run_molien(options: Options) -> int:
 
 def run_thermo(options: Options) -> int:
     mu = options.mu if len(options.mu) > 1 else options.mu[0]
+    heat = {"temperature": options.temperature} if options.temperature else {"beta": options.beta}
     result = thermodynamics(
-        options.N, options.d, options.beta, mu=mu, digits=options.digits, model=options.model
+        options.N, options.d, **heat, mu=mu, digits=options.digits, model=options.model
     )
     if options.plot is not None:
         save_plot(

@@ -28,6 +28,17 @@ class ThermalScale(NamedTuple):
     classical: int  # its limit in those units
 
 
+class InfiniteEnsemble(Ability):
+    what = "thermodynamics at N = ∞"
+
+    @abstractmethod
+    def hagedorn_temperature(self, d: int) -> float: ...
+
+    @abstractmethod
+    def limit_functions(self, beta: Ball, gaps: Gaps) -> Functions:
+        """Without the ground energy, which is infinite."""
+
+
 class Ensemble(Ability):
     what = "thermodynamics"
 

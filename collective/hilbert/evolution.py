@@ -9,6 +9,7 @@ from collective.dynamics.potentials import Potential
 from collective.hilbert.observables import Observables
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.eigen.operator import sectors
+from collective.support.arguments import one_of
 from collective.support.limits import require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
@@ -99,10 +100,18 @@ class Evolution(Observables):
             self._warn_of_truncation(worst[0], f"at t = {worst[1]:.3g}")
         return rows
 
-    def thermal_average(self, operator: Potential, potential: Potential, beta: ArrayLike) -> Values:
+    def thermal_average(
+        self,
+        operator: Potential,
+        potential: Potential,
+        beta: ArrayLike | None = None,
+        *,
+        temperature: ArrayLike | None = None,
+    ) -> Values:
         """Tr(operator·e^(−βH))/Tr e^(−βH) with H + potential, for one β or an array of them.
 
-        It warns if the two highest levels hold more than 10^−6 of the weight.
+        The `temperature` 1/β may be given instead. It warns if the two highest levels hold more
+        than 10^−6 of the weight.
 
         >>> import collective as cf
         >>> cf.FockSpace(1, 1, 60).thermal_average("phi(2)", 0, [0.5, 50]).round(6)
@@ -110,9 +119,11 @@ class Evolution(Observables):
         """
         from scipy.linalg import eigh
 
-        betas = _numbers(beta, "beta")
-        if (betas <= 0).any() or not self._basis.dim:
-            raise ValueError("a thermal average needs a positive beta, and a space with states")
+        name, given = one_of(beta=beta, temperature=temperature)
+        numbers = _numbers(given, name)
+        if (numbers <= 0).any() or not self._basis.dim:
+            raise ValueError(f"a thermal average needs a positive {name}, and a space with states")
+        betas = numbers if name == "beta" else np.asarray(1 / numbers)
         observed = self._operators.matrix(self._operators.terms(operator), False, with_trap=False)
         H = self._operators.hamiltonian(self._operators.potential(potential)).matrix
         blocks, top = sectors(H != 0), self._top_levels().start

@@ -26,10 +26,11 @@ from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouche
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, read_expr
-from collective.support.arguments import integer, particles, precision
+from collective.support.arguments import integer, listed, particles, precision
 from collective.support.display import Listing, Summarised, Table, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
 from collective.support.parallel import Workers
+from collective.support.precise import precise
 from collective.support.progress import tracked
 from collective.support.public import Reduced, call
 from collective.support.resources import Resources
@@ -317,7 +318,8 @@ class FockSpace(Evolution, Summarised):
             return vouched_for(operators.lowest(terms, wanted, self._resources)).values
         polynomial = operators.require_polynomial(terms)
         operators.require_exact_size()
-        return lowest_precisely(lambda: operators.in_balls(polynomial), self.dim, wanted, places)
+        found = lowest_precisely(lambda: operators.in_balls(polynomial), self.dim, wanted, places)
+        return np.asarray(precise(found))
 
     def sweep(
         self,
@@ -337,7 +339,7 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(1, 1, 30).sweep("phi(2)/2", [0, 0.21], k=1).column("E0")
         [0.5, 0.5...]
         """
-        wanted, given = integer(k, "k", 1), list(couplings)
+        wanted, given = integer(k, "k", 1), listed(couplings, "couplings", "[0, 0.5, 1]")
         require_at_most(len(given) * wanted, MAX_TABLE_CELLS, "the table", "energies")
         space = self if executor is None else self._with_level(self.max_level, executor)
         operators, resources = space._operators, space._resources
@@ -374,7 +376,8 @@ class FockSpace(Evolution, Summarised):
         if self.multidegree:
             raise ValueError("a single sector has no max_level to raise")
         wanted = integer(k, "k", 1)
-        chosen = range(self.max_level % 2, self.max_level + 1, 2) if levels is None else [*levels]
+        default = range(self.max_level % 2, self.max_level + 1, 2)
+        chosen = default if levels is None else listed(levels, "levels", "[4, 6, 8]")
         require_at_most(len(chosen) * wanted, MAX_TABLE_CELLS, "the table", "energies")
         heights = [integer(level, "max_level") for level in chosen]
         top = max(heights, default=0)

@@ -20,7 +20,7 @@ from collective.plots.axes import Axes, dashes, draw_density, labelled, marks, o
 from collective.plots.limits import limit_density
 from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
-from collective.support.arguments import integer
+from collective.support.arguments import integer, listed
 from collective.support.display import Table
 from collective.support.progress import tracked
 
@@ -153,7 +153,7 @@ def sweep(
     >>> len(cf.plots.sweep(cf.FockSpace(2, 1, 8), "phi(4)", [0, 0.1, 0.2], k=3).lines)
     3
     """
-    given, errors = list(couplings), None
+    given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
         terms = [
             t.made_effective(t.is_pair) if isinstance(t, Interaction) else t

@@ -41,6 +41,20 @@ def precision(digits: SupportsIndex) -> int:
     return number
 
 
+def one_of(**alternatives: Any) -> tuple[str, Any]:
+    """The name and the value of the one that was given."""
+    given = [pair for pair in alternatives.items() if pair[1] is not None]
+    if len(given) != 1:
+        raise TypeError(f"give either {' or '.join(alternatives)}{', and not both' * bool(given)}")
+    return given[0]
+
+
+def listed(values: Any, name: str, example: str) -> list[Any]:
+    if not is_list(values):
+        raise TypeError(f"{name} must be a list, such as {example}, and not {reprlib.repr(values)}")
+    return list(values)
+
+
 def is_list(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether it holds several values, rather than being one, such as text or a 0-d array."""
     is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes | float)

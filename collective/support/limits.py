@@ -27,7 +27,7 @@ class TooLargeError(ValueError):
     >>> import collective as cf
     >>> cf.parse("phi(1)^20000")
     Traceback (most recent call last):
-    collective.TooLargeError: the power is too large: 20000 ... the limit is 10000
+    collective.TooLargeError: the power is too large: its exponent is 20000, and the limit is 10000
     """
 
     _is_for_memory = False  # then a method that stores less may still answer
@@ -131,8 +131,11 @@ def refusing_if_memory_ends(work: str) -> Iterator[None]:
 
 
 def require_at_most(size: int, limit: int, work: str, unit: str) -> None:
+    """`unit` is a plural, or names a quantity as in "as its degree"."""
     if size > limit:
-        raise TooLargeError(f"{work} is too large: {count_text(size)} {unit}; the limit is {limit}")
+        count, quantity = count_text(size), unit.removeprefix("as ")
+        fact = f"it involves {count} {unit}" if quantity == unit else f"{quantity} is {count}"
+        raise TooLargeError(f"{work} is too large: {fact}, and the limit is {limit}")
 
 
 def capped_binomial(n: int, k: int) -> int:

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
-from collective.engine.ensemble import Functions, Gaps
+from collective.engine.ensemble import Functions, Gaps, InfiniteEnsemble
 from collective.linalg.arrays import Values
 from collective.linalg.balls import (
     MAX_BITS,
@@ -25,14 +25,16 @@ from collective.linalg.balls import (
     enclosure,
     working_bits,
 )
-from collective.models.table import model_for
-from collective.notation.reading import ExprLike, real_number
-from collective.support.arguments import is_list, particles, precision
+from collective.models.table import able, model_for
+from collective.notation.reading import ExprLike, is_infinity, real_number
+from collective.support.arguments import is_list, one_of, particles, precision
 from collective.support.display import Table
+from collective.support.precise import precise
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
 
 Precise: TypeAlias = mpmath.mpf | Values  # a number, or an array of them
+Given: TypeAlias = ArrayLike | ExprLike | None
 
 
 def as_ball(number: Expr) -> Ball:
@@ -51,20 +53,28 @@ def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Preci
         with working_bits(bits + extra):
             balls = compute()
             if all(ball is None or ball.rel_accuracy_bits() >= bits for ball in balls):
-                return [None if ball is None else as_mpf(ball, bits) for ball in balls]
+                return [None if ball is None else precise(as_mpf(ball, bits)) for ball in balls]
         extra *= 2
     raise ValueError(f"{digits} digits cannot be proved here; a result may be exactly zero")
 
 
 def _over_betas(
-    beta: ArrayLike | ExprLike, count: int, digits: int, compute: Callable[[Ball], Sequence[Ball]]
+    beta: Given,
+    temperature: Given,
+    count: int,
+    digits: int,
+    compute: Callable[[Ball], Sequence[Ball]],
 ) -> list[Precise]:
     """`count` results, each a number for one beta and an array of its shape for an array."""
-    given = np.asarray(beta, dtype=None if isinstance(beta, np.ndarray | np.generic) else object)
-    betas = [real_number(value, "beta") for value in given.flat]
-    for value, original in zip(betas, given.flat, strict=True):
+    name, values = one_of(beta=beta, temperature=temperature)
+    given = np.asarray(
+        values, dtype=None if isinstance(values, np.ndarray | np.generic) else object
+    )
+    numbers = [real_number(value, name) for value in given.flat]
+    for value, original in zip(numbers, given.flat, strict=True):
         if not is_positive(value):
-            raise ValueError(f"beta must be positive and finite, not {original}")
+            raise ValueError(f"{name} must be positive and finite, not {original}")
+    betas = numbers if name == "beta" else [1 / value for value in numbers]
     results = np.empty((count, len(betas)), dtype=object)
     with progress(len(betas), "temperatures") as advance:
         for column, value in enumerate(betas):
@@ -87,11 +97,19 @@ def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], Gaps]:
     return lambda beta: [(beta * as_ball(gap), n * d // len(given)) for gap, n in gaps.items()]
 
 
+def _size(N: SupportsIndex | float | str, model: str | None) -> int | None:
+    if not is_infinity(N):
+        return particles(N)
+    able(model_for(model), InfiniteEnsemble)
+    return None
+
+
 def partition_function(
-    N: SupportsIndex,
+    N: SupportsIndex | float | str,
     d: SupportsIndex,
-    beta: ArrayLike | ExprLike,
+    beta: Given = None,
     *,
+    temperature: Given = None,
     mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
     model: str | None = None,
@@ -99,25 +117,30 @@ def partition_function(
     """Z = Tr e^(−βH), with the ground-state energy, as an mpmath number or an array of them.
 
     `mu` is one chemical potential, or one for each direction. Then, as in the paper's appendix,
-    Z = (t1⋯td)^(N/2)·Z̃(t1, …, td), with t_a = e^(−β(1 − μ_a)).
+    Z = (t1⋯td)^(N/2)·Z̃(t1, …, td), with t_a = e^(−β(1 − μ_a)). Give either `beta` or the
+    `temperature` 1/β. For matrices N may be infinite, as in `thermodynamics`.
 
     >>> import collective as cf
     >>> print(cf.partition_function(1, 2, "1/2"))
     3.91769808903276
     """
-    count, chosen = particles(N), model_for(model)
-    width = chosen.read_dimension(d)
-    gaps = _gaps(mu, width)
+    count, chosen = _size(N, model), model_for(model)
+    gaps = _gaps(mu, chosen.read_dimension(d))
 
     def compute(ball: Ball) -> list[Ball]:
-        return [chosen.partition_sum(count, gaps(ball))]
+        if count is not None:
+            return [chosen.partition_sum(count, gaps(ball))]
+        limit = able(chosen, InfiniteEnsemble).limit_functions(ball, gaps(ball))
+        return [(-ball * limit.free_energy).exp()]
 
-    return _over_betas(beta, 1, precision(digits), compute)[0]
+    return _over_betas(beta, temperature, 1, precision(digits), compute)[0]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Thermodynamics(PicklesAsCall):
     """Thermal averages with ħ = ω = k_B = 1: mpmath numbers, or arrays shaped like `beta`.
+
+    They take format specifications and functions such as `numpy.log`, also where floats would end.
 
     The entropy is that of the primaries' free oscillators plus that of the numerator, and
     `secondary_share` is the fraction in the latter. `ground_occupation` is the mean number of
@@ -136,6 +159,16 @@ class Thermodynamics(PicklesAsCall):
     secondary_share: Precise
     ground_occupation: Precise
     digits: int
+
+    def __post_init__(self) -> None:
+        for name in ("beta", *Functions._fields):  # a pickle holds plain mpmath numbers
+            object.__setattr__(self, name, precise(getattr(self, name)))
+
+    @property
+    def temperature(self) -> Precise:
+        """1/beta."""
+        with mpmath.workdps(self.digits + 3):
+            return 1 / self.beta
 
     def table(self) -> Table:
         """One row for each beta, as text with the digits that were asked for."""
@@ -159,30 +192,34 @@ class Thermodynamics(PicklesAsCall):
 
 
 def thermodynamics(
-    N: SupportsIndex,
+    N: SupportsIndex | float | str,
     d: SupportsIndex,
-    beta: ArrayLike | ExprLike,
+    beta: Given = None,
     *,
+    temperature: Given = None,
     mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
     model: str | None = None,
 ) -> Thermodynamics:
     """F = −ln Z/β, E = −∂_β ln Z, S = β(E − F) and C = β² ∂_β² ln Z, by analytic derivatives.
 
-    `beta` is a number or an array. Interval arithmetic proves the digits asked for. `mu` is as for
-    `partition_function`, and the derivatives hold it fixed: E is the mean of H − Σ_a μ_a H_a.
+    Give `beta` or the `temperature` 1/β, as a number or an array. Interval arithmetic proves the
+    digits asked for. `mu` is as for `partition_function`, and the derivatives hold it fixed: E is
+    the mean of H − Σ_a μ_a H_a. For matrices below the Hagedorn temperature N may be `math.inf`;
+    F and E are then measured from the ground energy.
 
     >>> import collective as cf
     >>> print(cf.thermodynamics(3, 2, 1e-6).heat_capacity)
     6.000000000001
     """
-    count, chosen = particles(N), model_for(model)
-    width = chosen.read_dimension(d)
-    places, gaps = precision(digits), _gaps(mu, width)
+    count, chosen = _size(N, model), model_for(model)
+    places, gaps = precision(digits), _gaps(mu, chosen.read_dimension(d))
 
     def compute(ball: Ball) -> list[Ball]:
+        if count is None:
+            return [ball, *able(chosen, InfiniteEnsemble).limit_functions(ball, gaps(ball))]
         return [ball, *chosen.thermal_functions(count, ball, gaps(ball))]
 
-    values = _over_betas(beta, 1 + len(Functions._fields), places, compute)
+    values = _over_betas(beta, temperature, 1 + len(Functions._fields), places, compute)
     values = [None if np.size(v) and np.ravel(v)[0] is None else v for v in values]
     return Thermodynamics(*values, digits=places)  # type: ignore[misc, arg-type]

@@ -113,7 +113,7 @@ def test_the_table_and_the_matrices():
         (lambda: ring_of(3, 2).structure_constants(2 * phi(1, 1), 1), "not a secondary"),
         (lambda: ring_of(3, 2).structure_constants(phi(1, 0), 1), "not a secondary"),
         (lambda: ring_of(3, 2).structure_constants(phi(1, 1) + 1, 1), "not a secondary"),
-        (lambda: ring_of(9, 2).reduce(phi(40, 40)), r"too large: \d+ terms"),
+        (lambda: ring_of(9, 2).reduce(phi(40, 40)), r"it involves \d+ terms"),
         (lambda: ring_of(9, 2).reduce(phi(1, 1) ** 12), "too large"),
         (lambda: ring_of(2, 1).reduce(phi(10**9)), "too large"),
         (lambda: ring_of(9, 2).multiplication_matrix(phi(1, 1)), "too large"),

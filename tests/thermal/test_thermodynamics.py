@@ -94,7 +94,7 @@ def test_precision_is_left_as_it_was():
     assert energy == cf.thermodynamics(3, 2, 1, digits=40).energy
 
 
-@pytest.mark.parametrize("beta", [0, -1, math.inf, math.nan, 1j, "hot", [1, 0], None])
+@pytest.mark.parametrize("beta", [0, -1, math.inf, math.nan, 1j, "hot", [1, 0]])
 def test_bad_beta(beta):
     with pytest.raises(ValueError, match="beta"):
         cf.thermodynamics(2, 2, beta)

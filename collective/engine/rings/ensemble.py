@@ -19,11 +19,13 @@ class Cumulants(NamedTuple):
     variance: Ball
 
 
-def _of_polynomial(polynomial: flint.fmpz_poly, gap: Ball) -> Cumulants:
-    """For Z̃ = P(x) at x = e^(−gap), where P(0) = 1."""
+def of_polynomial(polynomial: flint.fmpz_poly, gap: Ball, rest: Ball | None = None) -> Cumulants:
+    """For Z̃ = P(x) at x = e^(−gap), where P(0) = 1. `rest` bounds the missing Σ n²·c_n·x^n."""
+    error = flint.arb(0, 0 if rest is None else rest.upper())
     x, coefficients = (-gap).exp(), (polynomial - 1).coeffs()
     excess, first, second = (
-        flint.arb_poly([c * n**power for n, c in enumerate(coefficients)])(x) for power in range(3)
+        flint.arb_poly([c * n**power for n, c in enumerate(coefficients)])(x) + error
+        for power in range(3)
     )
     mean = first / (1 + excess)
     return Cumulants(excess.log1p(), gap * mean, gap**2 * (second / (1 + excess) - mean**2))
@@ -31,7 +33,7 @@ def _of_polynomial(polynomial: flint.fmpz_poly, gap: Ball) -> Cumulants:
 
 def cumulants(series: Product, gap: Ball) -> Cumulants:
     """Those of a product are the sums of those of its factors."""
-    terms = [[power * x for x in _of_polynomial(factor, gap)] for factor, power in series]
+    terms = [[power * x for x in of_polynomial(factor, gap)] for factor, power in series]
     return Cumulants(*map(sum, zip(*terms, strict=True)))
 
 

@@ -53,15 +53,21 @@ class GaussianModel(Model, GaussianStates):
         above, below = self.invariants(N, d).rational_series()
         return [(above, 1), (below, -1)]
 
-    def _cumulants(self, N: int, gaps: Gaps) -> tuple[ensemble.Cumulants, Ball]:
-        """With the zero point βE0."""
+    def cumulants(self, N: int, d: int, gap: Ball) -> ensemble.Cumulants:
+        return ensemble.cumulants(self.series_factors(N, d), gap)
+
+    def only_gap(self, gaps: Gaps) -> tuple[Ball, int]:
         if len(gaps) > 1:
             raise ValueError(
                 f"the model {self.name} takes one chemical potential; several are for bosons and "
                 "fermions"
             )
-        [(gap, d)] = gaps
-        return ensemble.cumulants(self.series_factors(N, d), gap), gap * d * self.oscillators(N) / 2
+        return gaps[0]
+
+    def _cumulants(self, N: int, gaps: Gaps) -> tuple[ensemble.Cumulants, Ball]:
+        """With the zero point βE0."""
+        gap, d = self.only_gap(gaps)
+        return self.cumulants(N, d, gap), gap * d * self.oscillators(N) / 2
 
     def partition_sum(self, N: int, gaps: Gaps) -> Ball:
         found, zero_point = self._cumulants(N, gaps)

@@ -23,23 +23,27 @@ from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
 from collective.engine.counting import Index, RefinedSeries, Series
-from collective.engine.ensemble import ThermalScale
+from collective.engine.ensemble import Functions, Gaps, InfiniteEnsemble, ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.momenta import Momenta
 from collective.engine.relations import Relation, Relations
+from collective.engine.rings.ensemble import Cumulants, thermal_functions
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import GaussianModel, SingletModel
 from collective.linalg.arrays import Floats, Values
-from collective.models.matrices import counting, ordering, relations
+from collective.linalg.balls import Ball
+from collective.models.matrices import counting, ensemble, ordering, relations
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
 from collective.models.matrices.ring import MatrixRing
-from collective.support.limits import require_at_most
+from collective.support.limits import TooLargeError, require_at_most
 from collective.support.resources import Resources
 
+_QUICK_SERIES_N, _QUICK_LEVEL = 4, 24
 
-class AnyMatrices(GaussianModel, Relations, Momenta, Index):
+
+class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
     """What holds with fermionic matrices and without."""
 
     kind = tr
@@ -48,6 +52,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index):
         self.is_traceless, self.fermions = is_traceless, fermions
         self.name = MatrixInvariants(1, fermions, is_traceless, fermions=fermions).model
         self.title = "d = {d} matrices, " + self.name + " at N = {N}"
+        self._counts: dict[tuple[int, int], list[int]] = {}  # the longest list for each N and d
 
     def oscillators(self, N: int | Expr) -> int | Expr:
         return N * N - int(self.is_traceless)
@@ -56,6 +61,42 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index):
         d = len(weights) - self.fermions
         letters = (counting.Letter(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
         return counting.weighted_counts(N, tuple(letters), max_weight, self.is_traceless)
+
+    def _by_levels(self, N: int, d: int, gap: Ball, levels: int) -> Cumulants:
+        if len(self._counts.get((N, d), ())) <= levels:
+            self._counts = {(N, d): self.level_counts(N, d, levels)}
+        return ensemble.by_levels(self._counts[N, d][: levels + 1], d + self.fermions, gap)
+
+    def cumulants(self, N: int, d: int, gap: Ball) -> Cumulants:
+        """From the rational series; or from a sum over levels, if that is quicker or must do."""
+        letters = d + self.fermions
+        levels = ensemble.levels_needed(letters, gap)
+        if levels and N > _QUICK_SERIES_N and d and letters > 1 and levels <= max(N, _QUICK_LEVEL):
+            return self._by_levels(N, d, gap, levels)
+        try:
+            return super().cumulants(N, d, gap)
+        except TooLargeError as error:
+            start = (
+                f"the thermodynamics at N = {N} is out of reach, since {error}. A sum over levels"
+            )
+        if levels is None:
+            hottest = 1 / math.log(max(2, letters))
+            raise TooLargeError(f"{start} can replace it only below the temperature {hottest:.4g}")
+        try:
+            return self._by_levels(N, d, gap, levels)
+        except TooLargeError:
+            raise TooLargeError(
+                f"{start} would need {levels} levels, which are too many to count; ask for fewer "
+                "digits or a lower temperature"
+            ) from None
+
+    def hagedorn_temperature(self, d: int) -> float:
+        return 1 / math.log(d + self.fermions) if d + self.fermions > 1 else math.inf
+
+    def limit_functions(self, beta: Ball, gaps: Gaps) -> Functions:
+        gap, d = self.only_gap(gaps)
+        found = ensemble.at_infinite_size(d, self.fermions, self.is_traceless, gap)
+        return thermal_functions(found, 0 * gap, beta)
 
     def normalised(self, polynomial: Polynomial) -> Polynomial:
         return relations.traceless_part(polynomial) if self.is_traceless else polynomial
