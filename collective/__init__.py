@@ -61,9 +61,10 @@ from collective.saddle.large_n import LargeN, large_n
 from collective.supersymmetry.cohomology import Cohomology, cohomology
 from collective.supersymmetry.table import cohomology_table
 from collective.support.accuracy import ComplexEstimate, Estimate
-from collective.support.display import Listing, Table
+from collective.support.display import Listing
 from collective.support.limits import TooLargeError
 from collective.support.public import publish
+from collective.support.table import Table
 from collective.support.version import __version__
 from collective.thermal.inversion import TemperatureInversion, temperature_inversion
 from collective.thermal.thermodynamics import Thermodynamics, partition_function, thermodynamics

@@ -72,10 +72,12 @@ def _relations(model: Model, N: int, d: int, degrees: int) -> list[Report]:
     multidegrees = words_up_to(top, (top,) * d) if degrees else []
     for multidegree in tracked(multidegrees, "trace relations"):
         for words, relation, cofactor in source.relations(N, multidegree):
+            powers = (f"({source.word_name(w)})" + f"^{n}" * (n > 1) for w, n in runs(words))
             gamma = to_expr(relation)
             check = check_eigenstate(gamma, N, d, model=model.name)
             found.append(
                 {
+                    "name": f"Gamma[{' '.join(powers)}]",
                     "words": words,
                     **({"cofactor": to_expr({cofactor: 1})} if cofactor else {}),
                     "multidegree": multidegree,
@@ -137,11 +139,9 @@ def _print_relations(degree: int, relations: Sequence[Report], in_full: bool) ->
     ordered = sorted(relations, key=lambda relation: relation["is_eigenstate"])
     shown = ordered if in_full else ordered[:_SHOWN_RELATIONS]
     for relation in shown:
-        powers = [(",".join(map(str, word)), n) for word, n in runs(relation["words"])]
-        label = " ".join(f"({word})" + (f"^{n}" if n > 1 else "") for word, n in powers)
         verdict = "eigenstate" if relation["is_eigenstate"] else "not an eigenstate"
         times = f"*{relation['cofactor']}" if "cofactor" in relation else ""
-        lines = [f"{verdict}: Gamma[{label}]{times} = {relation['relation']}"]
+        lines = [f"{verdict}: {relation['name']}{times} = {relation['relation']}"]
         if relation["completion"] is not None:
             lines.append(f"completed: {relation['completion']}")
         for line in lines:

@@ -76,7 +76,7 @@ def run(options: Options) -> int:
                 result if N is None else {**result, "vanishes": vanishes(expr, N, model=model)}
             )
     if options.json:
-        print_json({"N": N, "results": results})
+        print_json({"N": N, "model": model, "results": results})
     elif options.format:
         keys = {"expressions": "expression", "energies": "energy", "residuals": "residual"}
         print(export({k: [r[key] for r in results] for k, key in keys.items()}, options.format))

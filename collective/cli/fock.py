@@ -7,11 +7,12 @@ import mpmath
 from collective.cli import options as shared
 from collective.cli import potentials
 from collective.cli.options import Commands, Options
-from collective.cli.output import print_json, records, save_plot
+from collective.cli.output import exported, print_json, records, save_plot
 from collective.hilbert.fock import FockSpace
 from collective.plots.spectra import best_estimates, draw_convergence, draw_levels
 from collective.storage.matrix_files import require_matrix_path, write_matrix
 from collective.support.files import require_writable
+from collective.support.table import Table
 
 
 def register(commands: Commands) -> None:
@@ -29,7 +30,7 @@ def register(commands: Commands) -> None:
     parser.add_argument("--convergence", action="store_true", help="also try lower --max-level")
     parser.add_argument("--save", metavar="FILE", help="write the matrix and labels (.npz or .mtx)")
     shared.add_memory_limit(parser)
-    shared.add_output(parser)
+    shared.add_output(parser, table=True)
 
 
 def run(options: Options) -> int:
@@ -68,6 +69,10 @@ def run(options: Options) -> int:
         print_json(
             {**size, "potential": polynomial, "forces": forces, **rows, "energies": energies}
         )
+        return 0
+    if exported(
+        options, tables.get("convergence", Table(("n", "energy"), (*enumerate(energies),)))
+    ):
         return 0
     print(space, *tables.values(), sep="\n\n")
     method = f"to {options.digits} digits" if options.digits else "in floating point"

@@ -4,14 +4,14 @@ from collective import plots
 from collective.cli import options as shared
 from collective.cli import potentials
 from collective.cli.options import Commands, Options
-from collective.cli.output import print_csv, print_json, records, save_plot
+from collective.cli.output import exported, print_json, records, save_plot
 from collective.engine.saddle.solver import Saddles
 from collective.models.table import able, model_for
 from collective.saddle.large_n import large_n
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer
-from collective.support.display import Table
 from collective.support.files import require_writable
+from collective.support.table import Table
 
 
 def register(commands: Commands) -> None:
@@ -25,7 +25,7 @@ def register(commands: Commands) -> None:
         "--length", type=int, help="of the longest cumulant, in place of a tolerance"
     )
     parser.add_argument("--plot", metavar="FILE", help="draw the density")
-    shared.add_output(parser, csv=True)
+    shared.add_output(parser, table=True)
 
 
 def run(options: Options) -> int:
@@ -48,9 +48,7 @@ def run(options: Options) -> int:
         energy = {"energy": found.energy, "error": found.error, "is_converged": found.is_converged}
         tables = {"history": records(found.history), "frequencies": records(modes)}
         print_json({"d": found.d, "model": found.model, **energy, **tables})
-    elif options.csv:
-        print_csv(modes)
-    else:
+    elif not exported(options, modes):
         name = "E/N²" if able(model_for(found.model), Saddles).energy_power == 2 else "E/N"
         rows = tuple(
             (Estimate(value, error), symmetry) for _, value, error, symmetry, _ in modes.rows

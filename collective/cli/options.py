@@ -76,12 +76,13 @@ def settle_model(options: Options) -> None:
         options.model = Matrices(options.model or "U(N)", options.fermions)
 
 
-def add_output(parser: argparse.ArgumentParser, formats: bool = False, csv: bool = False) -> None:
+def add_output(parser: argparse.ArgumentParser, formats: bool = False, table: bool = False) -> None:
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument("--json", action="store_true", help="write everything as JSON")
-    if formats:
-        choice.add_argument("--format", choices=FORMATS, help="write the expressions for export")
-    if csv:
+    if formats or table:
+        what = "table" if table else "expressions"
+        choice.add_argument("--format", choices=FORMATS, help=f"write the {what} for export")
+    if table:
         choice.add_argument("--csv", action="store_true", help="write the table as CSV")
 
 

@@ -1,9 +1,7 @@
 """Printing reports, tables and pictures."""
 
-import csv
 import json
 import math
-import sys
 import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -11,8 +9,11 @@ from typing import Any, TypeAlias
 
 from collective import plots
 from collective.cli.options import Options
-from collective.support.display import Table, long_integers
+from collective.models.table import model_for, named
+from collective.notation.export import export
+from collective.support.display import long_integers
 from collective.support.files import atomic_write, require_writable
+from collective.support.table import Table
 
 Report: TypeAlias = dict[str, Any]  # what is printed as a JSON object
 
@@ -38,18 +39,22 @@ def records(table: Table) -> list[Report]:
     return [dict(zip(table.columns, row, strict=True)) for row in table.rows]
 
 
-def print_csv(table: Table) -> None:
-    csv.writer(sys.stdout, lineterminator="\n").writerows([table.columns, *table.rows])
+def exported(options: Options, table: Table) -> bool:
+    """Print the table alone, if --csv or --format asks for that."""
+    if format := "csv" if options.csv else options.format:
+        print(export(table, format))
+    return bool(format)
 
 
 @long_integers()
 def print_table(options: Options, name: str, title: str, table: Table) -> None:
     if options.json:
-        print_json({"N": options.N, "d": options.d, name: records(table)})
-    elif options.csv:
-        print_csv(table)
-    else:
-        print(f"{title}, N = {options.N}, d = {options.d}\n{table}")
+        size = {"N": options.N, "d": options.d, "model": model_for(options.model).name}
+        print_json({**size, name: records(table)})
+    elif not exported(options, table):
+        print(
+            f"{title}, N = {options.N}, d = {options.d}{named(model_for(options.model))}\n{table}"
+        )
 
 
 def print_list(title: str, items: Sequence[object], shown: int | None, gap: str = ",") -> None:

@@ -28,7 +28,8 @@ def run(options: Options) -> int:
     if options.json:
         terms = [{"secondary": s, "coefficient": c} for s, c in ring.reduce(expr).items()]
         relation = {"relation": ring.relation(expr)} if options.relation else {}
-        print_json({"N": ring.N, "d": ring.d, "expression": expr, "reduction": terms, **relation})
+        size = {"N": ring.N, "d": ring.d, "model": ring.model}
+        print_json({**size, "expression": expr, "reduction": terms, **relation})
     else:
         result = ring.relation(expr) if options.relation else ring.reduce(expr)
         print(export(result, options.format) if options.format else result)

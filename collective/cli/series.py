@@ -8,7 +8,7 @@ from collective.cli.options import Commands, Options
 from collective.cli.output import print_table, save_plot
 from collective.hilbert.fock import FockSpace
 from collective.invariants.molien import METHODS, molien
-from collective.support.display import Table
+from collective.support.table import Table
 from collective.thermal.thermodynamics import thermodynamics
 from collective.thermal.zeros import lee_yang_zeros
 
@@ -39,7 +39,7 @@ def register(commands: Commands) -> None:
         shared.add_size(parser, may_be_infinite=parser is thermo)
         parser.add_argument("--digits", type=int, default=15, help="default: 15")
         parser.add_argument("--plot", metavar="FILE", help="also draw a picture (.png, .pdf, .svg)")
-        shared.add_output(parser, csv=True)
+        shared.add_output(parser, table=True)
 
 
 def _molien_table(options: Options) -> tuple[str, str, Table]:

@@ -3,7 +3,7 @@
 from collective.cli import options as shared
 from collective.cli import potentials
 from collective.cli.options import Commands, Options
-from collective.cli.output import print_json, print_table, records, save_plot
+from collective.cli.output import exported, print_json, records, save_plot
 from collective.hilbert.converged.spectrum import converged_spectrum
 from collective.plots.spectra import convergence
 from collective.support.files import require_writable
@@ -17,7 +17,7 @@ def register(commands: Commands) -> None:
     potentials.add_accuracy(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw how the energies converge")
     shared.add_memory_limit(parser)
-    shared.add_output(parser, csv=True)
+    shared.add_output(parser, table=True)
 
 
 def run(options: Options) -> int:
@@ -41,9 +41,7 @@ def run(options: Options) -> int:
         size = {"N": space.N, "d": space.d, "model": space.model, "max_level": space.max_level}
         levels = {"energies": found.energies.tolist(), "errors": found.errors.tolist()}
         print_json({**size, **levels, "is_converged": found.is_converged, "history": history})
-    elif options.csv:
-        print_table(options, "energies", "Energies", found.table())
-    else:
+    elif not exported(options, found.table()):
         print(f"Lowest energies, with the error of the last digit, from {space}")
         print(*(f"  {estimate}" for estimate in found.estimates), sep="\n")
     return int(not found.is_converged)

@@ -1,5 +1,6 @@
 """`collective verify`: prove a saved ring, or a typed list of secondaries, from scratch."""
 
+import itertools
 import re
 from pathlib import Path
 
@@ -107,7 +108,8 @@ def run(options: Options) -> int:
             for name in ("missing", "surplus")
         }
         summary = {"count": len(given), "is_basis": verdict.is_basis, "defect": verdict.defect}
-        print_json({"N": N, "d": d, **summary, **faults, **degrees})
+        name = model_for(model, itertools.chain(*given)).name
+        print_json({"N": N, "d": d, "model": name, **summary, **faults, **degrees})
     elif options.format:
         print(export(faults, options.format))
     else:

@@ -9,8 +9,9 @@ from collective.dynamics.hamiltonian import excitation
 from collective.engine.contractions import GaussianStates
 from collective.models.table import Input, able, model_for, read
 from collective.notation.reading import ExprLike
-from collective.support.display import Summarised, brief
+from collective.support.display import Brief
 from collective.support.public import PicklesAsCall
+from collective.support.table import Summarised
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +35,7 @@ class EigenstateCheck(Summarised, PicklesAsCall):
         return {"energy": self.energy, "residual": self.residual}
 
     def _facts(self) -> dict[str, object]:
-        residual = brief(self.residual)
+        residual = Brief(self.residual)
         return {"is_eigenstate": self.is_eigenstate, "energy": self.energy, "residual": residual}
 
 

@@ -21,6 +21,7 @@ from collective.engine.gaussian.moments import MAX_MOMENT_DEGREE, Moments
 from collective.models.table import able, read
 from collective.notation.reading import ExprLike
 from collective.support.arguments import dimensions, integer
+from collective.support.display import PowerSeries
 from collective.support.limits import require_at_most
 from collective.support.progress import tracked
 
@@ -184,7 +185,5 @@ def perturbation_series(
     # At an N of at least the degree, no relation could hide a part that is not Hermitian.
     chosen.require_hermitian(polynomial, count or max(1, degree))
     expansion = _Expansion(able(chosen, Contracting), polynomial, count)
-    return [
-        chosen.ground_energy(count, width),
-        *map(expansion.written, expansion.corrections(last)),
-    ]
+    corrections = map(expansion.written, expansion.corrections(last))
+    return PowerSeries([chosen.ground_energy(count, width), *corrections])

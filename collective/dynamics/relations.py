@@ -11,6 +11,7 @@ from collective.engine.relations import GammaBasis, Relations
 from collective.models.table import able, model_for, read
 from collective.notation.reading import ExprLike
 from collective.support.arguments import particles
+from collective.support.display import Formulas
 
 
 def trace_relation(*words: WordLike | str, model: str | None = None) -> Expr:
@@ -45,7 +46,7 @@ def trace_relations(
     """
     chosen = able(model_for(model), Relations)
     found = chosen.relations(particles(N), as_word(multidegree, name="the multidegree"))
-    return [to_expr(relation.polynomial) for relation in found]
+    return Formulas(to_expr(relation.polynomial) for relation in found)
 
 
 def vanishes(expr: ExprLike, N: SupportsIndex, *, model: str | None = None) -> bool:

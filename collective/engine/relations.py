@@ -29,6 +29,10 @@ class Relations(Ability):
     def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
         """A basis of the relations."""
 
+    def word_name(self, word: Word) -> str:
+        """As it stands in the name of a Γ."""
+        return ",".join(map(str, word))
+
     def relation_degree(self, N: int, number: int) -> int:
         """The first, second, … degree that can hold a relation."""
         return N + number

@@ -3,7 +3,7 @@
 import numpy as np
 
 from collective.linalg.arrays import Floats
-from collective.support.display import Table
+from collective.support.table import Table
 
 # A fit is trusted if its last term moves the limit by less than this share of the whole step.
 _STABLE_SHARE = 0.25

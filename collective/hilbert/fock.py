@@ -27,13 +27,14 @@ from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import integer, listed, particles, precision
-from collective.support.display import Listing, Summarised, Table, printable
+from collective.support.display import Listing, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
 from collective.support.parallel import Workers
 from collective.support.precise import precise
 from collective.support.progress import tracked
 from collective.support.public import Reduced, call
 from collective.support.resources import Resources
+from collective.support.table import Summarised, Table
 
 MAX_TABLE_CELLS = 100_000
 

@@ -18,13 +18,14 @@ from collective.models.table import able, model_for, read
 from collective.notation.reading import ExprLike, read_monomial
 from collective.storage.rings import SavedRing, read_ring, write_ring
 from collective.support.arguments import dimensions, particles
-from collective.support.display import Listing, Summarised, brief
+from collective.support.display import Listing, brief
 from collective.support.files import PathLike, require_writable
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.progress import tracked
 from collective.support.public import call
 from collective.support.resources import Resources
+from collective.support.table import Summarised
 
 METHODS = ("roots", "nullspace")
 

@@ -15,11 +15,12 @@ from collective.invariants.ring import decomposition_of, with_towers
 from collective.models.table import model_for
 from collective.notation.reading import ExprLike, members, read_monomial
 from collective.support.arguments import dimensions, integer, particles
-from collective.support.display import Listing, Summarised, joined
+from collective.support.display import Listing, joined
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
+from collective.support.table import Summarised
 
 
 @dataclass(frozen=True, repr=False)

@@ -17,8 +17,9 @@ from collective.notation.printers import (
 )
 from collective.notation.reading import read_expr
 from collective.notation.singular import singular_file
-from collective.support.display import Table, long_integers
+from collective.support.display import long_integers
 from collective.support.limits import require_at_most
+from collective.support.table import DECIMAL, Table
 
 FORMATS = ("text", "latex", "mathematica", "singular")
 MAX_DENSE_ENTRIES = 10**6
@@ -39,13 +40,13 @@ def _is_collection(obj: object) -> bool:
 
 def _cell(cell: object) -> Any:
     """In a table, text is a label unless it is a number that was rounded to its digits."""
-    if isinstance(cell, str) and re.fullmatch(r"-?[0-9]+\.[0-9]*(e[-+]?[0-9]+)?", cell):
+    if isinstance(cell, str) and DECIMAL.fullmatch(cell):
         return sympy.Float(mpmath.mpf(cell, dps=len(cell) + 20), max(16, len(cell)))
     if isinstance(cell, float) and not math.isfinite(cell):  # such as an error that is not known
         return str(float(cell))
     if cell is None or isinstance(cell, str | bool):
         return cell if cell is None else str(cell)
-    return _read(cell)
+    return str(cell) if isinstance(cell, tuple) else _read(cell)  # a multidegree is a label
 
 
 def _read(obj: Any) -> Any:
@@ -128,6 +129,7 @@ def export(obj: Any, format: str = "text") -> str:
     `parse` reads the expressions of the first three back. The last is a whole file, which defines
     `f` for an expression and `L` otherwise. A dictionary {name: obj} gives several definitions;
     any other, such as the cutoffs, is a matrix with a row for each entry. Floats stay floats.
+    A table, or a result that has one, may also be written as "csv".
 
     >>> import collective as cf
     >>> print(cf.export(cf.trace_relation(1, 1), "latex"))
@@ -135,8 +137,13 @@ def export(obj: Any, format: str = "text") -> str:
     >>> cf.export({"secondaries": cf.hironaka(2, 2).secondaries}, "mathematica")
     'secondaries = {1, phi[1, 1]};'
     """
+    if format == "csv":
+        table = obj._exported() if hasattr(obj, "_exported") else obj
+        if not isinstance(table, Table):
+            raise ValueError(f"only a table has the format csv, and this is a {type(obj).__name__}")
+        return table._csv()
     if format not in FORMATS:
-        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
+        raise ValueError(f"format must be one of {', '.join(FORMATS)} and csv, not {format!r}")
     if hasattr(obj, "_ordered_text"):  # an operator, whose factors do not commute
         return str(obj._ordered_text(format))
     obj = obj._exported() if hasattr(obj, "_exported") else obj

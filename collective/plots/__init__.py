@@ -1,6 +1,8 @@
 """Pictures. Each function takes an optional Matplotlib `ax`, draws on it, and returns it.
 
-Lines differ in their dashes and points in their shapes, so that all read in greyscale.
+Further keywords, such as `label=`, `color=` and `linestyle=`, go to Matplotlib, so that several
+pictures can share one `ax`. Lines differ in their dashes and points in their shapes,
+so that all read in greyscale.
 """
 
 from collective.plots.axes import Axes, Particles, pyplot

@@ -11,6 +11,7 @@ from collective.models.table import MODELS, model_for
 from collective.support.arguments import is_list, particles
 
 Axes: TypeAlias = Any
+Style: TypeAlias = dict[str, Any]  # Matplotlib's keywords
 Particles: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
 
 _DASHES = [
@@ -55,27 +56,60 @@ def several(N: Particles) -> list[int]:
     return counts
 
 
-def dashes(number: int) -> dict[str, object]:
+def dashes(number: int) -> Style:
     return {"linestyle": _DASHES[number % len(_DASHES)]}
 
 
-def marks(number: int, size: float = 4.5) -> dict[str, object]:
+def marks(number: int, size: float = 4.5) -> Style:
     return {"marker": _MARKERS[number % len(_MARKERS)], "markersize": size, "fillstyle": "none"}
 
 
+def styled(style: Style, is_alone: bool = True, **own: Any) -> Style:
+    """A line's own look, with the user's on top. Among several lines, a label is a prefix."""
+    from matplotlib.cbook import normalize_kwargs
+    from matplotlib.lines import Line2D
+
+    look: Style = own | normalize_kwargs(style, Line2D)
+    if not is_alone and "label" in style and "label" in own:
+        look["label"] = f"{style['label']}, {own['label']}"
+    return look
+
+
+def shaded(style: Style, label: str) -> tuple[Style, str]:
+    """The keywords of an image, whose darkest shade is `color`; and its colour bar's label."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    look = {"cmap": "viridis"} | style
+    if (colour := look.pop("color", None)) is not None:
+        look["cmap"] = LinearSegmentedColormap.from_list("own", ["white", colour])
+    return look, look.pop("label", label)
+
+
+def with_labels_shown(ax: Axes, style: Style) -> Axes:
+    if "label" in style:
+        ax.legend()
+    return ax
+
+
 def draw_density(
-    values: Callable[[Floats], Floats], d: int, extent: float, title: str, symbol: str, ax: Axes
+    values: Callable[[Floats], Floats],
+    d: int,
+    extent: float,
+    title: str,
+    symbol: str,
+    ax: Axes,
+    style: Style,
 ) -> Axes:
     """Along the line, or in the plane of the first two axes. `values` takes points (…, d)."""
     x = np.linspace(-extent, extent, 301 if d == 1 else 81)
     if d == 1:
         ax = labelled(ax, title, "$x$", f"density ${symbol}(x)$")
-        ax.plot(x, values(x[:, None]), **dashes(len(ax.lines)))
-        return ax
+        ax.plot(x, values(x[:, None]), **styled(style, **dashes(len(ax.lines))))
+        return with_labels_shown(ax, style)
     points = np.zeros((len(x), len(x), d))
     points[..., 0], points[..., 1] = np.meshgrid(x, x)
     ax = labelled(ax, title, "$x$", "$y$")
-    image = ax.contourf(x, x, values(points), levels=20, cmap="viridis")
-    ax.figure.colorbar(image, ax=ax, label=f"density ${symbol}$")
+    look, label = shaded({"levels": 20} | style, f"density ${symbol}$")
+    ax.figure.colorbar(ax.contourf(x, x, values(points), **look), ax=ax, label=label)
     ax.set_aspect("equal")
     return ax

@@ -1,6 +1,6 @@
 """Pictures of the limit of large N."""
 
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -11,7 +11,17 @@ from collective.engine.saddle.solver import Saddles
 from collective.hilbert.converged.spectrum import converged_spectrum
 from collective.linalg.arrays import Floats
 from collective.models.table import able, model_for
-from collective.plots.axes import Axes, Particles, draw_density, labelled, marks, of_model, several
+from collective.plots.axes import (
+    Axes,
+    Particles,
+    Style,
+    draw_density,
+    labelled,
+    marks,
+    of_model,
+    several,
+    styled,
+)
 from collective.saddle.large_n import LargeN
 from collective.support.arguments import integer
 
@@ -20,7 +30,9 @@ def _title(what: str, found: LargeN) -> str:
     return f"{what}, d = {found.d}{of_model(found.model)}"
 
 
-def limit_density(found: LargeN, matrix: SupportsIndex, extent: float | None, ax: Axes) -> Axes:
+def limit_density(
+    found: LargeN, matrix: SupportsIndex, extent: float | None, ax: Axes, style: Style
+) -> Axes:
     model, number = model_for(found.model), integer(matrix, "matrix", 1)
     is_matrix = model.kind is tr
     d = 1 if is_matrix else found.d
@@ -37,7 +49,7 @@ def limit_density(found: LargeN, matrix: SupportsIndex, extent: float | None, ax
         axes = [number - 1] if is_matrix else range(min(2, d))
         width = max(abs(found.expectation(mean_square(axis))) for axis in axes) ** 0.5
         extent = width * (2.5 if is_matrix else 3.5)
-    ax = draw_density(values, d, extent, _title("Density at N = ∞", found), r"\rho", ax)
+    ax = draw_density(values, d, extent, _title("Density at N = ∞", found), r"\rho", ax, style)
     if is_matrix:
         ax.set_xlabel(rf"eigenvalue $x$ of $X_{{{number}}}/\sqrt{{N}}$")
     return ax
@@ -50,6 +62,7 @@ def large_n(
     tolerance: float = 1e-3,
     effort: float = 0.2,
     ax: Axes = None,
+    **style: Any,
 ) -> Axes:
     """The ground energies at finite N, with their errors, on their way to the limit `found`.
 
@@ -74,11 +87,11 @@ def large_n(
     name = "N^2" if power == 2 else "N"
     ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{name}$", f"$E_0/{name}$")
     bars = np.where(np.isfinite(errors), errors, np.nan)
-    finite = ax.errorbar(1 / scales, energies, bars, linestyle="none", label="finite N", **marks(0))
+    own = styled(style, False, linestyle="none", label="finite N", **marks(0))
+    finite = ax.errorbar(1 / scales, energies, bars, **own)
     bar = found.error if np.isfinite(found.error) else np.nan
-    ax.errorbar(
-        0, found.energy, bar, marker="s", label=f"N = ∞: {found.estimate}", linestyle="none"
-    )
+    limit = styled(style, False, marker="s", label=f"N = ∞: {found.estimate}", linestyle="none")
+    ax.errorbar(0, found.energy, bar, **limit)
     nearest = scales.argmax()
     slope = (energies[nearest] - found.energy) * scales[nearest]
     ax.axline((0, found.energy), slope=slope, color=finite.lines[0].get_color(), linewidth=0.6)

@@ -16,13 +16,22 @@ from collective.engine.forces import Interaction
 from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
 from collective.linalg.arrays import Floats
-from collective.plots.axes import Axes, dashes, draw_density, labelled, marks, of_model
+from collective.plots.axes import (
+    Axes,
+    dashes,
+    draw_density,
+    labelled,
+    marks,
+    of_model,
+    styled,
+    with_labels_shown,
+)
 from collective.plots.limits import limit_density
 from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, listed
-from collective.support.display import Table
 from collective.support.progress import tracked
+from collective.support.table import Table
 
 _PLOT_EFFORT = 0.1
 
@@ -37,7 +46,12 @@ def _energies(table: Table) -> list[Floats]:
 
 
 def spectrum(
-    space: FockSpace, potential: Potential = 0, k: SupportsIndex = 6, *, ax: Axes = None
+    space: FockSpace,
+    potential: Potential = 0,
+    k: SupportsIndex = 6,
+    *,
+    ax: Axes = None,
+    **style: Any,
 ) -> Axes:
     """The lowest k levels, with degenerate copies side by side.
 
@@ -45,17 +59,18 @@ def spectrum(
     >>> cf.plots.spectrum(cf.FockSpace(2, 2, 6), "phi(4,0)/10").get_ylabel()
     'energy'
     """
-    return draw_levels(space, space.spectrum(potential, k), ax)
+    return draw_levels(space, space.spectrum(potential, k), ax, **style)
 
 
-def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes) -> Axes:
+def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes, **style: Any) -> Axes:
     ax = labelled(
         ax, _title(f"Levels up to {space.max_level} quanta", space), "number of the level", "energy"
     )
     places = np.arange(np.size(energies))
-    ax.hlines(np.array(energies, dtype=float), places - 0.4, places + 0.4, color="k")
+    look = styled(style, color="k", **dashes(len(ax.collections)))
+    ax.hlines(np.array(energies, dtype=float), places - 0.4, places + 0.4, **look)
     ax.locator_params(axis="x", integer=True)
-    return ax
+    return with_labels_shown(ax, style)
 
 
 def convergence(
@@ -65,6 +80,7 @@ def convergence(
     *,
     levels: Iterable[SupportsIndex] | None = None,
     ax: Axes = None,
+    **style: Any,
 ) -> Axes:
     """How far each of the lowest k energies lies from the best estimate, whose error is a band.
 
@@ -77,10 +93,10 @@ def convergence(
     """
     if isinstance(space, ConvergedSpectrum):
         return draw_convergence(
-            space.space, space.history, space.estimates[: integer(k, "k", 1)], ax
+            space.space, space.history, space.estimates[: integer(k, "k", 1)], ax, **style
         )
     table = space.convergence(potential, k, levels=levels)
-    return draw_convergence(space, table, best_estimates(space, potential, table), ax)
+    return draw_convergence(space, table, best_estimates(space, potential, table), ax, **style)
 
 
 def _converged(
@@ -109,7 +125,9 @@ def best_estimates(space: FockSpace, potential: Potential, table: Table) -> Sequ
     return last
 
 
-def draw_convergence(space: FockSpace, table: Table, best: Sequence[Estimate], ax: Axes) -> Axes:
+def draw_convergence(
+    space: FockSpace, table: Table, best: Sequence[Estimate], ax: Axes, **style: Any
+) -> Axes:
     cuts, is_known = np.array(table.column("max_level")), all(e.error < math.inf for e in best)
     ylabel = (
         "distance from the best estimate"
@@ -120,9 +138,8 @@ def draw_convergence(space: FockSpace, table: Table, best: Sequence[Estimate], a
     for number, (energies, estimate) in enumerate(zip(_energies(table), best, strict=False)):
         distance = abs(energies - estimate.value)
         shown, label = distance > 1e-14 * abs(estimate.value), f"$E_{{{number}}}$ = {estimate}"
-        [line] = ax.semilogy(
-            cuts[shown], distance[shown], linewidth=1, label=label, **marks(number)
-        )
+        look = styled(style, False, linewidth=1, label=label, **marks(number))
+        [line] = ax.semilogy(cuts[shown], distance[shown], **look)
         if estimate.error < math.inf:
             low, high = distance[shown] - estimate.error, distance[shown] + estimate.error
             low = np.maximum(low, np.minimum(distance[shown], estimate.error) / 10)
@@ -143,6 +160,7 @@ def sweep(
     converged: bool = False,
     tolerance: float = 1e-2,
     effort: float = 1,
+    **style: Any,
 ) -> Axes:
     """The lowest k energies of H + fixed + g·potential against the coupling g.
 
@@ -174,7 +192,8 @@ def sweep(
     ax = labelled(ax, _title("Spectrum", space), "coupling $g$", "energy")
     x = _with_infinity(x, ax) if np.isinf(x).any() else x
     for number, energies in enumerate(levels):
-        [line] = ax.plot(x, energies, label=f"$E_{{{number}}}$", **dashes(number))
+        look = styled(style, len(levels) == 1, label=f"$E_{{{number}}}$", **dashes(number))
+        [line] = ax.plot(x, energies, **look)
         if errors is not None:
             is_known, colour = np.isfinite(errors[number]), line.get_color()
             ax.errorbar(
@@ -214,6 +233,7 @@ def density(
     extent: float | None = None,
     matrix: SupportsIndex = 1,
     ax: Axes = None,
+    **style: Any,
 ) -> Axes:
     """The density along the line at d = 1, and otherwise in the plane of the first two axes.
 
@@ -225,7 +245,7 @@ def density(
     'density $n(x)$'
     """
     if isinstance(space, LargeN) and vector is None:
-        return limit_density(space, matrix, extent, ax)
+        return limit_density(space, matrix, extent, ax, style)
     if isinstance(space, LargeN) or vector is None:
         raise TypeError("the density needs a FockSpace with a vector, or a LargeN without one")
     if extent is None:
@@ -233,4 +253,4 @@ def density(
         space.density(vector, np.zeros((1, space.d)))  # a model without one says so first
         extent = 3.5 * max(abs(space.expectation(phi(w), vector)) / space.N for w in squares) ** 0.5
     values = partial(space.density, vector)
-    return draw_density(values, space.d, extent, _title("Density", space), "n", ax)
+    return draw_density(values, space.d, extent, _title("Density", space), "n", ax, style)

@@ -1,18 +1,31 @@
 """Pictures of the entropy, of the heat capacity and of the zeros of the partition function."""
 
+import math
 from collections.abc import Iterable
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from collective.engine.ensemble import InfiniteEnsemble
 from collective.linalg.arrays import Floats
-from collective.models.table import model_for
-from collective.plots.axes import Axes, Particles, dashes, labelled, marks, of_model, several
-from collective.support.arguments import dimensions, is_list
+from collective.models.table import able, model_for
+from collective.notation.reading import is_infinity
+from collective.plots.axes import (
+    Axes,
+    Particles,
+    dashes,
+    labelled,
+    marks,
+    of_model,
+    several,
+    styled,
+)
+from collective.support.arguments import is_list, particles
 from collective.thermal.thermodynamics import thermodynamics
 from collective.thermal.zeros import lee_yang_zeros
 
+_CLASSICAL = "classical, large N"
 # In units of the model's own temperature; denser below it, where a peak would be.
 _RATIOS = np.r_[np.linspace(0.05, 0.7, 27), np.linspace(0.71, 1.05, 35), np.linspace(1.1, 2, 19)]
 
@@ -31,27 +44,33 @@ def entropy(
     ax: Axes = None,
     model: str | None = None,
     temperatures: ArrayLike = (0.05, 3),
+    **style: Any,
 ) -> Axes:
     """The entropy against the temperature, for each of one or several N and d.
 
-    Each d has its colour and each N its dashes. `temperatures` are as for `heat_capacity`.
+    Each d has its colour and each N its dashes. `temperatures` are as for `heat_capacity`. For
+    matrices an N may be `math.inf`; that curve ends below the Hagedorn temperature.
 
     >>> import collective as cf
     >>> len(cf.plots.entropy([2, 1000], [3, 6], model="O(N)").lines)
     4
     """
-    counts, points = several(N), _temperatures(temperatures)
-    widths = [dimensions(width) for width in (d if is_list(d) else [d])]
-    if not widths:
-        raise ValueError("give at least one d")
+    chosen, points = model_for(model), _temperatures(temperatures)
+    counts = [math.inf if is_infinity(n) else particles(n) for n in (N if is_list(N) else [N])]
+    widths = [chosen.read_dimension(width) for width in (d if is_list(d) else [d])]
+    if not (counts and widths):
+        raise ValueError(f"give at least one {'d' if counts else 'N'}")
     ax = labelled(ax, f"Entropy{of_model(model)}", "temperature $T$", "entropy $S$")
-    for colour, width in enumerate(widths):
+    is_alone = len(counts) * len(widths) == 1
+    for colour, width in enumerate(widths, len({line.get_color() for line in ax.lines})):
         for number, count in enumerate(counts):
-            values = thermodynamics(count, width, 1 / points, digits=6, model=model).entropy
-            label = f"N = {count}, d = {width}"
-            ax.plot(
-                points, values.astype(float), color=f"C{colour % 10}", label=label, **dashes(number)
-            )
+            shown = points
+            if count == math.inf:
+                shown = points[points < able(chosen, InfiniteEnsemble).hagedorn_temperature(width)]
+            values = thermodynamics(count, width, temperature=shown, digits=6, model=model).entropy
+            label = f"N = {count}, d = {width}".replace("inf", "∞")
+            own = {"color": f"C{colour % 10}", "label": label} | dashes(number)
+            ax.plot(shown, values.astype(float), **styled(style, is_alone, **own))
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
 
@@ -63,6 +82,7 @@ def heat_capacity(
     ax: Axes = None,
     model: str | None = None,
     temperatures: ArrayLike | None = None,
+    **style: Any,
 ) -> Axes:
     """C/N for particles, C/N² for matrices and C for vectors, against T/T0 or T.
 
@@ -83,21 +103,20 @@ def heat_capacity(
     ax = labelled(
         ax, f"Heat capacity, d = {width}{of_model(model)}", xlabel, f"heat capacity $C{size}$"
     )
-    for number, (count, scale) in enumerate(zip(counts, scales, strict=True)):
+    for number, (count, scale) in enumerate(zip(counts, scales, strict=True), len(ax.lines)):
         betas = 1 / (points * (scale.temperature if temperatures is None else 1))
         capacities = thermodynamics(count, width, betas, digits=6, model=model).heat_capacity
-        ax.plot(
-            points,
-            capacities.astype(float) / count**scale.power,
-            label=f"N = {count}",
-            **dashes(number),
-        )
-    ax.axhline(scale.classical, color="0.5", linewidth=0.8, label="classical, large N")
+        look = styled(style, len(counts) == 1, label=f"N = {count}", **dashes(number))
+        ax.plot(points, capacities.astype(float) / count**scale.power, **look)
+    label = None if _CLASSICAL in ax.get_legend_handles_labels()[1] else _CLASSICAL
+    ax.axhline(scale.classical, color="0.5", linewidth=0.8, label=label)
     ax.legend()
     return ax
 
 
-def zeros(N: Particles, d: SupportsIndex, *, ax: Axes = None, model: str | None = None) -> Axes:
+def zeros(
+    N: Particles, d: SupportsIndex, *, ax: Axes = None, model: str | None = None, **style: Any
+) -> Axes:
     """The Lee–Yang zeros in the plane of x = e^(−β), for one or several N, and the unit circle.
 
     >>> import collective as cf
@@ -111,9 +130,10 @@ def zeros(N: Particles, d: SupportsIndex, *, ax: Axes = None, model: str | None 
     ax = labelled(ax, title, "Re $x$", "Im $x$")
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
     ax.plot(circle.real, circle.imag, color="0.7", linewidth=0.8)
-    for number, (count, points) in enumerate(roots.items()):
+    for number, (count, points) in enumerate(roots.items(), len(ax.lines) - 1):
         size = np.clip(30 / max(1, len(points)) ** 0.4, 2, 7)
-        ax.plot(points.real, points.imag, linestyle="", label=f"N = {count}", **marks(number, size))
-    ax.set_aspect("equal")
-    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+        own = {"linestyle": "", "label": f"N = {count}"} | marks(number, size)
+        ax.plot(points.real, points.imag, **styled(style, len(roots) == 1, **own))
+    ax.set_aspect("equal", adjustable="datalim")
+    ax.legend()
     return ax

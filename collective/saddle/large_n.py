@@ -17,10 +17,10 @@ from collective.saddle import limits
 from collective.saddle.scaling import Given, solver_for
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import dimensions, integer
-from collective.support.display import Summarised, Table
 from collective.support.limits import WORK, require_at_most
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
+from collective.support.table import Summarised, Table
 
 MAX_FREQUENCIES = 2000
 DENSITY_ACCURACY = 0.01  # of its peak

@@ -16,10 +16,11 @@ from collective.models.table import model_for, read
 from collective.notation.reading import ExprLike
 from collective.supersymmetry.problem import Problem, model_of
 from collective.supersymmetry.supercharge import read_supercharge
-from collective.support.display import Listing, Summarised
+from collective.support.display import Listing
 from collective.support.limits import MemoryLimit, TooLargeError
 from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
+from collective.support.table import Summarised
 
 COUNTS = ("states", "dimension", "monotone", "fortuitous")
 

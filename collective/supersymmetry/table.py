@@ -16,11 +16,11 @@ from collective.supersymmetry.cohomology import COUNTS
 from collective.supersymmetry.problem import Problem, model_of
 from collective.supersymmetry.sectors import Sector, Sectors
 from collective.support.arguments import integer
-from collective.support.display import Table
 from collective.support.files import PathLike
 from collective.support.limits import MemoryLimit, require_at_most
 from collective.support.parallel import Workers, completed, cores
 from collective.support.resources import Resources
+from collective.support.table import Table
 
 MAX_TABLE_MULTIDEGREES = 100_000
 _THREADED_STATES = 500

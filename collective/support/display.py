@@ -1,16 +1,14 @@
 """How results show themselves in a terminal and in Jupyter."""
 
-import html
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 
-from collective.support.public import PicklesAsCall, Reduced
+from collective.support.public import Reduced
 
 Item = TypeVar("Item")
 
@@ -78,73 +76,6 @@ def display_math(latex: str) -> str:
     return rf"$\displaystyle {latex}$"
 
 
-@dataclass(frozen=True, repr=False)
-class Table(PicklesAsCall):
-    """Rows under named columns. `str` gives every row; `repr` and Jupyter give the first ones.
-
-    >>> import collective as cf
-    >>> cf.Table(("level", "states"), ((0, 1), (1, 2))).column("states")
-    [1, 2]
-    """
-
-    columns: tuple[str, ...]
-    rows: tuple[tuple[Any, ...], ...]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __getitem__(self, index: int) -> tuple[Any, ...]:
-        return self.rows[index]
-
-    def column(self, name: str) -> list[Any]:
-        if name not in self.columns:
-            raise KeyError(f"no column {name!r}; there are {', '.join(self.columns)}")
-        return [row[self.columns.index(name)] for row in self.rows]
-
-    @long_integers()
-    def _cells(self, shown: int) -> list[list[str]]:
-        cells = [list(self.columns)]
-        cells += [["-" if cell is None else str(cell) for cell in row] for row in self.rows[:shown]]
-        if (hidden := len(self.rows) - shown) > 0:
-            cells.append([omitted(f"{hidden} more")] + [""] * (len(self.columns) - 1))
-        return cells
-
-    def _text(self, shown: int) -> str:
-        cells = self._cells(shown)
-        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
-
-    def __str__(self) -> str:
-        return self._text(len(self.rows))
-
-    def __repr__(self) -> str:
-        return self._text(SHOWN_ITEMS)
-
-    def _repr_html_(self) -> str:
-        head, *body = self._cells(SHOWN_ITEMS)
-        rows = [_html_row(head, "th"), *(_html_row(row, "td") for row in body)]
-        return f"<table>{''.join(rows)}</table>"
-
-
-def _html_row(cells: Iterable[str], tag: str) -> str:
-    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-
-class Summarised:
-    """A result whose repr and Jupyter table both come from a few named facts."""
-
-    def _facts(self) -> dict[str, object]:
-        raise NotImplementedError
-
-    @long_integers()
-    def __repr__(self) -> str:
-        facts = ", ".join(f"{name}={value}" for name, value in self._facts().items())
-        return f"{type(self).__name__}({facts})"
-
-    def _repr_html_(self) -> str:
-        return Table((type(self).__name__, ""), tuple(self._facts().items()))._repr_html_()
-
-
 class Listing(tuple[Item, ...]):
     """A tuple that shows only its first members.
 
@@ -170,3 +101,36 @@ class Listing(tuple[Item, ...]):
 
 def _latex(item: Any) -> str:
     return brief(item, latex=True) if isinstance(item, sympy.Expr) else str(sympy.latex(item))
+
+
+class Formulas(list[Item]):
+    """A list that Jupyter typesets, and that is stored as a plain one."""
+
+    def __reduce__(self) -> Reduced:
+        return list, (list(self),)
+
+    def _repr_latex_(self) -> str:
+        return display_math(rf"\left[{joined(self, _latex, latex=True)}\right]")
+
+
+class PowerSeries(Formulas[Item]):
+    """The coefficients of the powers of g, from the constant on."""
+
+    def _repr_latex_(self) -> str:
+        terms = [
+            rf"\left({_latex(c)}\right)" + {0: "", 1: " g"}.get(n, f" g^{{{n}}}")
+            for n, c in enumerate(self[:SHOWN_ITEMS])
+        ]
+        return display_math(" + ".join([*terms, f"O(g^{{{len(terms)}}})"]))
+
+
+class Brief(NamedTuple):
+    """An expression of which only the first terms are shown."""
+
+    expr: Any
+
+    def __str__(self) -> str:
+        return brief(self.expr)
+
+    def _repr_latex_(self) -> str:
+        return display_math(brief(self.expr, latex=True))

@@ -9,8 +9,8 @@ from collective.algebra.fields import Expr
 from collective.invariants.molien import level_series
 from collective.models.table import MODELS, model_for
 from collective.support.arguments import particles
-from collective.support.display import Summarised
 from collective.support.public import PicklesAsCall
+from collective.support.table import Summarised
 
 
 @dataclass(frozen=True, repr=False)

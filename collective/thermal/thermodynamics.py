@@ -28,10 +28,10 @@ from collective.linalg.balls import (
 from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike, is_infinity, real_number
 from collective.support.arguments import is_list, one_of, particles, precision
-from collective.support.display import Table
 from collective.support.precise import precise
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
+from collective.support.table import Table
 
 Precise: TypeAlias = mpmath.mpf | Values  # a number, or an array of them
 Given: TypeAlias = ArrayLike | ExprLike | None

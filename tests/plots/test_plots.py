@@ -1,6 +1,8 @@
 import sys
 
+import numpy as np
 import pytest
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 
 import collective as cf
@@ -80,3 +82,41 @@ def test_finite_n_on_its_way_to_the_limit(ax):
     finite, limit = (bars.lines[0] for bars in cf.plots.large_n(found, [2, 3], ax=ax).containers)
     assert finite.get_xydata().ravel() == pytest.approx([1 / 4, 3 / 4, 1 / 9, 8 / 9], abs=1e-3)
     assert limit.get_xydata().ravel() == pytest.approx([0, 1])
+
+
+STYLED = {
+    "degeneracies": lambda: (2, 2, 4),
+    "entropy": lambda: (2, 1),
+    "heat_capacity": lambda: ([2, 3], 1),
+    "zeros": lambda: (3, 2),
+    "towers": lambda: (3,),
+    "spectrum": lambda: (cf.FockSpace(2, 1, 4),),
+    "convergence": lambda: (cf.FockSpace(1, 1, 6), "phi(4)", 1),
+    "sweep": lambda: (cf.FockSpace(2, 1, 4), "phi(4)", [0, 1]),
+    "density": lambda: (cf.FockSpace(2, 1, 0), [1]),
+    "large_n": lambda: (cf.large_n("sigma(1,1)^2/N"), [4]),
+}
+
+
+@pytest.mark.parametrize("name", STYLED)
+def test_pictures_overlay_with_their_own_labels_and_colours(name):
+    ax, arguments = None, STYLED[name]()
+    for colour in ("red", "teal"):
+        ax = getattr(cf.plots, name)(*arguments, ax=ax, label=colour, c=colour, lw=3)
+    legend = ax.get_legend()
+    for colour in ("red", "teal"):
+        assert any(text.get_text().startswith(colour) for text in legend.get_texts())
+        drawn = (np.atleast_2d(to_rgba_array(own.get_color()))[0] for own in legend.legend_handles)
+        assert any((own == to_rgba_array(colour)[0]).all() for own in drawn)
+
+
+def test_the_legend_of_the_zeros_lies_inside_the_figure():
+    ax = cf.plots.zeros([4, 5], 2, model="U(N)")
+    ax.figure.canvas.draw()
+    assert ax.get_legend().get_window_extent().x1 <= ax.figure.bbox.x1
+
+
+def test_a_summed_direction_is_named():
+    ax = cf.plots.secondaries(2, 3, color="teal", label="count")
+    assert "summed over all degrees in the third direction" in ax.get_title()
+    assert ax.figure.axes[1].get_ylabel() == "count"

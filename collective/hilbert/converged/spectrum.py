@@ -23,10 +23,11 @@ from collective.linalg.extrapolation import WINDOW, Decay, limit_of
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
-from collective.support.display import Summarised, Table, joined
+from collective.support.display import joined
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
+from collective.support.table import Summarised, Table
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -120,6 +120,9 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
             raise ValueError(f"the model {self.name} has no matrix psi{needed}")
         return self.normalised(relations.relation(given))
 
+    def word_name(self, word: Word) -> str:
+        return tr.name_of(as_matrix_word(word))[3:-1]
+
     def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
         self.bosons_in(multidegree)
         return relations.relations(N, multidegree, self.is_traceless, self.fermions)

@@ -41,9 +41,10 @@ from collective.models.particles.relations import relation
 from collective.models.particles.series import top_degree
 from collective.notation.reading import ExprLike
 from collective.support.arguments import integer, is_list, particles
-from collective.support.display import Listing, Summarised, printable
+from collective.support.display import Listing, printable
 from collective.support.limits import count_text, require_at_most
 from collective.support.public import Reduced, call
+from collective.support.table import Summarised
 
 MAX_DESCENT_N = 10_000
 MAX_STRAIGHTENED_TERMS = 200_000

@@ -36,10 +36,11 @@ from collective.models.particles.secondaries.primaries import primary_products
 from collective.models.particles.secondaries.search import Search
 from collective.notation.reading import ExprLike, members, read_monomial
 from collective.support.arguments import particles
-from collective.support.display import Summarised, brief, display_math
+from collective.support.display import brief, display_math
 from collective.support.limits import require_at_most
 from collective.support.public import PicklesAsCall
 from collective.support.resources import DEFAULT_RESOURCES, Resources
+from collective.support.table import Summarised
 
 MAX_OPERATORS = 15_000
 _SPARE_POINTS = 8

@@ -10,8 +10,9 @@ from collective.models.particles.secondaries.coinvariants import leading_relatio
 from collective.models.particles.secondaries.diagonals import STEP, TowerMembers
 from collective.models.particles.secondaries.search import Search
 from collective.models.particles.series import top_degree
-from collective.support.display import Listing, Summarised
+from collective.support.display import Listing
 from collective.support.public import PicklesAsCall
+from collective.support.table import Summarised
 
 
 @dataclass(frozen=True, repr=False)
