@@ -5,7 +5,7 @@ import operator
 from collections.abc import Iterable, Iterator
 from typing import SupportsIndex
 
-from collective.support.arguments import integer, is_list
+from collective.support.arguments import integer, is_list, listed
 
 Word = tuple[int, ...]
 Words = tuple[Word, ...]  # sorted, with repeats
@@ -24,7 +24,9 @@ def as_word(value: object, d: int | None = None, name: str = "a word") -> Word:
 
 
 def as_words(values: Iterable[object], d: int | None = None) -> Words:
-    words = tuple(sorted(as_word(value, d) for value in values))
+    words = tuple(
+        sorted(as_word(value, d) for value in listed(values, "words", "[(1, 0), (0, 2)]"))
+    )
     common_dimension(words)
     return words
 

@@ -22,9 +22,8 @@ _MAX_CHECKS = 200  # of the top levels, between the times that were asked for
 
 
 def _numbers(given: ArrayLike, name: str) -> Floats:
-    array = np.asarray(given)
     try:
-        numbers = array.astype(complex)
+        numbers = np.asarray(given).astype(complex)
     except (TypeError, ValueError):
         numbers = np.array(np.nan, dtype=complex)
     if numbers.imag.any() or not np.isfinite(numbers).all():

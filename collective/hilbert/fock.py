@@ -26,7 +26,7 @@ from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouche
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, read_expr
-from collective.support.arguments import integer, listed, particles, precision
+from collective.support.arguments import as_array, integer, listed, particles, precision
 from collective.support.display import Listing, printable
 from collective.support.limits import MemoryLimit, count_text, require_at_most
 from collective.support.parallel import Workers
@@ -246,7 +246,8 @@ class FockSpace(Evolution, Summarised):
         >>> space.expectation("tr(X^2)", space.vector(1))
         4.0
         """
-        if self.dim > 1 and np.shape(vector) == (self.dim, self.dim):
+        shape = getattr(vector, "shape", None) or as_array(vector, "a state", complex).shape
+        if self.dim > 1 and shape == (self.dim, self.dim):
             value = complex(self.matrix(operator).multiply(self._mixed_state(vector).T).sum())
         else:
             state = self._state(vector)

@@ -12,6 +12,7 @@ from collective.engine.entries import FLOATS, nonzero_entries
 from collective.engine.forces import OneBody
 from collective.hilbert.operators import Operators
 from collective.linalg.arrays import Floats, Sparse, Values
+from collective.support.arguments import as_array, listed
 from collective.support.display import Listing
 from collective.support.limits import refusing_if_memory_ends
 
@@ -22,7 +23,10 @@ class Observables:
     _operators: Operators
 
     def _entries_of(self, vector: Iterable[Any]) -> list[Any]:
-        entries = list(vector.ravel() if isinstance(vector, np.ndarray) else vector)
+        flat = vector.ravel() if isinstance(vector, np.ndarray) else vector
+        entries = listed(
+            [*flat] if getattr(flat, "is_Matrix", False) else flat, "a vector", "[1, 0, 0]"
+        )
         if len(entries) != self._basis.dim:
             raise ValueError(
                 f"the vector has {len(entries)} components, the space {self._basis.dim}"
@@ -31,7 +35,7 @@ class Observables:
 
     def _state(self, vector: ArrayLike) -> Values:
         """A user's vector, with norm 1."""
-        state = np.array(self._entries_of(np.asarray(vector)), dtype=complex)
+        state = np.array(self._entries_of(as_array(vector, "a state", complex)))
         if not 0 < (largest := abs(state.view(float)).max(initial=0)) < np.inf:
             raise ValueError("a state needs finite components, and not all zero")
         state = (state.view(float) / largest).view(complex)  # squares could leave the floats
@@ -49,7 +53,7 @@ class Observables:
         return np.asarray(rho / trace)
 
     def _points(self, given: ArrayLike) -> Floats:
-        x = np.array(given, dtype=float)
+        x = as_array(given, "points", float)
         x = x.reshape(-1, 1) if self.d == 1 and x.ndim < 2 else np.atleast_2d(x)
         if x.shape[-1] != self.d or not np.isfinite(x).all():
             raise ValueError(f"points must be finite and of shape (n, {self.d}), not {x.shape}")
@@ -109,7 +113,7 @@ class Observables:
             if (mode := as_word(orbital, self.d, "the mode")) not in modes:
                 raise ValueError(f"the mode {mode} is not among the orbitals of {self}")
             orbital = np.eye(1, len(modes), modes.index(mode))[0]
-        weights = np.array(orbital, dtype=complex)
+        weights = as_array(orbital, "an orbital", complex)
         if weights.ndim > 2 or weights.shape[:1] != (len(modes),) or not np.isfinite(weights).all():
             raise ValueError(
                 f"an orbital needs {len(modes)} finite components, not {weights.shape}"
@@ -139,8 +143,8 @@ class Observables:
         >>> cf.FockSpace(4, 1, 1).one_body([[0, 0], [0, 1]]).diagonal()
         array([0., 1.])
         """
-        array = np.asarray(
-            matrix.toarray() if hasattr(matrix, "toarray") else matrix, dtype=complex
+        array = as_array(
+            matrix.toarray() if hasattr(matrix, "toarray") else matrix, "the matrix", complex
         )
         if array.shape != (size := len(self.orbitals), size) or not np.isfinite(array).all():
             raise ValueError(

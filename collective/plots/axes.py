@@ -85,9 +85,9 @@ def shaded(style: Style, label: str) -> tuple[Style, str]:
     return look, look.pop("label", label)
 
 
-def with_labels_shown(ax: Axes, style: Style) -> Axes:
+def with_labels_shown(ax: Axes, style: Style, place: str = "best") -> Axes:
     if "label" in style:
-        ax.legend()
+        ax.legend(loc=place)
     return ax
 
 

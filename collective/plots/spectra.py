@@ -40,6 +40,11 @@ def _title(what: str, space: FockSpace) -> str:
     return f"{what}, N = {space.N}, d = {space.d}{of_model(space.model)}"
 
 
+def _require_space(space: object) -> None:
+    if not isinstance(space, FockSpace):
+        raise TypeError(f"the picture needs a FockSpace, not {type(space).__name__}")
+
+
 def _energies(table: Table) -> list[Floats]:
     names = [name for name in table.columns if name[0] == "E" and name[1:].isdigit()]
     return [np.array(table.column(name), dtype=float) for name in names]
@@ -59,6 +64,7 @@ def spectrum(
     >>> cf.plots.spectrum(cf.FockSpace(2, 2, 6), "phi(4,0)/10").get_ylabel()
     'energy'
     """
+    _require_space(space)
     return draw_levels(space, space.spectrum(potential, k), ax, **style)
 
 
@@ -70,7 +76,7 @@ def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes, **style: Any) -
     look = styled(style, color="k", **dashes(len(ax.collections)))
     ax.hlines(np.array(energies, dtype=float), places - 0.4, places + 0.4, **look)
     ax.locator_params(axis="x", integer=True)
-    return with_labels_shown(ax, style)
+    return with_labels_shown(ax, style, "upper left")
 
 
 def convergence(
@@ -95,6 +101,7 @@ def convergence(
         return draw_convergence(
             space.space, space.history, space.estimates[: integer(k, "k", 1)], ax, **style
         )
+    _require_space(space)
     table = space.convergence(potential, k, levels=levels)
     return draw_convergence(space, table, best_estimates(space, potential, table), ax, **style)
 
@@ -171,6 +178,7 @@ def sweep(
     >>> len(cf.plots.sweep(cf.FockSpace(2, 1, 8), "phi(4)", [0, 0.1, 0.2], k=3).lines)
     3
     """
+    _require_space(space)
     given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
         terms = [
@@ -248,6 +256,7 @@ def density(
         return limit_density(space, matrix, extent, ax, style)
     if isinstance(space, LargeN) or vector is None:
         raise TypeError("the density needs a FockSpace with a vector, or a LargeN without one")
+    _require_space(space)
     if extent is None:
         squares = [[2 * (a == axis) for a in range(space.d)] for axis in range(min(2, space.d))]
         space.density(vector, np.zeros((1, space.d)))  # a model without one says so first

@@ -17,7 +17,7 @@ from collective.storage.records import (
     read_record,
     write_record,
 )
-from collective.support.files import PathLike, atomic_write
+from collective.support.files import PathLike, atomic_write, require_path
 
 Piece = TypeVar("Piece")
 
@@ -34,6 +34,7 @@ class Checkpoint:
     """Each piece is written atomically, and all runs write the same bytes: no lock is needed."""
 
     def __init__(self, directory: PathLike, N: int, d: int, model: str | None = None) -> None:
+        require_path(directory)
         self._directory, self._d = Path(directory), d
         self._header = {"N": N, "d": d} | ({"model": model} if model else {})
         if self._directory.exists() and not self._directory.is_dir():

@@ -17,7 +17,7 @@ from collective.algebra.fields import field
 from collective.algebra.loops import tr
 from collective.algebra.products import sigma
 from collective.algebra.words import as_word
-from collective.support.files import PathLike, atomic_write
+from collective.support.files import PathLike, atomic_write, require_path
 from collective.support.limits import memory_budget, require_memory
 
 Record: TypeAlias = dict[str, Any]  # a JSON object
@@ -43,6 +43,7 @@ def write_record(path: PathLike, kind: str, body: Record, overwrite: bool = True
 
 
 def read_record(path: PathLike, kind: str) -> Record:
+    require_path(path)
     work = f"reading {path}"
     require_memory(Path(path).stat().st_size * _MEMORY_PER_BYTE, work)
     data = Path(path).read_bytes()

@@ -5,6 +5,9 @@ import reprlib
 from collections.abc import Iterable
 from typing import Any, SupportsIndex, TypeGuard
 
+import numpy as np
+from numpy.typing import NDArray
+
 from collective.support.limits import require_at_most
 
 MAX_DIMENSIONS = 10**6
@@ -39,6 +42,14 @@ def precision(digits: SupportsIndex) -> int:
     if number > 4000:
         raise ValueError(f"digits is {number}; the limit is 4000")
     return number
+
+
+def as_array(values: Any, name: str, dtype: type) -> NDArray[Any]:
+    try:
+        return np.array(values, dtype=dtype)
+    except (TypeError, ValueError) as error:
+        demand = f"{name} must be {'real ' * (dtype is float)}numbers, in rows of equal length"
+        raise type(error)(f"{demand}, and not {reprlib.repr(values)}") from None
 
 
 def one_of(**alternatives: Any) -> tuple[str, Any]:

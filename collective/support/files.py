@@ -11,8 +11,14 @@ from typing import BinaryIO
 PathLike = str | os.PathLike[str]
 
 
+def require_path(path: object) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"the name of a file must be text or a Path, not {type(path).__name__}")
+
+
 def require_writable(path: PathLike) -> None:
     """Fail before long work rather than after it."""
+    require_path(path)
     target = Path(path)
     if target.is_dir():
         raise ValueError(f"cannot write {target}: it is a directory")
