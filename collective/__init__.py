@@ -1,4 +1,15 @@
-"""Collective field theory of N bosons in a d-dimensional trap, exact at finite N.
+"""Collective field theory of trapped particles, matrices and vectors, at every N up to ∞.
+
+Most calls take a size N, a number d of directions, matrices or vectors, and a `model`: "bosons",
+"fermions", "U(N)", "SU(N)", "O(N)", or `Matrices` for fermionic matrices. These are the main ones:
+
+- `converged_spectrum` and `large_n` give energies with error bars, at finite and at infinite N.
+- `FockSpace` gives the matrices, states and time evolution of a truncation.
+- `trace_relation`, `vanishes` and `hironaka` give the identities of finite N, and solve them.
+- `molien` and `thermodynamics` count the states, and `cohomology` finds the supersymmetric ones.
+- `parse`, `export` and `plots` take formulas in, and give formulas and pictures out.
+
+The theory is that of de Mello Koch, Jevicki, Kemp and Rudra, arXiv:2510.22525.
 
 >>> import collective as cf
 >>> cf.check_eigenstate(cf.trace_relation((1, 0), (1, 0), (0, 1))).energy

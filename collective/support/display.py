@@ -131,6 +131,3 @@ class Brief(NamedTuple):
 
     def __str__(self) -> str:
         return brief(self.expr)
-
-    def _repr_latex_(self) -> str:
-        return display_math(brief(self.expr, latex=True))

@@ -13,7 +13,7 @@ from typing import Any, overload
 import sympy
 
 from collective.support.accuracy import Estimate
-from collective.support.display import SHOWN_ITEMS, brief, long_integers, omitted
+from collective.support.display import SHOWN_ITEMS, Brief, brief, long_integers, omitted
 from collective.support.public import PicklesAsCall, Reduced
 
 SHOWN_DIGITS = 11  # those of an eigenvalue
@@ -40,12 +40,12 @@ def _text(cell: Any, column: str) -> str:
 
 
 def _html(cell: Any, column: str) -> str:
-    if isinstance(cell, sympy.Expr) and not cell.is_Integer:
-        return html.escape(f"${brief(cell, latex=True)}$")
-    if hasattr(cell, "_repr_latex_") and not isinstance(cell, sympy.Basic):
-        return html.escape(cell._repr_latex_())
-    # In a tag of its own, a dollar sign of the user's starts no formula.
-    return html.escape(_text(cell, column)).replace("$", "<span>$</span>")
+    expr = cell.expr if isinstance(cell, Brief) else cell
+    expr = expr.as_expr() if hasattr(expr, "_sympy_") and hasattr(expr, "as_expr") else expr
+    if isinstance(expr, sympy.Expr) and not isinstance(expr, sympy.Integer):
+        return rf'<span class="math">\({html.escape(brief(expr, latex=True))}\)</span>'
+    # In a tag of its own, a dollar sign or a backslash of the user's starts no formula.
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(_text(cell, column)))
 
 
 def _for_csv(cell: Any) -> str:

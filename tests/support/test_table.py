@@ -42,7 +42,7 @@ def test_pandas():
 
 def test_expressions_are_typeset_and_text_is_not():
     page = TABLE._repr_html_()
-    assert f"<td>${sympy.latex(TABLE[0][2])}$</td>" in page
+    assert rf"\({sympy.latex(TABLE[0][2])}\)" in page
     assert "costs <span>$</span>1, &lt;b&gt;<span>$</span>2" in page
     assert r"\frac{N}{2}" in cf.check_eigenstate("phi(2)")._repr_html_()
     series = cf.perturbation_series("phi(4)", 2, N=1)
