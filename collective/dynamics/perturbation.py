@@ -51,7 +51,9 @@ def _polynomial_terms(potential: Potential) -> list[ExprLike]:
     terms = list(flattened(potential))
     for term in terms:
         if isinstance(term, Operator):
-            raise ValueError("an exact series needs a polynomial in the fields, without momenta")
+            raise ValueError(
+                "an exact series needs a polynomial in the fields, without momenta or fermions"
+            )
         if isinstance(term, Interaction) or is_matrix(term):
             raise ValueError(
                 "an exact series needs a polynomial in the fields, and neither a force nor a "

@@ -37,7 +37,9 @@ class Given(NamedTuple):
         if any(map(is_matrix, terms)):
             raise ValueError("a matrix belongs to one N and one truncation, so it has no limit")
         if any(isinstance(term, Operator) for term in terms):
-            raise ValueError("the limit of large N takes functions of the fields, without momenta")
+            raise ValueError(
+                "the limit of large N takes functions of the fields, without momenta or fermions"
+            )
         forces = [term for term in terms if isinstance(term, Interaction)]
         chosen, parts, d = read(
             [t for t in terms if not isinstance(t, Interaction)], model, None, d

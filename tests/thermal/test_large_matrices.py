@@ -79,3 +79,10 @@ def test_results_format_and_go_through_numpy():
     with mpmath.workdps(50):
         assert f"{Z:.35f}" == mpmath.nstr(1 / (2 * mpmath.sinh(1)), 35)
     assert f"{cf.FockSpace(1, 1, 2).spectrum(k=1, digits=30)[0]:.2f}" == "0.50"
+
+
+def test_one_infinite_matrix_has_no_transition_but_a_limit():
+    entropy = cf.thermodynamics(math.inf, 1, 0.05, model="U(N)", digits=8).entropy
+    assert entropy == pytest.approx(cf.thermodynamics(999, 1, 0.05, model="U(N)").entropy)
+    with pytest.raises(cf.TooLargeError, match="out of reach"):
+        cf.thermodynamics(math.inf, 1, "1e-60", model="U(N)")

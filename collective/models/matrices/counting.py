@@ -21,7 +21,7 @@ from collective.support.progress import progress
 
 MAX_WEYL_STEPS = 2 * 10**12
 MAX_CHARACTER_LEVEL = 33  # characters of S_33 still fit in 63 bits
-_MAX_FREE_LEVEL = 1000
+_MAX_FREE_LEVEL, _MAX_ABELIAN_STEPS = 1000, 10**6
 _POINTS_AT_ONCE = 2**10
 
 Count = TypeVar("Count", int, flint.fmpz_poly)
@@ -201,11 +201,6 @@ def _weyl_tables(
     """For some points z and each prime: the measure, and the series of the letters' factors."""
     M = _torus_order(N, max_level)
     exponents = np.arange(M)[:, None] * np.arange(1, max_level + 1) % M
-    # t·d/dt of the logarithm of the factors has the coefficients mixing·|Σ z^k|².
-    mixing = np.zeros((max_level, max_level), dtype=np.int64)
-    for weight, sign, power in letters:
-        ks = np.arange(1, max_level // weight + 1)
-        mixing[weight * ks - 1, ks - 1] += power * weight * sign**ks
     tables = []
     for p in moduli:
         root = root_of_unity(M, p)
@@ -213,7 +208,13 @@ def _weyl_tables(
         cosines = powers + powers[-np.arange(M)]
         # Column 0 counts the N terms with i = j, so that a power sum is |Σ z^k|².
         squares = modulo(p).of(np.vstack([exponents[0] + N, cosines[exponents[1:]]]).T)
-        harmonics = modulo(p).matmul(modulo(p).of(mixing), squares)
+        harmonics = np.zeros_like(squares)  # t·d/dt of the logarithm of the factors
+        for weight, sign, power in (
+            own for own in letters if own.power and own.weight <= max_level
+        ):
+            ks = np.arange(1, max_level // weight + 1)[:, None]
+            own = modulo(p).times(squares[: len(ks)], power * weight * sign**ks)
+            harmonics[weight - 1 :: weight] = modulo(p).plus(harmonics[weight - 1 :: weight], own)
         tables.append((p, modulo(p).of(2 - cosines), np.ascontiguousarray(harmonics[::-1])))
     pairs = np.triu_indices(N, 1)
     with progress(_torus_size(N, max_level), f"Weyl's integral, N = {N}") as advance:
@@ -267,6 +268,7 @@ def _unitary_counts(N: int, letters: Letters, max_level: int) -> flint.fmpz_poly
             below = below.mul_low(1 - _power_sum(letters, k), max_level + 1)
         return flint.fmpz_poly(RationalSeries(t**0, below).expanded(max_level))
     if N == 1:
+        require_at_most(max_level * len(letters), _MAX_ABELIAN_STEPS, "counting states", "steps")
         return _of_traces(letters, 1, max_level)
     if _prefers_characters(N, max_level):
 

@@ -7,7 +7,7 @@ import flint
 
 from collective.engine.rings.ensemble import Cumulants, of_polynomial
 from collective.linalg.balls import Ball
-from collective.support.limits import require_at_most
+from collective.support.limits import TooLargeError, require_at_most
 
 MAX_FREE_FACTORS = 200_000
 _GROWTH = 3.5  # D ≥ 2 letters have at most this times D^n singlets of level n, at any N
@@ -46,6 +46,8 @@ def by_levels(counts: Sequence[int], letters: int, gap: Ball) -> Cumulants:
 def at_infinite_size(d: int, fermions: int, is_traceless: bool, gap: Ball) -> Cumulants:
     """Z̃ = Π_k 1/(1 − (d − (−1)^k·fermions)·x^k), and SU(N) lacks the traces of the matrices."""
     x, letters = (-gap).exp(), d + fermions
+    if letters == 1 and not gap * MAX_FREE_FACTORS > 1:  # x may even round to 1
+        raise TooLargeError("the partition function at N = ∞ is out of reach at this temperature")
     if not letters * x < 1:
         raise ValueError(
             f"at N = ∞ the partition function diverges at the Hagedorn temperature "
