@@ -15,7 +15,13 @@ NAMES = ("free_energy", "energy", "entropy", "heat_capacity")
 
 @pytest.mark.parametrize(
     ("N", "d", "model", "beta"),
-    [(5, 2, "U(N)", 4), (5, 2, "SU(N)", 40), (5, 1, cf.Matrices("SU(N)", 1), 4)],
+    [
+        (5, 2, "U(N)", 4),
+        (5, 2, "SU(N)", 40),
+        (6, 1, "SU(N)", 0.01),
+        (70, 1, "U(N)", 2),
+        (5, 1, cf.Matrices("SU(N)", 1), 4),
+    ],
 )
 def test_a_sum_over_levels_gives_the_digits_of_the_rational_series(N, d, model, beta, monkeypatch):
     with monkeypatch.context() as patch:
@@ -84,5 +90,6 @@ def test_results_format_and_go_through_numpy():
 def test_one_infinite_matrix_has_no_transition_but_a_limit():
     entropy = cf.thermodynamics(math.inf, 1, 0.05, model="U(N)", digits=8).entropy
     assert entropy == pytest.approx(cf.thermodynamics(999, 1, 0.05, model="U(N)").entropy)
-    with pytest.raises(cf.TooLargeError, match="out of reach"):
+    assert cf.thermodynamics(math.inf, 2, 1e30, model="SU(N)").entropy > 0
+    with pytest.raises(cf.TooLargeError, match="factors that matter"):
         cf.thermodynamics(math.inf, 1, "1e-60", model="U(N)")

@@ -1,13 +1,14 @@
 """The free ensemble of large matrices, below the Hagedorn temperature. See docs/methods.md."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import flint
 
 from collective.engine.rings.ensemble import Cumulants, of_polynomial
 from collective.linalg.balls import Ball
-from collective.support.limits import TooLargeError, require_at_most
+from collective.support.limits import TooLargeError
 
 MAX_FREE_FACTORS = 200_000
 _GROWTH = 3.5  # D ≥ 2 letters have at most this times D^n singlets of level n, at any N
@@ -43,28 +44,53 @@ def by_levels(counts: Sequence[int], letters: int, gap: Ball) -> Cumulants:
     return of_polynomial(flint.fmpz_poly([*counts]), gap, rest)
 
 
+class _Factor(NamedTuple):
+    """(1 − weight·x^k)^(−power)."""
+
+    weight: int
+    k: int
+    power: int
+
+
+def _last_factor(letters: int, gap: Ball, most: int | None) -> int:
+    """Beyond it weight·x^k < 1/2, so each of the three sums lacks at most Σ 4·k²·weight·x^k."""
+    is_hot = not gap * MAX_FREE_FACTORS > 1  # x may even round to 1
+    needed = math.inf if is_hot else _terms_needed(gap, 1, -letters.bit_length())
+    if (last := min(needed, most or math.inf)) > MAX_FREE_FACTORS:
+        raise TooLargeError(
+            f"at this temperature the partition function has over {MAX_FREE_FACTORS} factors that "
+            "matter, and that is the limit"
+        )
+    return int(last)
+
+
+def _of_product(factors: Iterable[_Factor], gap: Ball, rest: Ball) -> Cumulants:
+    x = (-gap).exp()
+    logarithm = mean = variance = flint.arb(0, rest.upper())
+    for weight, k, power in factors:
+        u = weight * x**k
+        logarithm -= power * (-u).log1p()
+        mean += power * k * u / (1 - u)
+        variance += power * k**2 * u / (1 - u) ** 2
+    return Cumulants(logarithm, gap * mean, gap**2 * variance)
+
+
+def of_one_matrix(N: int | None, is_traceless: bool, gap: Ball) -> Cumulants:
+    """Z̃ = Π_(k ≤ N) 1/(1 − x^k), at any temperature."""
+    last = _last_factor(1, gap, N)
+    rest = flint.arb(0) if last == N else 4 * _tail((-gap).exp(), last)
+    return _of_product((_Factor(1, k, 1) for k in range(1 + is_traceless, last + 1)), gap, rest)
+
+
 def at_infinite_size(d: int, fermions: int, is_traceless: bool, gap: Ball) -> Cumulants:
     """Z̃ = Π_k 1/(1 − (d − (−1)^k·fermions)·x^k), and SU(N) lacks the traces of the matrices."""
     x, letters = (-gap).exp(), d + fermions
-    if letters == 1 and not gap * MAX_FREE_FACTORS > 1:  # x may even round to 1
-        raise TooLargeError("the partition function at N = ∞ is out of reach at this temperature")
-    if not letters * x < 1:
+    if letters > 1 and not letters * x < 1:
         raise ValueError(
             f"at N = ∞ the partition function diverges at the Hagedorn temperature "
             f"1/ln {letters} = {1 / math.log(letters):.6g}, and this temperature is not below it"
         )
-
-    def factor(weight: int, k: int, power: int) -> list[Ball]:
-        """Of (1 − weight·x^k)^(−power)."""
-        u = weight * x**k
-        return [-power * (-u).log1p(), power * k * u / (1 - u), power * k**2 * u / (1 - u) ** 2]
-
-    # Beyond the last factor u < 1/2, so each of the three sums lacks at most Σ 4·k²·u.
-    last = _terms_needed(gap, 1, -letters.bit_length())
-    require_at_most(last, MAX_FREE_FACTORS, "the partition function at N = ∞", "factors")
-    terms = [factor(d - (-1) ** k * fermions, k, 1) for k in range(1, last + 1)]
-    if is_traceless:
-        terms += [factor(1, 1, -d), factor(-1, 1, fermions)]
-    rest = flint.arb(0, (4 * letters * _tail(x, last)).upper())
-    logarithm, mean, variance = (sum(own) + rest for own in zip(*terms, strict=True))
-    return Cumulants(logarithm, gap * mean, gap**2 * variance)
+    last = _last_factor(letters, gap, None)
+    factors = [_Factor(d - (-1) ** k * fermions, k, 1) for k in range(1, last + 1)]
+    traces = [_Factor(1, 1, -d), _Factor(-1, 1, fermions)] if is_traceless else []
+    return _of_product(factors + traces, gap, 4 * letters * _tail(x, last))

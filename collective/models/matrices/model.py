@@ -70,8 +70,10 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
     def cumulants(self, N: int, d: int, gap: Ball) -> Cumulants:
         """From the rational series; or from a sum over levels, if that is quicker or must do."""
         letters = d + self.fermions
+        if d == letters == 1 and N > _QUICK_SERIES_N:
+            return ensemble.of_one_matrix(N, self.is_traceless, gap)
         levels = ensemble.levels_needed(letters, gap)
-        if levels and N > _QUICK_SERIES_N and d and letters > 1 and levels <= max(N, _QUICK_LEVEL):
+        if levels and N > _QUICK_SERIES_N and d and levels <= max(N, _QUICK_LEVEL):
             return self._by_levels(N, d, gap, levels)
         try:
             return super().cumulants(N, d, gap)
@@ -95,7 +97,11 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 
     def limit_functions(self, beta: Ball, gaps: Gaps) -> Functions:
         gap, d = self.only_gap(gaps)
-        found = ensemble.at_infinite_size(d, self.fermions, self.is_traceless, gap)
+        levels = ensemble.levels_needed(d + self.fermions, gap)
+        if levels and levels <= _QUICK_LEVEL:  # in the cold, the factors would cancel
+            found = self._by_levels(_QUICK_LEVEL, d, gap, levels)
+        else:
+            found = ensemble.at_infinite_size(d, self.fermions, self.is_traceless, gap)
         return thermal_functions(found, 0 * gap, beta)
 
     def normalised(self, polynomial: Polynomial) -> Polynomial:
