@@ -1,51 +1,32 @@
 """Counting the invariants of matrices: by characters, or by Weyl's integral."""
 
-import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache, partial
-from typing import NamedTuple, TypeVar
 
 import flint
 import numpy as np
-from sympy.utilities.iterables import partitions
 
 from collective.algebra.words import Word, subtract, words_in
 from collective.engine.rings.series import RationalSeries
-from collective.linalg.arrays import Integers, Sparse
 from collective.linalg.lifting import from_residues, moduli_for
-from collective.linalg.residues import Residues, modulo, primes, root_of_unity
-from collective.support.limits import capped_binomial, require_at_most
-from collective.support.progress import progress
+from collective.linalg.residues import Residues, modulo, primes
+from collective.models.matrices.characters import MAX_CHARACTER_LEVEL, by_characters, colourings
+from collective.models.matrices.weyl import (
+    Letters,
+    counted,
+    torus_order,
+    torus_size,
+    weyl_steps,
+    weyl_tables,
+)
+from collective.support.limits import require_at_most
 
 MAX_WEYL_STEPS = 2 * 10**12
-MAX_CHARACTER_LEVEL = 33  # characters of S_33 still fit in 63 bits
 _MAX_FREE_LEVEL, _MAX_ABELIAN_STEPS = 1000, 10**6
-_POINTS_AT_ONCE = 2**10
 
-Count = TypeVar("Count", int, flint.fmpz_poly)
 
 _CACHED_WEYL_VALUES = 5 * 10**6
-
-
-class Letter(NamedTuple):
-    """A factor Π_ij (1 − sign·t^weight·z_i/z_j)^(−power) of Weyl's integrand.
-
-    Bosonic matrices have a positive power and fermionic ones a negative one. The sign is −1 for
-    fermions that are counted, and 1 for all in an index.
-    """
-
-    weight: int
-    sign: int
-    power: int
-
-
-Letters = tuple[Letter, ...]
-
-
-def counted(d: int, fermions: int = 0) -> Letters:
-    return (Letter(1, 1, d), Letter(1, -1, -fermions))
 
 
 def _power_sum(letters: Letters, k: int) -> flint.fmpz_poly:
@@ -78,174 +59,12 @@ def _free_level_counts(d: int, max_level: int) -> list[int]:
     return [int(count) for count in counts]
 
 
-@lru_cache(maxsize=4)
-def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
-    """For each level, every cycle type ρ with Σ_R χ_R(ρ)² over diagrams of at most N rows.
-
-    Murnaghan and Nakayama's rule adds one cycle at a time, by moving one of N beads.
-    """
-    from scipy.sparse import csr_array
-
-    @lru_cache(maxsize=max_level + 1)
-    def diagrams(level: int) -> dict[int, int]:
-        rows = (
-            [n for n, times in sorted(p.items()) for _ in range(times)]
-            for p in partitions(level, m=N)
-        )
-        beads = (enumerate([0] * (N - len(r)) + r) for r in rows)
-        return {sum(1 << (n + i) for i, n in bead): place for place, bead in enumerate(beads)}
-
-    @lru_cache(maxsize=max_level**2)
-    def adding(level: int, k: int) -> Sparse:
-        moves = [
-            (
-                (-1) ** ((mask >> bead + 1) % (1 << k)).bit_count(),
-                diagrams(level + k)[mask ^ (1 << bead) ^ (1 << bead + k)],
-                place,
-            )
-            for mask, place in diagrams(level).items()
-            for bead in range(mask.bit_length())
-            if mask >> bead & 1 and not mask >> bead + k & 1
-        ]
-        signs, *places = np.array(moves, dtype=np.int64).T
-        return csr_array((signs, places), shape=(len(diagrams(level + k)), len(diagrams(level))))
-
-    norms: list[list[tuple[Word, int]]] = [[] for _ in range(max_level + 1)]
-
-    def extend(cycles: Word, characters: Integers) -> None:
-        level, exact = sum(cycles), characters[characters != 0].tolist()
-        norms[level].append((cycles, sum(x * x for x in exact)))
-        for k in range(1, min(cycles[-1] if cycles else max_level, max_level - level) + 1):
-            extend((*cycles, k), adding(level, k) @ characters)
-
-    extend((), np.ones(1, dtype=np.int64))
-    return norms
-
-
-def _by_characters(N: int, level: int, reach: int, weight: Callable[[Word], Count]) -> Count:
-    """Σ_ρ weight(ρ)·Σ_R χ_R(ρ)²/z_ρ."""
-    order = math.factorial(level)
-
-    def class_size(cycles: Word) -> int:
-        return order // math.prod(
-            k ** cycles.count(k) * math.factorial(cycles.count(k)) for k in set(cycles)
-        )
-
-    return (
-        sum(weight(rho) * norm * class_size(rho) for rho, norm in _class_norms(N, reach)[level])
-        // order
-    )
-
-
-@lru_cache(maxsize=2**18)
-def _colourings(cycles: Word, bosons: Word, fermions: Word) -> int:
-    """The ways to give each cycle a matrix; a fermionic one brings the cycle's sign."""
-    if not cycles:
-        return 1
-    k, rest = cycles[0], cycles[1:]
-
-    def lowered(sides: Word) -> Iterator[Word]:
-        places = (a for a, n in enumerate(sides) if n >= k)
-        return (tuple(sorted((*sides[:a], sides[a] - k, *sides[a + 1 :]))) for a in places)
-
-    even = sum(_colourings(rest, own, fermions) for own in lowered(bosons))
-    return even + (1 if k % 2 else -1) * sum(
-        _colourings(rest, bosons, own) for own in lowered(fermions)
-    )
-
-
-def _torus_order(N: int, max_level: int) -> int:
-    return next(M for M in itertools.count(max_level + N) if math.gcd(M, N) == 1)
-
-
-def _torus_size(N: int, max_level: int) -> int:
-    M = _torus_order(N, max_level)
-    return capped_binomial(M, N) // M
-
-
-def _weyl_steps(N: int, max_level: int) -> int:
-    return _torus_size(N, max_level) * (max_level + 10) * (max_level + 10 * N)
-
-
-def _against_mirror_image(points: Integers, M: int) -> Integers:
-    """The sign of the first difference from the set of negatives, which has the same integrand."""
-    differences = points - np.sort(-points % M, axis=1)
-    first = (differences != 0).argmax(axis=1)
-    return np.asarray(np.sign(differences[np.arange(len(points)), first]))
-
-
-def _torus_points(N: int, M: int) -> Iterator[Integers]:
-    """Sets of N exponents modulo M with sum 0; as M is prime to N, one from each rotation class.
-
-    Of two mirror images only one is given.
-    """
-    tail = min(3, N - 1)
-    tails = np.array([*itertools.combinations(range(M), tail)], dtype=np.int64)
-    sums, waiting = tails.sum(axis=1), np.zeros((0, N), dtype=np.int64)
-    for head in itertools.combinations(range(M), N - 1 - tail):
-        first = int(np.searchsorted(tails[:, 0], head[-1] + 1)) if head else 0
-        last = (-sum(head) - sums[first:]) % M
-        kept = last > tails[first:, -1]
-        heads = np.broadcast_to(np.array(head, dtype=np.int64), (kept.sum(), len(head)))
-        points = np.column_stack([heads, tails[first:][kept], last[kept]])
-        waiting = np.vstack([waiting, points[_against_mirror_image(points, M) >= 0]])
-        while len(waiting) >= _POINTS_AT_ONCE:
-            yield waiting[:_POINTS_AT_ONCE]
-            waiting = waiting[_POINTS_AT_ONCE:]
-    yield waiting
-
-
-def _weyl_tables(
-    N: int, letters: Letters, max_level: int, moduli: Sequence[int]
-) -> Iterator[list[tuple[Residues, Residues]]]:
-    """For some points z and each prime: the measure, and the series of the letters' factors."""
-    M = _torus_order(N, max_level)
-    exponents = np.arange(M)[:, None] * np.arange(1, max_level + 1) % M
-    tables = []
-    for p in moduli:
-        root = root_of_unity(M, p)
-        powers = np.array([pow(root, k, p) for k in range(M)], dtype=np.int64)
-        cosines = powers + powers[-np.arange(M)]
-        # Column 0 counts the N terms with i = j, so that a power sum is |Σ z^k|².
-        squares = modulo(p).of(np.vstack([exponents[0] + N, cosines[exponents[1:]]]).T)
-        harmonics = np.zeros_like(squares)  # t·d/dt of the logarithm of the factors
-        for weight, sign, power in (
-            own for own in letters if own.power and own.weight <= max_level
-        ):
-            ks = np.arange(1, max_level // weight + 1)[:, None]
-            own = modulo(p).times(squares[: len(ks)], power * weight * sign**ks)
-            harmonics[weight - 1 :: weight] = modulo(p).plus(harmonics[weight - 1 :: weight], own)
-        tables.append((p, modulo(p).of(2 - cosines), np.ascontiguousarray(harmonics[::-1])))
-    pairs = np.triu_indices(N, 1)
-    with progress(_torus_size(N, max_level), f"Weyl's integral, N = {N}") as advance:
-        for points in filter(len, _torus_points(N, M)):
-            gaps = (points[:, pairs[1]] - points[:, pairs[0]]).T
-            places = (gaps * len(points) + np.arange(len(points))).ravel()
-            counts = np.bincount(places, minlength=M * len(points)).reshape(M, -1).astype(float)
-            counts[0] = 1
-            results, copies = [], 1 + _against_mirror_image(points, M)
-            for p, squared_distances, harmonics in tables:
-                modulus = modulo(p)
-                measure = modulus.times(copies, pow(M, 1 - N, p))
-                for gap in gaps:
-                    modulus.times(measure, squared_distances[gap], out=measure)
-                # Newton's identities; the power sums are listed from the highest down.
-                sums = modulus.matmul(harmonics, counts)
-                series = np.ones((max_level + 1, len(points)))
-                for n in range(1, max_level + 1):
-                    total = modulus.contract("kc,kc->c", sums[-n:], series[:n])
-                    modulus.times(total, pow(n, -1, p), out=series[n])
-                results.append((measure, series))
-            yield results
-            advance(int(copies.sum()))
-
-
 def _moduli(N: int, d: int, max_level: int) -> list[int]:
     """Enough primes for any count of d letters up to this level, and for the sum of all."""
     free = sum(_free_level_counts(d, max_level))
     bound = min(math.comb(d * N * N + max_level, max_level), free)
-    moduli = moduli_for(bound, primes(_torus_order(N, max_level)))
-    steps = _weyl_steps(N, max_level) * (len(moduli) - 1)
+    moduli = moduli_for(bound, primes(torus_order(N, max_level)))
+    steps = weyl_steps(N, max_level) * (len(moduli) - 1)
     require_at_most(
         steps, MAX_WEYL_STEPS, f"Weyl's integral at N = {N}, level {max_level}", "steps"
     )
@@ -254,7 +73,7 @@ def _moduli(N: int, d: int, max_level: int) -> list[int]:
 
 def _prefers_characters(N: int, level: int) -> bool:
     cost = 10 * int(flint.fmpz(level).partitions_p()) ** 2 if level <= MAX_CHARACTER_LEVEL else None
-    return cost is not None and 20 * cost < _weyl_steps(N, level)
+    return cost is not None and 20 * cost < weyl_steps(N, level)
 
 
 def _unitary_counts(N: int, letters: Letters, max_level: int) -> flint.fmpz_poly:
@@ -278,12 +97,12 @@ def _unitary_counts(N: int, letters: Letters, max_level: int) -> flint.fmpz_poly
                 return t**0
             return weight(cycles[:-1]).mul_low(_power_sum(letters, cycles[-1]), max_level + 1)
 
-        return sum(_by_characters(N, n, max_level, weight) for n in range(max_level + 1))
+        return sum(by_characters(N, n, max_level, weight) for n in range(max_level + 1))
     work = f"counting the states of N = {N} up to level {max_level}"
-    require_at_most(_weyl_steps(N, max_level), MAX_WEYL_STEPS, work, "steps")
+    require_at_most(weyl_steps(N, max_level), MAX_WEYL_STEPS, work, "steps")
     moduli = _moduli(N, d, max_level)
     totals = np.zeros((len(moduli), max_level + 1))
-    for results in _weyl_tables(N, letters, max_level, moduli):
+    for results in weyl_tables(N, letters, max_level, moduli):
         for total, p, (measure, series) in zip(totals, moduli, results, strict=True):
             total[:] = modulo(p).plus(total, modulo(p).matmul(series, measure[:, None])[:, 0])
     return flint.fmpz_poly(from_residues(totals[:, None], moduli).entries())
@@ -314,7 +133,7 @@ def _kept_tables(
     N: int, d: int, max_level: int
 ) -> tuple[list[int], list[list[tuple[Residues, Residues]]]]:
     moduli = _moduli(N, d, max_level)
-    return moduli, list(_weyl_tables(N, counted(1), max_level, moduli))
+    return moduli, list(weyl_tables(N, counted(1), max_level, moduli))
 
 
 def _exterior_powers(symmetric: Residues, most: int, p: int) -> Residues:
@@ -350,15 +169,15 @@ def _dimension(N: int, even: Word, odd: Word, is_traceless: bool) -> int:
             m = subtract(sides, step)
             signs[tuple(sorted(m[: len(even)])), tuple(sorted(m[len(even) :]))] += (-1) ** sum(step)
         return sum(
-            sign * _by_characters(N, sum(b + f), reach, partial(_colourings, bosons=b, fermions=f))
+            sign * by_characters(N, sum(b + f), reach, partial(colourings, bosons=b, fermions=f))
             for (b, f), sign in signs.items()
         )
-    require_at_most(_weyl_steps(N, reach), MAX_WEYL_STEPS, f"counting at {sides}", "steps")
-    if _torus_size(N, reach) * reach <= _CACHED_WEYL_VALUES:
+    require_at_most(weyl_steps(N, reach), MAX_WEYL_STEPS, f"counting at {sides}", "steps")
+    if torus_size(N, reach) * reach <= _CACHED_WEYL_VALUES:
         moduli, chunks = _kept_tables(N, len(sides), reach)
     else:
         moduli = _moduli(N, len(sides), reach)
-        chunks = _weyl_tables(N, counted(1), reach, moduli)  # type: ignore[assignment]
+        chunks = weyl_tables(N, counted(1), reach, moduli)  # type: ignore[assignment]
     totals = np.zeros((len(moduli), 1, 1))
     for results in chunks:
         for total, p, (terms, series) in zip(totals, moduli, results, strict=True):

@@ -37,6 +37,7 @@ from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
 from collective.models.matrices.ring import MatrixRing
+from collective.models.matrices.weyl import Letter
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.resources import Resources
 
@@ -59,7 +60,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 
     def index(self, N: int, weights: Word, max_weight: int) -> list[int]:
         d = len(weights) - self.fermions
-        letters = (counting.Letter(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
+        letters = (Letter(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
         return counting.weighted_counts(N, tuple(letters), max_weight, self.is_traceless)
 
     def _by_levels(self, N: int, d: int, gap: Ball, levels: int) -> Cumulants:

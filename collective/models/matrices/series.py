@@ -6,7 +6,8 @@ from functools import cache, lru_cache
 import flint
 
 from collective.engine.rings.series import RationalSeries, one_minus_powers
-from collective.models.matrices.counting import Letters, counted, one_matrix_counts, weighted_counts
+from collective.models.matrices.counting import one_matrix_counts, weighted_counts
+from collective.models.matrices.weyl import Letters, counted
 from collective.support.limits import require_at_most
 
 MAX_SERIES_N = 7

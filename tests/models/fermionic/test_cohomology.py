@@ -9,7 +9,7 @@ import sympy
 from oracles import REFERENCE
 
 import collective as cf
-from collective.supersymmetry import table
+from collective.supersymmetry import finite, table
 from collective.supersymmetry.sectors import Sectors
 
 MODEL, WEIGHTS = cf.Matrices("SU(N)", fermions=3), (1, 1, 1, 3, 2, 2, 2)
@@ -124,3 +124,15 @@ def test_other_refusals():
     assert not cf.vanishes("tr(psi^5 X psi^5 Y)", 6, model=ONE)
     with pytest.raises(cf.TooLargeError, match="11 fermionic letters"):
         cf.vanishes("tr(psi^11)", 6, model=ONE)
+
+
+def test_counts_that_are_not_proved_say_so(monkeypatch):
+    """Here the classes of N = ∞ that reach the sector are exact at N = 2."""
+    monkeypatch.setattr(finite, "_MAX_EXACT_ENTRIES", 0)
+    found = cf.cohomology(Q, 2, (0, 1, 1, 0, 1, 2, 2), model=MODEL)
+    assert found.proved == ("states", "dimension") and f"1 (modulo {found.prime})" in repr(found)
+    monkeypatch.setattr(
+        finite.Complex, "_short_cycles", lambda self, own, _: [self._monomials(own)[:1]]
+    )
+    with pytest.raises(ArithmeticError, match="none over the rationals"):
+        cf.cohomology(Q, 2, (0, 1, 1, 0, 1, 2, 2), model=MODEL)

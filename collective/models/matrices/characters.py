@@ -1,0 +1,93 @@
+"""Counting the invariants of matrices by the characters of the symmetric group."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+from typing import TypeVar
+
+import flint
+import numpy as np
+from sympy.utilities.iterables import partitions
+
+from collective.algebra.words import Word
+from collective.linalg.arrays import Integers, Sparse
+
+MAX_CHARACTER_LEVEL = 33  # characters of S_33 still fit in 63 bits
+
+Count = TypeVar("Count", int, flint.fmpz_poly)
+
+
+@lru_cache(maxsize=4)
+def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
+    """For each level, every cycle type ρ with Σ_R χ_R(ρ)² over diagrams of at most N rows.
+
+    Murnaghan and Nakayama's rule adds one cycle at a time, by moving one of N beads.
+    """
+    from scipy.sparse import csr_array
+
+    @lru_cache(maxsize=max_level + 1)
+    def diagrams(level: int) -> dict[int, int]:
+        rows = (
+            [n for n, times in sorted(p.items()) for _ in range(times)]
+            for p in partitions(level, m=N)
+        )
+        beads = (enumerate([0] * (N - len(r)) + r) for r in rows)
+        return {sum(1 << (n + i) for i, n in bead): place for place, bead in enumerate(beads)}
+
+    @lru_cache(maxsize=max_level**2)
+    def adding(level: int, k: int) -> Sparse:
+        moves = [
+            (
+                (-1) ** ((mask >> bead + 1) % (1 << k)).bit_count(),
+                diagrams(level + k)[mask ^ (1 << bead) ^ (1 << bead + k)],
+                place,
+            )
+            for mask, place in diagrams(level).items()
+            for bead in range(mask.bit_length())
+            if mask >> bead & 1 and not mask >> bead + k & 1
+        ]
+        signs, *places = np.array(moves, dtype=np.int64).T
+        return csr_array((signs, places), shape=(len(diagrams(level + k)), len(diagrams(level))))
+
+    norms: list[list[tuple[Word, int]]] = [[] for _ in range(max_level + 1)]
+
+    def extend(cycles: Word, characters: Integers) -> None:
+        level, exact = sum(cycles), characters[characters != 0].tolist()
+        norms[level].append((cycles, sum(x * x for x in exact)))
+        for k in range(1, min(cycles[-1] if cycles else max_level, max_level - level) + 1):
+            extend((*cycles, k), adding(level, k) @ characters)
+
+    extend((), np.ones(1, dtype=np.int64))
+    return norms
+
+
+def by_characters(N: int, level: int, reach: int, weight: Callable[[Word], Count]) -> Count:
+    """Σ_ρ weight(ρ)·Σ_R χ_R(ρ)²/z_ρ."""
+    order = math.factorial(level)
+
+    def class_size(cycles: Word) -> int:
+        return order // math.prod(
+            k ** cycles.count(k) * math.factorial(cycles.count(k)) for k in set(cycles)
+        )
+
+    return (
+        sum(weight(rho) * norm * class_size(rho) for rho, norm in _class_norms(N, reach)[level])
+        // order
+    )
+
+
+@lru_cache(maxsize=2**18)
+def colourings(cycles: Word, bosons: Word, fermions: Word) -> int:
+    """The ways to give each cycle a matrix; a fermionic one brings the cycle's sign."""
+    if not cycles:
+        return 1
+    k, rest = cycles[0], cycles[1:]
+
+    def lowered(sides: Word) -> Iterator[Word]:
+        places = (a for a, n in enumerate(sides) if n >= k)
+        return (tuple(sorted((*sides[:a], sides[a] - k, *sides[a + 1 :]))) for a in places)
+
+    even = sum(colourings(rest, own, fermions) for own in lowered(bosons))
+    return even + (1 if k % 2 else -1) * sum(
+        colourings(rest, bosons, own) for own in lowered(fermions)
+    )
