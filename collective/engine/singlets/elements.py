@@ -132,13 +132,13 @@ class Elements:
             for (_, lower, rows, places, ways), connected in terms:
                 rests, factor = lowers[lower][:, places, columns], connected[:, columns]
                 weights = _UNIT if ways is None else np.tile(ways, end - first)
-                if len(factor) == 1 and ways is None:
+                if len(factor) > 1:
+                    sides = factor.astype(float), rests.astype(float)
+                    total.add_times(rows, modulus.contract("sc,src->rc", *sides), weights)
+                elif ways is None:
                     total.add_times(rows, rests[0], factor[0])
                 else:
-                    product = modulus.contract(
-                        "sc,src->rc", factor.astype(float), rests.astype(float)
-                    )
-                    total.add_times(rows, product, weights)
+                    total.add_times(rows, modulus.times(rests[0], factor[0]), weights)
             return total.value().reshape(-1, end - first, k).transpose(2, 0, 1)
 
         pieces = min(cores(), 1 + count // (2 * _THREADED_SIDE))
@@ -172,7 +172,8 @@ class Elements:
             adjoint = self._adjoint(g), Step(subtract(lower, m), degree)
             lowered = self._applied([adjoint], m, lower, members[first:])
             overlaps = self._product(lowered, self._dual(lower, rests))
-            overlaps *= [sorting_sign((g, *factors)) for factors in others] if is_odd(g) else 1
+            if is_odd(g):
+                overlaps *= [sorting_sign((g, *factors)) for factors in others]
             own = slice(first, first + len(rests))
             found[:, first:, own] = overlaps
             found[:, own, first:] = overlaps.transpose(0, 2, 1)

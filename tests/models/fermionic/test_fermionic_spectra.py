@@ -78,7 +78,9 @@ def test_fermions_alone():
     assert pickle.loads(pickle.dumps(space)).level_table().rows[3][:3] == (3, 3, 1)
 
 
-def test_states_are_orthonormal_in_the_inner_product():
+@pytest.mark.parametrize("quick", [2, 6])
+def test_states_are_orthonormal_in_the_inner_product(quick, monkeypatch):
+    monkeypatch.setattr("collective.engine.singlets.elements._QUICK", quick)  # 2 takes insertions
     space = cf.FockSpace(3, 1, multidegree=(2, 2, 1), model=TWO)
     states = [pickle.loads(pickle.dumps(state)).eigenstate() for state in space.states[-3:]]
     assert cf.gram_matrix(states, 3, model=TWO).expand() == sympy.eye(3)
