@@ -27,7 +27,7 @@ from collective.engine.singlets.actions import (
 )
 from collective.engine.singlets.blocks import ONE, Request
 from collective.engine.singlets.ladders import transposed
-from collective.engine.singlets.symmetry import NO_SIGNS, Cell, Members
+from collective.engine.singlets.symmetry import IDENTITY, NO_SIGNS, Cell, Members, moved_values
 from collective.engine.singlets.values import Values
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
@@ -271,8 +271,16 @@ class Elements:
         """[prime, state of the cell, member of the basis]."""
         size, k = len(self._bases[cell.target]), len(self.moduli)
         points = self._values.points(cell.target)
-        values = cell.values(self._gaussian, self._bases[cell.multidegree], points)
-        by_prime = values[:, : size * k].reshape(-1, size, k).transpose(2, 0, 1)
+        members = [self._bases[cell.multidegree][n] for n in cell.members]
+        total = np.zeros((len(members), size * k))
+        for move, sign in cell.signs:
+            if move == IDENTITY:
+                [stored] = self._values.of_basis(cell.multidegree, points)
+                total += sign * stored[cell.members, : size * k]
+            else:
+                total += sign * moved_values(self._gaussian, move, members, points)[:, : size * k]
+        values = Modulus(points.modulus.primes[: size * k]).plus(total, np.zeros(1))
+        by_prime = values.reshape(-1, size, k).transpose(2, 0, 1)
         return self._product(np.ascontiguousarray(by_prime), self._dual(cell.target))
 
     def _dual_of(self, cell: Cell) -> StoredResidues:

@@ -2,15 +2,16 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from collective.algebra.factors import Factors
+from collective.algebra.factors import Factors, Label
 from collective.algebra.polynomial import Polynomial, combine, times
-from collective.algebra.signs import fermions_in
+from collective.algebra.signs import fermions_in, sorting_sign
 from collective.algebra.words import Word
 from collective.engine.rings.points import ATTEMPTS, Points, points_of, separating_points
 from collective.engine.rings.standard import PRIME
@@ -30,21 +31,31 @@ class Move(NamedTuple):
         return (m[1], m[0], *m[2:]) if self.exchanges else m
 
     def of_monomial(self, gaussian: Gaussian, factors: Factors) -> tuple[int, Factors]:
-        """With its sign, to which fermionic letters add as they pass each other."""
-        copies, steps = gaussian.copies, {1: 1, 2: -1} if self.exchanges else {}
-        words = [
-            [n + steps.get(copies.original(n), 0) for n in copies.spelling.letters(label)]
-            for label in factors
-        ]
-        if not self.reverses:
-            return copies.spelling.product(words)
-        sign, moved = copies.spelling.product(word[::-1] for word in words)
-        crossings = sum(math.comb(fermions_in(label), 2) for label in factors)
-        return sign * (-1) ** crossings * self.reverses ** sum(map(len, words)), moved
+        """With its sign."""
+        signed = [*map(_label_map(gaussian, self), factors)]
+        labels = [label for _, label in signed]
+        sign = sorting_sign(labels) if gaussian.fermions else 1
+        return sign * math.prod(own for own, _ in signed), tuple(sorted(labels))
 
     def of_polynomial(self, gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
         images = ((self.of_monomial(gaussian, f), c) for f, c in polynomial.items())
         return {moved: times(sign, c) for (sign, moved), c in images}
+
+
+@lru_cache(maxsize=8)
+def _label_map(gaussian: Gaussian, move: Move) -> Callable[[Label], tuple[int, Label]]:
+    copies, steps = gaussian.copies, {1: 1, 2: -1} if move.exchanges else {}
+
+    @cache
+    def image(label: Label) -> tuple[int, Label]:
+        word = [n + steps.get(copies.original(n), 0) for n in copies.spelling.letters(label)]
+        if not move.reverses:
+            return copies.spelling.label(word)
+        sign, moved = copies.spelling.label(word[::-1])
+        crossings = math.comb(fermions_in(label), 2)  # as the fermionic letters pass each other
+        return sign * (-1) ** crossings * move.reverses ** len(word), moved
+
+    return image
 
 
 IDENTITY = Move(0, False)
@@ -102,13 +113,14 @@ class Cell(NamedTuple):
         """The multidegree of its first term."""
         return self.signs[0][0].of_multidegree(self.multidegree)
 
-    def values(self, gaussian: Gaussian, basis: Sequence[Factors], points: Points) -> Residues:
-        terms = []
-        for move, sign in self.signs:
-            images = (move.of_monomial(gaussian, basis[n]) for n in self.members)
-            signs, monomials = zip(*images, strict=True)
-            terms.append(sign * np.array(signs)[:, None] * points.values(monomials))
-        return points.modulus.sum(np.array(terms))
+
+def moved_values(
+    gaussian: Gaussian, move: Move, monomials: Iterable[Factors], points: Points
+) -> Residues:
+    signs, images = zip(
+        *(move.of_monomial(gaussian, factors) for factors in monomials), strict=True
+    )
+    return np.asarray(np.array(signs)[:, None] * points.values(images))
 
 
 def cells_of(
@@ -125,10 +137,12 @@ def cells_of(
         points = points_of(
             own, separating_points(own, sum(m), size, size, resources, attempt), PRIME
         )
-        members = {
-            part: tuple(independent_rows(part.values(gaussian, basis, points), PRIME))
-            for part in own_parts
-        }
+        fixing = (move for move in group if move.of_multidegree(m) == m)
+        images = {move: moved_values(gaussian, move, basis, points) for move in fixing}
+        members = {}
+        for part in own_parts:
+            terms = np.array([sign * images[move] for move, sign in part.signs])
+            members[part] = tuple(independent_rows(points.modulus.sum(terms), PRIME))
         if sum(map(len, members.values())) == size:
             found = (cell._replace(members=members[cell.own_part]) for cell in whole)
             return [cell for cell in found if cell.members]

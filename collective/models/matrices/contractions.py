@@ -5,9 +5,9 @@ terms in 1/N are for traceless matrices only. Fermionic letters bring the sign o
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
-from itertools import combinations, product
+from itertools import product
 
 from collective.algebra.factors import Factors
 from collective.algebra.loops import LOWERING, Loop, closed, signed_loop
@@ -61,8 +61,11 @@ def laplacian(
     """Δ, in the bosonic matrices; or 2∇·∇′, which contracts any matrix only with its copy."""
     distance = COPY if between_copies else 0
 
-    def are_partners(a: str, b: str) -> bool:
-        return abs(ord(a) - ord(b)) == distance and (between_copies or not is_odd(a))
+    def partners(left: str, right: str) -> Iterator[tuple[int, int]]:
+        """The places of the pairs that are contracted."""
+        pairs = product(enumerate(map(ord, left)), enumerate(map(ord, right)))
+        found = ((i, j) for (i, a), (j, b) in pairs if abs(a - b) == distance)
+        return found if between_copies else ((i, j) for i, j in found if not is_odd(left[i]))
 
     def collected(terms: Iterable[tuple[int, tuple[str, ...], tuple[str, ...]]]) -> Contractions:
         total: dict[tuple[Factors, int], int] = defaultdict(int)
@@ -80,8 +83,9 @@ def laplacian(
     def splitting(loop: Loop) -> Contractions:
         require_at_most(len(loop), _MAX_CONTRACTED_LENGTH, "the loop", "matrices to contract")
         terms = []
-        for (i, a), (j, b) in combinations(enumerate(loop), 2):
-            if are_partners(a, b):
+        for i, j in partners(loop, loop):
+            if i < j:
+                a, b = loop[i], loop[j]
                 u, v = loop[i + 1 : j], loop[j + 1 :] + loop[:i]
                 sign = crossing_sign(loop[:i], loop[i:]) * _pair_sign(a, u, b) if is_graded else 1
                 terms.append((2 * sign, (u, v), (u + v,)))
@@ -90,13 +94,12 @@ def laplacian(
     @lru_cache(maxsize=2**18)
     def joining(left: Loop, right: Loop) -> Contractions:
         terms = []
-        for (i, a), (j, b) in product(enumerate(left), enumerate(right)):
-            if are_partners(a, b):
-                u, v, sign = left[i + 1 :] + left[:i], right[j + 1 :] + right[:j], 1
-                if is_graded:
-                    turns = crossing_sign(left[:i], left[i:]) * crossing_sign(right[:j], right[j:])
-                    sign = turns * _pair_sign(a, u, b)
-                terms.append((sign, (u + v,), (u, v)))
+        for i, j in partners(left, right):
+            u, v, sign = left[i + 1 :] + left[:i], right[j + 1 :] + right[:j], 1
+            if is_graded:
+                turns = crossing_sign(left[:i], left[i:]) * crossing_sign(right[:j], right[j:])
+                sign = turns * _pair_sign(left[i], u, right[j])
+            terms.append((sign, (u + v,), (u, v)))
         return collected(terms)
 
     return Laplacian(splitting, joining, is_graded=is_graded)
