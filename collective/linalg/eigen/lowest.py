@@ -80,7 +80,7 @@ def _width(operator: Operator, k: int, resources: Resources) -> int:
     if resources.executor is not None:
         return worker_count(resources.executor) or cores()
     size, elements = len(operator.magnitudes), operator.matrix.nnz
-    ample = 100 * elements + 200 * (k + 20) * size + 10**9
+    ample = 50 * elements + 60 * (k + 20) * size + 10**9
     return max(1, min(cores(), resources.budget // ample)) if elements > _THREADED_ELEMENTS else 1
 
 
