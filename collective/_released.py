@@ -16,6 +16,7 @@ _MOVED = {
     "invariants.nullspace": ["NullRelation", "RankTest"],
     "invariants.reduction": ["Reduction"],
     "invariants.towers": ["Tower"],
+    "support.display": ["Table"],
 }
 # Classes that pickles of a446202 hold inside a ring or a space.
 _GONE = {

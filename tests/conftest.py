@@ -1,3 +1,4 @@
+import gc
 import os
 
 from hypothesis import settings
@@ -5,6 +6,8 @@ from hypothesis import settings
 os.environ["MPLBACKEND"] = "Agg"
 # Tests run side by side, and BLAS threads that wait for a busy core are very slow.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The caches hold millions of objects, which the collector would walk again and again.
+gc.set_threshold(100_000, 20, 20)
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=30)
 settings.load_profile("seeded")

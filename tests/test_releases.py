@@ -32,7 +32,8 @@ def accepts_the_same_calls(now, then):
             return False
     defaults = {name: default for name, _, default in now}
     kept = all(name in defaults and d in (None, defaults[name]) for name, _, d in then)
-    return kept and all(p[2] is not None for p in now if p[0] not in [q[0] for q in then])
+    added = [p for p in now if p[0] not in [q[0] for q in then]]
+    return kept and all(default is not None or kind == "VAR_KEYWORD" for _, kind, default in added)
 
 
 def test_a_changed_signature_is_noticed():

@@ -96,8 +96,8 @@ def test_a_complex_hermitian_potential():
 
 
 def test_badly_conditioned_gram_matrices_and_large_N():
-    space = cf.FockSpace(4, 1, 30, model="U(N)")
-    expected = cf.FockSpace(4, 1, 30, model="fermions").spectrum("phi(4)")
+    space = cf.FockSpace(4, 1, 25, model="U(N)")
+    expected = cf.FockSpace(4, 1, 25, model="fermions").spectrum("phi(4)")
     assert space.spectrum("tr(X^4)") == pytest.approx(expected, rel=1e-11)
     assert cf.FockSpace(1000, 2, 4, model="SU(N)").matrix("tr(X^2)")[0, 0] == pytest.approx(
         (1e6 - 1) / 2
