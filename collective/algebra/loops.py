@@ -152,6 +152,10 @@ def _powers(loop: Loop, index: str, psi: str = "psi") -> list[tuple[str, int]]:
     return [(name(n), len(list(run))) for n, run in groupby(numbers_of(loop))]
 
 
+def word_text(word: str) -> str:
+    return " ".join(x + f"^{n}" * (n > 1) for x, n in _powers(word, "%d"))
+
+
 class tr(Field, label_type=str):
     """The trace of a word in Hermitian matrices X, Y, Z, W, X5, …, as a SymPy atom.
 
@@ -181,7 +185,7 @@ class tr(Field, label_type=str):
 
     @staticmethod
     def name_of(label: Loop) -> str:
-        return f"tr({' '.join(x + f'^{n}' * (n > 1) for x, n in _powers(label, '%d'))})"
+        return f"tr({word_text(label)})"
 
     @staticmethod
     def degree_of(label: Loop) -> int:
@@ -194,8 +198,9 @@ class tr(Field, label_type=str):
 
     @staticmethod
     def dimension(labels: Iterable[Loop], d: int | None) -> int | None:
-        needed, highest = max((letters_needed([label])[0], label) for label in labels)
+        needed, _ = letters_needed(loops := list(labels))
         if d is not None and needed > d:
+            highest = max(loop for loop in loops if needed in numbers_of(loop))
             raise ValueError(f"{field(highest)} needs {needed} matrices, but d = {d}")
         return d or needed
 

@@ -9,7 +9,7 @@ import re
 from itertools import groupby, pairwise
 from typing import TypeAlias
 
-from collective.algebra.loops import LOWERING, MAX_MATRICES, MOMENTUM, RAISING, daggered, tr
+from collective.algebra.loops import LOWERING, MAX_MATRICES, MOMENTUM, RAISING, daggered, word_text
 from collective.algebra.polynomial import Coefficient
 from collective.algebra.signs import FERMION, is_odd
 
@@ -61,7 +61,7 @@ def term_text(term: str, format: str) -> str:
         if character in BRACKETS:
             pieces += [_BRACKET_SPELLINGS[format][BRACKETS.index(character)]] * count
             continue
-        name = tr.name_of(moved(character, -role_of(character)))[3:-1]
+        name = word_text(moved(character, -role_of(character)))
         name = re.sub(r"(\d+)", r"_{\1}", name) if format == "latex" else name
         letter = _SPELLINGS[format][role_of(character)] % name
         if is_odd(character):

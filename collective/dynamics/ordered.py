@@ -57,9 +57,8 @@ def _in_normal_order(loops: Factors, c: Coefficient) -> tuple[str, Coefficient]:
     ]
     words.sort(key=lambda word: (all(ranks(word)), any(ranks(word)), word))
     term, order = "".join(f"({word})" for word in words), ranks("".join(words))
-    return term if order == sorted(order) else NORMAL + term + END, times(
-        WORDS.product(words)[0], c
-    )
+    sign, _ = WORDS.product(words)
+    return term if order == sorted(order) else NORMAL + term + END, times(sign, c)
 
 
 class Operator:

@@ -21,6 +21,11 @@ class RefinedSeries(NamedTuple):
     denominator: dict[Word, int]
 
 
+def require_positive(weights: Word) -> None:
+    if 0 in weights:
+        raise ValueError(f"weights must be positive, but {weights} holds 0")
+
+
 class Index(Ability):
     what = "index"
 

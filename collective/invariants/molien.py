@@ -9,7 +9,7 @@ import sympy
 from collective.algebra.fields import Expr
 from collective.algebra.sizes import MAX_FACTORS
 from collective.algebra.words import Word, WordLike
-from collective.engine.counting import Index, RefinedSeries, Series
+from collective.engine.counting import Index, RefinedSeries, Series, require_positive
 from collective.models.table import able, model_for, named
 from collective.support.arguments import integer, particles
 from collective.support.display import display_math, printable
@@ -131,8 +131,7 @@ class MolienSeries:
         [1, 0, 6, -8, 18, -30, 56]
         """
         model, given = able(self._model, Index), self._by_letter(weights, "weights")
-        if 0 in given:
-            raise ValueError(f"weights must be positive, but {given} holds 0")
+        require_positive(given)
         return list(map(printable, model.index(self.N, given, integer(max_weight, "max_weight"))))
 
     def degeneracies(self, max_level: SupportsIndex) -> list[int]:

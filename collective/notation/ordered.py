@@ -12,20 +12,20 @@ from collective.notation import lexicon
 from collective.notation.builder import Node
 from collective.notation.faults import ParseError
 from collective.notation.grammar import syntax_tree
+from collective.notation.lexicon import DAGGER
 from collective.notation.parsing import parse, reading
 from collective.notation.spans import matrix_letter
 from collective.notation.tokens import Scanner, Token
 from collective.notation.traces import TraceBuilder
 
-_DAGGER = lexicon.DAGGER
 _MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\})|[XYZW])"
 _LETTER = re.compile(
-    rf"(?P<kind>[PA])(?P<early>{_DAGGER})?_(?:\{{{_MATRIX}\}}|{_MATRIX}"
-    rf"(?![a-zXYZW0-9]))(?P<late>{_DAGGER})?"
+    rf"(?P<kind>[PA])(?P<early>{DAGGER})?_(?:\{{{_MATRIX}\}}|{_MATRIX}"
+    rf"(?![a-zXYZW0-9]))(?P<late>{DAGGER})?"
 )
 _BEFORE_LETTER = re.compile(rf"{_MATRIX}(?={_MATRIX}*[PA][_^†])")
 _FUNCTION = re.compile(r"(?:\\mathrm\{(?P<upright>normal)\}|(?P<name>dag|normal))(?=\s*\()")
-_SIGN_OF_OPERATOR = re.compile(rf"{_LETTER.pattern}|{_DAGGER}|{_FUNCTION.pattern}")
+_SIGN_OF_OPERATOR = re.compile(rf"{_LETTER.pattern}|{DAGGER}|{_FUNCTION.pattern}")
 
 
 class _Scanner(Scanner):
@@ -44,7 +44,7 @@ class _Scanner(Scanner):
             return [Token("MATRIX", matrix_letter(text, found), *found.span())]
         if found := _FUNCTION.match(text, start, end):
             return [Token("FUNCTION", found["name"] or found["upright"], *found.span())]
-        if found := re.compile(_DAGGER).match(text, start, end):
+        if found := re.compile(DAGGER).match(text, start, end):
             return [Token("SUPERSCRIPT", "†", *found.span())]
         return super()._next(start, end, takes_argument)
 

@@ -227,8 +227,9 @@ class Complex:
         fortuitous, is_proved = [], True
         if len(monotone) < dimension:
             fortuitous = [self._lifted(own, sector) for own in self._short_cycles(sector, trivial)]
-            spanning = [*self._images_in(sector), *map(self._expanded, tried)]
-            is_proved = tried == monotone or self._exact_rank(spanning, sector) == len(trivial.rows)
+            if tried != monotone:
+                spanning = [*self._images_in(sector), *map(self._expanded, tried)]
+                is_proved = self._exact_rank(spanning, sector) == len(trivial.rows)
         if len(monotone) + len(fortuitous) != dimension:
             raise ArithmeticError(f"the classes of the sector of {sector[0]} do not add up")
         return Classes(states, incoming, monotone, fortuitous, is_proved)

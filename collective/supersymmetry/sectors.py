@@ -50,7 +50,8 @@ class Sectors:
     def __init__(self, shifts: Mapping[str, Sequence[Word]], letters: int) -> None:
         """`shifts` has those of each letter's image, under its name."""
         seen: list[Word] = []
-        self._lattice, self._weights = _lattice(seen), [1] * letters
+        self._lattice: list[Word] = []
+        self._weights = [1] * letters
         for name, own in shifts.items():
             seen += own
             self._lattice = _lattice(seen)

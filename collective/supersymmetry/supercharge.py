@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from collective.algebra.factors import Factors, removed, runs
-from collective.algebra.loops import Loop, alphabet, letters_needed, signed_loop, tr
+from collective.algebra.loops import Loop, alphabet, letters_needed, signed_loop, word_text
 from collective.algebra.polynomial import (
     Coefficient,
     Polynomial,
@@ -22,10 +22,6 @@ from collective.engine.model import Model
 from collective.notation.parsing import parse_matrix
 
 Matrix: TypeAlias = tuple[tuple[str, Coefficient], ...]  # Σ coefficient·word
-
-
-def _name(letter: str) -> str:
-    return tr.name_of(letter)[3:-1]
 
 
 def _summed(terms: Iterable[tuple[str, Coefficient]]) -> dict[str, Coefficient]:
@@ -75,7 +71,7 @@ class Supercharge:
         """How each term changes the multidegree, under the name of its letter."""
         own = self.multidegree_of
         return {
-            _name(letter): [subtract(own(word), own(letter)) for word, _ in image]
+            word_text(letter): [subtract(own(word), own(letter)) for word, _ in image]
             for letter, image in self.images
         }
 
@@ -95,13 +91,13 @@ def _read_letter(key: object, letters: str) -> str:
         letter, c = "", 0
     if c != 1 or len(letter) != 1 or letter not in letters:
         raise ValueError(
-            f"Q has the key {key!r}, but the letters are {', '.join(map(_name, letters))}"
+            f"Q has the key {key!r}, but the letters are {', '.join(map(word_text, letters))}"
         )
     return letter
 
 
 def _read_image(letter: str, text: object, letters: str, model: Model) -> Matrix:
-    start = f"Q {_name(letter)}"
+    start = f"Q {word_text(letter)}"
     if not isinstance(text, str) and text != 0:
         raise TypeError(f"{start} must be text such as '[X, Y]', not {type(text).__name__}")
     try:
@@ -112,7 +108,7 @@ def _read_image(letter: str, text: object, letters: str, model: Model) -> Matrix
         raise ValueError(f"{start} must be a sum of words of matrices, with rational coefficients")
     if strangers := sorted(set("".join(image)) - set(letters)):
         raise ValueError(
-            f"{start} holds {_name(strangers[0])}, which has no place in the multidegree"
+            f"{start} holds {word_text(strangers[0])}, which has no place in the multidegree"
         )
     if any(is_odd(word) == is_odd(letter) for word in image):
         kind = "an even" if is_odd(letter) else "an odd"
@@ -127,10 +123,10 @@ def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
     letters, images = alphabet(d, model.fermions), {}
     for key, text in Q.items():
         if (letter := _read_letter(key, letters)) in images:
-            raise ValueError(f"Q gives {_name(letter)} twice")
+            raise ValueError(f"Q gives {word_text(letter)} twice")
         images[letter] = _read_image(letter, text, letters, model)
     charge = Supercharge(letters, tuple(pair for pair in sorted(images.items()) if pair[1]))
     for letter, image in charge.images:
         if _summed((new, c * own) for word, c in image for new, own in charge.of_word(word)):
-            raise ValueError(f"Q does not square to zero on {_name(letter)}")
+            raise ValueError(f"Q does not square to zero on {word_text(letter)}")
     return charge

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, SupportsIndex
 
 from collective.algebra.factors import Factors
 from collective.algebra.words import Word, WordLike, as_word
-from collective.engine.counting import Index
+from collective.engine.counting import Index, require_positive
 from collective.engine.rings.standard import standard_basis
 from collective.models.table import able
 from collective.storage.checkpoint import Checkpoint
@@ -158,8 +158,7 @@ def cohomology_table(
     )
     problem = Problem.read(Q, N, chosen, d := chosen.bosons_in(given))
     resources = Resources.of(memory_limit, executor, checkpoint)
-    if 0 in given:
-        raise ValueError(f"weights must be positive, but {given} holds 0")
+    require_positive(given)
 
     def weight(m: Word) -> int:
         return int(sum(map(mul, given, m)))

@@ -92,4 +92,4 @@ class Values:
 
 
 def _bytes_of(value: Any) -> int:
-    return 200 + int(getattr(getattr(value, "components", value), "nbytes", 0))
+    return 200 + int(getattr(value, "nbytes", 0))

@@ -18,6 +18,7 @@ from collective.algebra.loops import (
     necklaces,
     numbers_of,
     tr,
+    word_text,
 )
 from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
@@ -128,7 +129,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         return self.normalised(relations.relation(given))
 
     def word_name(self, word: Word) -> str:
-        return tr.name_of(as_matrix_word(word))[3:-1]
+        return word_text(as_matrix_word(word))
 
     def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
         self.bosons_in(multidegree)
