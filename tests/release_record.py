@@ -25,6 +25,7 @@ import collective as cf
 from collective.cli import main
 
 COMMANDS = ["analyze", "reduce", "check", "verify", "fock", "molien", "thermo", "paper"]
+COMMANDS += ["spectrum", "large-n"]
 CALLS = [
     "analyze -N 3 -d 2",
     "analyze -N 2 -d 3 --degrees 1 --no-cutoffs --method nullspace --jobs 1 --memory-limit 1GiB",
@@ -52,7 +53,19 @@ CALLS = [
     "fock -N 3 --model fermions --max-level 3 --angular-momentum 1 --intrinsic",
     "molien -N 3 --model U(N) --by-degree",
     "thermo -N 2 --model SU(N) --beta 1 --digits 10",
+    "analyze -N 2 -d 3 --model O(N)",
+    "fock -N 3 --model O(N) --max-level 4 --potential sigma(1,2)^2 -k 2",
+    "fock -N 2 -d 1 --model SU(N) --fermions 1 --max-level 4 --potential 'tr(P_X^2)' -k 3",
+    "molien -N 2 -d 1 --model U(N) --fermions 1 --max-level 5",
 ]
+# A later release may estimate better, so these are pinned by their keys and their first digits.
+ESTIMATING_CALLS = [
+    "spectrum -N 2 -d 1 --potential phi(4) -k 2 --tolerance 1e-8 --effort 0.5",
+    "large-n --model U(N) --potential tr(X^4)/N -k 2",
+    "large-n -d 1 --contact 1/N -k 2 --tolerance 1e-8",
+]
+FERMIONIC = cf.Matrices("SU(N)", fermions=1)
+TABLE = {"psi": "[X, Y]"}, 2, (1, 1, 2), 4
 
 
 def _parameters(function):
@@ -110,6 +123,25 @@ def reports():
     return {call: [status, json.loads(text or "null")] for call, (status, text) in results.items()}
 
 
+def _first_digits(value):
+    if isinstance(value, list):
+        return [*map(_first_digits, value)]
+    return round(value, 6) if isinstance(value, float) else value
+
+
+def estimating_reports():
+    """The status and the JSON of each call, with only the columns of a table."""
+    found = {}
+    for call in ESTIMATING_CALLS:
+        status, text = run(f"{call} --json")
+        report = json.loads(text)
+        for key, value in report.items():
+            is_table = key in ("history", "frequencies")
+            report[key] = dict.fromkeys(value[0]) if is_table else _first_digits(value)
+        found[call] = [status, report | {"max_level": "max_level" in report}]
+    return found
+
+
 def _error(work):
     try:
         work()
@@ -156,6 +188,8 @@ def results():
         "parse error": _error(lambda: cf.parse("1 + (")),
         "size error": _error(lambda: cf.parse("phi(1)^20000")),
         **_results_of_other_models(),
+        **_results_with_errors(),
+        **_results_of_vectors_and_operators(),
     }
 
 
@@ -189,7 +223,76 @@ def _results_of_other_models():
     }
 
 
+def _results_with_errors():
+    """Physical energies and large N, which came with 21ecd5c."""
+    commutator, solve = "-tr([X,Y]^2)/(2 N)", cf.converged_spectrum
+    used = cf.large_n("tr(X^4)/N + tr(X^2)^2/N^2", model="SU(N)")
+    used.table(2)
+    return {
+        "estimate": cf.Estimate(5.297603, 9e-5),
+        "complex estimate": cf.ComplexEstimate(0.25 - 1.5j, 0.003),
+        "levels": solve(2, 1, "phi(4)", k=3, tolerance=1e-10),
+        "levels with forces": solve(2, 1, cf.external_potential("cos(x)"), k=2, tolerance=1e-8),
+        "levels with an effective force": solve(2, 1, cf.contact(2), k=2),
+        "levels of singlets": solve(2, 2, commutator, k=1, tolerance=1e-5, model="SU(N)"),
+        "levels with momenta": solve(2, 1, "tr(P_X^2 + X^4)/10", k=2, tolerance=1e-9),
+        "one matrix": used,
+        "two matrices": cf.large_n(commutator, model="SU(N)", length=8),
+        "three matrices": cf.large_n("-tr([X,Y]^2 + [Y,Z]^2 + [Z,X]^2)/(2 N)", length=6),
+        "vectors at large N": cf.large_n("sigma(1,1) sigma(2,2)/N"),
+        "condensate": cf.large_n(cf.contact(1 / cf.N), 1, tolerance=1e-9),
+    }
+
+
+def _results_of_vectors_and_operators():
+    """Vectors, momenta and fermionic matrices, which came with 21ecd5c."""
+    model = FERMIONIC
+    vectors, mixed = cf.FockSpace(2, 3, 4, model="O(N)"), cf.FockSpace(2, 1, 4, model=model)
+    return {
+        "scalar products": cf.sigma(1, 2) ** 2 - cf.sigma(1, 1),
+        "vector ring": cf.hironaka(2, 3, model="O(N)"),
+        "vector series": cf.molien(3, 2, model="O(N)"),
+        "vector space": vectors,
+        "vector state": vectors.states[-1],
+        "model": model,
+        "odd loops": cf.parse("tr(X psi) tr(Y psi) + tr(X psi^2)", model=model),
+        "space with fermionic matrices": mixed,
+        "state with fermionic matrices": mixed.states[-1],
+        "singlets without rotation": cf.FockSpace(2, 2, 4, model="SU(N)", angular_momentum=0),
+        "operator": cf.operator("g tr(X P_X A_Y†) + normal(tr(A_X A_X†)) + tr(A_Y X)"),
+        "fermionic operator": cf.operator("tr(psi† X psi)", model=model),
+        "cohomology": cf.cohomology({"psi": "[X, Y]"}, 2, (2, 2, 0), model=model),
+        "cohomology table": cf.cohomology_table(*TABLE, model=model),
+        "sum of forces": cf.contact("inf", effective=True) + cf.pair_potential("r^2/N") + "phi(4)",
+    }
+
+
+def _levels(found):
+    square = "phi(2)" if found.space.model == "bosons" else "tr(X^2)"
+    is_effective = any(getattr(term, "is_effective", False) for term in found.potential)
+    mean = None if is_effective else round(found.expectation(square).value, 3)
+    size = found.space.N, found.space.d, found.space.model, found.vectors.shape[1]
+    return [size, found.energies.round(4).tolist(), found.is_converged, mean]
+
+
+def _saddle(found):
+    square = {"bosons": "phi(2)/N", "O(N)": "sigma(1,1)/N"}.get(found.model, "tr(X^2)/N^2")
+    numbers = [found.energy, found.expectation(square), *found.table(1).column("frequency")]
+    return [found.model, found.d, found.length, [round(float(x), 5) for x in numbers]]
+
+
+def stored_numbers(result):
+    """What a pickle keeps to the last digit, although a fresh run may differ."""
+    if isinstance(result, cf.ConvergedSpectrum):
+        return [result.energies.tolist(), result.errors.tolist(), repr(result.history.rows)]
+    if isinstance(result, cf.LargeN):
+        return [result.energy, repr(result.error), repr(result.history.rows)]
+    return None
+
+
 def _ring(ring):
+    if ring.model == "O(N)":
+        return [ring.N, ring.d, ring.primaries, ring.secondaries, ring.reduce("sigma(1,3)^2")]
     if ring.model != "bosons":
         return [
             ring.N,
@@ -239,6 +342,13 @@ _SHOWN = {
     cf.HironakaState: lambda s: [s.primary_words, s.secondary, s.N, s.eigenstate()],
     cf.Thermodynamics: lambda t: [t.digits, t.table().rows, np.shape(t.energy)],
     cf.TemperatureInversion: lambda t: [t.sign, t.statistics, t.partition_function, t.inverted],
+    cf.ConvergedSpectrum: _levels,
+    cf.LargeN: _saddle,
+    cf.Estimate: lambda e: [e, e.value, e.error],
+    cf.ComplexEstimate: lambda e: [e, e.value, e.error],
+    cf.Operator: lambda op: [str(op), op.model, str(op.normal_ordered())],
+    cf.Cohomology: lambda c: [c, c.sector, c.representatives, c.proved, c.image("tr(X psi)")],
+    cf.ForceSum: list,
     cf.ParseError: lambda error: error.position,
     cf.TooLargeError: lambda error: "too large" in str(error),
     list: lambda zeros: [mpmath.nstr(zero, 20) for zero in zeros],
@@ -263,6 +373,8 @@ def write(folder):
     cf.hironaka(2, 4, model="U(N)").save(folder / "matrices.json")
     cf.hironaka(3, 2, model="SU(N)", checkpoint=folder / "matrix-checkpoint")
     cf.hironaka(5, 2, checkpoint=folder / "tower-checkpoint")
+    cf.hironaka(2, 3, model="O(N)").save(folder / "vectors.json")
+    cf.cohomology_table(*TABLE, model=FERMIONIC, checkpoint=folder / "cohomology-checkpoint")
     for name in ("H.npz", "H.mtx"):
         run(f"fock -N 2 -d 1 --max-level 3 --potential phi(4) --save {folder / name}")
     with contextlib.chdir(folder):
@@ -270,7 +382,11 @@ def write(folder):
             "interface": interface(),
             "flags": flags(),
             "reports": reports(),
+            "estimating reports": estimating_reports(),
             "contents": {name: content(result) for name, result in stored.items()},
+            "stored numbers": {
+                name: numbers for name in stored if (numbers := stored_numbers(stored[name]))
+            },
         }
         Path("list.txt").unlink()
     sections = (

@@ -26,7 +26,7 @@ def record(release):
 
 
 def accepts_the_same_calls(now, then):
-    positional = [p for p in then if p[1] != "KEYWORD_ONLY"]
+    positional = [p for p in then if p[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
     for (name, kind, default), new in zip(positional, now, strict=False):
         if new[:2] != [name, kind] or default not in (None, new[2]):
             return False
@@ -90,20 +90,29 @@ def test_statuses_and_json(record, tmp_path, monkeypatch):
     assert_holds(release_record.reports(), record["reports"])
 
 
-def test_results_are_the_same(record):
-    now = release_record.results()
-    assert {name: release_record.content(now[name]) for name in record["contents"]} == record[
-        "contents"
-    ]
+def test_the_json_of_estimates():
+    record = json.loads((DATA / "releases" / "21ecd5c" / "record.json").read_text())
+    assert_holds(release_record.estimating_reports(), record["estimating reports"])
 
 
-def test_pickles_open_whole(release, record):
-    fresh = release_record.results()
+@pytest.fixture(scope="module")
+def fresh():
+    return release_record.results()
+
+
+def test_results_are_the_same(record, fresh):
+    contents = record["contents"]
+    assert {name: release_record.content(fresh[name]) for name in contents} == contents
+
+
+def test_pickles_open_whole(release, record, fresh):
     for name, data in pickle.loads(gzip.decompress((release / "pickles.gz").read_bytes())).items():
         result = pickle.loads(data)
         assert type(result) is type(fresh[name])
         for copy in (result, pickle.loads(pickle.dumps(result))):
             assert release_record.content(copy) == record["contents"][name], name
+            numbers = record.get("stored numbers", {}).get(name)
+            assert release_record.stored_numbers(copy) == numbers, name
 
 
 def test_rings_checkpoints_and_matrices_open(release, tmp_path):
@@ -135,6 +144,22 @@ def test_a_saved_ring_of_matrices_opens():
     fresh = cf.hironaka(2, 4, model="U(N)")
     assert (saved.primaries, saved.secondaries) == (fresh.primaries, fresh.secondaries)
     assert saved.reduce("tr(XYZW)") == fresh.reduce("tr(XYZW)")
+
+
+def test_a_saved_ring_of_vectors_opens():
+    saved = cf.load(DATA / "releases" / "21ecd5c" / "vectors.json")
+    fresh = cf.hironaka(2, 3, model="O(N)")
+    assert (saved.primaries, saved.secondaries) == (fresh.primaries, fresh.secondaries)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_checkpoint_of_cohomology_resumes(tmp_path):
+    stored = DATA / "releases" / "21ecd5c" / "cohomology-checkpoint"
+    folder, model = shutil.copytree(stored, tmp_path / "run"), release_record.FERMIONIC
+    before = {path: path.stat().st_mtime_ns for path in folder.iterdir()}
+    resumed = cf.cohomology_table(*release_record.TABLE, model=model, checkpoint=folder)
+    assert resumed == cf.cohomology_table(*release_record.TABLE, model=model)
+    assert before == {path: path.stat().st_mtime_ns for path in folder.iterdir()}
 
 
 def test_programs_that_treat_a_sum_of_forces_as_a_list():
