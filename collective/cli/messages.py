@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
 
+from collective.support.decimals import own_decimals
 from collective.support.limits import TooLargeError
 
 _FLAGS = {
@@ -34,7 +35,8 @@ def _readable(match: re.Match[str]) -> str:
     power = number.adjusted() // 3 * 3
     if power in _SCALES:
         return f"{float(number) / 10**power:.3g} {_SCALES[power]}"
-    return f"{number:.1e}".replace("e+", "e")
+    with own_decimals():
+        return f"{number:.1e}".replace("e+", "e")
 
 
 def _with_flags(message: str) -> str:

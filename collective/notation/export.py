@@ -17,6 +17,7 @@ from collective.notation.printers import (
 )
 from collective.notation.reading import read_expr
 from collective.notation.singular import singular_file
+from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.display import long_integers
 from collective.support.limits import require_at_most
 from collective.support.table import DECIMAL, Table
@@ -42,6 +43,8 @@ def _cell(cell: object) -> Any:
     """In a table, text is a label unless it is a number that was rounded to its digits."""
     if isinstance(cell, str) and DECIMAL.fullmatch(cell):
         return sympy.Float(mpmath.mpf(cell, dps=len(cell) + 20), max(16, len(cell)))
+    if isinstance(cell, Estimate) and not math.isnan(cell):
+        return cell
     if isinstance(cell, float) and not math.isfinite(cell):  # such as an error that is not known
         return str(float(cell))
     if cell is None or isinstance(cell, str | bool):
@@ -53,6 +56,8 @@ def _read(obj: Any) -> Any:
     """An expression, a table, a matrix, or a list. A dictionary has a row for each entry."""
     if hasattr(obj, "_exported"):
         return _read(obj._exported())
+    if isinstance(obj, Estimate | ComplexEstimate):
+        return obj
     if isinstance(obj, Table):
         return Table(obj.columns, tuple(tuple(map(_cell, row)) for row in obj.rows))
     if isinstance(obj, sympy.MatrixBase):
@@ -84,12 +89,14 @@ def _expressions(value: Any) -> Iterator[Expr]:
 
 
 def _for_singular(value: Any) -> Any:
-    """Singular has no labels and no nested ideals."""
+    """Singular has no labels, no errors and no nested ideals."""
+    if isinstance(value, Estimate | ComplexEstimate):
+        raise ValueError("Singular has no numbers with errors")
     if isinstance(value, Table):
         if not all(isinstance(cell, sympy.Expr) for row in value.rows for cell in row):
             raise ValueError("Singular needs a number or a polynomial in every cell of a table")
         return sympy.Matrix(value.rows)
-    return list(_expressions(value)) if isinstance(value, list) else value
+    return list(_expressions([*map(_for_singular, value)])) if isinstance(value, list) else value
 
 
 def _write(value: Any, format: str) -> str:
@@ -109,6 +116,13 @@ def _write(value: Any, format: str) -> str:
             return _BRACKETS[format] % ", ".join(map(write, item))
         if item is None:
             return str(printer.blank)
+        if isinstance(item, ComplexEstimate):
+            real, imaginary = (Estimate(x, item.error) for x in (item.real, abs(item.imag)))
+            return (
+                f"{write(real)} {'-' if item.imag < 0 else '+'} {write(imaginary)} {write(sympy.I)}"
+            )
+        if isinstance(item, Estimate):
+            return str(printer.estimate(item))
         return str(printer.label(item) if isinstance(item, str) else printer.doprint(item))
 
     return write(value)
@@ -129,7 +143,8 @@ def export(obj: Any, format: str = "text") -> str:
     `parse` reads the expressions of the first three back. The last is a whole file, which defines
     `f` for an expression and `L` otherwise. A dictionary {name: obj} gives several definitions;
     any other, such as the cutoffs, is a matrix with a row for each entry. Floats stay floats.
-    A table, or a result that has one, may also be written as "csv".
+    A table, or a result that has one, may also be written as "csv". An estimate is written as
+    1.5(1); in Mathematica it is an `Around`, and in CSV its error gets a column of its own.
 
     >>> import collective as cf
     >>> print(cf.export(cf.trace_relation(1, 1), "latex"))
@@ -139,6 +154,10 @@ def export(obj: Any, format: str = "text") -> str:
     """
     if format == "csv":
         table = obj._exported() if hasattr(obj, "_exported") else obj
+        given = list(obj) if isinstance(obj, list | tuple) else [obj]
+        if given and all(isinstance(item, Estimate | ComplexEstimate) for item in given):
+            rows = tuple((item.value, item.error) for item in given)
+            table = Table(("value", "error"), rows)
         if not isinstance(table, Table):
             raise ValueError(f"only a table has the format csv, and this is a {type(obj).__name__}")
         return table._csv()

@@ -16,6 +16,7 @@ from collective.algebra.loops import tr
 from collective.notation.parsing import parse
 from collective.notation.reading import float_digits
 from collective.notation.spellings import GREEK, LATEX_LETTERS
+from collective.support.accuracy import Estimate
 
 # The symbols that Mathematica gives a value, and `parse` would accept as a user's own.
 _MATHEMATICA_VALUES = {"E", "Now", "Today", "Here", "Red", "Green", "Blue", "Black", "White"}
@@ -78,6 +79,9 @@ class TextPrinter(StrPrinter):  # type: ignore[misc]
     def _print_Exp1(self, _: Expr) -> str:
         return "exp(1)"
 
+    def estimate(self, number: Estimate) -> str:
+        return repr(number)
+
     def label(self, text: str) -> str:
         return '"' + re.sub(r'["\\]', r"\\\g<0>", text) + '"'
 
@@ -102,6 +106,11 @@ class MathematicaPrinter(TextPrinter):
             orders = (f"{{{self._print(x)}, {self._print(n)}}}" for x, n in expr.variable_count)
             return f"Hold[D[{self._print(expr.expr)}, {', '.join(orders)}]]"
         return f"{self._function_name(expr)}[{self.stringify(expr.args, ', ')}]"
+
+    def estimate(self, number: Estimate) -> str:
+        """Mathematica would read 1.5(1) as a product."""
+        value, error = (self.doprint(sympy.Float(x)) for x in (number.value, number.error))
+        return f"Around[{value}, {error}]".replace("oo", "Infinity")
 
     def _function_name(self, call: Expr) -> str:
         name = type(call).__name__
@@ -173,6 +182,11 @@ class TexPrinter(LatexPrinter):  # type: ignore[misc]
 
     def _print_ExpBase(self, call: Expr, exp: str | None = None) -> str:
         return str(self._do_exponent(rf"\exp\left({self._print(call.args[0])}\right)", exp))
+
+    def estimate(self, number: Estimate) -> str:
+        return re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", repr(number)).replace(
+            "inf", r"\infty"
+        )
 
     def label(self, text: str) -> str:
         words = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}

@@ -83,7 +83,7 @@ def large_n(
         )
         for n, scale in zip(sizes, scales.tolist(), strict=True)
     ]
-    energies, errors = np.array([[*spectrum.estimates[0]] for spectrum in spectra]).T / scales
+    energies, errors = np.array([(own.energies[0], own.errors[0]) for own in spectra]).T / scales
     name = "N^2" if power == 2 else "N"
     ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{name}$", f"$E_0/{name}$")
     bars = np.where(np.isfinite(errors), errors, np.nan)

@@ -68,5 +68,5 @@ def listed(values: Any, name: str, example: str) -> list[Any]:
 
 def is_list(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether it holds several values, rather than being one, such as text or a 0-d array."""
-    is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes | float)
+    is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes)
     return is_iterable and bool(getattr(value, "ndim", 1) > 0)

@@ -7,6 +7,8 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from collective.support.decimals import own_decimals
+
 _FLOAT_BITS = 64  # up to which a float shows all the digits that are known
 _OPERATORS = "add radd sub rsub mul rmul truediv rtruediv pow rpow neg pos abs"
 # NumPy applies a function to an object by calling the method of its name.
@@ -25,7 +27,8 @@ class Precise(mpmath.mpf):  # type: ignore[misc]
         if bits <= _FLOAT_BITS and (not self or 1e-300 < abs(self) < 1e300):
             return format(float(self), specification)
         try:
-            return format(Decimal(mpmath.nstr(self, 17 + bits // 3)), specification)
+            with own_decimals():
+                return format(Decimal(mpmath.nstr(self, 17 + bits // 3)), specification)
         except InvalidOperation:
             raise ValueError("this exponent is too long to format; use mpmath.nstr") from None
 

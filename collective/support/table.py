@@ -7,12 +7,13 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Context
+from decimal import ROUND_CEILING
 from typing import Any, overload
 
 import sympy
 
-from collective.support.accuracy import Estimate
+from collective.support.accuracy import ComplexEstimate, Estimate
+from collective.support.decimals import own_decimals
 from collective.support.display import SHOWN_ITEMS, Brief, brief, long_integers, omitted
 from collective.support.public import PicklesAsCall, Reduced
 
@@ -35,7 +36,8 @@ def _text(cell: Any, column: str) -> str:
     if not isinstance(cell, float) or isinstance(cell, Estimate) or not math.isfinite(cell):
         return "-" if cell is None else str(cell)
     if column == "error":  # never rounded down
-        return repr(float(Context(2, ROUND_CEILING).create_decimal(repr(float(cell)))))
+        with own_decimals(2, ROUND_CEILING) as context:
+            return repr(float(context.create_decimal(repr(float(cell)))))
     return repr(float(f"{cell:.{SHOWN_DIGITS}g}"))
 
 
@@ -53,6 +55,22 @@ def _for_csv(cell: Any) -> str:
     text = "" if cell is None else repr(float(cell)) if isinstance(cell, float) else str(cell)
     is_number = re.fullmatch(r"-([0-9.]+(e[-+]?[0-9]+)?|inf)", text)
     return " " + text if text.startswith(tuple("=+-@\t\r")) and not is_number else text
+
+
+def _csv_line(cells: Iterable[Any]) -> str:
+    """The writer quotes only those line breaks that its own terminator holds."""
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\r\n").writerow(map(_for_csv, cells))
+    return stream.getvalue().removesuffix("\r\n")
+
+
+def _with_errors_apart(name: str, cells: list[Any]) -> Iterator[list[Any]]:
+    """A column under its name; and after it a column of the errors, if it holds estimates."""
+    has_error = [isinstance(cell, Estimate | ComplexEstimate) for cell in cells]
+    yield [name, *(cell.value if own else cell for cell, own in zip(cells, has_error, strict=True))]
+    if any(has_error):
+        errors = (cell.error if own else None for cell, own in zip(cells, has_error, strict=True))
+        yield [f"{name} error", *errors]
 
 
 def _for_pandas(cell: Any) -> Any:
@@ -110,10 +128,10 @@ class Table(PicklesAsCall):
 
     @long_integers()
     def _csv(self) -> str:
-        stream = io.StringIO()
-        rows = (map(_for_csv, row) for row in (self.columns, *self.rows))
-        csv.writer(stream, lineterminator="\n").writerows(rows)
-        return stream.getvalue().removesuffix("\n")
+        columns: list[list[Any]] = []
+        for place, name in enumerate(self.columns):
+            columns += _with_errors_apart(name, [row[place] for row in self.rows])
+        return "\n".join(map(_csv_line, zip(*columns, strict=True)))
 
     @long_integers()
     def _cells(self, shown: int, write: Callable[[Any, str], str]) -> list[list[str]]:

@@ -167,8 +167,8 @@ class Thermodynamics(PicklesAsCall):
     @property
     def temperature(self) -> Precise:
         """1/beta."""
-        with mpmath.workdps(self.digits + 3):
-            return 1 / self.beta
+        inverted = np.frompyfunc(lambda beta: mpmath.fdiv(1, beta, dps=self.digits + 3), 1, 1)
+        return precise(inverted(self.beta))
 
     def table(self) -> Table:
         """One row for each beta, as text with the digits that were asked for."""
