@@ -1,7 +1,6 @@
 """Pictures of energy levels and of states."""
 
 import math
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -30,6 +29,7 @@ from collective.plots.limits import limit_density
 from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, listed
+from collective.support.doubts import keeping_doubts
 from collective.support.progress import tracked
 from collective.support.table import Table
 
@@ -122,8 +122,7 @@ def best_estimates(space: FockSpace, potential: Potential, table: Table) -> Sequ
     last = [Estimate(float(energies[cuts.argmax()]), math.inf) for energies in columns]
     steps = abs(np.diff(columns[0][np.argsort(cuts)][-2:]))
     tolerance = max(1e-10, float(np.nan_to_num(steps).sum()) / 100)
-    with warnings.catch_warnings(), suppress(ValueError):
-        warnings.simplefilter("ignore", RuntimeWarning)  # the band shows what is known
+    with keeping_doubts(), suppress(ValueError):  # the band shows what is known
         found = _converged(space, potential, len(last), tolerance=tolerance, effort=_PLOT_EFFORT)
         return [
             new if new.error < math.inf else old

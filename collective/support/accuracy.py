@@ -1,4 +1,4 @@
-"""Numbers with errors: the warning that carries one, and how they are printed."""
+"""Numbers with errors: their arithmetic, and how they are printed."""
 
 import math
 import operator
@@ -13,14 +13,6 @@ from collective.support.decimals import own_decimals
 from collective.support.public import Reduced, call
 
 _NUMBERS = (int, float, complex, Fraction, np.number)
-
-
-class InexactWarning(RuntimeWarning):
-    """Matrix elements miss their stated accuracy, by at most `error`."""
-
-    def __init__(self, message: str, error: float = math.inf) -> None:
-        super().__init__(message)
-        self.error = error
 
 
 def _times(size: float, error: float) -> float:

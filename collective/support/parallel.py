@@ -61,13 +61,24 @@ def _one_blas_thread() -> Iterator[None]:
     The setting is process-wide, so the last task to leave restores what the first one found.
     """
     pools = _thread_pools("scipy.linalg" in sys.modules)
+
+    def release() -> None:
+        """threadpoolctl heeds only the thread that last set a limit, until that leaves a `with`.
+
+        The last task to leave may be on any thread, so none keeps that right.
+        """
+        with pools.limit():
+            pass
+
     with _blas_lock:
         _blas_limits.append(pools.limit(limits=1, user_api="blas"))
+        release()
     try:
         yield
     finally:
         with _blas_lock:
             _blas_limits.pop().restore_original_limits()
+            release()
 
 
 def blas_threads_for(side: int) -> AbstractContextManager[None]:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import warnings
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from collective.hilbert.converged.wells import wells_of
 from collective.linalg.arrays import Floats
 from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.support.accuracy import Estimate
+from collective.support.doubts import Doubt, keeping_doubts
 from collective.support.limits import WORK, TooLargeError
 from collective.support.progress import progress
 
@@ -39,7 +39,7 @@ class Climb:
         self.rungs: list[Rung] = []
         self.history: list[list[Estimate]] = []
         self.obstacle = f"the level has reached {_MAX_HEIGHT}"
-        self.warnings: list[Warning | str] = []
+        self.doubts: list[Doubt] = []  # of the last space
 
     @property
     def decay(self) -> Decay:
@@ -173,14 +173,13 @@ class Climb:
                         return
                     stage = None  # frees its memory
                     stage = Stage(self.problem, self.frequencies, top)
-                    with warnings.catch_warnings(record=True) as caught:
-                        warnings.simplefilter("always")
+                    with keeping_doubts() as doubts:
                         work = self._climb(stage, [level for level in levels if level <= top])
                 except TooLargeError as error:
                     if not self.rungs:
                         raise
                     self.obstacle = f"at the next level, {error}"
                     return
-                self.warnings = [*stage.warnings, *(w.message for w in caught)]
+                self.doubts = [*stage.doubts, *doubts]
                 before, spent = spent, spent + work
                 advance(min(100, int(100 * spent / budget)) - int(100 * before / budget))

@@ -1,6 +1,5 @@
 """The frequency of the basis, chosen by the variational principle in small spaces."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
@@ -10,6 +9,7 @@ import sympy
 
 from collective.algebra.fields import Expr
 from collective.hilbert.converged.problem import Frequencies, Problem
+from collective.support.doubts import keeping_doubts
 
 _STEPS_PER_OCTAVE = 4
 _WIDEST = 60 * _STEPS_PER_OCTAVE
@@ -88,8 +88,7 @@ def _variational(problem: Problem, first: int, k: int, is_round: bool) -> Freque
 
 def basis_frequencies(problem: Problem, first: int, k: int) -> Frequencies:
     """An effective force needs a round basis. It takes care of a repulsion by itself."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # the true spaces will say it again
+    with keeping_doubts():  # the true spaces will have them again
         if not problem.effective:
             return _variational(problem, first, k, is_round=False)
         best = _variational(replace(problem, pairs=[]), first, k, is_round=True)

@@ -1,7 +1,6 @@
 """The levels of ever larger truncations. One large space serves several, as its corners."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.eigen.operator import Apply, Levels, Operator, row_bands
 from collective.linalg.eigen.warm import refined_levels
 from collective.linalg.quadrature.space import ACCURACY
-from collective.support.accuracy import InexactWarning
+from collective.support.doubts import keeping_doubts
 from collective.support.parallel import cores, side_by_side
 
 GUARDS = 2  # levels above those asked for, which might come down
@@ -55,11 +54,9 @@ class Stage:
         self.symmetry = self.space._operators.symmetry_of(terms)
         operators = self.space._operators.adapted(self.symmetry)
         bare = terms._replace(forces=[force for force in terms.forces if not force.is_effective])
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
+        with keeping_doubts() as self.doubts:
             self._operator = operators.hamiltonian(bare)._replace(in_balls=dict)
-        self.warnings = [w.message for w in caught]
-        inexact = sum(w.error for w in self.warnings if isinstance(w, InexactWarning))
+        inexact = sum(doubt.error for doubt in self.doubts)
         self._pair_count = math.comb(problem.N, 2)
         self._noise = (inexact + ACCURACY * bool(bare.forces)) * max(problem.N, self._pair_count)
         self._pairs, self._floors = None, np.zeros(level + 1)

@@ -1,7 +1,6 @@
 """The physical energies, in one call."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +23,7 @@ from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
 from collective.support.display import joined
+from collective.support.doubts import report
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
@@ -217,8 +217,8 @@ def converged_spectrum(
     climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)
     climb.run(work)
     result = _result(climb)
-    for message in {str(warning): warning for warning in climb.warnings}.values():
-        warnings.warn(message, stacklevel=2)
+    for text in dict.fromkeys(doubt.text for doubt in climb.doubts):
+        report(text)
     if not result.is_converged:
         worst, level = result.errors.max(), result.space.max_level
         known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
@@ -226,10 +226,8 @@ def converged_spectrum(
             known = "no error is known, as there are too many coordinates to search for wells"
         elif needed is not None:
             known = f"a distant well may hold lower levels, which would take level {needed:.0f}"
-        warnings.warn(
+        report(
             f"the tolerance {goal:g} was not reached: at level {level} {known}, "
-            f"and {climb.obstacle}",
-            RuntimeWarning,
-            stacklevel=2,
+            f"and {climb.obstacle}"
         )
     return result

@@ -1,7 +1,6 @@
 """The occupation states of N particles up to a level, or in a sector."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, cached_property
@@ -39,6 +38,7 @@ from collective.models.particles.fock.orbitals import Orbitals, to_circular
 from collective.models.particles.fock.refusals import at_origin
 from collective.models.particles.fock.waves import wave_functions
 from collective.models.particles.gamma import to_gamma
+from collective.support.doubts import report
 from collective.support.limits import count_text, require_at_most
 from collective.support.resources import Resources
 
@@ -233,8 +233,7 @@ class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
         pairs = [force for force in forces if force.kind == "pair"]
         if pairs and self.N > 1:
             if self.d > 1 and not self.is_fermionic and any(force.is_contact for force in pairs):
-                message = "for d ≥ 2 a bare contact force has no limit as the level grows"
-                warnings.warn(message, RuntimeWarning, stacklevel=1)
+                report("for d ≥ 2 a bare contact force has no limit as the level grows")
             removal = self._removal(2)
             kernel = pair_kernel(pairs, removal.parts, frequencies, self._resources)
             found.append(self._embedded(removal, kernel))

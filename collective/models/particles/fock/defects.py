@@ -1,6 +1,5 @@
 """What one or two particles lack in a truncation. It shows a force that low states do not feel."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -13,6 +12,7 @@ from collective.models.particles.fock.effective import TwoBody
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import elements_of
 from collective.models.particles.fock.orbitals import Orbitals
+from collective.support.doubts import keeping_doubts
 
 _PROBED_ROOM = 80
 
@@ -40,8 +40,7 @@ class Escape:
             squared = Force("external", f"({force.function})^2", force.strength**2)
         modes = orbitals.vectors, orbitals.is_circular, frequencies**-0.5
         self._levels, self._elements = orbitals.levels, None
-        with warnings.catch_warnings(), suppress(ValueError):
-            warnings.simplefilter("ignore", RuntimeWarning)
+        with keeping_doubts(), suppress(ValueError):  # `weight` allows for their errors
             square = elements_of(squared, *modes)
             if square.divergent is None:
                 self._elements = elements_of(force, *modes), square

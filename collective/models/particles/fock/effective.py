@@ -5,7 +5,6 @@ lowest m exact energies, and W is the orthogonal factor of the overlaps of the t
 """
 
 import math
-import warnings
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -29,7 +28,7 @@ from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
 from collective.models.particles.fock.kernels import PairRotation
 from collective.models.particles.fock.occupations import Removal, ragged_range
 from collective.models.particles.fock.waves import from_partial_waves
-from collective.support.accuracy import InexactWarning
+from collective.support.doubts import report
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
@@ -72,7 +71,7 @@ class TwoBody:
             message = (
                 f"the levels of two particles under {self._name} may be wrong by {error_here:.0e}"
             )
-            warnings.warn(InexactWarning(message, error_here), stacklevel=1)
+            report(message, error_here)
         return found
 
     @property

@@ -2,7 +2,6 @@
 
 import inspect
 import math
-import warnings
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -92,18 +91,15 @@ class SpatialFunction:
             except Exception:  # whatever it is comes up again if no way of calling works
                 return None
 
-        with np.errstate(all="ignore"), warnings.catch_warnings():
-            warnings.simplefilter("error", DeprecationWarning)  # NumPy's, for an array as a number
+        with np.errstate(all="ignore"):
             batch = attempt(lambda: self._at_once(points))
             parts = attempt(lambda: np.r_[self._at_once(points[:5]), self._at_once(points[5:])])
+            # A number is tried first, since some NumPy versions only warn of an array in its place.
+            self._takes_number = self._d == 1 and not self._is_radial
             single = attempt(lambda: self._one_by_one(points))
-            if single is None and self._d == 1 and not self._is_radial:
-                self._takes_number = True
+            takes_number, self._takes_number = self._takes_number and single is not None, False
+            if single is None:
                 single = attempt(lambda: self._one_by_one(points))
-                self._takes_number = False
-                takes_number = single is not None
-            else:
-                takes_number = False
             is_vectorised = batch is not None and parts is not None and _agree(batch, parts)
             # One number for a whole batch is right only for a constant, which a few points
             # cannot show: the function may be zero but for a small region.

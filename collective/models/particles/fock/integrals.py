@@ -1,7 +1,6 @@
 """The elements ∫ conj(ψ_u) f ψ_v of a force between modes, by the rule that suits it."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -24,7 +23,7 @@ from collective.models.particles.fock.waves import (
     partial_waves,
     wave_functions,
 )
-from collective.support.accuracy import InexactWarning
+from collective.support.doubts import report
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
@@ -210,7 +209,7 @@ def check_accuracy(force: Force, error: float, size: float) -> None:
             f"the elements of {force} may be wrong by {3 * error:.0e}: it has steps, kinks or "
             "oscillations that could not be resolved"
         )
-        warnings.warn(InexactWarning(message, 3 * error), stacklevel=1)
+        report(message, 3 * error)
 
 
 def elements_of(force: Force, modes: Integers, is_circular: bool, lengths: Floats) -> Elements:
