@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from collective.algebra.fields import Expr
+from collective.algebra.fields import Expr, total_degree
 from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.words import Word
 from collective.engine.ability import Ability
@@ -95,6 +95,10 @@ class Basis(ABC):
 
     @abstractmethod
     def is_left_by(self, polynomial: Polynomial) -> bool: ...
+
+    def largest_jump(self, polynomial: Polynomial) -> int:
+        """The most quanta that a term can add to a state."""
+        return max(map(total_degree, polynomial), default=0)
 
     def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
         """As far as `adapted` can use it. `is_round` tells whether the first two axes are alike."""

@@ -1,22 +1,23 @@
 """The methods of a `FockSpace` that follow a state in time, or heat it."""
 
-import warnings
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.dynamics.potentials import Potential
 from collective.hilbert.observables import Observables
+from collective.hilbert.operators import Terms
 from collective.linalg.arrays import Floats, Values
-from collective.linalg.eigen.operator import sectors
+from collective.linalg.eigen.operator import ROUNDING, sectors
+from collective.linalg.propagation import propagated
 from collective.support.arguments import one_of
-from collective.support.limits import require_at_most
+from collective.support.doubts import report
+from collective.support.limits import TooLargeError, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
 from collective.support.resources import Resources
 
-TOP_WEIGHT = 1e-6  # in the two highest levels, beyond which the truncation matters
-MAX_EVOLUTION_STEPS = 10**12
+TOP_WEIGHT = 1e-6  # in the highest levels, beyond which the truncation matters
+PHASE_ACCURACY = 1e-4
 MAX_THERMAL_SECTOR = 15_000
 _MAX_CHECKS = 200  # of the top levels, between the times that were asked for
 
@@ -35,24 +36,41 @@ class Evolution(Observables):
     max_level: int
     multidegree: tuple[int, ...] | None
     _resources: Resources
+    _sector: dict[str, object]
 
-    def _top_levels(self) -> slice:
-        """Two, because a potential may keep the parity. A single multidegree has no top."""
-        start = self._basis.dim if self.multidegree else self._basis.size_up_to(self.max_level - 2)
-        return slice(start, None)
+    def _largest_jump(self, terms: Terms) -> int:
+        """By how many levels the potential can raise a state.
 
-    def _warn_of_truncation(self, weight: float, where: str) -> None:
-        warnings.warn(
-            f"the truncation matters: {where} the two highest levels hold {weight:.0e} of the "
-            "weight; raise max_level",
-            RuntimeWarning,
+        A force or a matrix that reaches all levels passes over none, so it counts as 2.
+        """
+        jump = self._basis.largest_jump(terms.polynomial)
+        if terms.forces or terms.matrices:
+            others = self._operators.hamiltonian(terms._replace(polynomial={}), with_trap=False)
+            elements, levels = abs(others.matrix).tocoo(), self._basis.quanta().sum(axis=1)
+            is_real = elements.data > 1e-9 * elements.data.max(initial=0)
+            reach = int((levels[elements.row] - levels[elements.col])[is_real].max(initial=0))
+            jump = max(jump, reach if 0 < reach < np.ptp(levels) - 1 else 2)
+        return jump
+
+    def _first_on_top(self, count: int) -> int:
+        """The first state of the highest levels. A single multidegree has no top."""
+        return (
+            self._basis.dim if self.multidegree else self._basis.size_up_to(self.max_level - count)
+        )
+
+    def _warn_of_truncation(self, weight: float, count: int, where: str) -> None:
+        levels = "highest level holds" if count == 1 else f"{count} highest levels hold"
+        report(
+            f"the truncation matters: {where} the {levels} {weight:.0e} of the weight; "
+            "raise max_level",
             stacklevel=3,
         )
 
     def evolve(self, vector: ArrayLike, potential: Potential, times: ArrayLike) -> Values:
         """exp(−i·t·(H + potential))·vector, with a row for each time t.
 
-        It warns if the potential carries more than 10^−6 of the weight to the two highest levels.
+        It warns if more than 10^−6 of the weight gets so high that the potential could carry it
+        out of the space, and if the times are so long that rounding moves a phase by 10^−4.
 
         >>> import collective as cf
         >>> space = cf.FockSpace(1, 1, 30)
@@ -60,43 +78,35 @@ class Evolution(Observables):
         >>> [round(space.expectation("phi(1)", row), 6) for row in rows]
         [0.0, 2.0]
         """
-        from scipy.sparse.linalg import expm_multiply
-
         wanted, unit = _numbers(times, "times"), self._state(vector)
         norm = np.vdot(unit, np.array(self._entries_of(np.asarray(vector)), dtype=complex)).real
         terms = self._operators.potential(potential)
-        H = self._operators.hamiltonian(terms).matrix
-        ends = wanted.min(initial=0), wanted.max(initial=0)
-        radii = abs(H).sum(axis=1) - abs(H.diagonal()) + abs(H.diagonal() - H.diagonal().mean())
-        steps = float(radii.max()) * (ends[1] - ends[0])
-        require_at_most(
-            int(min(1e30, 3 * steps * (H.nnz + 10**4))),
-            MAX_EVOLUTION_STEPS,
-            "the evolution",
-            "steps",
-        )
+        H, magnitudes, _ = self._operators.hamiltonian(terms)
+        longest = float(abs(wanted).max(initial=0))
+        if (phase_error := ROUNDING * float(magnitudes.max()) * longest) > 1:
+            raise TooLargeError(
+                f"the time {longest:.3g} is too large: floats hold no digit of the phases, and "
+                f"the limit is {longest / phase_error:.1g}"
+            )
         self._resources.require_memory(
             40 * (wanted.size + 4) * len(unit), f"{wanted.size} states in time"
         )
         # A packet may reach the top and come back between two of the times.
-        checks = min(
-            _MAX_CHECKS,
-            int(2 * (ends[1] - ends[0]) * float(max(self._operators.letter_frequencies))),
-        )
-        stops = np.unique([*wanted.ravel(), *np.linspace(*ends, checks)])
-        rows, top = np.empty((*wanted.shape, len(unit)), dtype=complex), self._top_levels()
-        worst = (0.0, 0.0)
-        for way in (stops[stops >= 0], stops[stops < 0][::-1]):
-            state, now = unit.astype(complex), 0.0
-            for time in tracked(way.tolist(), "times"):
-                state, now = (
-                    expm_multiply(-1j * (time - now) * H, state) if time != now else state,
-                    time,
-                )
-                rows[wanted == time] = norm * state
-                worst = max(worst, (float(np.linalg.norm(state[top])) ** 2, time))
-        if worst[0] > TOP_WEIGHT and any(terms):
-            self._warn_of_truncation(worst[0], f"at t = {worst[1]:.3g}")
+        first, last = wanted.min(initial=0), wanted.max(initial=0)
+        quickest = float(max(self._operators.letter_frequencies))
+        checks = np.linspace(first, last, min(_MAX_CHECKS, int(8 * (last - first) * quickest)))
+        stops = np.unique([*wanted.ravel(), *checks])
+        stops = np.r_[stops[stops >= 0], stops[stops < 0][::-1]]
+        rows = np.empty((*wanted.shape, len(unit)), dtype=complex)
+        jump, worst = self._largest_jump(terms), (0.0, 0.0)
+        top, states = self._first_on_top(jump), propagated(H, unit, stops, self._resources)
+        for time, state in zip(tracked(stops.tolist(), "times"), states, strict=True):
+            rows[wanted == time] = norm * state
+            worst = max(worst, (float(np.linalg.norm(state[top:])) ** 2, time))
+        if worst[0] > TOP_WEIGHT:
+            self._warn_of_truncation(worst[0], jump, f"at t = {worst[1]:.3g}")
+        if phase_error > PHASE_ACCURACY:
+            report(f"at t = {longest:.3g}, rounding may have moved the phases by {phase_error:.0e}")
         return rows
 
     def thermal_average(
@@ -109,8 +119,8 @@ class Evolution(Observables):
     ) -> Values:
         """Tr(operator·e^(−βH))/Tr e^(−βH) with H + potential, for one β or an array of them.
 
-        The `temperature` 1/β may be given instead. It warns if the two highest levels hold more
-        than 10^−6 of the weight.
+        The `temperature` 1/β may be given instead. It warns if the highest levels hold more than
+        10^−6 of the weight, and in a sector, whose average is not that of the whole system.
 
         >>> import collective as cf
         >>> cf.FockSpace(1, 1, 60).thermal_average("phi(2)", 0, [0.5, 50]).round(6)
@@ -122,10 +132,15 @@ class Evolution(Observables):
         numbers = _numbers(given, name)
         if (numbers <= 0).any() or not self._basis.dim:
             raise ValueError(f"a thermal average needs a positive {name}, and a space with states")
-        betas = numbers if name == "beta" else np.asarray(1 / numbers)
+        with np.errstate(over="ignore"):
+            betas: Floats = (
+                numbers if name == "beta" else np.minimum(1 / numbers, np.finfo(float).max)
+            )
         observed = self._operators.matrix(self._operators.terms(operator), False, with_trap=False)
-        H = self._operators.hamiltonian(self._operators.potential(potential)).matrix
-        blocks, top = sectors(H != 0), self._top_levels().start
+        terms = self._operators.potential(potential)
+        H, magnitudes, _ = self._operators.hamiltonian(terms)
+        watched = max(2, self._largest_jump(terms))  # two, because of parity
+        blocks, top = sectors(H != 0), self._first_on_top(watched)
         largest = max(map(len, blocks))
         require_at_most(
             largest, MAX_THERMAL_SECTOR, "the thermal average", "states in one symmetry sector"
@@ -140,15 +155,21 @@ class Evolution(Observables):
             means[states] = (vectors.conj() * (observed[states][:, states] @ vectors)).sum(axis=0)
             on_top[states] = (abs(vectors[states >= top]) ** 2).sum(axis=0)
         averages, worst = np.empty(betas.shape, dtype=complex), (0.0, 0.0)
+        gaps = energies - energies.min()
+        gaps[gaps < 10 * ROUNDING * magnitudes.max()] = 0  # or rounding picks one ground state
         for place, value in np.ndenumerate(betas):
-            weights = np.exp(-value * (energies - energies.min()))
+            with np.errstate(over="ignore", under="ignore"):
+                weights = np.exp(-value * gaps)
             weights /= weights.sum()
             averages[place], worst = (
                 weights @ means,
                 max(worst, (float(weights @ on_top), float(value))),
             )
         if worst[0] > TOP_WEIGHT:
-            self._warn_of_truncation(worst[0], f"at beta = {worst[1]:.3g}")
+            self._warn_of_truncation(worst[0], watched, f"at beta = {worst[1]:.3g}")
+        if self._sector:
+            sector = ", ".join(f"{key}={value}" for key, value in self._sector.items())
+            report(f"this is the thermal average of the sector {sector}, and not of all states")
         is_real = (abs(averages.imag) <= 1e-13 * (1 + abs(averages.real))).all()
         result: Values = (averages.real if is_real else averages)[()]
         return result

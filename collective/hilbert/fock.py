@@ -81,15 +81,20 @@ class FockSpace(Evolution, Summarised):
             chosen, self.N, self.d, frequencies, self._basis, cut.is_intrinsic
         )
         shown = frequencies if len(set(frequencies)) > 1 else next(iter(frequencies), 1)
-        options: dict[str, Any] = {
+        system = {
             "model": None if chosen is model_for(None) else chosen.name,
             "frequency": None if shown == 1 else shown,
+        }
+        sector = {
             "multidegree": cut.multidegree,
             "parity": cut.parity,
             "angular_momentum": cut.angular_momentum,
             "intrinsic": cut.is_intrinsic or None,
         }
-        self._options = {name: value for name, value in options.items() if value is not None}
+        self._sector = {name: value for name, value in sector.items() if value is not None}
+        self._options: dict[str, Any] = {
+            name: value for name, value in (system | sector).items() if value is not None
+        }
 
     @property
     def _polynomials(self) -> PolynomialStates:

@@ -105,3 +105,64 @@ def test_a_mode_in_space():
     for bad in (9, [1, 0]):
         with pytest.raises(ValueError, match="orbital"):
             F(2, 1, 3).orbital_values(bad, x)
+
+
+STEEP = "tr(A_X†^4 + A_X^4)/4 + tr(A_X† A_X)^2 - 5 tr(A_X† A_X)"
+
+
+def test_as_many_levels_are_watched_as_the_potential_can_jump():
+    def quanta(space, V):
+        return space.expectation("tr(A_X† A_X)", space.evolve(space.ground_vector(), V, [1])[0])
+
+    assert quanta(F(1, 1, 80, model="U(N)"), STEEP) == pytest.approx(0.756683, abs=1e-6)
+    for level in (3, 11):
+        with pytest.warns(RuntimeWarning, match="4 highest levels"):
+            quanta(F(1, 1, level, model="U(N)"), STEEP)
+    with pytest.warns(RuntimeWarning, match="4 highest levels"):
+        quanta(space := F(1, 1, 11, model="U(N)"), space.matrix(STEEP))
+    with pytest.warns(RuntimeWarning, match="4 highest levels"):
+        space.thermal_average("tr(X^2)", STEEP, 5)
+    # What keeps the level is exact in any truncation.
+    assert abs(space.evolve(np.ones(12), "tr(A_X† A_X)^2", 1)) == pytest.approx(np.ones(12))
+
+
+def test_long_times_in_a_small_space():
+    space, times = F(2, 1, 12), np.logspace(-1, 9, 11)
+    rows = space.evolve(space.ground_vector(), "phi(4)/50", times)
+    energies = [space.expectation(space.hamiltonian("phi(4)/50"), row) for row in rows]
+    assert rows.shape == (11, 49) and energies == pytest.approx([1.03] * 11, abs=1e-12)
+    with pytest.warns(RuntimeWarning, match="moved the phases"):
+        space.evolve(space.ground_vector(), "phi(4)/50", 1e12)
+
+
+def test_the_series_against_scipy_and_without_random_numbers():
+    from scipy.sparse.linalg import expm_multiply
+
+    space, times = F(4, 1, 36), [0.4, -0.3, 0]
+    start, H = np.cos(np.arange(space.dim)), space.hamiltonian("phi(4)/9 + phi(1)")
+    np.random.seed(0)
+    with pytest.warns(RuntimeWarning, match="truncation"):
+        found = space.evolve(start, H - space.hamiltonian(), times)
+    assert np.random.random() == np.random.RandomState(0).random()
+    assert abs(found - [expm_multiply(-1j * t * H, start) for t in times]).max() < 1e-11
+
+
+@pytest.mark.parametrize(
+    "sector", [{"angular_momentum": 0}, {"parity": 1}, {"intrinsic": True}, {"multidegree": (1, 1)}]
+)
+def test_a_thermal_average_in_a_sector_says_so(sector):
+    with pytest.warns(RuntimeWarning, match=f"of the sector {next(iter(sector))}="):
+        F(2, 2, 8, **sector).thermal_average("phi(2,0)", 0, beta=9)
+
+
+def test_the_sector_keeps_its_own_thermal_average():
+    space = F(2, 2, 12, model="SU(N)", angular_momentum=0)
+    with pytest.warns(RuntimeWarning, match="not of all states"):
+        assert space.thermal_average("tr(X^2+Y^2)", 0, beta=2) == pytest.approx(3.0387, abs=1e-4)
+
+
+@pytest.mark.parametrize("cold", [{"temperature": 1e-320}, {"beta": 1e308}, {"beta": 1e17}])
+def test_the_cold_average_is_that_of_the_whole_ground_level(cold):
+    assert F(1, 1, 10).thermal_average("phi(2)", 0, **cold) == pytest.approx(0.5)
+    space, V = F(2, 2, 14, model="fermions"), "(phi(2,0) + phi(0,2))/20"
+    assert space.thermal_average("phi(2,0) - phi(0,2)", V, **cold) == pytest.approx(0, abs=1e-9)

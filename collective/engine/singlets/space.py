@@ -248,6 +248,13 @@ class SingletSpace(Basis):
 
         return any(map(leaves, filter(None, self._in_modes(polynomial))))
 
+    def largest_jump(self, polynomial: Polynomial) -> int:
+        def jump(factors: Factors) -> int:
+            step = ladders.ladder_step(self._gaussian, factors)
+            return sum(subtract(*step)) if step else total_degree(factors)
+
+        return max([0, *map(jump, polynomial)])
+
     def _blocks(self, operators: Sequence[Sum], numbers: Numbers) -> dict[Sum, Blocks]:
         known = self._float_blocks if numbers is FLOATS else {}
         found = {operator: known.pop(operator) for operator in operators if operator in known}
