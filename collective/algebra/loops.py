@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from itertools import groupby
 from typing import Any
@@ -15,6 +15,7 @@ from collective.algebra.fields import Expr, Field, field
 from collective.algebra.signs import FERMION, crossing_sign, fermions_in, in_order, is_odd
 from collective.algebra.words import Word
 from collective.support.arguments import integer, is_list
+from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
 Loop = str
@@ -120,6 +121,22 @@ def _listed_letter(entry: object) -> str:
     return letter(integer(entry, "the number of a matrix", 1))
 
 
+def warn_of_upper_indices(
+    written: Iterable[tuple[str, int]], name_of: Callable[[str], str]
+) -> None:
+    """From each letter with its written exponent. Nobody writes X^1 beside X^2 for powers."""
+    pairs = set(written)
+    for character, exponent in sorted(pairs):
+        if exponent != 1 and (character, 1) in pairs:
+            name = name_of(character)
+            stem = "psi" if is_odd(character) else "X"
+            report(
+                f"{name}^1 and {name}^{exponent} are read as powers of one matrix, and not as "
+                f"upper indices; numbered matrices are written {stem}_1 and {stem}_{exponent or 2}"
+            )
+            return
+
+
 def as_matrix_word(value: object) -> str:
     """From text such as "XXY" or "X^2 Y", from matrix numbers, or from a loop."""
     if isinstance(value, tr):
@@ -132,6 +149,8 @@ def as_matrix_word(value: object) -> str:
     else:
         found = _LETTER.findall(value)
         powers = [(_named_letter(stem or name, n), int(p or 1)) for stem, n, name, p in found]
+        written = (pair for pair, own in zip(powers, found, strict=True) if own[-1])
+        warn_of_upper_indices(written, word_text)
     require_at_most(sum(power for _, power in powers), MAX_LOOP_LENGTH, "the word", "matrices")
     return "".join(character * power for character, power in powers)
 

@@ -33,6 +33,11 @@ def role_of(character: str) -> int:
     return (ord(character) - ord("0") - matrix_of(character)) % FERMION
 
 
+def plain_letter(character: str) -> str:
+    """The matrix that a momentum or a ladder operator belongs to."""
+    return moved(character, -role_of(character))
+
+
 def letters_of(term: str) -> str:
     return "".join(character for character in term if character not in BRACKETS)
 
@@ -61,7 +66,7 @@ def term_text(term: str, format: str) -> str:
         if character in BRACKETS:
             pieces += [_BRACKET_SPELLINGS[format][BRACKETS.index(character)]] * count
             continue
-        name = word_text(moved(character, -role_of(character)))
+        name = word_text(plain_letter(character))
         name = re.sub(r"(\d+)", r"_{\1}", name) if format == "latex" else name
         letter = _SPELLINGS[format][role_of(character)] % name
         if is_odd(character):

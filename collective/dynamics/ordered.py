@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from itertools import starmap
 from typing import Any, SupportsIndex
 
 from collective.algebra.factors import Factors
+from collective.algebra.fields import N
 from collective.algebra.loops import LOWERING, MOMENTUM, letters_needed, tr
 from collective.algebra.ordered import (
     END,
@@ -12,6 +14,7 @@ from collective.algebra.ordered import (
     Written,
     letters_of,
     moved,
+    plain_letter,
     role_of,
     term_adjoint,
     term_text,
@@ -44,6 +47,13 @@ def _collected(terms: Iterable[tuple[str, Coefficient]]) -> Written:
     given = [((term,), c) for term, c in terms]
     totals = collect(given)
     return {key[0]: totals[key] for key, _ in given if key in totals}
+
+
+def _without_empty_traces(term: str, c: Coefficient) -> tuple[str, Coefficient]:
+    """The trace of the unit matrix is N."""
+    while "()" in term:
+        term, c = term.replace("()", "", 1), times(c, N)
+    return term.replace(NORMAL + END, ""), c
 
 
 def _in_normal_order(loops: Factors, c: Coefficient) -> tuple[str, Coefficient]:
@@ -80,7 +90,7 @@ class Operator:
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(self, terms: Mapping[str, Coefficient], model: str | None = None) -> None:
-        self._terms, self.model = _collected(terms.items()), model
+        self._terms, self.model = _collected(starmap(_without_empty_traces, terms.items())), model
         self._symbols: dict[str, Polynomial] = {}
 
     def __reduce__(self) -> Reduced:
@@ -176,7 +186,7 @@ class Operator:
     @property
     def _letters(self) -> set[str]:
         """The matrices that it is made of."""
-        return {moved(x, -role_of(x)) for x in letters_of("".join(self._terms))}
+        return set(map(plain_letter, letters_of("".join(self._terms))))
 
     @property
     def _d(self) -> int:

@@ -197,9 +197,13 @@ class Builder:
         require_at_most(depth, 4 * MAX_NESTING, "the expression", "nested operations")
         return getattr(self, tree.data)(*[self._build(c, depth + 1) for c in tree.children])
 
+    def _check_symbols(self, symbols: set[Expr]) -> None:
+        """Those of the result."""
+        for symbol, start in self._eulers.items():
+            if symbol in symbols:
+                raise self._fail(start, f"{symbol} is both a symbol and Euler's number; use exp")
+
     def build(self, tree: Any) -> Expr:
         expr = self._build(tree, 0).expr
-        for symbol, start in self._eulers.items():
-            if expr.has(symbol):
-                raise self._fail(start, f"{symbol} is both a symbol and Euler's number; use exp")
+        self._check_symbols(expr.free_symbols)
         return expr

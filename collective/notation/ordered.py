@@ -1,72 +1,124 @@
 """Text with momenta and ladder operators, whose traces keep their order."""
 
 import re
+from itertools import accumulate
 
 import sympy
 
 from collective.algebra.fields import Expr, Field
 from collective.algebra.loops import LOWERING, MOMENTUM, RAISING
-from collective.algebra.ordered import END, NORMAL, Written, moved, term_adjoint
+from collective.algebra.ordered import (
+    BRACKETS,
+    END,
+    NORMAL,
+    Written,
+    moved,
+    role_of,
+    term_adjoint,
+    term_text,
+)
 from collective.algebra.polynomial import as_sympy, conjugate
 from collective.notation import lexicon
 from collective.notation.builder import Node
 from collective.notation.faults import ParseError
 from collective.notation.grammar import syntax_tree
 from collective.notation.lexicon import DAGGER
+from collective.notation.lookalikes import COMPLEX_MATRIX
 from collective.notation.parsing import parse, reading
-from collective.notation.spans import matrix_letter
+from collective.notation.spans import matrix_letter, refuse_indexed_matrix
 from collective.notation.tokens import Scanner, Token
 from collective.notation.traces import TraceBuilder
+from collective.support.doubts import keeping_doubts, report
 
-_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\})|[XYZW])"
+_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
 _LETTER = re.compile(
-    rf"(?P<kind>[PA])(?P<early>{DAGGER})?_(?:\{{{_MATRIX}\}}|{_MATRIX}"
-    rf"(?![a-zXYZW0-9]))(?P<late>{DAGGER})?"
+    rf"(?P<kind>[PA])(?P<early>{DAGGER})?(?:_\{{{_MATRIX}\}}|_{_MATRIX}(?![a-zXYZW0-9])"
+    rf"|\[{_MATRIX}\])(?P<late>{DAGGER})?"
 )
 _BEFORE_LETTER = re.compile(rf"{_MATRIX}(?={_MATRIX}*[PA][_^†])")
-_FUNCTION = re.compile(r"(?:\\mathrm\{(?P<upright>normal)\}|(?P<name>dag|normal))(?=\s*\()")
-_SIGN_OF_OPERATOR = re.compile(rf"{_LETTER.pattern}|{DAGGER}|{_FUNCTION.pattern}")
+_FUNCTION = re.compile(
+    r"(?:\\mathrm\{normal\}|normal|(?P<dagger>dag))(?=\s*\()"
+    r"|(?:NormalOrder|(?P<raised>SuperDagger))(?=\[)"
+)
+# Mathematica's product of factors that do not commute
+_ORDERED_TIMES = re.compile(r"\*\*(?= (?:(?:Tr|NormalOrder|SuperDagger|[PA])\[|[XYZW]|psi))")
+_SIGN_OF_OPERATOR = re.compile(
+    "|".join([_LETTER.pattern, DAGGER, _FUNCTION.pattern, _ORDERED_TIMES.pattern])
+)
+
+
+def _warn_of_hermitian(letter: str) -> None:
+    name = term_text(letter, "text")
+    report(f"{name} is Hermitian, so {name}† is just {name}; {COMPLEX_MATRIX}")
 
 
 class _Scanner(Scanner):
     def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
         return moved(super()._fermion(match, False), RAISING if is_adjoint else LOWERING)
 
+    def _letter(self, found: re.Match[str]) -> str:
+        if not self._traces:
+            raise self._fail(
+                found.start(), f"{found[0]} is a matrix, and must stand inside tr(...)"
+            )
+        refuse_indexed_matrix(self._text, found)
+        matrix = matrix_letter(self._text, found)
+        is_adjoint = bool(found["early"]) != bool(found["late"])
+        if found["kind"] == "A":
+            return moved(matrix, RAISING if is_adjoint else LOWERING)
+        if is_adjoint:
+            _warn_of_hermitian(moved(matrix, MOMENTUM))
+        return moved(matrix, MOMENTUM)
+
     def _next(self, start: int, end: int, takes_argument: bool) -> list[Token]:
         text = self._text
         if found := _LETTER.match(text, start, end):
-            if not self._traces:
-                raise self._fail(start, f"{found[0]} is a matrix, and must stand inside tr(...)")
-            is_adjoint = bool(found["early"]) != bool(found["late"])
-            role = MOMENTUM if found["kind"] == "P" else RAISING if is_adjoint else LOWERING
-            return [Token("MATRIX", moved(matrix_letter(text, found), role), *found.span())]
+            return [Token("MATRIX", self._letter(found), *found.span())]
         if self._traces and (found := _BEFORE_LETTER.match(text, start, end)):
             return [Token("MATRIX", matrix_letter(text, found), *found.span())]
         if found := _FUNCTION.match(text, start, end):
-            return [Token("FUNCTION", found["name"] or found["upright"], *found.span())]
+            name = "dag" if found["dagger"] or found["raised"] else "normal"
+            return [Token("FUNCTION", name, *found.span())]
         if found := re.compile(DAGGER).match(text, start, end):
             return [Token("SUPERSCRIPT", "†", *found.span())]
+        if found := _ORDERED_TIMES.match(text, start, end):
+            return [Token("TIMES", None, *found.span())]
         return super()._next(start, end, takes_argument)
 
 
 class _Builder(TraceBuilder):
     """Products of traces do not commute, so they are words too."""
 
+    def __init__(self, text: str) -> None:
+        super().__init__(text)
+        self._daggered_numbers: list[Node] = []
+
     def value(self, token: Token) -> Node:
         if token.value.has(Field):
             raise self._fail(token.start, "an operator is made of the traces of matrices")
         return super().value(token)
 
-    def trace(self, token: Token, inside: Node) -> Node:
-        if inside.words is None:
-            return super().trace(token, inside)
-        return inside._replace(
-            start=token.start, words={f"({w})": c for w, c in inside.words.items()}
-        )
+    def _is_matrix(self, node: Node) -> bool:
+        """Whether a letter stands outside all traces."""
+        steps = [x for word in node.words or () for x in word if x not in (NORMAL, END)]
+        depths = accumulate((x == "(") - (x == ")") for x in steps)
+        return any(depth == 0 and x != ")" for x, depth in zip(steps, depths, strict=True))
+
+    def _closed(self, token: Token, inside: Node) -> Node:
+        for number in self._daggered_numbers:
+            if number.start >= token.start:
+                self._require_conjugable(number)
+        words = inside.words or {}
+        if all(x not in BRACKETS and not role_of(x) for word in words for x in word):
+            super()._closed(token, inside)  # it notes a trace that is zero
+        return inside._replace(start=token.start, words={f"({w})": c for w, c in words.items()})
 
     def _adjoint(self, node: Node) -> Node:
         if node.words is None:
+            self._daggered_numbers.append(node)
             return node._replace(expr=real_conjugate(node.expr))
+        if (letter := self._single_letter(node)) and term_adjoint(letter) == letter:
+            _warn_of_hermitian(letter)
         return node._replace(
             words={term_adjoint(w): real_conjugate(c) for w, c in node.words.items()}
         )
@@ -114,7 +166,8 @@ def is_operator_text(text: str, fermions: int = 0) -> bool:
     if not _SIGN_OF_OPERATOR.search(text):
         return False
     try:
-        parse(text)
+        with keeping_doubts():  # the true reading will have them again
+            parse(text)
     except ParseError:
         return True
     return False

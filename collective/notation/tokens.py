@@ -15,6 +15,13 @@ from collective.algebra.products import sigma
 from collective.algebra.words import Word, common_dimension
 from collective.notation import lexicon
 from collective.notation.faults import ParseError, fault
+from collective.notation.lookalikes import (
+    COMPLEX_MATRIX,
+    MOMENTA,
+    doubt_of_name,
+    no_field,
+    reason_against_name,
+)
 from collective.notation.spans import (
     fermion_letter,
     is_function_of_matrices,
@@ -30,6 +37,7 @@ from collective.notation.spellings import (
     looks_like_field,
     plain_name,
 )
+from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
 MAX_DIGITS = 4000
@@ -71,6 +79,10 @@ _ARGUMENT = re.compile(r"\s*(\\left)?\(\s*(\\?[a-zA-Z]+|[\d\s,]+)\s*(\\right)?\)
 _JOINED_DIGITS = re.compile(r"(\^\{-?[0-9]+\})?\{\}")
 _SEPARATES = re.compile(rf"{lexicon.ROW_BREAK}|\\qquad|\$[^$]*\$|&&")
 _OTHER_NUMBER = re.compile(r"(1|[0-9]*\.[0-9]*)[dD][-+]?[0-9]|0([xX][0-9a-fA-F]|[bo][0-7])")
+_HINTS = {  # for what is not understood in a trace
+    r"\\Pi\b|\\Pi_|Π": f"; {MOMENTA}",
+    r"\\bar(?![a-zA-Z])|\\dag|†|\u0304": f"; the matrices are Hermitian, and {COMPLEX_MATRIX}",
+}
 
 
 class Token(NamedTuple):
@@ -111,6 +123,8 @@ class Scanner:
         if self._traces and (matrix := lexicon.MATRIX.match(text, start, end)):
             refuse_indexed_matrix(text, matrix)
             return [Token("MATRIX", matrix_letter(text, matrix), *matrix.span())]
+        if self._traces and text.startswith(r"\overline", start):
+            return [Token("FUNCTION", "bar", start, start + len(r"\overline"))]
         if self._traces and re.compile(r"\.(?![0-9])").match(text, start):
             return [Token("TIMES", None, start, start + 1)]
         trace = lexicon.TRACE.match(text, start)
@@ -125,11 +139,13 @@ class Scanner:
         if match := lexicon.TOKEN.match(text, start, end):
             return list(getattr(self, f"_{match.lastgroup}")(match))
         command = re.compile(r"\\\[[a-zA-Z]+\]|\\[a-zA-Z]+|.", re.DOTALL).match(text, start)
-        raise self._fail(start, f"unexpected {command and command[0][:30]!r}")
+        hints = (hint for sign, hint in _HINTS.items() if re.compile(sign).match(text, start))
+        hint = next(hints, "") if self._traces else ""
+        raise self._fail(start, f"unexpected {command and command[0][:30]!r}{hint}")
 
     def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
         if is_adjoint:
-            raise self._fail(match.start(), _no_field(match[0]))
+            raise self._fail(match.start(), no_field(match[0]))
         return fermion_letter(self._text, match, self._fermions)
 
     def inside_trace(self) -> Iterator[Token]:
@@ -179,6 +195,8 @@ class Scanner:
         elif text[last.start : last.end] == "//" and token.kind == "VALUE":
             if not token.value.is_Rational:
                 raise self._fail(last.start, "// divides by a number only; write /")
+        elif last.kind == "MATRIX" and text[start : token.end] == "Pi" and "[" not in text:
+            report(f"Pi after a matrix is taken for 3.14159…; {MOMENTA}")
         elif last.kind in ENDS_FACTOR and token.kind in STARTS_FACTOR:
             gap, before = text[last.end : start], text[last.start : last.end]
             if _SEPARATES.search(gap) or (not self._is_latex and re.search("[&~]", gap)):
@@ -354,12 +372,10 @@ class Scanner:
             raise self._fail(start, f"{name} is not a finite number")
         if RESERVED.fullmatch(name):
             raise self._fail(start, f"the word {name} is neither a symbol nor a known function")
-        if self._traces and re.fullmatch(r"[PA]_(X_?[0-9]+|[XYZW])", name):
-            raise self._fail(start, _no_field(name))
-        if self._traces and self._fermions and "psi" in name:
-            raise self._fail(start, f"{name} is no matrix; put a space between its letters")
-        if self._traces and re.fullmatch(r"([A-DF-HJ-MO-Vxyzw]|.*[XYZW].*)(_?[0-9]+)?", name):
-            raise self._fail(start, f"{name} is no matrix; the matrices are X, Y, Z, W, X5, …")
+        if self._traces and (reason := reason_against_name(name, self._fermions)):
+            raise self._fail(start, reason)
+        if self._traces and (doubt := doubt_of_name(name)):
+            report(doubt)
         if (name == "E" and self._is_mathematica) or (name in ("e", "E") and self._with_functions):
             return sympy.E
         return CONSTANTS.get(name) or sympy.Symbol(name)
@@ -368,11 +384,6 @@ class Scanner:
 def _integer(digits: str) -> int:
     require_at_most(len(digits), MAX_DIGITS, "a number", "digits")
     return int(digits.replace("−", "-"))
-
-
-def _no_field(name: str) -> str:
-    takers = "cf.operator, FockSpace and converged_spectrum"
-    return f"{name} is an operator and no field; only {takers} read it"
 
 
 def _ambiguous(spelling: str) -> str:

@@ -3,26 +3,49 @@
 import math
 import re
 import unicodedata
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
 from collective.algebra.canonical import sum_of
 from collective.algebra.fields import Expr, Field, common_kind
-from collective.algebra.loops import MAX_LOOP_LENGTH, spelled_word, trace_of
+from collective.algebra.loops import (
+    MAX_LOOP_LENGTH,
+    spelled_word,
+    trace_of,
+    warn_of_upper_indices,
+    word_text,
+)
+from collective.algebra.ordered import plain_letter, role_of, term_text
 from collective.algebra.polynomial import Coefficient, normal
+from collective.algebra.signs import is_odd
 from collective.algebra.sizes import Size, product_size, sum_size
 from collective.notation import lexicon
 from collective.notation.builder import Builder, Node
+from collective.notation.lookalikes import (
+    COMPLEX_MATRIX,
+    reason_against_dagger,
+    reason_against_term,
+)
 from collective.notation.tokens import Token
+from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
 MAX_WORDS = 100_000
 _OF_MATRICES = {"plus", "times", "dot", "power", "matrixpower", "subtract", "minus", "divide"}
 _POWER_OF_X = re.compile(r"X\s*(?:\^\s*[{(]*(\d+)[)}]*|([¹²³⁴⁵⁶⁷⁸⁹]))\s*(?:\\right)?[,\])]")
+
+
+class _Raised(NamedTuple):
+    start: int
+    letter: str
+    exponent: int
+
+
+def _name(letter: str) -> str:
+    return term_text(letter, "text") if role_of(letter) else word_text(letter)
 
 
 def _words(node: Node) -> Mapping[str, Expr]:
@@ -42,14 +65,36 @@ class TraceBuilder(Builder):
         super().__init__(text)
         self._letters: set[str] = set()
         self._zero_traces: dict[int, int] = {}  # {start: end} in the text
+        self._written: dict[int, Node] = {}  # the matrices as they stand in the text, by start
+        self._exponents: list[_Raised] = []  # in traces that are still open
 
     def matrix(self, token: Token) -> Node:
-        self._letters.update(token.value)
-        return _matrix([(token.value, sympy.S.One)], Size(), token.start)
+        self._letters.update(map(plain_letter, token.value))
+        self._written[token.start] = _matrix([(token.value, sympy.S.One)], Size(), token.start)
+        return self._written[token.start]
+
+    def _is_matrix(self, node: Node) -> bool:
+        return node.words is not None
+
+    def _single_letter(self, node: Node) -> str | None:
+        """The letter, if the node is just that in the text."""
+        word = next(iter(_words(node))) if self._written.get(node.start) is node else ""
+        return word if len(word) == 1 else None
+
+    def _check_exponents(self, start: int) -> None:
+        """Those from this place on. ψ^1 and ψ†^2 count as one letter."""
+        own = []
+        while self._exponents and self._exponents[-1].start >= start:
+            _, letter, exponent = self._exponents.pop()
+            own.append((plain_letter(letter) if is_odd(letter) else letter, exponent))
+        warn_of_upper_indices(own, _name)
 
     def _sum(self, nodes: Sequence[Node], signs: Sequence[int]) -> Node:
         if all(node.words is None for node in nodes):
             return super()._sum(nodes, signs)
+        for node in nodes if any(map(self._is_matrix, nodes)) else ():
+            if node.words is None and (reason := reason_against_term(node.expr)):
+                raise self._fail(node.start, reason)
         signed = zip(nodes, signs, strict=True)
         terms = ((word, sign * c) for node, sign in signed for word, c in _words(node).items())
         return _matrix(terms, sum_size([node.size for node in nodes]), nodes[0].start)
@@ -74,6 +119,8 @@ class TraceBuilder(Builder):
         if not (exponent.is_Integer and exponent.p >= 0):
             raise self._fail(base.start, "a matrix takes whole powers only, and no negative one")
         require_at_most(exponent.p, MAX_LOOP_LENGTH, "the power", "as its exponent")
+        if letter := self._single_letter(base):
+            self._exponents.append(_Raised(base.start, letter, exponent.p))
         return self._product(
             [_matrix([("", sympy.S.One)], Size(), base.start), *[base] * exponent.p]
         )
@@ -82,6 +129,10 @@ class TraceBuilder(Builder):
         for node in nodes:
             if node.words is not None:
                 raise self._fail(node.start, "a trace holds only polynomials in the matrices")
+
+    def _require_conjugable(self, number: Node) -> None:
+        if reason := reason_against_dagger(number.expr):
+            raise self._fail(number.start, reason)
 
     def _refuse_power_of_zero(self, base: Node, token: Token) -> None:
         """Nobody means Tr(XY − YX)^2 as the square of a trace that is always zero."""
@@ -107,6 +158,11 @@ class TraceBuilder(Builder):
         return super().raised(base, token, exponent)
 
     def function(self, token: Token, nodes: tuple[Node, ...]) -> Node:
+        if token.value == "bar":
+            if nodes[0].words is not None:
+                raise self._fail(token.start, f"the matrices are Hermitian, and {COMPLEX_MATRIX}")
+            self._require_conjugable(nodes[0])
+            return super().function(token._replace(value="conjugate"), nodes)
         if token.value == "identitymatrix":
             if len(nodes) > 1 or str(nodes[0].expr) not in ("N", "n"):
                 raise self._fail(token.start, "the unit matrix is IdentityMatrix[N]")
@@ -142,15 +198,31 @@ class TraceBuilder(Builder):
 
     def trace(self, token: Token, inside: Node) -> Node:
         if inside.words is None:
-            raise self._fail(token.start, "a trace needs matrices X, Y, Z, W, X5, …")
-        loops = sum_of(c * trace_of(word) for word, c in inside.words.items())
+            reason = reason_against_term(inside.expr)
+            raise self._fail(token.start, reason or "a trace needs matrices X, Y, Z, W, X5, …")
+        self._check_exponents(token.start)
+        return self._closed(token, inside)
+
+    def _closed(self, token: Token, inside: Node) -> Node:
+        loops = sum_of(c * trace_of(word) for word, c in _words(inside).items())
         if loops == 0:
             self._zero_traces[token.start] = token.end
         return Node(loops, inside.size._replace(factors=inside.size.factors + 1), token.start)
 
+    def _check_symbols(self, symbols: set[Expr]) -> None:
+        super()._check_symbols(symbols)
+        for name in sorted(str(s) for s in symbols if self._letters and not isinstance(s, Field)):
+            if self._letters.intersection(spelled_word(name) or ""):
+                report(
+                    f"{name} stands outside the trace, where it is a plain symbol and no matrix; "
+                    "to trace it too, put brackets round the whole product"
+                )
+
     def words(self, tree: Any) -> dict[str, Coefficient]:
-        terms = _words(self._build(tree, 0)).items()
-        return {word: c for word, value in terms if (c := normal(value)) != 0}
+        terms = _words(self._build(tree, 0))
+        self._check_exponents(0)
+        self._check_symbols(set().union(*(c.free_symbols for c in terms.values())))
+        return {word: c for word, value in terms.items() if (c := normal(value)) != 0}
 
     def build(self, tree: Any) -> Expr:
         expr = super().build(tree)
@@ -158,14 +230,4 @@ class TraceBuilder(Builder):
             common_kind(atom.label for atom in expr.atoms(Field))
         except ValueError as error:
             raise self._fail(0, str(error)) from None
-        for symbol in sorted(
-            map(str, expr.free_symbols - expr.atoms(Field) if self._letters else ())
-        ):
-            if self._letters.intersection(spelled_word(symbol) or ""):
-                warnings.warn(
-                    f"{symbol} stands outside the trace, where it is a plain symbol and no matrix; "
-                    "to trace it too, put brackets round the whole product",
-                    RuntimeWarning,
-                    stacklevel=1,
-                )
         return expr

@@ -14,7 +14,16 @@ import sympy
 
 from collective.algebra.fields import Expr, N
 from collective.algebra.loops import LOWERING, MOMENTUM, RAISING
-from collective.algebra.ordered import END, NORMAL, Written, letters_of, matrix_of, moved, role_of
+from collective.algebra.ordered import (
+    END,
+    NORMAL,
+    Written,
+    letters_of,
+    matrix_of,
+    moved,
+    plain_letter,
+    role_of,
+)
 from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.signs import FERMION, crossing_sign, is_odd
 from collective.algebra.substitution import WORDS, Image
@@ -134,7 +143,7 @@ def in_ladders(
     def ladders(character: str) -> Image:
         if is_odd(character):
             return [(character, 1)]
-        x, is_momentum = moved(character, -role_of(character)), role_of(character) == MOMENTUM
+        x, is_momentum = plain_letter(character), role_of(character) == MOMENTUM
         weights = (-sympy.I * _ROOT, sympy.I * _ROOT) if is_momentum else (_ROOT, _ROOT)
         return [(moved(x, role), w) for role, w in zip((LOWERING, RAISING), weights, strict=True)]
 

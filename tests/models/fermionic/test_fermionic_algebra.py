@@ -41,6 +41,7 @@ def test_spellings(text):
     assert cf.parse(text, model=ONE) == cf.tr("X psi1")
 
 
+@pytest.mark.filterwarnings("ignore:psi1 is taken for a number")
 def test_without_the_model_the_names_are_symbols():
     assert cf.parse("tr(psi1 X)") == sympy.Symbol("psi1") * cf.tr("X")
     assert cf.parse("psi tr(X^2)", model="SU(N)") == sympy.Symbol("psi") * cf.tr("XX")
