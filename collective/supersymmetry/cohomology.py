@@ -11,9 +11,10 @@ import sympy
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr
 from collective.algebra.words import Word, WordLike, as_word
-from collective.engine.rings.standard import PRIME, standard_basis
+from collective.engine.rings.standard import standard_basis
 from collective.models.table import model_for, read
 from collective.notation.reading import ExprLike
+from collective.supersymmetry.finite import Classes, Complex
 from collective.supersymmetry.problem import Problem, model_of
 from collective.supersymmetry.supercharge import read_supercharge
 from collective.support.display import Listing
@@ -99,16 +100,23 @@ def cohomology(
     chosen, m = model_of(Q, model), as_word(multidegree, name="the multidegree")
     problem, resources = Problem.read(Q, N, chosen, chosen.bosons_in(m)), Resources.of(memory_limit)
     sector, bases = problem.sectors.of(m), standard_basis(problem.invariants).basis
-    states = problem.complex(partial(bases, resources=resources), resources)
-    states.require_fits(sector)
-    found, before = states.classes(sector), problem.sectors.after(sector, -1)
-    # A rank modulo a prime can only be too low. Exact classes before the sector exclude that.
-    is_proved = not found.dimension or found.incoming == states.states(before)
-    if not is_proved:
-        with suppress(TooLargeError):
-            states.require_fits(before)
-            states.classes(before)
-            is_proved = True
+    before = problem.sectors.after(sector, -1)
+
+    def classes(states: Complex) -> tuple[Classes, bool, int]:
+        states.require_fits(sector)
+        found = states.classes(sector)
+        # A rank modulo a prime can only be too low. Exact classes before the sector exclude that.
+        is_proved = not found.dimension or found.incoming == states.states(before)
+        if not is_proved:
+            with suppress(TooLargeError):
+                states.require_fits(before)
+                states.classes(before)
+                is_proved = True
+        return found, is_proved, states.prime
+
+    found, is_proved, prime = problem.solved(
+        classes, partial(bases, resources=resources), resources
+    )
     products = (sympy.Mul(*(to_expr(g.polynomial) for g in own)) for own in found.monotone)
     return Cohomology(
         dict(Q),
@@ -121,5 +129,5 @@ def cohomology(
         len(found.fortuitous),
         {"monotone": Listing(products), "fortuitous": Listing(map(to_expr, found.fortuitous))},
         COUNTS[: 1 if not is_proved else 4 if found.is_split_proved else 2],
-        PRIME,
+        prime,
     )

@@ -17,15 +17,16 @@ from collective.algebra.words import Word, add, multidegree_of
 from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions, points_of
 from collective.engine.rings.relations import vanishes
-from collective.engine.rings.standard import PRIME, by_multidegree
+from collective.engine.rings.standard import by_multidegree
 from collective.linalg.lifting import Relations, exact_relations
 from collective.linalg.modular import Echelon, echelon, extended, row_relations
-from collective.linalg.residues import Residues, modulo, primes
+from collective.linalg.residues import Residues, modulo
 from collective.supersymmetry.free import FreeCohomology, Product
 from collective.supersymmetry.sectors import Sector
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
+MAX_COUNTING_STEPS = 5 * 10**9
 _SPARE_POINTS = 3
 _SPREAD = 2**18
 _TERMS_AT_ONCE = 2**10
@@ -60,7 +61,7 @@ class Classes(NamedTuple):
 
 
 class Complex:
-    """`bases` gives the standard monomials of a multidegree."""
+    """Modulo `prime`. `bases` gives the standard monomials of a multidegree."""
 
     def __init__(
         self,
@@ -68,7 +69,9 @@ class Complex:
         invariants: Invariants,
         bases: Callable[[Word], Sequence[Factors]],
         resources: Resources,
+        prime: int,
     ) -> None:
+        self.prime = prime
         self._free, self._invariants, self._bases = free, invariants, bases
         self._charge, self._sectors, self._resources = free.charge, free.sectors, resources
         self._of_loop = cache(lambda loop: self._parts(self._charge({(loop,): 1})))
@@ -80,6 +83,8 @@ class Complex:
     def require_fits(self, sector: Sector) -> None:
         """With its two neighbours."""
         work = f"the sector of {sector[0]} at N = {self._invariants.N}, or its neighbour,"
+        steps = max(math.prod(n + 1 for n in m) * sum(m) ** 2 for m in sector)
+        require_at_most(steps, MAX_COUNTING_STEPS, work, "steps to count the states below it")
         size = max(self.states(self._sectors.after(sector, steps)) for steps in (-1, 0, 1))
         require_at_most(size, MAX_DIMENSION, work, "states")
         self._resources.require_memory(40 * size**2, work)
@@ -114,7 +119,7 @@ class Complex:
         ]
 
     def _values(
-        self, elements: Sequence[Element], sector: Sector, p: int = PRIME, most: int = MAX_DIMENSION
+        self, elements: Sequence[Element], sector: Sector, p: int, most: int = MAX_DIMENSION
     ) -> Residues:
         """A row for each element, at points that tell apart all, or any `most`, of the states."""
         from cachetools import LRUCache
@@ -144,7 +149,7 @@ class Complex:
         return [*map(self._image, self._monomials(self._sectors.after(sector, -1)))]
 
     def _exact_in(self, sector: Sector) -> Echelon:
-        return echelon(self._values(self._images_in(sector), sector), PRIME)
+        return echelon(self._values(self._images_in(sector), sector, self.prime), self.prime)
 
     # Classes
 
@@ -157,27 +162,28 @@ class Complex:
         # No more than are missing, or long loops would be looked at in vain.
         while batch := [*itertools.islice(waiting, max(wanted - len(found), 0))]:
             known = len(span.rows)
-            span = extended(span, self._values([*map(self._expanded, batch)], sector), PRIME)
+            values = self._values([*map(self._expanded, batch)], sector, self.prime)
+            span = extended(span, values, self.prime)
             found += [batch[row] for row in span.rows[known:]]
             tried += batch
         return found, tried, span
 
     def _short_cycles(self, sector: Sector, trivial: Echelon) -> list[list[Term]]:
         """The monomials of further classes. Each order of the basis gives other minimal cycles."""
-        basis, rng = self._monomials(sector), np.random.default_rng(0)
+        basis, rng, p = self._monomials(sector), np.random.default_rng(0), self.prime
         images = self._values(
-            [*map(self._image, basis)], self._sectors.after(sector), most=len(basis)
+            [*map(self._image, basis)], self._sectors.after(sector), p, len(basis)
         )
-        values = self._values([[term] for term in basis], sector)
+        values = self._values([[term] for term in basis], sector, p)
         order, best = np.arange(len(basis)), np.zeros((0, len(basis)))
         for _ in range(min(_MOST_ROUNDS, 1 + _SHORTENING_STEPS // len(basis) ** 3)):
-            independent, rules = row_relations(images[order], PRIME)
+            independent, rules = row_relations(images[order], p)
             cycles = np.zeros((len(rules), len(basis)))
             cycles[:, order[independent]] = -rules
             cycles[np.arange(len(rules)), np.delete(order, independent)] = 1
             cycles = np.vstack([best, cycles])
             cycles = cycles[np.argsort(np.count_nonzero(cycles, axis=1), kind="stable")]
-            span = extended(trivial, modulo(PRIME).matmul(cycles, values), PRIME)
+            span = extended(trivial, modulo(p).matmul(cycles, values), p)
             best = cycles[span.rows[len(trivial.rows) :]]
             order = np.argsort(rng.random(len(basis)) - best.any(axis=0) / 2)
         return [[basis[place] for place in np.flatnonzero(cycle)] for cycle in best]
@@ -188,14 +194,14 @@ class Complex:
 
         def cycle(relations: Relations) -> Polynomial:
             if [*map(len, relations.values())] != [len(monomials)]:
-                raise ArithmeticError(f"a class modulo {PRIME} is none over the rationals")
+                raise ArithmeticError(f"a class modulo {self.prime} is none over the rationals")
             [relation] = relations.values()
             return {monomials[row].factors: c for row, c in relation.items()}
 
         def certify(relations: Relations, modulus: int) -> bool:
             return vanishes(self._charge(cycle(relations)), self._invariants)
 
-        values = ((p, self._values(images, after, p, len(images))) for p in primes())
+        values = ((p, self._values(images, after, p, len(images))) for p in self._charge.primes())
         return cycle(exact_relations(values, certify))
 
     def _exact_rank(self, elements: Sequence[Element], sector: Sector) -> int | None:

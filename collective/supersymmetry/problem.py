@@ -1,8 +1,10 @@
 """A supercharge in a model at one N, as both public calls read it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple, SupportsIndex, cast
+from itertools import islice
+from typing import NamedTuple, SupportsIndex, TypeVar, cast
 
 from collective.algebra.factors import Factors
 from collective.algebra.words import Word
@@ -16,6 +18,11 @@ from collective.supersymmetry.sectors import Sectors
 from collective.supersymmetry.supercharge import Supercharge, read_supercharge
 from collective.support.arguments import particles
 from collective.support.resources import Resources
+
+Bases = Callable[[Word], Sequence[Factors]]
+Result = TypeVar("Result")
+
+_PRIMES = 4  # that are tried
 
 
 def model_of(Q: Mapping[str, str], name: str | None) -> Model:
@@ -50,5 +57,16 @@ class Problem(NamedTuple):
     def sectors(self) -> Sectors:
         return _free(self.charge, self.is_traceless).sectors
 
-    def complex(self, bases: Callable[[Word], Sequence[Factors]], resources: Resources) -> Complex:
-        return Complex(_free(self.charge, self.is_traceless), self.invariants, bases, resources)
+    def complex(self, bases: Bases, resources: Resources, attempt: int = 0) -> Complex:
+        prime = next(islice(self.charge.primes(), attempt, None))
+        free = _free(self.charge, self.is_traceless)
+        return Complex(free, self.invariants, bases, resources, prime)
+
+    def solved(
+        self, work: Callable[[Complex], Result], bases: Bases, resources: Resources
+    ) -> Result:
+        """At an unlucky prime Q loses rank, and the exact checks fail. Then the next one serves."""
+        for attempt in range(_PRIMES - 1):
+            with suppress(ArithmeticError):
+                return work(self.complex(bases, resources, attempt))
+        return work(self.complex(bases, resources, _PRIMES - 1))

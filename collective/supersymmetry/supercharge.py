@@ -19,6 +19,7 @@ from collective.algebra.polynomial import (
 from collective.algebra.signs import is_odd, sorting_sign
 from collective.algebra.words import Word, subtract
 from collective.engine.model import Model
+from collective.linalg.residues import primes
 from collective.notation.parsing import parse_matrix
 
 Matrix: TypeAlias = tuple[tuple[str, Coefficient], ...]  # Σ coefficient·word
@@ -62,6 +63,11 @@ class Supercharge:
                 for ways, loop, rest in self.derivatives(factors)
             )
         )
+
+    def primes(self) -> Iterator[int]:
+        """Those that divide no coefficient, above or below."""
+        numbers = {n for _, image in self.images for _, c in image for n in c.as_integer_ratio()}
+        return (p for p in primes() if all(n % p for n in numbers))
 
     def multidegree_of(self, word: str) -> Word:
         return tuple(map(word.count, self.letters))

@@ -13,6 +13,7 @@ from collective.engine.rings.standard import standard_basis
 from collective.models.table import able
 from collective.storage.checkpoint import Checkpoint
 from collective.supersymmetry.cohomology import COUNTS
+from collective.supersymmetry.finite import Classes, Complex
 from collective.supersymmetry.problem import Problem, model_of
 from collective.supersymmetry.sectors import Sector, Sectors
 from collective.support.arguments import integer
@@ -45,12 +46,15 @@ class _Task(NamedTuple):
 
 def _counted(task: _Task) -> list[_Counts]:
     """Every sector of the chain gets exact classes, which proves the ranks between them."""
-    states = task.problem.complex(task.bases.__getitem__, task.resources)
+
+    def classes(states: Complex) -> list[Classes]:
+        return [*map(states.classes, task.chain)]
+
     return [
         _Counts(
             own.states, own.dimension, len(own.monotone), len(own.fortuitous), own.is_split_proved
         )
-        for own in map(states.classes, task.chain)
+        for own in task.problem.solved(classes, task.bases.__getitem__, task.resources)
     ]
 
 

@@ -136,3 +136,19 @@ def test_counts_that_are_not_proved_say_so(monkeypatch):
     )
     with pytest.raises(ArithmeticError, match="none over the rationals"):
         cf.cohomology(Q, 2, (0, 1, 1, 0, 1, 2, 2), model=MODEL)
+
+
+@pytest.mark.parametrize("image", ["1048573 [X,Y]", "[X,Y]/1048573", "1048573*1048571 [X,Y]"])
+def test_a_coefficient_that_the_prime_divides(image):
+    Q, model = {"psi": image}, cf.Matrices("U(N)", fermions=1)
+    assert cf.cohomology(Q, 2, (2, 2, 0), model=model).dimension == 5
+    usual = cf.cohomology_table({"psi": "[X,Y]"}, 2, (1, 1, 2), 5, model=model)
+    assert cf.cohomology_table(Q, 2, (1, 1, 2), 5, model=model) == usual
+
+
+def test_coefficients_that_cancel_modulo_the_prime():
+    """Under the trace, Q ψ is 1048573·XY."""
+    Q, model = {"psi": "1048574 X Y - Y X"}, cf.Matrices("U(N)", fermions=1)
+    found = cf.cohomology(Q, 2, (1, 1, 0), model=model)
+    assert (found.states, found.dimension) == (2, 1) and "dimension" in found.proved
+    assert cf.cohomology(Q, 2, (0, 0, 1), model=model).dimension == 0
