@@ -210,6 +210,10 @@ def test_thermodynamics_of_the_most_particles_and_digits():
         lambda: cf.inner_product(tr("XXYXYYY" * 4), tr("XXYXYYY" * 4)),
         lambda: cf.eigenstate(tr("XXYXYYY" * 8)),
         lambda: cf.eigenstate("tr(X^100)"),
+        lambda: cf.perturbation_series("tr(X^100)", 3),
+        lambda: cf.perturbation_series("tr((X Y)^20)", 2, N=3),
+        lambda: cf.cohomology({"psi": "[X,Y]"}, 2, (200, 200, 1), model=cf.Matrices("SU(N)", 1)),
+        lambda: cf.cohomology({"psi": "[X,Y]"}, 2, (3000, 1, 1), model=cf.Matrices("SU(N)", 1)),
     ],
 )
 def test_long_loops_and_high_orders_are_refused(work):

@@ -17,6 +17,7 @@ from collective.dynamics.ordered import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.contractions import Contracting
 from collective.engine.forces import Interaction, is_matrix
+from collective.engine.gaussian.laplacian import work_ahead
 from collective.engine.gaussian.moments import MAX_MOMENT_DEGREE, Moments
 from collective.models.table import able, read
 from collective.notation.reading import ExprLike
@@ -99,14 +100,21 @@ class _Expansion:
             for short, weight in self._shortened(factors).items()
         )
 
-    def _solved(self, source: _State) -> _State:
+    def _solved(self, source: _State, max_terms: int) -> _State:
         """The P with (degree − Δ/2)P = source − ⟨source⟩ and ⟨P⟩ = 0, from the top degree down."""
         waiting: dict[int, list[tuple[Factors, flint.fmpq_mpoly]]] = defaultdict(list)
         for factors, c in source.items():
             waiting[total_degree(factors)].append((factors, c))
         state: _State = {}
-        for degree in range(max(waiting, default=0), 0, -1):
-            for factors, c in _total(waiting.pop(degree, ())).items():
+        top, before = max(waiting, default=0), 1
+        for degree in range(top, 0, -1):
+            if not (terms := _total(waiting.pop(degree, ()))):
+                continue
+            ahead = work_ahead(len(terms), len(terms) / before, degree - top // 2)
+            work, before = "a correction of the state", len(terms)
+            require_at_most(len(state) + len(terms), max_terms, work, "terms or more")
+            require_at_most(ahead if state else 0, MAX_PRODUCTS, work, "terms or more")
+            for factors, c in terms.items():
                 state[factors] = c = c / degree
                 for (lower, power), weight in self._laplacian.step(
                     {(factors, 0): 1}, self._N
@@ -116,9 +124,16 @@ class _Expansion:
         return _total([*state.items(), ((), -self._mean(state))])
 
     def corrections(self, order: int) -> list[flint.fmpq_mpoly]:
-        """E_1, …, E_order. By Wigner's rule, P_k gives them up to order 2k + 1."""
+        """E_1, …, E_order. By Wigner's rule, P_k gives them up to order 2k + 1.
+
+        Each state is found as early as it can be, since its size tells what is out of reach.
+        """
         states: list[_State] = [{(): self._one}]
-        images, energies = [self._potential], [self._one * 0]  # V·P_k, and E_k
+        energies = [self._one * 0]
+
+        @cache
+        def image(k: int) -> _State:
+            return self._times(self._potential, states[k]) if k else self._potential
 
         # V is real, so each P_k is, and no conjugate is needed.
         @cache
@@ -126,19 +141,18 @@ class _Expansion:
             return self._mean(self._times(states[i], states[j])) if i <= j else overlap(j, i)
 
         for n in tracked(range(1, order + 1), "orders"):
-            if (k := n // 2) == len(states):
+            if n <= order // 2:
                 known = (
-                    (f, energies[j] * c) for j in range(1, k) for f, c in states[k - j].items()
+                    (f, energies[j] * c) for j in range(1, n) for f, c in states[n - j].items()
                 )
-                states.append(
-                    self._solved(_total([*known, *((f, -c) for f, c in images[-1].items())]))
-                )
+                source = _total([*known, *((f, -c) for f, c in image(n - 1).items())])
+                is_squared = 2 * n < order
+                most = math.isqrt(MAX_PRODUCTS) if is_squared else MAX_PRODUCTS
+                states.append(self._solved(source, most))
                 _require_within_reach([len(state) for state in states], order)
-            if len(images) == (n - 1) // 2:
-                images.append(self._times(self._potential, states[len(images)]))
-            ket = n - 1 - k
-            energy = self._mean(self._times(states[k], images[ket]))
-            for i in range(1, k + 1):
+            bra, ket = n // 2, (n - 1) // 2
+            energy = self._mean(self._times(states[bra], image(ket)))
+            for i in range(1, bra + 1):
                 for j in range(1, ket + 1):
                     energy -= energies[n - i - j] * overlap(i, j)
             energies.append(energy)

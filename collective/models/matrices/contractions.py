@@ -5,9 +5,9 @@ terms in 1/N are for traceless matrices only. Fermionic letters bring the sign o
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cache, lru_cache
-from itertools import product
+from itertools import combinations, product
 
 from collective.algebra.factors import Factors
 from collective.algebra.loops import LOWERING, Loop, closed, signed_loop
@@ -61,11 +61,16 @@ def laplacian(
     """Δ, in the bosonic matrices; or 2∇·∇′, which contracts any matrix only with its copy."""
     distance = COPY if between_copies else 0
 
-    def partners(left: str, right: str) -> Iterator[tuple[int, int]]:
-        """The places of the pairs that are contracted."""
-        pairs = product(enumerate(map(ord, left)), enumerate(map(ord, right)))
-        found = ((i, j) for (i, a), (j, b) in pairs if abs(a - b) == distance)
-        return found if between_copies else ((i, j) for i, j in found if not is_odd(left[i]))
+    def is_pair(a: str, b: str) -> bool:
+        return abs(ord(a) - ord(b)) == distance and (between_copies or not is_odd(a))
+
+    @lru_cache(maxsize=2**16)
+    def openings(loop: Loop) -> list[tuple[str, str, int]]:
+        """Each letter with the word that follows it round the loop, and how often that occurs."""
+        ways: dict[str, int] = defaultdict(int)
+        for i in range(len(loop)):
+            ways[loop[i:] + loop[:i]] += crossing_sign(loop[:i], loop[i:]) if is_graded else 1
+        return [(word[0], word[1:], count) for word, count in ways.items()]
 
     def collected(terms: Iterable[tuple[int, tuple[str, ...], tuple[str, ...]]]) -> Contractions:
         total: dict[tuple[Factors, int], int] = defaultdict(int)
@@ -83,9 +88,8 @@ def laplacian(
     def splitting(loop: Loop) -> Contractions:
         require_at_most(len(loop), _MAX_CONTRACTED_LENGTH, "the loop", "matrices to contract")
         terms = []
-        for i, j in partners(loop, loop):
-            if i < j:
-                a, b = loop[i], loop[j]
+        for (i, a), (j, b) in combinations(enumerate(loop), 2):
+            if is_pair(a, b):
                 u, v = loop[i + 1 : j], loop[j + 1 :] + loop[:i]
                 sign = crossing_sign(loop[:i], loop[i:]) * _pair_sign(a, u, b) if is_graded else 1
                 terms.append((2 * sign, (u, v), (u + v,)))
@@ -94,12 +98,10 @@ def laplacian(
     @lru_cache(maxsize=2**18)
     def joining(left: Loop, right: Loop) -> Contractions:
         terms = []
-        for i, j in partners(left, right):
-            u, v, sign = left[i + 1 :] + left[:i], right[j + 1 :] + right[:j], 1
-            if is_graded:
-                turns = crossing_sign(left[:i], left[i:]) * crossing_sign(right[:j], right[j:])
-                sign = turns * _pair_sign(left[i], u, right[j])
-            terms.append((sign, (u + v,), (u, v)))
+        for (a, u, m), (b, v, n) in product(openings(left), openings(right)):
+            if is_pair(a, b):
+                sign = _pair_sign(a, u, b) if is_graded else 1
+                terms.append((sign * m * n, (u + v,), (u, v)))
         return collected(terms)
 
     return Laplacian(splitting, joining, is_graded=is_graded)
