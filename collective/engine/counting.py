@@ -55,4 +55,9 @@ class Counting(Ability):
         return True
 
     @abstractmethod
-    def refined_series(self, N: int, d: int, method: str) -> RefinedSeries: ...
+    def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
+        """Over the primaries."""
+
+    def refined_function(self, N: int, d: int) -> RefinedSeries:
+        """The same function over any denominator, where `has_refined_series` is false."""
+        return self.refined_series(N, d, "recursion")

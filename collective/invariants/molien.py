@@ -63,6 +63,12 @@ class MolienSeries:
         return self._model.refined_series(self.N, self.d, self.method)
 
     @cached_property
+    def _function(self) -> RefinedSeries:
+        if self._model.has_refined_series(self.N, self.d):
+            return self._refined
+        return self._model.refined_function(self.N, self.d)
+
+    @cached_property
     def _series(self) -> Series:
         return self._model.series(self.N, self.d, self.method)
 
@@ -146,11 +152,13 @@ class MolienSeries:
 
     @property
     def variables(self) -> tuple[Expr, ...]:
-        """The symbols t1, …, td of `as_expr`."""
-        return tuple(sympy.Symbol(f"t{axis + 1}") for axis in range(self.d))
+        """The symbols t1, …, td of `as_expr`, and then one for each fermionic matrix."""
+        return tuple(sympy.Symbol(f"t{n + 1}") for n in range(self.d + self._model.fermions))
 
     def as_expr(self, *, refined: bool = True, ground_state: bool = False) -> Expr:
         """Z̃ in t1, …, td, or in x unless `refined`. With `ground_state`, Z, with the zero point.
+
+        Where primaries mix multidegrees, the denominator has more factors than there are primaries.
 
         >>> import collective as cf
         >>> cf.molien(2, 2).as_expr()
@@ -162,10 +170,12 @@ class MolienSeries:
             energy = self._model.ground_energy(self.N, self.d) if ground_state else 0
             return sympy.Symbol("x") ** energy * level_series(self._series)
         require_at_most(self.N * self.d, MAX_FACTORS, "the denominator", "factors")
-        (numerator, denominator), t = self._refined, self.variables
+        (numerator, denominator), t = self._function, self.variables
         below = ((1 - polynomial_expr({m: 1}, t)) ** -power for m, power in denominator.items())
         zero_point = sympy.Rational(self._model.oscillators(self.N), 2) if ground_state else 0
-        return sympy.Mul(polynomial_expr(numerator, t), *below, *(x**zero_point for x in t))
+        return sympy.Mul(
+            polynomial_expr(numerator, t), *below, *(x**zero_point for x in t[: self.d])
+        )
 
     def _sympy_(self) -> Expr:
         return self.as_expr(refined=self._model.has_refined_series(self.N, self.d))

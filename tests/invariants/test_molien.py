@@ -1,3 +1,4 @@
+import itertools
 import math
 from collections import Counter
 
@@ -86,3 +87,42 @@ def test_inversion_in_odd_d_counts_fermions():
     series = (result.sign * result.inverted / x**3).series(x, 0, 5).removeO()
     assert result.statistics == "fermions"
     assert series == sum(count * x**level for level, count in fermions.items())
+
+
+def test_one_fermionic_matrix_by_multidegree():
+    t = sympy.Symbol("t1")
+    found = cf.molien(3, 0, model=cf.Matrices("U(N)", fermions=1)).as_expr()
+    assert found == sympy.expand((1 + t) * (1 + t**3) * (1 + t**5))
+
+
+def test_three_vectors_in_a_plane_have_one_relation():
+    series = cf.molien(2, 3, model="O(N)")
+    pairs = itertools.combinations_with_replacement(series.variables, 2)
+    above = sympy.cancel(series.as_expr() * sympy.prod(1 - s * t for s, t in pairs))
+    assert above == 1 - sympy.prod(series.variables) ** 2
+
+
+@pytest.mark.parametrize(
+    ("N", "d", "model"),
+    [
+        (1, 3, "O(N)"),
+        (2, 5, "O(N)"),
+        (2, 4, "SU(N)"),
+        (3, 3, "U(N)"),
+        (1, 2, cf.Matrices("U(N)", 1)),
+        (1, 1, cf.Matrices("SU(N)", 1)),
+        (2, 2, cf.Matrices("SU(N)", 2)),
+        (3, 1, cf.Matrices("U(N)", 1)),
+        (3, 2, cf.Matrices("SU(N)", 1)),
+    ],
+)
+def test_the_series_by_multidegree_has_the_right_sum(N, d, model):
+    series, x = cf.molien(N, d, model=model), sympy.Rational(2, 7)
+    refined = series.as_expr(ground_state=True).xreplace(dict.fromkeys(series.variables, x))
+    assert refined == series.as_expr(refined=False, ground_state=True).subs("x", x)
+
+
+@pytest.mark.parametrize(("N", "d", "model"), [(4, 3, "U(N)"), (2, 7, "O(N)"), (3, 5, "U(N)")])
+def test_a_series_with_too_many_terms_names_the_plain_one(N, d, model):
+    with pytest.raises(cf.TooLargeError, match="refined=False"):
+        cf.molien(N, d, model=model).as_expr()

@@ -2,13 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import flint
+import numpy as np
 
+from collective.algebra.words import Word, fits
+from collective.engine.counting import RefinedSeries
 from collective.support.limits import require_at_most
 
+MAX_REFINED_TERMS = 200_000
 _MAX_LEVEL = 10**6
 
 
@@ -46,3 +50,26 @@ class RationalSeries(NamedTuple):
             inverse = inverse.mul_low(2 - self.below.mul_low(inverse, known), known)
         series = self.above.mul_low(inverse, max_level + 1)
         return [int(series[level]) for level in range(max_level + 1)]
+
+
+def refined_over(
+    denominator: Mapping[Word, int], degrees: Word, dimension: Callable[[Word], int]
+) -> RefinedSeries:
+    """Σ dimension(m)·t^m over this denominator, if its degree in each t_a is at most degrees[a].
+
+    A spare layer of terms on each side checks that the numerator ends.
+    """
+    tops = [own + sum(m[a] * n for m, n in denominator.items()) for a, own in enumerate(degrees)]
+    shape = [top + 2 for top in tops]
+    work = "the series by multidegree (unlike that with refined=False)"
+    require_at_most(math.prod(shape), MAX_REFINED_TERMS, work, "terms")
+    terms = np.zeros(shape, dtype=object)
+    for m in np.ndindex(*shape):
+        terms[m] = dimension(m)
+    for m in Counter(denominator).elements():
+        shifted = terms[tuple(slice(side - n) for side, n in zip(shape, m, strict=True))].copy()
+        terms[tuple(slice(n, None) for n in m)] -= shifted
+    numerator = {m: int(c) for m, c in np.ndenumerate(terms) if c}
+    if not all(fits(m, tuple(tops)) for m in numerator):
+        raise ArithmeticError("the numerator of the Molien series does not end")
+    return RefinedSeries(numerator, dict(denominator))

@@ -46,7 +46,7 @@ class GaussianModel(Model, GaussianStates):
     def no_refined_series(self, N: int, d: int) -> ValueError:
         return ValueError(
             f"the series of {self.name} at N = {N}, d = {d} has no numerator by multidegree "
-            "here; use numerator_by_degree, as_expr(refined=False) or dimension"
+            "here; use numerator_by_degree, as_expr or dimension"
         )
 
     def series_factors(self, N: int, d: int) -> ensemble.Product:

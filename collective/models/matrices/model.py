@@ -33,7 +33,7 @@ from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import GaussianModel, SingletModel
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.balls import Ball
-from collective.models.matrices import counting, ensemble, ordering, relations
+from collective.models.matrices import counting, ensemble, ordering, relations, series
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
@@ -63,6 +63,9 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         d = len(weights) - self.fermions
         letters = (Letter(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
         return counting.weighted_counts(N, tuple(letters), max_weight, self.is_traceless)
+
+    def refined_function(self, N: int, d: int) -> RefinedSeries:
+        return series.refined_function(N, d, self.is_traceless, self.fermions)
 
     def _by_levels(self, N: int, d: int, gap: Ball, levels: int) -> Cumulants:
         if len(self._counts.get((N, d), ())) <= levels:

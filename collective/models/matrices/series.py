@@ -5,12 +5,15 @@ from functools import cache, lru_cache
 
 import flint
 
-from collective.engine.rings.series import RationalSeries, one_minus_powers
-from collective.models.matrices.counting import one_matrix_counts, weighted_counts
+from collective.algebra.words import words_up_to
+from collective.engine.counting import RefinedSeries
+from collective.engine.rings.series import RationalSeries, one_minus_powers, refined_over
+from collective.models.matrices.counting import dimension, one_matrix_counts, weighted_counts
 from collective.models.matrices.weyl import Letters, counted
 from collective.support.limits import require_at_most
 
 MAX_SERIES_N = 7
+_MAX_REFINED_LETTERS = 12
 _SPARE_TERMS = 2
 
 
@@ -82,3 +85,22 @@ def level_counts(
     if N <= MAX_SERIES_N and max_level > d * N * N + 2 * _fermionic_excess(N, fermions):
         return rational_series(N, d, is_traceless, fermions).expanded(max_level)
     return weighted_counts(N, counted(d, fermions), max_level, is_traceless)
+
+
+def refined_function(N: int, d: int, is_traceless: bool, fermions: int) -> RefinedSeries:
+    """The series by multidegree, with a pole for each multidegree of a loop of at most N letters.
+
+    A loop of n letters that are not all alike has room for N − n + 1 independent cycles through the
+    rows. Those orders are enough for one matrix, and up to N = 3; spare terms check them.
+    """
+    work = "the series by multidegree (unlike that with refined=False)"
+    require_at_most(N, {0: MAX_SERIES_N, 1: 4}.get(d, 3), work, "as its N")
+    require_at_most(d + fermions, _MAX_REFINED_LETTERS, work, "matrices")
+    loops = [m for m in words_up_to(N, (N,) * d) if sum(m) > is_traceless] if d else []
+    denominator = {m + (0,) * fermions: 1 if max(m) == sum(m) else N - sum(m) + 1 for m in loops}
+    oscillators = N * N - is_traceless
+    if fermions:
+        degrees = (_fermionic_excess(N, fermions),) * d + (oscillators,) * fermions
+    else:  # Z(1/t) = ±Π t_a^oscillators·Z(t)
+        degrees = (-oscillators,) * d
+    return refined_over(denominator, degrees, lambda m: dimension(N, m, is_traceless, fermions))

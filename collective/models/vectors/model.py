@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 
 import flint
 
@@ -16,7 +17,7 @@ from collective.engine.ensemble import ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.relations import Relation, Relations
 from collective.engine.rings import ensemble
-from collective.engine.rings.series import one_minus_powers
+from collective.engine.rings.series import one_minus_powers, refined_over
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import SingletModel
 from collective.linalg.arrays import Floats, Values
@@ -61,9 +62,15 @@ class VectorModel(SingletModel, Evaluation, Relations, Saddles):
     def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
         if not self.has_refined_series(N, d):
             raise self.no_refined_series(N, d)
-        require_fields(count := counting.primary_count(N, d), d, "the denominator")
-        below = Counter(sigma.multidegree_of(label, d) for label in self.fields_up_to(2, d, count))
-        return RefinedSeries({(0,) * d: 1}, below)
+        return RefinedSeries({(0,) * d: 1}, self._all_products(d))
+
+    def _all_products(self, d: int) -> Counter[Word]:
+        require_fields(count := counting.primary_count(d, d), d, "the denominator")
+        return Counter(sigma.multidegree_of(label, d) for label in self.fields_up_to(2, d, count))
+
+    def refined_function(self, N: int, d: int) -> RefinedSeries:
+        """Over all the σ, which generate. The series falls at least as t_a^(−N) in each t_a."""
+        return refined_over(self._all_products(d), (-N,) * d, partial(self.dimension, N))
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """At large N the σ are oscillators of frequency 2, whose number does not grow with N."""

@@ -70,8 +70,8 @@ def test_the_refined_series():
     assert series.numerator == {(0, 0): 1, (3, 3): 1}
     levels = series.as_expr().subs(dict.fromkeys(series.variables, sympy.Symbol("x")))
     assert levels == series.as_expr(refined=False)
-    with pytest.raises(ValueError, match="refined=False"):
-        cf.molien(2, 4, model="U(N)").as_expr()
+    with pytest.raises(ValueError, match="no numerator by multidegree"):
+        cf.molien(2, 4, model="U(N)").numerator  # noqa: B018
 
 
 @pytest.mark.parametrize("model", ["U(N)", "SU(N)"])
