@@ -115,7 +115,7 @@ def test_arithmetic_acts_on_the_bare_force():
 @pytest.mark.parametrize(
     ("work", "cause"),
     [
-        (lambda: cf.contact(math.inf), "effective=True"),
+        (lambda: F(2, 1, 2).spectrum(cf.contact(math.inf)), "effective=True"),
         (lambda: -contact(math.inf), "infinite attraction"),
         (lambda: F(2, 1, 2).sweep(cf.contact(1), [math.inf]), "effective=True"),
         (lambda: F(2, 1, 2).sweep("phi(4)", [math.inf]), "only a contact force"),
@@ -129,3 +129,8 @@ def test_arithmetic_acts_on_the_bare_force():
 def test_refusals(work, cause):
     with pytest.raises(ValueError, match=cause):
         work()
+
+
+def test_the_physical_energies_take_an_infinite_force_as_it_is():
+    for force in (cf.contact(math.inf), cf.contact("inf") / 2):
+        assert cf.converged_spectrum(2, 1, force, k=1).energies == pytest.approx([2])

@@ -231,6 +231,10 @@ class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
             kernel = external_kernel(force, states.orbitals, frequencies)
             found.append(self._embedded(self._removal(1), kernel))
         pairs = [force for force in forces if force.kind == "pair"]
+        if any(force.strength.is_infinite for force in pairs):
+            raise ValueError(
+                "a bare force must be finite in a truncation; the Tonks gas needs effective=True"
+            )
         if pairs and self.N > 1:
             if self.d > 1 and not self.is_fermionic and any(force.is_contact for force in pairs):
                 report("for d ≥ 2 a bare contact force has no limit as the level grows")

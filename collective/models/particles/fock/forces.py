@@ -139,8 +139,8 @@ class Force(_Linear, Interaction, PicklesAsCall):
             raise ValueError("an infinite force cannot depend on N")
         if strength == -sympy.oo:
             raise ValueError("an infinite attraction has no ground state")
-        if strength == sympy.oo and not (self.is_contact and self.is_effective):
-            raise ValueError("only a contact force with effective=True can be infinite")
+        if strength == sympy.oo and not self.is_contact:
+            raise ValueError("only a contact force can be infinite")
         return replace(self, strength=strength)
 
     def made_effective(self, is_effective: bool) -> "Force":
@@ -199,8 +199,8 @@ def contact(g: ExprLike, *, effective: bool = False) -> Force:
     """g Σ_{i<j} δ(x_i − x_j). For d ≥ 2 its energies have no limit as the level grows.
 
     With `effective`, at d = 1, its elements are replaced by those that give two particles their
-    exact levels. The energies then converge much faster, but are no upper bounds. An effective
-    force may have g = inf, which makes the Tonks gas.
+    exact levels. The energies then converge much faster, but are no upper bounds. g = inf makes
+    the Tonks gas. It has no bare elements, so a `FockSpace` takes it only as an effective force.
 
     >>> import collective as cf
     >>> cf.FockSpace(2, 1, 0).spectrum(cf.contact("sqrt(2 pi)"))
@@ -208,8 +208,6 @@ def contact(g: ExprLike, *, effective: bool = False) -> Force:
     >>> cf.FockSpace(2, 1, 4).spectrum(cf.contact("inf", effective=True), k=3).round(9)
     array([2., 3., 4.])
     """
-    if is_infinity(g) and not effective:
-        raise ValueError("g must be a finite real number; the Tonks gas needs effective=True")
     return Force("pair", None, sympy.oo if is_infinity(g) else real_in_n(g, "g"), bool(effective))
 
 
