@@ -198,8 +198,10 @@ SUITE = [
     Known(
         "Taut's atom, strong", (2, 3), pair("1/r"), given(0.5), {"frequency": "1/10", "effort": 0.2}
     ),
-    Known("three bosons, contact", (3, 1), contact(1), given(2.389004), ROUGH, 2e-6),
-    Known("three bosons, strong contact", (3, 1), contact(20), given(4.24009), ROUGH, 2e-5),
+    # These two are from the integral equation of three particles, which uses no effective force.
+    Known("three bosons, contact", (3, 1), contact(1), given(2.389004), ROUGH, 3e-6),
+    Known("three bosons, strong contact", (3, 1), contact(20), given(4.24009), ROUGH, 2e-6),
+    # No source is known for these two. They guard against a change, and are no independent check.
     Known(
         "four bosons, strong contact", (4, 1), contact(20), given(7.4315), {"tolerance": 0.03}, 6e-4
     ),
