@@ -147,3 +147,8 @@ def test_the_gradient_against_differences():
     point, way = np.random.default_rng(0).normal(size=(2, 15))
     up, down = (functional.slope(point + step * way).value for step in (1e-6, -1e-6))
     assert functional.slope(point).gradient @ way == pytest.approx((up - down) / 2e-6, rel=1e-6)
+
+
+def test_fermions_lack_a_solver_and_not_a_limit():
+    with pytest.raises(ValueError, match="fermions has no solver for large N yet"):
+        cf.large_n("phi(4)", model="fermions")

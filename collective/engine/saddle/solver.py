@@ -103,7 +103,7 @@ class Solver(ABC):
 
 
 class Saddles(Ability):
-    what = "limit of large N"
+    what = "solver for large N yet"
     energy_power: ClassVar[int]  # E grows as N to this power
 
     @abstractmethod
