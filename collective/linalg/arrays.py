@@ -14,3 +14,6 @@ Sparse: TypeAlias = Any  # a SciPy sparse array; SciPy is imported only when one
 def index_type(bound: int) -> type[np.int32] | type[np.int64]:
     """The narrower integer that holds every index up to `bound`. Products need int64 anyway."""
     return np.int32 if bound < 2**31 else np.int64
+
+
+Mask: TypeAlias = NDArray[np.bool_]

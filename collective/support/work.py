@@ -1,0 +1,71 @@
+"""Counting work, so that `effort` bounds the time and no answer depends on the clock.
+
+A step takes about a nanosecond. Work that a cache may save is counted all the same, by its caller.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+from collective.support.limits import WORK, TooLargeError
+
+_OVERRUN = 1.5  # a stage that was expected to fit may go on to this multiple of the allowance
+_GRACE = 3 * 10**9  # so that the least effort still gives a first answer
+
+
+class EffortSpentError(TooLargeError):
+    pass
+
+
+@dataclass
+class Meter:
+    allowed: float  # no stage starts that is expected to pass this
+    ceiling: float  # work that passes this is stopped
+    refusal: str
+    spent: float = 0
+
+    @property
+    def left(self) -> float:
+        return self.allowed - self.spent
+
+
+_meters: ContextVar[tuple[Meter, ...]] = ContextVar("meters", default=())
+
+
+@contextmanager
+def _running(meter: Meter) -> Iterator[Meter]:
+    token = _meters.set((*_meters.get(), meter))
+    try:
+        yield meter
+    finally:
+        _meters.reset(token)
+
+
+@contextmanager
+def counting(effort: float) -> Iterator[Meter]:
+    """All that this thread spends meanwhile."""
+    refusal = f"the work is too large for effort={effort:g}; the limit is raised by a higher effort"
+    with _running(Meter(effort * WORK, _OVERRUN * effort * WORK + _GRACE, refusal)) as meter:
+        yield meter
+
+
+@contextmanager
+def share_of_effort(share: float) -> Iterator[None]:
+    """Stop a part of the work once it has taken this share of what may still be spent."""
+    if not (meters := _meters.get()):
+        yield
+        return
+    most = share * (meters[-1].ceiling - meters[-1].spent)
+    with _running(Meter(most, most, meters[-1].refusal)):
+        yield
+
+
+def spend(steps: float) -> None:
+    """Call it before the work. What is refused is not done, and so does not count."""
+    meters = _meters.get()
+    for meter in meters:
+        if meter.spent + steps > meter.ceiling:
+            raise EffortSpentError(meter.refusal)
+    for meter in meters:
+        meter.spent += steps
