@@ -70,6 +70,11 @@ def fits(word: Word, box: Word) -> bool:
     return all(map(operator.le, word, box))
 
 
+def coordinates_of(word: Word) -> Word:
+    """The axis of each factor of x^word."""
+    return tuple(axis for axis, n in enumerate(word) for _ in range(n))
+
+
 def axis_word(d: int, axis: int, power: int) -> Word:
     return (0,) * axis + (power,) + (0,) * (d - axis - 1)
 

@@ -54,10 +54,12 @@ class TextFunction:
     """Where floats cancel or overflow on the way, as in (1 − cos r)/r², it takes more digits."""
 
     def __init__(self, expr: Expr) -> None:
-        self._expr = expr
+        self.expr = expr
         self.variables = frozenset(symbol.name for symbol in expr.free_symbols)
         quotients = (power for power in expr.atoms(Expr) if power.is_Pow and power.exp.is_negative)
         self._may_cancel = any(part.is_Add for part in expr.atoms(Expr)) and any(quotients)
+        operations = sum(not part.is_Atom for part in sympy.preorder_traversal(expr))
+        self.cost = 20 + operations * (30 if self._may_cancel else 8)  # of one value
 
     def _value(self, expr: Expr, variables: Mapping[str, Floats]) -> _Rounded:
         if expr.is_number:
@@ -94,7 +96,7 @@ class TextFunction:
         return getattr(context, {"Pow": "power", "Abs": "fabs"}.get(name, name))(*parts)
 
     def __call__(self, variables: Mapping[str, Floats]) -> Values:
-        values, errors = self._value(self._expr, variables)
+        values, errors = self._value(self.expr, variables)
         if np.ndim(values) == 0 or np.iscomplexobj(values):
             return values
         is_doubtful = ~np.isfinite(values)
@@ -105,7 +107,7 @@ class TextFunction:
             for place in np.flatnonzero(is_doubtful):
                 point = {name: float(x[place]) for name, x in variables.items()}
                 try:
-                    values[place] = float(self._precisely(self._expr, point, context))
+                    values[place] = float(self._precisely(self.expr, point, context))
                 except (ArithmeticError, TypeError, ValueError):  # a pole, or no real number
                     continue
         return values

@@ -1,0 +1,1 @@
+"""The classical energy of any model, and the one search for its wells."""

@@ -1,0 +1,74 @@
+"""What a model tells the search for wells.
+
+Every field is a trace of a word in block-diagonal matrices, whose blocks are repeated. Particles
+are blocks of size 1, and a repeated one is a cluster; so are the components of vectors. A few
+distinct blocks then stand for a system of any size, and for N = ∞.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.algebra.factors import Label
+from collective.algebra.polynomial import Polynomial
+from collective.algebra.words import Word
+from collective.engine.ability import Ability
+from collective.linalg.arrays import Floats, Values
+
+_MAX_SEPARATE = 6  # particles, or eigenvalues
+_SMALL_SHARES = (0.1, 1e-2, 1e-4)
+
+
+class Arrangement(NamedTuple):
+    """The first `block` rows form one block, and each other row is a block of its own."""
+
+    block: int
+    weights: Floats  # [choice, row]: how often it is repeated; at N = ∞, over N
+    is_traceless: bool = False
+    is_divisible: bool = True  # whether some rows can leave, and let the others stay as they were
+
+    @property
+    def has_freedom(self) -> bool:
+        return not self.is_traceless or self.weights.shape[1] > 1
+
+
+def clusters(N: int | None) -> Floats:
+    """Ways to split N things, or a whole of 1, into a few groups."""
+    if N is None:
+        few = [(1 - share, share, 0) for share in _SMALL_SHARES]
+        return np.array([(1, 0, 0), (1 / 2, 1 / 2, 0), (3 / 4, 1 / 4, 0), (1 / 3,) * 3, *few])
+    moved = {0, 1, 2, N // 100, N // 10, N // 4, N // 2}
+    splits = [[N - n, n] for n in sorted(moved) if 2 * n <= N]
+    splits += [[N - 2 * n, n, n] for n in sorted({1, N // 3}) if 0 < 3 * n <= N]
+    splits += [[1] * N] if 3 < N <= _MAX_SEPARATE else []
+    width = min(N, max(map(len, splits)))
+    return np.array([(split + [0] * width)[:width] for split in splits], dtype=float)
+
+
+class Classical(Ability):
+    what = "classical energy"
+
+    @abstractmethod
+    def letters_of(self, label: Label, d: int) -> Word:
+        """The field as a word of axes, from 0. The momentum of an axis comes d later."""
+
+    @abstractmethod
+    def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
+        """Those in which wells are sought, if so many letters take part."""
+
+
+class Vacuum(NamedTuple):
+    """The lowest energy of fermions whose bosonic partners are held fixed."""
+
+    energy: Callable[[Values], Floats]  # of matrices[point, letter, row, column] of the full size
+    cost: float  # of one point
+
+
+class FermionicVacuum(Ability):
+    what = "fermionic matrices"
+
+    @abstractmethod
+    def vacuum(self, terms: Polynomial, N: int, d: int) -> Vacuum:
+        """For terms of two fermionic letters."""
