@@ -7,7 +7,7 @@ from typing import Any, SupportsIndex
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import N
-from collective.algebra.loops import LOWERING, MOMENTUM, letters_needed, tr
+from collective.algebra.loops import LOWERING, letters_needed, tr
 from collective.algebra.ordered import (
     END,
     NORMAL,
@@ -260,17 +260,3 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
     terms = {"".join(f"({x})" for x in f): c for f, c in polynomial.items()}
     lowered = {ord(x): moved(x, LOWERING) for x in "".join(labels) if is_odd(x)}
     return Operator({term.translate(lowered): c for term, c in terms.items()}, own.model)
-
-
-def classical_parts(symbol: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """The symbol at P = 0; and at X = 0, with X written for P."""
-    bosonic = {f: [x for x in "".join(f) if not is_odd(x)] for f in symbol}
-    roles = {factors: {*map(role_of, letters)} for factors, letters in bosonic.items()}
-    as_x = {ord(x): moved(x, -role_of(x)) for letters in bosonic.values() for x in letters}
-    at_rest = {factors: c for factors, c in symbol.items() if roles[factors] <= {0}}
-    at_origin = {
-        tuple(loop.translate(as_x) for loop in factors): c
-        for factors, c in symbol.items()
-        if roles[factors] <= {MOMENTUM}
-    }
-    return at_rest, at_origin

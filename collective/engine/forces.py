@@ -8,6 +8,7 @@ from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.ability import Ability
+from collective.engine.classical.forces import ClassicalForce
 from collective.engine.entries import Entries, Matrix, Numbers
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.operator import Apply
@@ -32,8 +33,8 @@ class Interaction(ABC):
     def is_pair(self) -> bool: ...
 
     @abstractmethod
-    def values(self, points: Floats) -> Floats:
-        """At positions, or at separations, of shape (n, d)."""
+    def classical(self, d: int, length: float) -> ClassicalForce:
+        """For the search for wells, in a trap of this oscillator length."""
 
     @abstractmethod
     def times(self, factor: Expr) -> "Interaction": ...

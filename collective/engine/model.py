@@ -12,13 +12,14 @@ from collective.algebra.signs import fermions_in
 from collective.algebra.words import Word, as_word
 from collective.engine.ability import Ability
 from collective.engine.basis import Basis, Cut
+from collective.engine.classical.arrangements import Classical
 from collective.engine.counting import Counting
 from collective.engine.ensemble import Ensemble
 from collective.support.arguments import dimensions
 from collective.support.resources import Resources
 
 
-class Model(Counting, Ensemble):
+class Model(Counting, Ensemble, Classical):
     """Oscillators in a trap, and the fields in which their potentials are written."""
 
     name: str

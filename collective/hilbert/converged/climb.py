@@ -69,18 +69,14 @@ class Climb:
 
     def unreached_well(self) -> float | None:
         """The level at which the basis would hold a well that may have one of the energies."""
-        values, N, d = self.rungs[-1].levels[self.rules[0]].values, self.problem.N, self.problem.d
-        frequencies, model = np.array(self.frequencies, dtype=float), self.problem.model
-        # A fermion that leaves home takes the Fermi energy with it, which is above the mean.
-        top_quanta = model.ground_level(N, d) - model.ground_level(max(1, N - 1), d)
-        fermi = top_quanta * frequencies.max(initial=0)
-        needed = [
-            well.level(frequencies)
-            for well in self._wells
-            if well.energy + (1 - well.share) * (values[0] - fermi) < values[self.k - 1]
-        ]
-        seen = self.rungs[-min(2, len(self.rungs))].level
-        return max(needed) if needed and max(needed) > seen else None
+        if not self._wells.found.is_finished:
+            return math.inf
+        values, frequencies = (
+            self.rungs[-1].levels["room"].values,
+            np.array(self.frequencies, float),
+        )
+        needed = self._wells.level_needed(values[0], values[self.k - 1], frequencies)
+        return needed if needed > self.rungs[-min(2, len(self.rungs))].level else None
 
     def _estimates(self) -> list[Estimate]:
         first, *others = map(self._by_rule, self.rules)

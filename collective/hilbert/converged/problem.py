@@ -10,6 +10,8 @@ import sympy
 
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, field, phi, total_degree
+from collective.algebra.loops import MOMENTUM
+from collective.algebra.ordered import role_of
 from collective.algebra.polynomial import Polynomial, combine, require_numerical
 from collective.algebra.words import axis_word
 from collective.dynamics.ordered import Operator
@@ -82,6 +84,11 @@ class Problem:
     @property
     def degree(self) -> int:
         return max(map(total_degree, [*self.polynomial, *self.symbol]), default=0)
+
+    @property
+    def has_momenta(self) -> bool:
+        letters = (x for factors in self.symbol for loop in factors for x in loop)
+        return any(role_of(x) == MOMENTUM for x in letters)
 
     @property
     def effective(self) -> list[Interaction]:

@@ -223,7 +223,7 @@ def converged_spectrum(
         worst, level = result.errors.max(), result.space.max_level
         known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
         if (needed := climb.unreached_well()) == math.inf:
-            known = "no error is known, as there are too many coordinates to search for wells"
+            known = "no error is known, as the search for wells was not finished"
         elif needed is not None:
             known = f"a distant well may hold lower levels, which would take level {needed:.0f}"
         report(

@@ -13,27 +13,30 @@ from collective.algebra.polynomial import Polynomial, collect, combine, conjugat
 from collective.algebra.signs import fermions_in, is_odd
 from collective.algebra.substitution import WORDS
 from collective.engine.ability import Ability
+from collective.engine.classical.arrangements import FermionicVacuum, Vacuum
+from collective.engine.classical.coordinates import hermitian
 from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
-from collective.engine.evaluation import FermionicVacuum
 from collective.engine.gaussian.moments import Moments
 from collective.engine.ring import Decomposing
-from collective.linalg.arrays import Floats, Values
 from collective.models.matrices import contractions
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.model import AnyMatrices, MatrixModel
 from collective.models.matrices.vacuum import vacuum_energy
+from collective.support.limits import require_at_most
+
+MAX_FERMIONIC_SIZE = 300
 
 
 class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
-    @property
-    def bosonic(self) -> MatrixModel:
-        return MatrixModel(self.is_traceless)
-
-    def vacuum_energy(self, terms: Polynomial, configurations: Values) -> Floats:
-        N = configurations.shape[-1]
-        generators = self.bosonic.configurations(N, np.eye(N * N))  # one too many does no harm
-        return vacuum_energy(terms, configurations, generators, self.fermions)
+    def vacuum(self, terms: Polynomial, N: int, d: int) -> Vacuum:
+        side = 2 * self.fermions * N * N
+        require_at_most(side, MAX_FERMIONIC_SIZE, "the energy of the fermions", "rows")
+        generators = hermitian(np.eye(N * N).reshape(-1, N, N))  # one too many does no harm
+        traces = np.trace(generators, axis1=1, axis2=2)[:, None, None]
+        generators = generators - self.is_traceless * traces / N * np.eye(N)
+        cost = len(terms) * (500 + 300 * N**2 + N**6) + 60 * side**2 + side**3 / 4
+        return Vacuum(lambda x: vacuum_energy(terms, x, d, generators, self.fermions), cost)
 
     def invariants(self, N: int, d: int) -> MatrixInvariants:
         return MatrixInvariants(N, d + self.fermions, self.is_traceless, fermions=self.fermions)
@@ -56,7 +59,7 @@ class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """The fermions move the transition, and are frozen out of the classical limit."""
-        scale = self.bosonic.thermal_scale(N, d + self.fermions)
+        scale = MatrixModel(self.is_traceless).thermal_scale(N, d + self.fermions)
         return scale._replace(classical=max(0, d - 1))
 
     def adjoint(self, operator: Polynomial) -> Polynomial:

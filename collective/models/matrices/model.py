@@ -23,6 +23,7 @@ from collective.algebra.loops import (
 from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
+from collective.engine.classical.arrangements import Arrangement
 from collective.engine.counting import Index, RefinedSeries, Series
 from collective.engine.ensemble import Functions, Gaps, InfiniteEnsemble, ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
@@ -31,9 +32,9 @@ from collective.engine.relations import Relation, Relations
 from collective.engine.rings.ensemble import Cumulants, thermal_functions
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import GaussianModel, SingletModel
-from collective.linalg.arrays import Floats, Values
+from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball
-from collective.models.matrices import counting, ensemble, ordering, relations, series
+from collective.models.matrices import classical, counting, ensemble, ordering, relations, series
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
@@ -138,6 +139,12 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         self.bosons_in(multidegree)
         return relations.relations(N, multidegree, self.is_traceless, self.fermions)
 
+    def letters_of(self, label: Loop, d: int) -> Word:
+        return classical.letters_of(label, d)
+
+    def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
+        return classical.arrangements(N, letters, self.is_traceless)
+
     def weyl_symbol(self, operator: Written) -> Polynomial:
         return ordering.weyl_symbol(operator, self.is_traceless)
 
@@ -189,13 +196,6 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
             if np.any(abs(diagonals.sum(axis=-1)) > slack):
                 raise ValueError("the matrices of SU(N) must be traceless")
         return Layout(N=given.shape[-1], d=given.shape[-3], axes=3)
-
-    def configurations(self, N: int, numbers: Floats) -> Values:
-        """The symmetric part of a real matrix is the real part, and the rest is imaginary."""
-        real = numbers.reshape(*numbers.shape[:-1], N, N)
-        matrices = ((1 + 1j) * real + (1 - 1j) * real.swapaxes(-1, -2)) / 2
-        traces = np.trace(matrices, axis1=-2, axis2=-1)[..., None, None]
-        return np.asarray(matrices - self.is_traceless * traces / N * np.eye(N))
 
     def field_values(self, label: Loop, configurations: Values) -> Values:
         factors = (configurations[..., n - 1, :, :] for n in numbers_of(label))

@@ -10,42 +10,45 @@ from functools import reduce
 import numpy as np
 
 from collective.algebra.factors import Factors
-from collective.algebra.loops import LOWERING, numbers_of
+from collective.algebra.loops import LOWERING
 from collective.algebra.ordered import matrix_of, role_of
 from collective.algebra.polynomial import Polynomial, as_float
 from collective.algebra.signs import fermions_in, is_odd
 from collective.linalg.arrays import Floats, Values
+from collective.models.matrices.classical import letters_of
 
 _CANCELLED = 1e-12
 
 
-def _product(word: str, matrices: Values) -> Values:
+def _product(word: str, matrices: Values, d: int) -> Values:
     unit = np.broadcast_to(np.eye(matrices.shape[-1]), (len(matrices), *matrices.shape[-2:]))
-    return reduce(np.matmul, (matrices[:, n - 1] for n in numbers_of(word)), unit)
+    return reduce(np.matmul, (matrices[:, n] for n in letters_of(word, d)), unit)
 
 
-def _coefficients(factors: Factors, matrices: Values, generators: Values) -> Values:
+def _coefficients(factors: Factors, matrices: Values, d: int, generators: Values) -> Values:
     """The C[point, c, e] in Σ C·f_c·g_e, where f and g are its fermionic letters in their order."""
     scalar, pieces = np.ones(len(matrices)), []
     for loop in factors:
         cuts = [place for place, character in enumerate(loop) if is_odd(character)]
         if not cuts:
-            scalar = scalar * np.trace(_product(loop, matrices), axis1=1, axis2=2)
+            scalar = scalar * np.trace(_product(loop, matrices, d), axis1=1, axis2=2)
         ends = [*cuts[1:], cuts[0] + len(loop)] if cuts else []
         for start, end in zip(cuts, ends, strict=True):
-            pieces.append(generators @ _product((loop * 2)[start + 1 : end], matrices)[:, None])
+            pieces.append(generators @ _product((loop * 2)[start + 1 : end], matrices, d)[:, None])
     is_one_loop = max(map(fermions_in, factors)) == 2
     subscripts = "pcij,peji->pce" if is_one_loop else "pcii,pejj->pce"
     return np.asarray(scalar[:, None, None] * np.einsum(subscripts, *pieces, optimize=True))
 
 
-def vacuum_energy(terms: Polynomial, matrices: Values, generators: Values, fermions: int) -> Floats:
+def vacuum_energy(
+    terms: Polynomial, matrices: Values, d: int, generators: Values, fermions: int
+) -> Floats:
     """Of tr ψ†ψ and the normal-ordered terms, at each of matrices[point, letter, row, column]."""
     count, n = len(matrices), len(generators)
     hopping, pairing = np.zeros((2, count, fermions, n, fermions, n), dtype=complex)
     for factors, c in terms.items():
         first, second = filter(is_odd, "".join(factors))
-        own = as_float(c) * _coefficients(factors, matrices, generators)
+        own = as_float(c) * _coefficients(factors, matrices, d, generators)
         if role_of(first) == LOWERING:
             first, second, own = second, first, -own.swapaxes(1, 2)
         if role_of(first) != LOWERING:  # the adjoint of a pair comes by itself

@@ -10,8 +10,9 @@ import mpmath
 from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, phi
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.words import Word, axis_word, words_up_to
+from collective.algebra.words import Word, axis_word, coordinates_of, words_up_to
 from collective.engine.basis import Basis, Cut
+from collective.engine.classical.arrangements import Arrangement, clusters
 from collective.engine.contractions import Contracting
 from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import Functions, Gaps, ThermalScale
@@ -21,7 +22,7 @@ from collective.engine.model import Model
 from collective.engine.relations import GammaBasis, Relation, Relations
 from collective.engine.ring import Decomposing, Decomposition
 from collective.engine.saddle.solver import Leading, Saddles, Solver
-from collective.linalg.arrays import Floats, Values
+from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball
 from collective.models.particles import counting, ensemble, modes, relations, series
 from collective.models.particles.condensate.solver import CondensateSolver
@@ -81,8 +82,11 @@ class _Particles(Model, Evaluation):
             raise ValueError(f"positions must be numbers of shape (..., N, d), not {given.shape}")
         return Layout(N=given.shape[-2], d=given.shape[-1], axes=2)
 
-    def configurations(self, N: int, numbers: Floats) -> Values:
-        return numbers.swapaxes(-1, -2)
+    def letters_of(self, label: Word, d: int) -> Word:
+        return coordinates_of(label)
+
+    def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
+        return [Arrangement(1, clusters(N))]
 
     def field_values(self, label: Word, configurations: Values) -> Values:
         terms: Any = math.prod(configurations[..., a] ** n for a, n in enumerate(label) if n)

@@ -6,12 +6,14 @@ from fractions import Fraction
 from functools import partial
 
 import flint
+import numpy as np
 
 from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.products import Product, as_pair, product, sigma, vectors_of
 from collective.algebra.sizes import require_fields
 from collective.algebra.words import Word
+from collective.engine.classical.arrangements import Arrangement
 from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
@@ -20,7 +22,7 @@ from collective.engine.rings import ensemble
 from collective.engine.rings.series import one_minus_powers, refined_over
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import SingletModel
-from collective.linalg.arrays import Floats, Values
+from collective.linalg.arrays import Values
 from collective.models.vectors import counting, relations
 from collective.models.vectors.invariants import Vectors
 from collective.models.vectors.saddle import VectorSolver
@@ -81,8 +83,12 @@ class VectorModel(SingletModel, Evaluation, Relations, Saddles):
             raise ValueError(f"vectors must be numbers of shape (..., d, N), not {given.shape}")
         return Layout(N=given.shape[-1], d=given.shape[-2], axes=2)
 
-    def configurations(self, N: int, numbers: Floats) -> Values:
-        return numbers
+    def letters_of(self, label: Product, d: int) -> Word:
+        return tuple(a - 1 for a in vectors_of(label))
+
+    def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
+        """The vectors span no more components than there are vectors."""
+        return [Arrangement(1, np.ones((1, min(N or letters, letters))), is_divisible=False)]
 
     def field_values(self, label: Product, configurations: Values) -> Values:
         a, b = vectors_of(label)

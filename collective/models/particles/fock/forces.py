@@ -9,6 +9,7 @@ import sympy
 
 from collective.algebra.fields import Expr
 from collective.algebra.growth import leading_term
+from collective.engine.classical.forces import ClassicalForce
 from collective.engine.forces import Interaction, scaled_term
 from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
@@ -181,6 +182,12 @@ class Force(_Linear, Interaction, PicklesAsCall):
 
     def values(self, points: Floats) -> Floats:
         return self.in_space(points.shape[1])(points)
+
+    def classical(self, d: int, length: float) -> ClassicalForce:
+        function = self.in_space(d)
+        return ClassicalForce(
+            function.uncounted, self.is_pair, function.landmarks(), length, function.cost
+        )
 
 
 def _as_factor(strength: Expr) -> str:

@@ -9,8 +9,12 @@ import numpy as np
 
 from collective.linalg.arrays import Floats
 from collective.notation.functions import TextFunction
+from collective.notation.landmarks import landmarks
+from collective.support.work import spend
 
 Function: TypeAlias = str | Callable[..., Any]
+
+_PER_CALL = 2 * 10**5
 
 
 def _arity(function: Callable[..., Any]) -> int:
@@ -113,7 +117,24 @@ class SpatialFunction:
     def _one_for_each(self, points: Floats) -> Floats:
         return np.reshape(self._f(*self._arguments(points)), len(points))
 
+    @property
+    def cost(self) -> float:
+        """Of one value. That of a user's function is a guess."""
+        if isinstance(self._f, TextFunction):
+            return self._f.cost
+        return 3000 if self.is_pointwise else 50
+
+    def landmarks(self) -> Floats:
+        """Points at which the numbers in a text suggest a feature."""
+        if not isinstance(self._f, TextFunction):
+            return np.zeros((0, self._d))
+        return landmarks(self._f.expr, self._d)
+
     def __call__(self, points: Floats) -> Floats:
+        spend(_PER_CALL + self.cost * len(points))
+        return self.uncounted(points)
+
+    def uncounted(self, points: Floats) -> Floats:
         if not len(points):
             return np.zeros(0)
         with np.errstate(all="ignore"):

@@ -1,0 +1,107 @@
+"""Where the descents to the wells start: at every distance that the energy itself suggests."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from collective.engine.classical.landscape import Landscape
+from collective.engine.classical.lines import Lines
+from collective.linalg.arrays import Floats, Integers, Mask
+from collective.support.work import spend
+
+_MAX_ROOTS = 30
+_SCAN = np.geomspace(0.1, 1e7, 80)  # in oscillator lengths, for what is no polynomial
+_FARTHEST = 1e100
+
+
+class Starts(NamedTuple):
+    points: Floats
+    choices: Integers
+    is_dip: Mask  # whether it is lower than its neighbours on a line
+
+
+def _suggested(parts: Floats, degrees: Integers) -> Floats:
+    """Where two terms of the slope along a line balance, and where the whole slope vanishes."""
+    is_present = (parts != 0) & (degrees > 0)
+    slopes, powers = (parts * degrees)[is_present], degrees[is_present]
+    if not (slopes < 0).any() or len(slopes) < 2:
+        return np.zeros(0)
+    logarithms = np.log(abs(slopes))
+    falling, rising = np.nonzero((slopes[:, None] < 0) & (slopes > 0))
+    ratios = (logarithms[falling] - logarithms[rising]) / (powers[rising] - powers[falling])
+    balanced: Floats = np.exp(np.unique(ratios.round(1)))
+    if (span := powers[-1] - powers[0]) > _MAX_ROOTS:
+        return balanced
+    # In this unit the first and the last coefficient are equal, which keeps all within the floats.
+    unit, coefficients = (logarithms[0] - logarithms[-1]) / span, np.zeros(span + 1)
+    scaled = logarithms + unit * powers
+    coefficients[powers[-1] - powers] = np.sign(slopes) * np.exp(scaled - scaled.max())
+    roots = np.roots(coefficients * (abs(coefficients) > 1e-250))
+    return np.append(balanced, abs(roots[roots.real > 0]) * np.exp(unit))
+
+
+def _on_lines(landscape: Landscape, lines: Lines) -> Starts:
+    spend(1e5 * np.count_nonzero((lines.parts[:, landscape.degrees > 0] < 0).any(axis=1)))
+    found = [_suggested(parts, landscape.degrees) for parts in lines.parts]
+    numbers = np.repeat(np.arange(len(found)), [*map(len, found)])
+    distances = np.concatenate([np.zeros(0), *found])
+    numbers, distances = numbers[distances < _FARTHEST], distances[distances < _FARTHEST]
+    terms = lines.parts[numbers] * distances[:, None] ** landscape.degrees
+    slopes, curvatures = terms @ landscape.degrees, terms @ landscape.degrees**2
+    is_dip = abs(slopes) < 1e-3 * curvatures
+    return Starts(lines.points[numbers] * distances[:, None], lines.choices[numbers], is_dip)
+
+
+def _by_scanning(landscape: Landscape, lines: Lines) -> Starts:
+    points = lines.points[:, None] * _SCAN[:, None] * landscape.energy.length
+    choices = np.repeat(lines.choices, len(_SCAN))
+    values = landscape.values(points.reshape(len(choices), -1), choices).reshape(-1, len(_SCAN))
+    is_dip = (values[:, 1:-1] < values[:, :-2]) & (values[:, 1:-1] < values[:, 2:])
+    line, place = np.nonzero(is_dip)
+    return Starts(points[line, place + 1], lines.choices[line], np.ones(len(line), dtype=bool))
+
+
+def _in_pits(landscape: Landscape, places: Floats) -> Starts:
+    """One group, or all, in a pit of an external force; and groups as far apart as a pair likes."""
+    own, forces = landscape.coordinates, landscape.energy.forces
+    external = np.concatenate([places, *(force.pits for force in forces if not force.is_pair)])
+    separations = [force.pits for force in forces if force.is_pair]
+    matrices, choices = [], []
+    for choice, weights in enumerate(own.weights):
+        alone = [row for row in np.eye(min(2, own.rows), own.rows) if row @ weights]
+        layouts = [(external, pattern) for pattern in (np.ones(own.rows), *alone)]
+        for pits, pattern in itertools.product(separations, [alone[-1], np.arange(own.rows)]):
+            layouts.append((pits, pattern - weights @ pattern / weights.sum()))
+        matrices += [np.multiply.outer(pits.T, pattern) for pits, pattern in layouts]
+        choices += [choice] * sum(len(pits) for pits, _ in layouts)
+    numbers = np.array(choices, dtype=int)
+    if not len(numbers):
+        return Starts(np.zeros((0, own.size)), numbers, numbers > 0)
+    return Starts(own.points(np.concatenate(matrices, axis=1), numbers), numbers, numbers >= 0)
+
+
+def starts_of(landscape: Landscape, lines: Lines, places: Floats, count: int) -> Starts:
+    """The ranges of distance take turns, each with its lowest starts and with some by chance.
+
+    So no scale crowds out another, and no deep well a shallow one.
+    """
+    found = [_on_lines(landscape, lines)]
+    found += [_by_scanning(landscape, lines)] if landscape.rest_cost else []
+    found += [_in_pits(landscape, places)] if landscape.energy.forces else []
+    starts = Starts._make(map(np.concatenate, zip(*found, strict=True)))
+    if not len(starts.points):
+        return starts
+    values = landscape.values(starts.points, starts.choices)
+    ranges = np.nan_to_num(np.log(np.linalg.norm(starts.points, axis=1)) // 0.5).clip(-999, 999)
+    # Images under a symmetry have the same energy, and one of them is enough.
+    keys = np.c_[ranges, ~starts.is_dip, np.arcsinh(values).round(9), starts.choices]
+    keys, distinct = np.unique(keys[np.isfinite(values)], axis=0, return_index=True)
+    _, firsts, groups = np.unique(keys[:, :2], axis=0, return_index=True, return_inverse=True)
+    by_height = np.arange(len(keys)) - firsts[groups.ravel()]
+    by_chance = (
+        np.random.default_rng(0).random(len(keys)) * np.bincount(groups.ravel())[groups.ravel()]
+    )
+    turns = np.minimum(by_height, 1 + by_chance) * (1 + keys[:, 1]) + keys[:, 1]
+    order = np.lexsort((keys[:, 2], turns))[:count]
+    return Starts._make(part[np.isfinite(values)][distinct[order]] for part in starts)
