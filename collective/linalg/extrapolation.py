@@ -67,13 +67,17 @@ def early_limit(levels: Floats, values: Floats, noise: float, decay: Decay) -> E
     """As `limit_of`, and also from three or four values, where each further one costs too much.
 
     They show no power, so both of the last steps are continued with the slowest that may hide.
+    If the last of four steps out of line, the error that the first three gave still holds.
     """
     if not 3 <= len(values) < WINDOW:
         return limit_of(levels, values, noise, decay)
     steps = abs(np.diff(values[-3:]))
     earlier, later = _remainders(levels[-3:], steps, decay.power)
     is_falling = later <= earlier or steps[-1] <= 2 * noise
-    return Estimate(values[-1], 3 * max(earlier, later) + 3 * noise if is_falling else math.inf)
+    if is_falling:
+        return Estimate(values[-1], 3 * max(earlier, later) + 3 * noise)
+    before = early_limit(levels[:-1], values[:-1], noise, decay)
+    return carried(before, Estimate(values[-1], math.inf))
 
 
 def limits_of_levels(

@@ -66,3 +66,10 @@ def test_the_printed_interval_holds_the_stated_one(value, error):
     assert abs(Decimal(shown) - Decimal(repr(value))) + Decimal(repr(error)) <= width * Decimal(
         "1.000001"
     )
+
+
+def test_a_last_step_out_of_line_keeps_the_earlier_error():
+    levels, values = np.array([2.0, 4, 6, 8]), np.array([1.5289, 1.5, 1.50000004, 1.500000006])
+    assert 1e-8 < early_limit(levels, values, 1e-14, Decay(3, True, True)).error < 0.01
+    values[-1] = 1.4
+    assert early_limit(levels, values, 1e-14, Decay(3, True, True)).error == math.inf
