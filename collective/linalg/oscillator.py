@@ -9,12 +9,14 @@ from collections.abc import Callable
 import numpy as np
 
 from collective.linalg.arrays import Floats
+from collective.support.work import spend
 
 _FAR = 1e6  # every function of an order that fits in memory is zero from here on
 
 
 def _recurred(top: int, log_first: Floats, step: Callable[[int, Floats, Floats], Floats]) -> Floats:
     """f_0 = exp(log_first), and f_(n+1) = step(n, f_n, f_(n−1)), which is linear."""
+    spend((top + 1) * (8000 + 6 * log_first.size))
     values = np.empty((top + 1, *log_first.shape))
     current, previous = np.ones_like(log_first), np.zeros_like(log_first)
     log_scale, scale = log_first, np.exp(log_first)

@@ -21,6 +21,9 @@ _MAX_PRECISE_POINTS = 2000  # in one call
 _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin"}
 
 
+_constant = lru_cache(maxsize=2**10)(rounded)
+
+
 def _in_floats(name: str) -> Callable[..., Values]:
     """SymPy's function of this name, for arrays."""
     from scipy import special
@@ -63,7 +66,7 @@ class TextFunction:
 
     def _value(self, expr: Expr, variables: Mapping[str, Floats]) -> _Rounded:
         if expr.is_number:
-            number = rounded(expr)
+            number = _constant(expr)
             return _Rounded(np.asarray(number if number.imag else number.real)[()], 0.0)
         if expr.is_Symbol:
             if expr.name not in variables:

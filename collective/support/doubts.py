@@ -5,7 +5,7 @@ Python's warning filters belong to the whole process, so catching warnings is no
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -40,3 +40,11 @@ def report(text: str, error: float = 0, *, stacklevel: int = 2) -> None:
         warnings.warn(text, RuntimeWarning, stacklevel=stacklevel + 1)
     else:
         doubts.append(Doubt(text, error))
+
+
+def reported(doubts: Iterable[Doubt]) -> tuple[str, ...]:
+    """Report each once, for a public call, and give the sentences that its result keeps."""
+    sentences = tuple(dict.fromkeys(doubt.text for doubt in doubts))
+    for sentence in sentences:
+        report(sentence, stacklevel=3)
+    return sentences

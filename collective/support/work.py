@@ -14,15 +14,14 @@ _OVERRUN = 1.5  # a stage that was expected to fit may go on to this multiple of
 _GRACE = 3 * 10**9  # so that the least effort still gives a first answer
 
 
-class EffortSpentError(TooLargeError):
-    pass
+class EffortSpentError(Exception):
+    """It is no ValueError, so that no code takes it for a fault of the input and goes on."""
 
 
 @dataclass
 class Meter:
     allowed: float  # no stage starts that is expected to pass this
     ceiling: float  # work that passes this is stopped
-    refusal: str
     spent: float = 0
 
     @property
@@ -44,10 +43,15 @@ def _running(meter: Meter) -> Iterator[Meter]:
 
 @contextmanager
 def counting(effort: float) -> Iterator[Meter]:
-    """All that this thread spends meanwhile."""
-    refusal = f"the work is too large for effort={effort:g}; the limit is raised by a higher effort"
-    with _running(Meter(effort * WORK, _OVERRUN * effort * WORK + _GRACE, refusal)) as meter:
-        yield meter
+    """All that this thread spends meanwhile. Work that is stopped, and not caught, is refused."""
+    try:
+        with _running(Meter(effort * WORK, _OVERRUN * effort * WORK + _GRACE)) as meter:
+            yield meter
+    except EffortSpentError:
+        raise TooLargeError(
+            f"the first approximation is too large: it takes more work than effort={effort:g} "
+            "allows, and the limit is raised by a higher effort"
+        ) from None
 
 
 @contextmanager
@@ -57,7 +61,7 @@ def share_of_effort(share: float) -> Iterator[None]:
         yield
         return
     most = share * (meters[-1].ceiling - meters[-1].spent)
-    with _running(Meter(most, most, meters[-1].refusal)):
+    with _running(Meter(most, most)):
         yield
 
 
@@ -66,6 +70,8 @@ def spend(steps: float) -> None:
     meters = _meters.get()
     for meter in meters:
         if meter.spent + steps > meter.ceiling:
-            raise EffortSpentError(meter.refusal)
+            raise EffortSpentError(
+                "the next stage has passed the limit of the work, which effort= raises"
+            )
     for meter in meters:
         meter.spent += steps

@@ -13,11 +13,13 @@ from collective.linalg.oscillator import envelope
 from collective.linalg.quadrature.lines import MAX_PANELS, Grid, Weights, weights_for
 from collective.linalg.quadrature.panels import NotFiniteError, OnLines
 from collective.linalg.quadrature.singularities import DivergentError
+from collective.support.work import spend
 
 InSpace: TypeAlias = Callable[[Floats], Floats]  # from points (n, d) to values (n,)
 
 SMALLEST_FEATURE = 0.1  # in oscillator lengths
 _NEGLIGIBLE = 1e-15
+_PER_POINT = 120  # the work of placing a point and weighing its value
 
 
 class NoIntegralError(ValueError):
@@ -58,6 +60,7 @@ class Integrand:
 
     def __call__(self, points: Floats) -> Floats:
         """At an array of any shape whose last axis holds the coordinates."""
+        spend(_PER_POINT * points.size / self.d)
         return self.f(points.reshape(-1, self.d)).reshape(points.shape[:-1])
 
     def importance(self, points: Floats) -> Floats:

@@ -20,6 +20,7 @@ from collective.linalg.quadrature.panels import GAUSS_NODES, ORDER, Panels, refi
 from collective.linalg.quadrature.spheres import Directions, directions, on_circle
 from collective.support.limits import require_at_most
 from collective.support.progress import progress
+from collective.support.work import spend
 
 ACCURACY = 1e-10
 MAX_SCAN = 6 * 10**8
@@ -96,6 +97,7 @@ def _with_planes(integrand: Integrand, planes: list[Floats]) -> Moments:
 def _point_moments(top: int, points: Floats, masses: Floats) -> Floats:
     """Σ mass·Π h_n(√2·x) over points."""
     count, d = 2 * top + 1, points.shape[1]
+    spend(len(masses) * count ** (d - 1) * (2 + count / 15))
     moments, step = np.zeros((count ** (d - 1), count)), max(1, 2**22 // count ** (d - 1) // 2)
     for span in (slice(start, start + step) for start in range(0, len(masses), step)):
         *others, last = (_basis(top, x) for x in points[span].T)

@@ -27,6 +27,7 @@ from collective.support.doubts import report
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
+from collective.support.work import spend
 
 MAX_QUADRATURE_LEVEL = 600
 _MAX_STEPS = 10**12
@@ -100,6 +101,7 @@ def _summed(
 ) -> Values:
     """Σ weight·conj(ψ_u)·ψ_v over points, within each class of modes."""
     matrix = np.zeros((len(modes), len(modes)), dtype=complex if is_circular else float)
+    spend(len(points) * (20 * len(modes) + sum(len(places) ** 2 for places in classes) / 15))
     step = max(1, 2**22 // len(modes))
     for start in tracked(range(0, len(points), step), "elements of a force"):
         waves = wave_functions(modes, is_circular, points[start : start + step])
