@@ -90,6 +90,8 @@ def test_the_deepest_well(N, d, potential, distance, energy):
         (1, 3, ext("-1e-9/r^(5/2)")),
         (1, 2, "phi(4,0) + phi(0,4) - 2.0000001 phi(2,2)"),
         (1, 2, "phi(4,0) - 1e-20 phi(3,1)"),
+        (1, 2, "(phi(0,2) - 2 phi(2,1) + phi(4,0))/100 - phi(0,2)/2 - phi(3,0)/10"),  # y = x²
+        (1, 2, "phi(2,2) - 10 phi(2,1) + 24 phi(2,0)"),  # y = 5
         (2, 2, "sigma(1,2)^2 - sigma(1,1) sigma(2,2)"),
         (2, 2, "-0.02 tr(X P_Y - Y P_X)^2"),
         (2, 2, "-2 tr(X P_Y - Y P_X)"),

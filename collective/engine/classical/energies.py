@@ -7,7 +7,7 @@ from collective.algebra.factors import Label
 from collective.algebra.polynomial import Polynomial, as_float
 from collective.algebra.words import Word
 from collective.engine.classical.forces import ClassicalForce
-from collective.engine.classical.landscape import Terms
+from collective.engine.classical.landscape import Energy, Terms
 from collective.engine.forces import Interaction
 
 
@@ -15,8 +15,11 @@ def in_words(polynomial: Polynomial, letters_of: Callable[[Label], Word]) -> Ter
     return {tuple(map(letters_of, factors)): as_float(c) for factors, c in polynomial.items()}
 
 
-def without_idle_letters(terms: Terms) -> tuple[Terms, list[int]]:
-    """The terms in the letters that do more than rest in a trap, and those letters."""
+def without_idle_letters(energy: Energy) -> tuple[Energy, list[int]]:
+    """The energy in the letters that do more than rest in a trap, and those letters."""
+    if energy.forces or energy.vacuum or energy.has_momenta:
+        return energy, [*range(energy.letters)]
+    terms = energy.terms
     uses = Counter(a for factors in terms for a in set(sum(factors, ())))
     busy = sorted(a for a in uses if uses[a] > 1 or not complex(terms.get(((a, a),), 0)).real > 0)
     numbers = {a: n for n, a in enumerate(busy)}
@@ -25,7 +28,7 @@ def without_idle_letters(terms: Terms) -> tuple[Terms, list[int]]:
         for factors, c in terms.items()
         if all(a in numbers for word in factors for a in word)
     }
-    return kept, busy
+    return energy._replace(terms=kept, letters=len(busy)), busy
 
 
 def with_range(forces: Sequence[Interaction], d: int, length: float) -> list[ClassicalForce]:

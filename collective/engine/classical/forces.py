@@ -112,3 +112,16 @@ class ClassicalForce:
             places.append(grid[is_dip])
             depths.append(trapped[is_dip])
         return np.concatenate(places)[np.argsort(np.concatenate(depths), kind="stable")[:_MAX_PITS]]
+
+    def from_points(self, centres: Floats, shares: Floats) -> "ClassicalForce":
+        """The external force that a pair force is, if all partners stay at these points."""
+
+        def felt(points: Floats) -> Floats:
+            distances = np.hypot.reduce(points[:, None] - centres, axis=-1, initial=0)
+            return self._at_distance(np.maximum(distances, _CLOSEST * self._length)) @ shares
+
+        nowhere, cost = np.zeros((0, self._d)), self._cost * len(shares)
+        force = ClassicalForce(felt, False, nowhere, self._length, cost)
+        steps = np.multiply.outer(self.pits[:, 0], np.r_[np.eye(self._d), -np.eye(self._d)])
+        force.pits = (centres[:, None, None] + steps).reshape(-1, self._d)
+        return force

@@ -57,8 +57,8 @@ class Landscape:
         for column, factors in zip(self._factors.T, energy.terms, strict=True):
             column[: len(factors)] = [numbers[word] for word in factors]
         self._count, self._coefficients = len(words), np.array([*energy.terms.values()])[:, None]
-        self._term_degrees = np.array([sum(map(len, factors)) for factors in energy.terms], int)
-        self.degrees = np.unique(self._term_degrees)
+        self.term_degrees = np.array([sum(map(len, factors)) for factors in energy.terms], int)
+        self.degrees = np.unique(self.term_degrees)
         own = self.coordinates
         product = 4 * own.rows if own.commutes else 150 + 2 * own.rows**3
         self._cost: float = product * sum(map(len, words)) + 10 * (self._factors.size + own.size)
@@ -104,14 +104,12 @@ class Landscape:
         products = [self._heads(matrices, words)[-1] for words in self._groups]
         return np.asarray(self._coefficients * self._factor_values(products, choices).prod(axis=0))
 
-    def parts(self, points: Floats, choices: Integers) -> tuple[Floats, Floats]:
-        """[point, degree]: the homogeneous parts, and the sizes of all that was added into them."""
-        of_degree = self._term_degrees[:, None] == self.degrees
+    def terms(self, points: Floats, choices: Integers) -> tuple[Floats, Floats]:
+        """[point, term]: their values, and the sizes of all that was added into them."""
 
         def both(matrices: Values, own: Integers) -> Floats:
             values = self._term_values(matrices, own).real
-            sizes = abs(self._term_values(abs(matrices), own))
-            return np.stack([values.T @ of_degree, sizes.T @ of_degree], axis=1)
+            return np.stack([values.T, abs(self._term_values(abs(matrices), own)).T], axis=1)
 
         found = self._in_pieces(both, 2 * self._cost, points, choices)
         return found[:, 0], found[:, 1]
@@ -143,7 +141,7 @@ class Landscape:
         factors = self._factor_values([own[-1] for own in heads], choices)
         coefficients = self._coefficients
         if degrees is not None:
-            coefficients = coefficients * (self._term_degrees[:, None] == degrees)
+            coefficients = coefficients * (self.term_degrees[:, None] == degrees)
         couplings = np.zeros((self._count + 1, len(points)), dtype=complex)  # ∂U/∂(trace)
         for place, numbers in enumerate(self._factors):
             np.add.at(couplings, numbers, coefficients * np.delete(factors, place, 0).prod(axis=0))

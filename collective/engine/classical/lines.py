@@ -1,4 +1,4 @@
-"""Lines through the origin of a landscape, and whether the energy falls for ever along one."""
+"""Lines through the origin of a landscape, along which its polynomial is known exactly."""
 
 import itertools
 from typing import NamedTuple
@@ -12,8 +12,6 @@ from collective.linalg.downhill import Slopes, downhill
 STEP_WORK = 10**6  # of one step of all descents, which fixes their number
 _MAX_LINES = 400
 _TURNED_DEGREES, _TURNING_STEPS = 6, 50
-_FAR = 10.0 ** np.arange(1, 152, 3)
-_WINDOW = 3  # of those distances
 
 
 class Lines(NamedTuple):
@@ -65,6 +63,19 @@ def _first_points(landscape: Landscape, count: int) -> tuple[Floats, Integers]:
     return landscape.allowed(own.points(matrices, choices), choices), choices
 
 
+def homogeneous_parts(values: Floats, sizes: Floats, degrees: Integers) -> Floats:
+    """[point, rising degree], from the terms; with zero for what has cancelled."""
+    of_degree = degrees[:, None] == np.unique(degrees)
+    parts, noise = values @ of_degree, np.full(len(values), CANCELLED)
+    for part, size in zip(parts.T[::-1], (sizes @ of_degree).T[::-1], strict=True):
+        is_lost = ~(abs(part) > noise * size)
+        # Near a zero of the second order in one part, the next may vanish only to the first.
+        noise[is_lost & (size > 0)] = 10 * CANCELLED**0.5
+        noise[~is_lost] = CANCELLED
+        part[is_lost] = 0
+    return np.asarray(parts)
+
+
 def _as_lines(landscape: Landscape, points: Floats, choices: Integers) -> Lines:
     """Each once, and in both senses."""
     elements = abs(landscape.coordinates.matrices(points, choices)).swapaxes(0, 1)
@@ -73,15 +84,8 @@ def _as_lines(landscape: Landscape, points: Floats, choices: Integers) -> Lines:
     rows = rows[(largest > 1e-100) & landscape.is_allowed(points, choices)]
     rows = np.unique(np.r_[rows, rows * np.r_[-np.ones(points.shape[1]), 1]] + 0.0, axis=0)
     points, choices = rows[:, :-1], rows[:, -1].astype(int)
-    parts, sizes = landscape.parts(points, choices)
-    # Near a zero of the second order in one part, the next may vanish only to the first.
-    noise = np.full(len(points), CANCELLED)
-    for part, size in zip(parts.T[::-1], sizes.T[::-1], strict=True):
-        is_lost = ~(abs(part) > noise * size)
-        noise[is_lost & (size > 0)] = 10 * CANCELLED**0.5
-        noise[~is_lost] = CANCELLED
-        part[is_lost] = 0
-    return Lines(points, choices, parts)
+    terms = landscape.terms(points, choices)
+    return Lines(points, choices, homogeneous_parts(*terms, landscape.term_degrees))
 
 
 def _turned(landscape: Landscape, lines: Lines) -> tuple[Floats, Integers]:
@@ -112,52 +116,3 @@ def lines_of(landscape: Landscape) -> Lines:
         return lines
     turned = _as_lines(landscape, *_turned(landscape, lines))
     return Lines._make(map(np.concatenate, zip(lines, turned, strict=True)))
-
-
-def _growth(values: Floats) -> tuple[float, float]:
-    """The power and the coefficient of the leading term of a force, from its values far out."""
-    count = int(np.argmin(np.append(np.isfinite(values), False)))
-    beyond = values[count] if count < len(values) else np.nan
-    if count < 2 * _WINDOW:
-        return (np.inf, np.sign(beyond)) if np.isinf(beyond) else (0, 0)
-    sizes, distances = np.log(abs(values[:count])), np.log(_FAR[:count])
-    slopes = (np.diff(sizes) / np.diff(distances))[-_WINDOW:]
-    if np.ptp(slopes) < 1e-3:  # a logarithm then counts as a small power
-        power, vagueness, window = slopes[-1], 1e-9, 1
-    else:  # it oscillates, so two long stretches are compared by their peaks
-        window, vagueness = count // 2, 0.02
-        guess = np.nan_to_num(np.median(np.diff(sizes) / np.diff(distances)), posinf=0, neginf=0)
-        earlier, later = (
-            (sizes - round(guess) * distances)[-2 * window :].reshape(2, -1).max(axis=1)
-        )
-        excess = (later - earlier) / (distances[window] - distances[0])
-        power = round(guess) + np.nan_to_num(excess, posinf=0, neginf=0)
-    if np.isinf(beyond) and sizes[-1] + power * np.diff(distances)[0] < np.log(1e290):
-        return np.inf, np.sign(beyond)  # a wall or an exponential, and no mere overflow
-    power = round(power) if abs(power - round(power)) < vagueness else power
-    coefficients = np.sign(values[:count]) * np.exp(sizes - power * distances)
-    return power, float(coefficients[-window:].min())
-
-
-def has_bottom(landscape: Landscape, lines: Lines) -> bool:
-    """On each line, the highest power that does not cancel decides.
-
-    A fall in proportion to the distance does not, since the motion across a valley may outweigh it.
-    """
-    if any(force.collapses for force in landscape.energy.forces):
-        return False
-    growths: list[list[tuple[float, float]]] = [[] for _ in lines.points]
-    if landscape.rest_cost:
-        far = np.multiply.outer(_FAR, lines.points).reshape(-1, lines.points.shape[1])
-        values = landscape.rest(far, np.tile(lines.choices, len(_FAR)))
-        by_line = values.reshape(len(_FAR), len(lines.points), -1).transpose(1, 2, 0)
-        growths = [[*map(_growth, own)] for own in by_line]
-    for parts, rest in zip(lines.parts, growths, strict=True):
-        terms = [*zip(landscape.degrees, parts, strict=True), *rest]
-        for power in sorted({power for power, c in terms if c and power > 1}, reverse=True):
-            own = [c for p, c in terms if p == power]
-            if abs(sum(own)) > 1e-9 * sum(map(abs, own)):
-                if sum(own) < 0:
-                    return False
-                break
-    return True

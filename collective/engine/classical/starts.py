@@ -88,14 +88,17 @@ def starts_of(landscape: Landscape, lines: Lines, places: Floats, count: int) ->
     """
     found = [_on_lines(landscape, lines)]
     found += [_by_scanning(landscape, lines)] if landscape.rest_cost else []
-    found += [_in_pits(landscape, places)] if landscape.energy.forces else []
+    has_pits = landscape.coordinates.commutes and (landscape.energy.forces or len(places))
+    found += [_in_pits(landscape, places)] if has_pits else []
     starts = Starts._make(map(np.concatenate, zip(*found, strict=True)))
     if not len(starts.points):
         return starts
     values = landscape.values(starts.points, starts.choices)
     ranges = np.nan_to_num(np.log(np.linalg.norm(starts.points, axis=1)) // 0.5).clip(-999, 999)
-    # Images under a symmetry have the same energy, and one of them is enough.
-    keys = np.c_[ranges, ~starts.is_dip, np.arcsinh(values).round(9), starts.choices]
+    # Images under a symmetry have the same energy. A few are enough, unless there is only one row.
+    shadows = starts.points @ np.random.default_rng(0).normal(size=(landscape.coordinates.size, 2))
+    sides = np.arcsinh(shadows).round(6) if landscape.coordinates.rows == 1 else np.sign(shadows)
+    keys = np.c_[ranges, ~starts.is_dip, np.arcsinh(values).round(9), starts.choices, sides]
     keys, distinct = np.unique(keys[np.isfinite(values)], axis=0, return_index=True)
     _, firsts, groups = np.unique(keys[:, :2], axis=0, return_index=True, return_inverse=True)
     by_height = np.arange(len(keys)) - firsts[groups.ravel()]

@@ -3,16 +3,20 @@
 docs/energies.md describes the steps.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement
+from collective.engine.classical.bottom import falls_on_a_curve, has_bottom
+from collective.engine.classical.energies import without_idle_letters
 from collective.engine.classical.landscape import CANCELLED, Energy, Landscape
-from collective.engine.classical.lines import STEP_WORK, Lines, affordable, has_bottom, lines_of
+from collective.engine.classical.lines import STEP_WORK, Lines, affordable, lines_of
 from collective.engine.classical.starts import starts_of
-from collective.linalg.arrays import Floats, Values
+from collective.linalg.arrays import Floats, Integers, Values
 from collective.linalg.downhill import Ends, downhill
 from collective.support.doubts import Doubt
 from collective.support.parallel import blas_threads_for
@@ -23,6 +27,8 @@ UNFINISHED = Doubt("the search for wells was not finished, so one may have been 
 _MAX_DESCENTS, _MAX_STEPS = 300, 200
 _MAX_SLOPE_COST = 3 * 10**7  # beyond it, the dips on the lines must do
 _ON_THE_WAY = np.r_[np.linspace(0, 0.9, 10), 1 - np.geomspace(0.05, 1e-4, 6)]
+_CURVATURE_STEP = 0.03  # in oscillator lengths
+_ABYSS = -1e200  # a descent that gets there ends only because floats do
 _SHALLOW = 1e-3  # of the trap's quantum
 
 
@@ -31,7 +37,11 @@ class Well(NamedTuple):
     matrices: Values  # [letter, row, column]; for particles, their clusters are on the diagonal
     weights: Floats  # of the rows
     share: float  # of the system, that has left the origin
+    frequency: float  # of the motion towards home and away
     is_settled: bool  # whether the descent has come to rest
+
+    def trace(self, word: Word) -> complex:
+        return complex(reduce(np.matmul, self.matrices[[*word]]).diagonal() @ self.weights)
 
     @property
     def squares(self) -> Floats:
@@ -63,68 +73,95 @@ def _home_points(landscape: Landscape, home: Floats) -> Floats:
     return own.points(np.multiply.outer(np.outer(home, np.ones(len(choices))), own.unit), choices)
 
 
-def _wells(landscape: Landscape, lines: Lines, home: Floats, places: Floats) -> Iterator[Well]:
-    own, length = landscape.coordinates, landscape.energy.length
+def _descended(landscape: Landscape, lines: Lines, places: Floats) -> tuple[Ends, Integers]:
     count = affordable(landscape.slope_cost, 6, _MAX_DESCENTS, 2 * STEP_WORK)
     points, choices, _ = starts_of(landscape, lines, places, count)
-    if not len(points):
-        return
-    if landscape.slope_cost > _MAX_SLOPE_COST and landscape.rest_cost:
-        ends = Ends(points, landscape.values(points, choices), choices >= 0)
-    else:
-        steps = affordable(landscape.slope_cost * len(points), 30, _MAX_STEPS, 400 * STEP_WORK)
-        ends = downhill(lambda x, n: landscape.slopes(x, choices[n]), points, length / 100, steps)
-    # A flat valley is no well, since the motion across it costs more and more. A well lies lower
-    # than some point on the way from home.
-    homes = _home_points(landscape, home)[choices]
-    way = homes + np.multiply.outer(_ON_THE_WAY, ends.points - homes)
-    heights = landscape.values(way.reshape(-1, own.size), np.tile(choices, len(way)))
-    rounding = CANCELLED * landscape.parts(ends.points, choices)[1].sum(axis=1)
-    margin = _SHALLOW / length**2 + np.nan_to_num(rounding, posinf=0)
-    is_well = heights.reshape(len(way), -1).max(axis=0) > ends.values + margin
+    if not len(points) or (landscape.slope_cost > _MAX_SLOPE_COST and landscape.rest_cost):
+        values = landscape.values(points, choices) if len(points) else np.zeros(0)
+        return Ends(points, values, choices >= 0), choices
+    steps = affordable(landscape.slope_cost * len(points), 30, _MAX_STEPS, 400 * STEP_WORK)
+    shortest = landscape.energy.length / 100
+    return downhill(lambda x, n: landscape.slopes(x, choices[n]), points, shortest, steps), choices
+
+
+def _wells(landscape: Landscape, ends: Ends, choices: Integers, home: Floats) -> Iterator[Well]:
+    """A well lies lower than some point on the way from home.
+
+    So a flat valley is none, and rightly: the motion across it costs more and more.
+    """
+    own, length = landscape.coordinates, landscape.energy.length
+    ways = ends.points - _home_points(landscape, home)[choices]
+    steps = _CURVATURE_STEP * length + 1e-5 * np.linalg.norm(ways, axis=1)
+    aside = ways * (steps / np.linalg.norm(ways, axis=1))[:, None]
+    probes = ends.points + np.array([aside, -aside, *np.multiply.outer(_ON_THE_WAY - 1, ways)])
+    values = landscape.values(probes.reshape(-1, own.size), np.tile(choices, len(probes)))
+    beyond, before, *heights = values.reshape(len(probes), -1)
+    curvatures = np.nan_to_num((beyond + before - 2 * ends.values) / steps**2, posinf=0)
+    rounding = np.nan_to_num(
+        CANCELLED * landscape.terms(ends.points, choices)[1].sum(axis=1), posinf=0
+    )
+    is_well = np.max(heights, axis=0) > ends.values + rounding + _SHALLOW / length**2
+    is_settled = ends.is_settled & (beyond + rounding >= ends.values) & (ends.values > _ABYSS)
     matrices, seen = own.square(own.matrices(ends.points, choices)), set()
     for n in np.flatnonzero(is_well & np.isfinite((ends.points**2).sum(axis=1))):
         key = (choices[n], *(np.arcsinh(ends.points[n] / length).round(3) + 0.0))
         if key not in seen:
             seen.add(key)
             weights = own.weights[choices[n]]
-            share = _moved_share(matrices[:, n], weights) if own.arrangement.is_divisible else 1
-            energy, is_settled = ends.values[n] - rounding[n], bool(ends.is_settled[n])
             yield Well(
-                float(np.fmin(energy, ends.values[n])), matrices[:, n], weights, share, is_settled
+                float(ends.values[n] - rounding[n]),
+                matrices[:, n],
+                weights,
+                _moved_share(matrices[:, n], weights) if own.arrangement.is_divisible else 1,
+                max(0, curvatures[n]) ** 0.5,
+                bool(is_settled[n]),
             )
+
+
+def _with_all_letters(well: Well, busy: list[int], letters: int) -> Well:
+    matrices = np.zeros((letters, *well.matrices.shape[1:]), well.matrices.dtype)
+    matrices[busy] = well.matrices
+    return well._replace(matrices=matrices)
 
 
 def survey(
     energy: Energy,
-    arrangements: Sequence[Arrangement],
+    arrangements: Callable[[int], Sequence[Arrangement]],
     *,
     home: Floats | None = None,
     places: Iterable[Floats] = (),
     needs_bottom: bool = False,
 ) -> Survey:
-    """`home` is the origin by default, and `places` are further points to try for a particle.
+    """`arrangements` gives those of a number of letters.
 
-    With `needs_bottom`, no well is sought where there is none.
+    `home` is the origin by default, and `places` are further points to try for one particle.
+    With `needs_bottom`, no well is sought if there is no bottom.
     """
-    if not energy.letters:
-        return Survey(True, [], 0, True)
-    home = np.zeros(energy.letters) if home is None else home
-    further = np.reshape([*places], (-1, energy.letters))
-    wells, is_bounded, is_finished, at_home = list[Well](), True, True, 0.0
+    letters, (energy, busy) = energy.letters, without_idle_letters(energy)
+    if not busy:
+        return Survey(True, [], complex(energy.terms.get((), 0)).real, True)
+    start = np.zeros(len(busy)) if home is None else home[busy]
+    further = np.reshape([*places], (-1, letters))[:, busy]
+    wells, lines, is_bounded, is_finished, at_home = list[Well](), [], True, True, 0.0
     with np.errstate(all="ignore"), blas_threads_for(0), share_of_effort(0.5):
         try:
-            landscapes = [Landscape(energy, own) for own in arrangements if own.has_freedom]
-            found = []
+            landscapes = [Landscape(energy, a) for a in arrangements(len(busy)) if a.has_freedom]
             for landscape in landscapes:
-                found.append(lines_of(landscape))
-                is_bounded = is_bounded and has_bottom(landscape, found[-1])
+                lines.append(lines_of(landscape))
+                is_bounded = is_bounded and has_bottom(landscape, lines[-1])
                 if needs_bottom and not is_bounded:
                     return Survey(False, [], at_home, True)
-            for landscape, lines in zip(landscapes, found, strict=True):
-                homes = _home_points(landscape, home)
+            for landscape, own in zip(landscapes, lines, strict=True):
+                homes = _home_points(landscape, start)
                 at_home = float(landscape.values(homes, np.arange(len(homes))).min())
-                wells += _wells(landscape, lines, home, further)
+                ends, choices = _descended(landscape, own, further)
+                if len(choices):
+                    wells += _wells(landscape, ends, choices, start)
+                    is_bounded = is_bounded and not falls_on_a_curve(
+                        landscape, ends.points, choices
+                    )
         except EffortSpentError:
             is_finished = False
-    return Survey(is_bounded, sorted(wells, key=lambda well: well.energy), at_home, is_finished)
+    wells.sort(key=lambda well: well.energy)
+    found = [_with_all_letters(well, busy, letters) for well in wells]
+    return Survey(is_bounded, found, at_home, is_finished)

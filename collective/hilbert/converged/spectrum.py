@@ -225,7 +225,9 @@ def converged_spectrum(
         if (needed := climb.unreached_well()) == math.inf:
             known = "no error is known, as the search for wells was not finished"
         elif needed is not None:
-            known = f"a distant well may hold lower levels, which would take level {needed:.0f}"
+            known = (
+                f"a distant well may hold lower levels, which would take level {round(needed):.6g}"
+            )
         report(
             f"the tolerance {goal:g} was not reached: at level {level} {known}, "
             f"and {climb.obstacle}"

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,35 +12,44 @@ from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, combine
 from collective.algebra.signs import fermions_in
 from collective.engine.classical.arrangements import FermionicVacuum
-from collective.engine.classical.energies import in_words, with_range, without_idle_letters
+from collective.engine.classical.energies import in_words, with_range
 from collective.engine.classical.landscape import Energy
-from collective.engine.classical.wells import Survey, survey
+from collective.engine.classical.wells import Survey, Well, survey
 from collective.engine.contractions import GaussianStates
 from collective.hilbert.converged.problem import Problem
 from collective.linalg.arrays import Floats
 from collective.models.table import able
 from collective.support.limits import TooLargeError
 
+_NEAR_QUANTA = 4
+
 
 class Wells(NamedTuple):
     found: Survey
-    letters: list[int]  # of the wells; a momentum comes d after its axis
     filled: int  # the quanta of all fermionic modes, if the fermions may lie lowest with any number
 
     def level_needed(self, ground: float, highest: float, frequencies: Floats) -> float:
         """Where a basis holds every well that may have an energy up to `highest`.
 
-        A coherent state has ω·x²/2 + p²/2ω quanta, give or take their root. What stays at home
-        keeps its zero-point energy, which grows at most as the cube of its share.
+        What stays at home keeps its zero-point energy, which grows at most as its share cubed.
         """
         zero_point = max(0, np.nan_to_num(ground - self.found.at_home, posinf=0))
-        per_square = np.r_[frequencies, 1 / frequencies][self.letters] / 2
-        quanta = [
-            float(well.squares @ per_square)
+        levels = (
+            _level_of(well, frequencies)
             for well in self.found.wells
             if well.energy + (1 - well.share) ** 3 * zero_point < highest
-        ]
-        return max([self.filled, *(n + 2 * math.sqrt(n) for n in quanta)])
+        )
+        return max([self.filled, *levels])
+
+
+def _level_of(well: Well, frequencies: Floats) -> float:
+    """A coherent state has ω·x²/2 + p²/2ω quanta, give or take their root.
+
+    A narrow well needs more, unless it lies so near that the lowest states feel it.
+    """
+    quanta = float(well.squares @ np.r_[frequencies, 1 / frequencies][: len(well.squares)] / 2)
+    narrowness = well.frequency / frequencies.min() * (quanta > _NEAR_QUANTA)
+    return float(quanta + 2 * math.sqrt(quanta) + narrowness)
 
 
 def _by_fermions(polynomial: Polynomial) -> dict[int, Polynomial]:
@@ -49,8 +59,7 @@ def _by_fermions(polynomial: Polynomial) -> dict[int, Polynomial]:
     return parts
 
 
-def _energy(problem: Problem, parts: dict[int, Polynomial]) -> tuple[Energy, list[int]]:
-    """With the letters that it keeps."""
+def _energy(problem: Problem, parts: dict[int, Polynomial]) -> Energy:
     model, d, length = problem.model, problem.d, float(min(problem.trap)) ** -0.5
     trap = {(model.square(d, axis),): w**2 for axis, w in enumerate(problem.trap)}
     bosonic = combine((1, parts[0]), (sympy.S.Half, trap))
@@ -62,12 +71,8 @@ def _energy(problem: Problem, parts: dict[int, Polynomial]) -> tuple[Energy, lis
     if has_momenta := problem.has_momenta:
         for word in ((a, a) for a in range(d, 2 * d)):
             terms[word,] = terms.get((word,), 0) + 1 / 2
-    letters = [*range(d * (1 + has_momenta))]
-    if not (forces or vacuum or has_momenta):
-        kept, letters = without_idle_letters(terms)
-        terms = dict(kept)
     has_no_spin = has_momenta and problem.keywords["angular_momentum"] is not None
-    return Energy(terms, len(letters), length, forces, vacuum, has_momenta, has_no_spin), letters
+    return Energy(terms, d * (1 + has_momenta), length, forces, vacuum, has_momenta, has_no_spin)
 
 
 def _searched(problem: Problem, symbol: Polynomial) -> Wells:
@@ -75,11 +80,11 @@ def _searched(problem: Problem, symbol: Polynomial) -> Wells:
     modes = problem.model.fermions * int(problem.model.oscillators(problem.N))
     filled = modes if max(parts, default=0) > 2 else 0
     try:
-        energy, letters = _energy(problem, parts) if problem.d else (Energy({}, 0), [])
+        energy = _energy(problem, parts) if problem.d else Energy({}, 0)
     except TooLargeError:
-        return Wells(Survey(True, [], 0, is_finished=False), [], filled)
-    arrangements = problem.model.arrangements(problem.N, len(letters))
-    return Wells(survey(energy, arrangements, needs_bottom=True), letters, filled)
+        return Wells(Survey(True, [], 0, is_finished=False), filled)
+    arrangements = partial(problem.model.arrangements, problem.N)
+    return Wells(survey(energy, arrangements, needs_bottom=True), filled)
 
 
 def wells_of(problem: Problem) -> Wells:
