@@ -47,7 +47,7 @@ def run(options: Options) -> int:
     if options.json:
         energy = {"energy": found.energy, "error": found.error, "is_converged": found.is_converged}
         tables = {"history": records(found.history), "frequencies": records(modes)}
-        print_json({"d": found.d, "model": found.model, **energy, **tables})
+        print_json({"d": found.d, "model": found.model, **energy, "doubts": found.doubts, **tables})
     elif not exported(options, modes):
         name = "E/N²" if able(model_for(found.model), Saddles).energy_power == 2 else "E/N"
         rows = tuple(

@@ -1,7 +1,6 @@
 """The ground state and the spectrum at N = ∞, in one call."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, SupportsIndex
@@ -10,17 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.dynamics.potentials import Potential, flattened
-from collective.engine.saddle.solver import Mode, Solver, Stage
+from collective.engine.classical.wells import UNFINISHED
+from collective.engine.saddle.solver import Solver, Stage
 from collective.linalg.arrays import Floats
 from collective.notation.reading import positive_float
 from collective.saddle import limits
+from collective.saddle.frequencies import lowest_frequencies
 from collective.saddle.scaling import Given, solver_for
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import dimensions, integer
-from collective.support.limits import WORK, require_at_most
+from collective.support.doubts import Doubt, keeping_doubts, report, reported
+from collective.support.limits import require_at_most
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
+from collective.support.work import EffortSpentError, counting
 
 MAX_FREQUENCIES = 2000
 DENSITY_ACCURACY = 0.01  # of its peak
@@ -32,6 +35,7 @@ class LargeN(Summarised, PicklesAsCall):
 
     `energy` is the limit of E/N² for matrices and of E/N otherwise, and `error` its absolute error.
     `history` has a row for each stage of the approximation, with the error that was then known.
+    `doubts` has a sentence for each reason not to take the numbers at face value.
 
     >>> import collective as cf
     >>> found = cf.large_n("3 sigma(1,1)^2/N")
@@ -49,6 +53,7 @@ class LargeN(Summarised, PicklesAsCall):
     length: int | None
     effort: float
     _stored: tuple[tuple[Any, ...], ...]  # the fields of each stage
+    doubts: tuple[str, ...] = ()
 
     @property
     def estimate(self) -> Estimate:
@@ -57,7 +62,8 @@ class LargeN(Summarised, PicklesAsCall):
 
     def _facts(self) -> dict[str, object]:
         size = {"model": self.model, "d": self.d}
-        return {"energy": self.estimate, **size, "is_converged": self.is_converged}
+        doubts = {"doubts": self.doubts} if self.doubts else {}
+        return {"energy": self.estimate, **size, "is_converged": self.is_converged, **doubts}
 
     def _exported(self) -> object:
         return self.history
@@ -73,7 +79,7 @@ class LargeN(Summarised, PicklesAsCall):
     def expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
         """The limit of ⟨operator⟩, as a number with an `error`. The operator holds its power of N.
 
-        The mean is complex only if the operator is not Hermitian.
+        It is complex only if the operator is not Hermitian. An infinite error gives a warning.
 
         >>> import collective as cf
         >>> round(cf.large_n("3 sigma(1,1)/2").expectation("sigma(1,1)/N"), 9)
@@ -91,23 +97,20 @@ class LargeN(Summarised, PicklesAsCall):
             limits.limit(solver, part, solver.decay_of_means, self.length is not None)
             for part in (real, imaginary)
         )
+        if math.inf in (self.error, x.error):
+            x = Estimate(x.value, math.inf)
+            report(f"the mean has no error bar, since {self._cause_of_ignorance}")
         if given.is_hermitian or abs(y) <= 3 * imaginary[-1].noise:
             return x
         return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
 
+    @property
+    def _cause_of_ignorance(self) -> str:
+        return "the energy has none" if self.error == math.inf else "its stages show no limit"
+
     @cached_property
     def _tables(self) -> dict[int, Table]:
         return {}
-
-    def _mode_history(self, count: int) -> list[tuple[int, list[Mode]]]:
-        """The lowest modes of each stage that the limit of the work allows."""
-        history: list[tuple[int, list[Mode]]] = []
-        spent = 0.0
-        for stage in self._stages:
-            if (spent := spent + self._solver.mode_work(stage)) > self.effort * WORK and history:
-                break
-            history.append((stage.size, limits.lowest(self._solver.modes(stage, count), count)))
-        return [(size, modes) for size, modes in history if modes]
 
     def table(self, k: SupportsIndex = 6) -> Table:
         """The lowest k frequencies, each with its error and its symmetry.
@@ -116,19 +119,14 @@ class LargeN(Summarised, PicklesAsCall):
         """
         require_at_most(count := integer(k, "k", 1), MAX_FREQUENCIES, "the spectrum", "frequencies")
         if count not in self._tables:
-            history, rows = self._mode_history(count), []
-            size, last = history[-1] if history else (0, [])
-            for n, mode in enumerate(last):
-                own = [(size, modes[n]) for size, modes in history if n < len(modes)]
-                found = limits.frequency_of(self._solver, own, self.length is not None)
-                value, error = (math.nan, math.inf) if found is None else found
-                rows.append((value, error, mode.symmetry, size))
-            rows.sort(key=lambda row: -1 if math.isnan(row[0]) else row[0])
+            is_fixed = self.length is not None
+            found = lowest_frequencies(self._solver, self._stages, count, is_fixed, self.effort)
+            if self.error == math.inf:
+                found = [own._replace(error=math.inf) for own in found]
             columns = ("n", "frequency", "error", "symmetry", self._solver.size_name)
-            self._tables[count] = Table(columns, tuple((n, *row) for n, row in enumerate(rows)))
+            self._tables[count] = Table(columns, tuple((n, *own) for n, own in enumerate(found)))
         if any(map(math.isnan, self._tables[count].column("frequency"))):
-            message = "the saddle is unstable: a mode has a negative ω², and is given as nan"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            report("the saddle is unstable: a mode has a negative ω², and is given as nan")
         return self._tables[count]
 
     def spectrum(self, k: SupportsIndex = 6) -> Floats:
@@ -146,17 +144,16 @@ class LargeN(Summarised, PicklesAsCall):
         frequencies, errors = (np.array(table.column(x), float) for x in ("frequency", "error"))
         allowed = np.where(frequencies > 0, np.maximum(frequencies / 10, 1e-4), 0.1)
         if (is_vague := (errors > allowed) & ~np.isnan(frequencies)).any():
-            message = (
+            report(
                 f"frequency {is_vague.argmax()} is not known to a tenth; table(k) has the errors"
             )
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
         return frequencies
 
     def density(self, points: ArrayLike, matrix: SupportsIndex = 1) -> Floats:
         """The density of bosons, or of the eigenvalues of X_matrix/√N. Its integral is 1.
 
         For bosons at d > 1 the last axis of `points` holds the coordinates. There is a warning if
-        the last stage still moved the density by more than 1% of its peak.
+        the last stage still moved the density by 1% of its peak, or the energy has no error bar.
         """
         if (number := integer(matrix, "matrix", 1)) > self.d:
             raise ValueError(f"matrix must be at most d = {self.d}, but is {number}")
@@ -166,9 +163,10 @@ class LargeN(Summarised, PicklesAsCall):
         solver, stages = self._solver, self._stages[-2:]
         found = [solver.density(stage, given.astype(float), number - 1) for stage in stages]
         moved = abs(found[-1].values - found[0].values).max(initial=0)
-        if not moved <= DENSITY_ACCURACY * found[-1].peak:
-            message = f"the density may be wrong by {moved:.1g}, by which the last stage moved it"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        if self.error == math.inf:
+            report("the density may be wrong by any amount, since the energy has no error bar")
+        elif not moved <= DENSITY_ACCURACY * found[-1].peak:
+            report(f"the density may be wrong by {moved:.1g}, by which the last stage moved it")
         return found[-1].values
 
 
@@ -197,25 +195,29 @@ def large_n(
     given = Given.read(potential, model, None if d is None else dimensions(d))
     if given.d is None:
         raise ValueError("give d, since the potential has no field that would tell it")
-    solver, is_fixed = solver_for(given, given.d, longest), longest is not None
-    aimed, budget = (0, math.inf) if is_fixed else (goal, work * WORK)
-    with progress(100, "work, in % of the effort") as report:
-        stages, obstacle = limits.climb(solver, aimed, budget, report)
+    is_fixed = longest is not None
+    with (
+        counting(math.inf if is_fixed else work) as meter,
+        keeping_doubts() as doubts,
+        progress(100, "work, in % of the effort") as advance,
+    ):
+        solver = solver_for(given, given.d, longest)
+        stages, obstacle = limits.climb(solver, 0 if is_fixed else goal, meter, advance)
+    # The saddle is worth little without this test, so it has an allowance of its own.
+    with counting(math.inf if is_fixed else work / 3), keeping_doubts():
+        try:
+            doubts += solver.doubts()
+        except EffortSpentError:
+            doubts.append(UNFINISHED)
     known = [limits.energy_of(solver, stages[: n + 1], is_fixed) for n in range(len(stages))]
     rows = ((s.size, s.unknowns, s.energy, e.error) for s, e in zip(stages, known, strict=True))
     energy, error = known[-1]
     if stages[-1].size != longest if is_fixed else error > goal:
         aim = f"the length {longest}" if is_fixed else f"the tolerance {goal:g}"
         state = f"the error is {error:.1e}" if error < math.inf else "the energies show no limit"
-        warnings.warn(
-            f"{aim} was not reached: at {solver.size_name} {stages[-1].size} "
-            f"{state}, and {obstacle}",
-            RuntimeWarning,
-            stacklevel=2,
-        )
-    for doubt in solver.doubts():
-        warnings.warn(doubt.text, RuntimeWarning, stacklevel=2)
-        error = math.inf if doubt.voids_error else error
+        place = f"{solver.size_name} {stages[-1].size}"
+        doubts.insert(0, Doubt(f"{aim} was not reached: at {place} {state}, and {obstacle}"))
+    error = math.inf if any(doubt.voids_error for doubt in doubts) else error
     return LargeN(
         energy,
         error,
@@ -227,4 +229,5 @@ def large_n(
         longest,
         work,
         tuple(map(tuple, stages)),
+        reported(doubts),
     )

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collective.engine.saddle.solver import Mode, Solver, Stage, StageError
+from collective.engine.saddle.solver import Solver, Stage, StageError
 from collective.linalg.extrapolation import Decay, early_limit
 from collective.support.accuracy import Estimate
 from collective.support.limits import WORK, TooLargeError
+from collective.support.work import EffortSpentError, Meter
 
-_SPARE_WORK = 10**9  # for the means, which have only the root of the energy's accuracy
+_SMALL_WORK = 5 * 10**7
+_SPARE_WORK = 1e9  # in all, for the means, which have only the root of the energy's accuracy
 
 
 class Value(NamedTuple):
@@ -40,43 +42,31 @@ def energy_of(solver: Solver, stages: Sequence[Stage], is_fixed: bool) -> Estima
 
 
 def climb(
-    solver: Solver, tolerance: float, budget: float, report: Callable[[int], object]
+    solver: Solver, tolerance: float, meter: Meter, advance: Callable[[int], object], least: int = 0
 ) -> tuple[Sequence[Stage], str]:
-    """The stages up to the tolerance, or all if it is 0, and what stopped them before that."""
-    spent, stages = solver.work(), solver.advance()
-    while (work := solver.work()) < math.inf:
+    """The stages up to the tolerance, or all if it is 0, and what stopped them before that.
+
+    It goes on to `least` stages, however well the energy is known.
+    """
+    stages, spare, dearness = solver.advance(), _SPARE_WORK, 1.0
+    while (estimated := solver.work()) < math.inf:
+        work, before = estimated * dearness, meter.spent
         error = energy_of(solver, stages, is_fixed=False).error
-        is_polished = error <= max(tolerance**2, 10 * stages[-1].noise)
-        if error < tolerance and (not solver.is_cheap or is_polished or work > _SPARE_WORK):
-            break
+        if len(stages) < least:
+            error = math.inf
+        if error < tolerance:
+            is_polished = error <= max(tolerance**2, 10 * stages[-1].noise)
+            if not solver.is_cheap or is_polished or (spare := spare - work) < 0:
+                break
         if tolerance and error <= 10 * stages[-1].noise:
             return stages, "rounding allows no more"
-        if (spent := spent + work) > budget:
+        if work > meter.left:
             return stages, "the next stage would pass the limit of the work, which effort= raises"
         try:
             stages = solver.advance()
-        except (StageError, TooLargeError) as refusal:
+        except (StageError, TooLargeError, EffortSpentError) as refusal:
             return stages, str(refusal)
-        report(round(100 * work / min(budget, max(WORK, spent))))
+        if estimated > _SMALL_WORK:  # the next stage will miss its estimate as this one did
+            dearness = (meter.spent - before) / estimated
+        advance(round(100 * (meter.spent - before) / min(meter.allowed, max(WORK, meter.spent))))
     return stages, "there is no further stage"
-
-
-def lowest(modes: Sequence[Mode], count: int) -> list[Mode]:
-    """Each as often as it is degenerate."""
-    found: list[Mode] = []
-    for mode in sorted(modes):
-        found += [mode] * min(mode.copies, count - len(found))
-    return found
-
-
-def frequency_of(
-    solver: Solver, history: Sequence[tuple[int, Mode]], is_fixed: bool
-) -> Estimate | None:
-    """From one mode at rising sizes; None if it is unstable. The limit is taken of ω²."""
-    values = [Value(size, mode.square, mode.noise) for size, mode in history]
-    square, error = limit(solver, values, solver.decay_of_means, is_fixed)
-    if values[-1].value < -3 * values[-1].noise and (square + error < 0 or error == math.inf):
-        return None
-    frequency = math.sqrt(square) if square > 3 * values[-1].noise else 0
-    below, above = (math.sqrt(max(0, square + sign * error)) for sign in (-1, 1))
-    return Estimate(frequency, max(above - frequency, frequency - below))

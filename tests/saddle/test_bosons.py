@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from known_energies import on_a_line
 from oracles import REFERENCE
 from scipy.linalg import eigh
 
@@ -107,11 +108,19 @@ def test_a_symmetry_breaks_where_the_response_says(g, is_broken):
 
 
 @pytest.mark.parametrize(
-    ("V", "d"), [("-phi(4)/200", 1), ("-phi(2)^2/(10 N)", 1), (cf.contact(-5 / N), 3)]
+    ("V", "d"),
+    [
+        ("-phi(4)/200", 1),
+        ("-phi(2)^2/(10 N)", 1),
+        (cf.contact(-5 / N), 3),
+        (cf.contact(-0.01 / N), 3),
+        (cf.pair_potential("-r^3/(1e9 N)"), 1),
+        ("-1e-30 phi(6)", 1),
+    ],
 )
 def test_a_metastable_condensate_warns(V, d):
     with pytest.warns(RuntimeWarning, match="only metastable"):
-        assert 0.4 < cf.large_n(V, d, tolerance=1e-2).energy / d < 0.5
+        assert 0.4 < cf.large_n(V, d, tolerance=1e-2).energy / d < 0.5 + 1e-12
 
 
 @pytest.mark.parametrize(
@@ -152,3 +161,44 @@ def test_the_gradient_against_differences():
 def test_fermions_lack_a_solver_and_not_a_limit():
     with pytest.raises(ValueError, match="fermions has no solver for large N yet"):
         cf.large_n("phi(4)", model="fermions")
+
+
+@pytest.mark.parametrize(
+    ("V", "energy"),
+    [
+        (cf.pair_potential("-150 exp(-(r-14)^2/8)/N"), -11.521457),  # two lumps
+        (cf.external_potential("-1300 exp(-(x-50)^2/8)"), -44.875935),
+    ],
+)
+def test_the_lowest_well_is_found_wherever_it_lies(V, energy):
+    found = cf.large_n(V, d=1, effort=0.2)
+    assert found.energy == pytest.approx(energy, abs=1e-6) and not found.doubts
+
+
+def test_a_well_that_the_modes_cannot_reach_leaves_no_error_bar():
+    with pytest.warns(RuntimeWarning, match="another well"):
+        found = cf.large_n(cf.pair_potential("-9000 exp(-(r-100)^2/8)/N"), d=1, effort=0.05)
+    assert found.error == np.inf
+
+
+@pytest.mark.parametrize(("cubic", "quartic"), [(-0.0495, 0.00125), (-0.097, 0.005)])
+def test_a_well_that_holds_only_higher_levels(cubic, quartic):
+    levels = on_a_line(lambda x: cubic * x**3 + quartic * x**4, 7, reach=30, points=900)
+    found = cf.large_n(cubic * cf.phi(3) + quartic * cf.phi(4))
+    assert found.spectrum(6) == pytest.approx(levels[1:] - levels[0], abs=1e-7)
+    assert max(found.table(6).column("error")) < 1e-3
+
+
+def test_frequencies_above_a_well_out_of_reach_have_no_error_bar():
+    """The floor of the well lies at 2.2, between the first and the second level."""
+    found = cf.large_n("-phi(3)/1000 + phi(4)/2000000 + 0.0022 phi(1)", effort=0.02)
+    errors = found.table(3).column("error")
+    assert found.is_converged and errors[0] < 1e-4 and errors[1] == errors[2] == np.inf
+
+
+def test_the_highest_degree():
+    [level] = on_a_line(lambda x: x**200, 1, reach=1.08, points=600)
+    found = cf.large_n("phi(200)", tolerance=0.1)
+    assert abs(found.energy - level) < found.error
+    with pytest.raises(cf.TooLargeError, match="degree is 300"):
+        cf.large_n("phi(300)")

@@ -1,3 +1,4 @@
+import json
 import pickle
 from itertools import combinations
 
@@ -7,6 +8,8 @@ import sympy
 from oracles import REFERENCE
 
 import collective as cf
+from collective.cli import main
+from collective.models.matrices.planar.wells import zero_point_energy
 
 BOUNDS = REFERENCE["planar_bounds"]
 
@@ -180,9 +183,50 @@ def test_a_length_at_which_the_gram_matrix_fails_gives_the_last_good_one():
     assert abs(found.energy - exact) <= found.error and not found.is_converged
 
 
+@pytest.mark.filterwarnings("ignore:the mean has no error bar")
 def test_rotations_that_break_only_beyond_the_gaussian():
     V = commutators(2) + cf.parse("tr((X^2 + Y^2)^2)/N - 2.38 (tr(X)^2 + tr(Y)^2)/N")
     gaussian, found = cf.large_n(V, length=2), cf.large_n(V, length=6)
     shifts = [x.expectation("(tr(X)^2 + tr(Y)^2)/N^3") for x in (gaussian, found)]
     assert shifts[0] == 0 and shifts[1] > 1e-3
     assert found.table(1)[0][1] == 0  # Goldstone's mode
+
+
+BMN = "0.6 I tr(X [Y,Z])/sqrt(N) - 0.02 (tr([X,Y]^2) + tr([Y,Z]^2) + tr([Z,X]^2))/N"
+
+
+def test_a_lower_well_of_matrices_that_do_not_commute():
+    with pytest.warns(RuntimeWarning, match="another well"):
+        found = cf.large_n("0.02 tr([X,Y]^2)/N + 0.0005 tr(X^6+Y^6)/N^2", length=8)
+    assert found.error == np.inf
+
+
+def test_fuzzy_spheres_are_lifted_by_their_zero_point_energy():
+    """Spin ½ has the frequencies 1, 1 three times and 2 five times, and so the energy 14/8."""
+    found = cf.large_n(BMN, model="SU(N)", length=8)
+    assert abs(found.energy - 1.5) < 1e-7 and found.error < 0.01 and not found.doubts
+    wells = found._solver._wells
+    pauli = next(w for w in wells.survey.wells if w.weights.tolist() == [0.5, 0.5, 0])
+    assert zero_point_energy(pauli, wells._energy.terms) == pytest.approx(14 / 8, abs=1e-3)
+
+
+def test_an_infinite_error_reaches_the_means_the_gaps_and_the_density():
+    with pytest.warns(RuntimeWarning, match="another well"):
+        found = cf.large_n("-0.0105 tr(X^4)/N + 0.00005 tr(X^6)/N^2", d=2, effort=0.05)
+    with pytest.warns(RuntimeWarning, match="the mean has no error bar"):
+        assert found.expectation("tr(X^2)/N^2").error == np.inf
+    with pytest.warns(RuntimeWarning, match="not known to a tenth"):
+        found.spectrum(1)
+    with pytest.warns(RuntimeWarning, match="density may be wrong"):
+        found.density([0.0])
+    with pytest.warns(RuntimeWarning, match="density may be wrong"):
+        cf.large_n("tr(X^4)/N - 2 tr(X^2)", length=2).density([0.0])
+
+
+def test_a_doubt_stays_on_the_result(capsys):
+    with pytest.warns(RuntimeWarning, match="metastable"):
+        found = pickle.loads(pickle.dumps(cf.large_n("-tr(X^4)/(100 N)")))
+    [doubt] = found.doubts
+    assert "metastable" in doubt and doubt in repr(found) and doubt in found._repr_html_()
+    main(["large-n", "--potential", "-tr(X^4)/(100 N)", "--json"])
+    assert json.loads(capsys.readouterr().out)["doubts"] == [doubt]

@@ -97,6 +97,7 @@ def test_cumulants_that_miss_a_well_give_no_error_bar():
     assert found.error == np.inf and not found.is_converged
 
 
+@pytest.mark.filterwarnings("ignore:the mean has no error bar")
 def test_a_symmetric_saddle_that_only_the_gaussian_finds_stable():
     V = "tr(X^4)/N - 2.05 tr(X)^2/N"
     assert cf.large_n(V, length=2).expectation("tr(X)/N^(3/2)") == 0
@@ -120,3 +121,9 @@ def test_its_numbers_can_be_used_again():
         found.energy / 2
     )
     assert '"inf"' in cf.export(found) and "inf" in cf.export(found.history, "latex")
+
+
+def test_a_few_eigenvalues_far_away_that_could_cancel_a_mean():
+    """The energy has a bottom, but not the potential that one eigenvalue feels."""
+    with pytest.warns(RuntimeWarning, match="another well"):
+        assert cf.large_n("tr(X^3)^2/(100 N^3) + sqrt(N) tr(X)/100").error == np.inf

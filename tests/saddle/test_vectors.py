@@ -110,3 +110,10 @@ def test_the_result_pickles_and_prints():
     assert b"collective.saddle" not in pickle.dumps(found)
     with pytest.raises(ValueError, match="no density"):
         found.density([0])
+
+
+def test_a_well_at_the_distance_that_the_coefficients_suggest():
+    found = cf.large_n("-1e-8 sigma(1,1)^2/N + 1e-17 sigma(1,1)^3/N^2", tolerance=1e-3)
+    assert found.energy == pytest.approx(-1154563910.27, abs=0.01)
+    with pytest.warns(RuntimeWarning, match="not bounded below"):
+        cf.large_n("-1e-40 sigma(1,2)^3/N^2")

@@ -4,26 +4,24 @@ That is the whole problem for vectors, and the first stage for matrices. A varia
 its axes: (a,) for a mean, and (a, b) with a ≤ b for an element of s.
 """
 
-from collections.abc import Iterator
-from itertools import combinations_with_replacement
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
 from collective.algebra.words import Word
+from collective.engine.classical.wells import Well
 from collective.engine.saddle.polynomials import Evaluator, Numerical
 from collective.engine.saddle.solver import NoSaddleError
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.descent import Minimum, Slope, descend, positive_solver
 from collective.support.limits import require_at_most
+from collective.support.work import spend
 
 MAX_AXES = 30
+_PUSH = 3.0  # in widths
+_MAX_WELLS, _HUGE = 12, 1e120
 _ZERO = 1e-7  # a smaller correlation, or mean beside its width, is taken to vanish by symmetry
-
-
-class Search(NamedTuple):
-    minima: list[Minimum]  # the lowest first, each energy once, in its most symmetric form
-    is_unbounded: bool
 
 
 class Gaussians:
@@ -59,21 +57,29 @@ class Gaussians:
         terms = [left[np.ix_(a, c)] * right[np.ix_(b, e)] for a, b in orders for c, e in orders]
         return np.asarray(sum(terms))
 
+    def _inverse(self, point: Floats) -> Floats:
+        """Of the covariance, which must be positive."""
+        root = np.linalg.inv(np.linalg.cholesky(self.covariance(point)))
+        return np.asarray(root.T @ root)
+
     def hessian(self, point: Floats) -> Floats:
-        inverse, shares = np.linalg.inv(self.covariance(point)), self._copies / 2
+        spend(4e5 + 200 * len(point) ** 2)
+        inverse, shares = self._inverse(point), self._copies / 2
         total = self._potential.hessian(point).real
         kinetic = self.symmetrised(inverse @ inverse, inverse) * np.outer(shares, shares) / 4
         total[: len(kinetic), : len(kinetic)] += kinetic
         return total
 
     def slope(self, point: Floats) -> Slope | None:
+        spend(2e5)
         try:
-            root = np.linalg.inv(np.linalg.cholesky(self.covariance(point)))
+            inverse = self._inverse(point)
         except np.linalg.LinAlgError:
             return None
-        inverse = root.T @ root
         kinetic, square = float(inverse.trace()) / 8, inverse @ inverse
         potential, size = self._potential.value(point)
+        if not size < _HUGE:
+            return None
         gradient = self._potential.gradient(point).real
         gradient[: len(self.pairs)] -= square[self._rows, self._columns] * self._copies / 8
         stiffness = self._point(np.outer(square.diagonal(), inverse.diagonal()), square.diagonal())
@@ -95,22 +101,31 @@ class Gaussians:
         sizes = np.array([self._potential.value(point)[1] for point in points])
         return float(variances[np.argmax(sizes > self.d / (32 * variances))])
 
-    def _starts(self) -> Iterator[Floats]:
-        """The symmetric ones come first. Some lie far out, where there may be other wells."""
+    def _in_well(self, well: Well, variance: float) -> Floats:
+        has_means, axes = len(self.variables) > len(self.pairs), range(self.d)
+        means = np.array([well.trace((a,)).real * has_means for a in axes])
+        squares = np.array([[well.trace((a, b)).real for a in axes] for b in axes])
+        s = squares - np.outer(means, means)
+        return self._point(s + (variance + 1e-12 * squares.trace()) * np.eye(self.d), means)
+
+    def _starts(self, wells: Sequence[Well]) -> Iterator[Floats]:
+        """The symmetric ones come first, then some that break a symmetry, and then the wells."""
         variance, unit, random = self._first_variance(), np.eye(self.d), np.random.default_rng(0)
         yield self._point(variance * unit, np.zeros(self.d))
         has_means = len(self.variables) > len(self.pairs)
         is_small = self.d < 10  # each step takes d⁶
-        for reach in (3.0, 30.0, 1e3) if is_small else (30.0,):
-            yield self._point(variance * reach**2 * unit, np.zeros(self.d))
-            for axis in unit[: 3 if is_small else 1]:
-                yield self._point(variance * (unit + reach**2 * np.diag(axis)), 0 * axis)
-                for sign in (1, -1) * has_means:
-                    yield self._point(variance * unit, sign * reach * variance**0.5 * axis)
-        for reach in (1.0, 3.0, 30.0, 1e3) * 2 if is_small else (3.0,):
+        yield self._point(variance * _PUSH**2 * unit, np.zeros(self.d))
+        for axis in unit[: 3 if is_small else 1]:
+            yield self._point(variance * (unit + _PUSH**2 * np.diag(axis)), 0 * axis)
+            for sign in (1, -1) * has_means:
+                yield self._point(variance * unit, sign * _PUSH * variance**0.5 * axis)
+        for reach in (1.0, _PUSH, _PUSH**2) if is_small else (_PUSH,):
             spread, means = random.normal(size=(2, self.d)) * reach * variance**0.5
             yield self._point(variance * unit + np.outer(spread, spread), means)
             yield self._point(variance * unit + np.diag(spread**2), 0 * means)
+        distinct = {f"{well.energy:.6g}": well for well in wells if well.is_settled}
+        for well in islice(distinct.values(), _MAX_WELLS if is_small else 2):
+            yield self._in_well(well, variance)
 
     def _is_confined(self, found: Minimum) -> bool:
         """Along a flat direction the energy falls for ever, but ever more slowly."""
@@ -119,19 +134,15 @@ class Gaussians:
         wider = s + variances[-1] * np.outer(axes[:, -1], axes[:, -1]) / 1000
         return self._value(self._point(wider, self.means(found.point))) > found.value + found.noise
 
-    def search(self) -> Search:
+    def minima(self, wells: Sequence[Well]) -> list[Minimum]:
+        """The lowest first; each energy once, in its most symmetric form."""
+        minima: list[Minimum] = []
         with np.errstate(all="ignore"):
-            runs = [
-                descend(self.slope, start, max_calls=200, max_fall=1e9, renewal=2)
-                for start in self._starts()
-            ]
-            minima: list[Minimum] = []
-            for run in runs:
+            for start in self._starts(wells):
+                run = descend(self.slope, start, max_calls=200, max_fall=1e9, renewal=2)
                 is_new = all(abs(run.value - old.value) > 1e-9 * old.scale for old in minima)
                 if run.is_found and is_new and self._is_confined(run):
                     minima.append(run)
         if not minima:
             raise NoSaddleError("the energy goes on falling as the fields spread")
-        minima.sort(key=lambda minimum: minimum.value)
-        floor = minima[0].value - 100 * minima[0].scale
-        return Search(minima, any(run.value < floor for run in runs))
+        return sorted(minima, key=lambda minimum: minimum.value)

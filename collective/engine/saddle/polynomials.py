@@ -1,13 +1,14 @@
 """A polynomial in numbered variables, with its derivatives, in floats."""
 
 from collections.abc import Mapping, Sequence
-from itertools import permutations
+from itertools import product
 
 import numpy as np
 
-from collective.algebra.factors import Factors, Label
+from collective.algebra.factors import Factors, Label, runs
 from collective.algebra.polynomial import Polynomial, as_float
 from collective.linalg.arrays import Values
+from collective.support.work import spend
 
 Numerical = Mapping[Factors, complex]
 
@@ -24,15 +25,25 @@ class Evaluator:
             labels = sorted({label for factors in terms for label in factors})
         self.labels = labels
         numbers = {label: number for number, label in enumerate(labels)}
+        powers = [runs(factors) for factors in terms]
         # Short products are filled up with one more variable, which is 1.
-        self._factors = np.full((len(terms), max(map(len, terms), default=0)), len(labels))
-        for row, factors in zip(self._factors, terms, strict=True):
-            row[: len(factors)] = [numbers[label] for label in factors]
+        self._factors = np.full((len(terms), max(map(len, powers), default=0)), len(labels))
+        self._exponents = np.zeros_like(self._factors)
+        for row, exponents, own in zip(self._factors, self._exponents, powers, strict=True):
+            row[: len(own)] = [numbers[label] for label, _ in own]
+            exponents[: len(own)] = [n for _, n in own]
         self._coefficients = np.array([*terms.values()])
 
-    def _terms(self, values: Values, without: Sequence[int] = ()) -> Values:
-        factors = np.delete(self._factors, without, axis=1) if without else self._factors
-        return np.asarray(self._coefficients * np.append(values, 1)[factors].prod(axis=1))
+    def _terms(self, values: Values, places: Sequence[int] = ()) -> Values:
+        """Each differentiated by its variables at these places."""
+        spend(2e4 + 30 * self._factors.size)
+        coefficients, exponents = self._coefficients, self._exponents.copy()
+        for place in places:
+            coefficients = coefficients * exponents[:, place]
+            exponents[:, place] -= exponents[:, place] > 0
+        return np.asarray(
+            coefficients * (np.append(values, 1)[self._factors] ** exponents).prod(axis=1)
+        )
 
     def value(self, values: Values) -> tuple[complex, float]:
         """And the sum of the sizes of its terms."""
@@ -47,6 +58,6 @@ class Evaluator:
 
     def hessian(self, values: Values) -> Values:
         total = np.zeros((len(values) + 1,) * 2, np.result_type(values, self._coefficients))
-        for places in permutations(range(self._factors.shape[1]), 2):
+        for places in product(range(self._factors.shape[1]), repeat=2):
             np.add.at(total, tuple(self._factors.T[[*places]]), self._terms(values, places))
         return total[:-1, :-1]

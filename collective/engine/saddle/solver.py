@@ -1,5 +1,6 @@
 """What a model offers at N = ∞: ever better approximations of its saddle."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from fractions import Fraction
@@ -11,6 +12,7 @@ from collective.engine.ability import Ability
 from collective.engine.forces import Interaction
 from collective.linalg.arrays import Floats
 from collective.linalg.extrapolation import Decay
+from collective.support.doubts import Doubt
 
 
 class Leading(NamedTuple):
@@ -54,16 +56,9 @@ class StageError(ArithmeticError):
     """The next stage has no solution, although the earlier ones stand."""
 
 
-class Doubt(NamedTuple):
-    """Why the saddle may not be the ground state."""
-
-    text: str
-    voids_error: bool  # there is a ground state, and its energy is not known
-
-
-UNBOUNDED = Doubt("the saddle is only metastable, since the potential is not bounded below", False)
-DISTANT_WELL = Doubt("the saddle may be only metastable: it leaves another well empty", True)
-UNSTABLE = Doubt("the saddle is unstable, and no lower one was found", True)
+UNBOUNDED = Doubt("the saddle is only metastable, since the potential is not bounded below")
+DISTANT_WELL = Doubt("the saddle may be only metastable: it leaves another well empty", math.inf)
+UNSTABLE = Doubt("the saddle is unstable, and no lower one was found", math.inf)
 
 
 class Solver(ABC):
@@ -77,14 +72,23 @@ class Solver(ABC):
 
     @abstractmethod
     def work(self) -> float:
-        """Of the next stage; infinite if there is none."""
+        """An estimate for the next stage, which counts its own; infinite if there is none."""
 
     @abstractmethod
     def advance(self) -> Sequence[Stage]:
         """Solve the next stage, and give all stages of the lowest saddle."""
 
+    @abstractmethod
     def doubts(self) -> list[Doubt]:
-        return []
+        """Why the last stage may not be the ground state."""
+
+    def lowest_unseen_gap(self, stages: Sequence[Stage]) -> float:
+        """Above it, frequencies may be missing, since these stages do not reach their wells."""
+        return math.inf
+
+    def reaching(self, stages: Sequence[Stage], gap: float) -> "Solver":
+        """A new solver for the same saddle, whose stages reach the wells of lower frequencies."""
+        raise NotImplementedError
 
     @abstractmethod
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:

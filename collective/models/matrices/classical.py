@@ -17,7 +17,7 @@ def letters_of(loop: Loop, d: int) -> Word:
 def _repeated(block: int, N: int | None) -> list[list[float]]:
     """The weights of a block that occurs once, or as often as it fits, and of the rows left."""
     if N is None:
-        return [[share / block] * block + [1 - share] for share in (1, 1 / 2)]
+        return [[share / block] * block + [1 - share] for share in (1, 1 / 2, 1e-4)]
     if block == N:
         return [[1] * block]
     return [[float(copies)] * block + [N - copies * block] for copies in sorted({1, N // block})]

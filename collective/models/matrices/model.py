@@ -38,6 +38,7 @@ from collective.models.matrices import classical, counting, ensemble, ordering, 
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
+from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.ring import MatrixRing
 from collective.models.matrices.weyl import Letter
 from collective.support.limits import TooLargeError, require_at_most
@@ -206,6 +207,7 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
         return 1 + Fraction(len(label), 2)
 
     def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
+        wells = PlanarWells(potential, d, self, self.is_traceless)
         if d == 1 and length is None:
-            return OneMatrixSolver(potential.polynomial, self.is_traceless)
-        return CumulantSolver(potential.polynomial, d, self.is_traceless, length)
+            return OneMatrixSolver(potential.polynomial, wells)
+        return CumulantSolver(potential.polynomial, wells, length)

@@ -150,7 +150,7 @@ class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing, Saddle
 
     def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
         self.refuse_length(length)
-        return CondensateSolver(potential, d)
+        return CondensateSolver(potential, d, self)
 
 
 class Fermions(_Particles):

@@ -111,4 +111,4 @@ class VectorModel(SingletModel, Evaluation, Relations, Saddles):
 
     def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
         self.refuse_length(length)
-        return VectorSolver(potential.polynomial, d)
+        return VectorSolver(potential, d, self)

@@ -11,6 +11,8 @@ from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.products import vectors_of
 from collective.algebra.words import Word
+from collective.engine.classical.arrangements import Classical
+from collective.engine.classical.wells import Survey
 from collective.engine.saddle.fluctuations import (
     joined_hessian,
     normal_modes,
@@ -18,10 +20,13 @@ from collective.engine.saddle.fluctuations import (
     parity_text,
     sign_flips,
 )
-from collective.engine.saddle.gaussian import Gaussians, Search
+from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Evaluator, in_floats
-from collective.engine.saddle.solver import UNBOUNDED, Density, Doubt, Leading, Mode, Solver, Stage
+from collective.engine.saddle.solver import DISTANT_WELL, Density, Leading, Mode, Solver, Stage
+from collective.engine.saddle.wells import classical_energy, survey_doubts, whole_survey
 from collective.linalg.arrays import Floats
+from collective.linalg.descent import Minimum
+from collective.support.doubts import Doubt
 
 
 def _in_pairs(polynomial: Polynomial) -> dict[Factors, complex]:
@@ -34,24 +39,29 @@ def _in_pairs(polynomial: Polynomial) -> dict[Factors, complex]:
 class VectorSolver(Solver):
     size_name = "stage"
 
-    def __init__(self, potential: Polynomial, d: int) -> None:
-        self._d, self._terms = d, _in_pairs(potential)
+    def __init__(self, potential: Leading, d: int, model: Classical) -> None:
+        self._d, self._terms, self._model = d, _in_pairs(potential.polynomial), model
         self._gaussians = Gaussians(self._terms, d, has_means=False)
-        self._is_solved = False
+        self._energy = classical_energy(potential, d, model)
+        self._best: Minimum | None = None
 
     @cached_property
-    def _search(self) -> Search:
-        return self._gaussians.search()
+    def _survey(self) -> Survey:
+        return whole_survey(self._energy, self._model)
 
     def work(self) -> float:
-        return math.inf if self._is_solved else 0
+        return 0 if self._best is None else math.inf
 
     def advance(self) -> Sequence[Stage]:
-        best, self._is_solved = self._search.minima[0], True
+        best = self._best = self._gaussians.minima(self._survey.wells)[0]
         return [Stage(1, len(best.point), best.value, best.noise, best.accuracy, (best.point,))]
 
     def doubts(self) -> list[Doubt]:
-        return [UNBOUNDED] * self._search.is_unbounded
+        """Each well that the search came to rest in was a start, so only the others are left."""
+        assert self._best is not None
+        floor, found = self._best.value - self._best.scale, self._survey
+        is_missed = any(well.energy < floor and not well.is_settled for well in found.wells)
+        return survey_doubts(found) or [DISTANT_WELL] * is_missed
 
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
         return Evaluator(_in_pairs(operator.polynomial), self._gaussians.pairs).value(*stage.state)

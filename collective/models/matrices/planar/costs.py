@@ -12,7 +12,7 @@ from collective.support.limits import WORK, TooLargeError, require_memory
 
 MAX_WORDS = 2**22  # of the greatest length
 _MAX_WORK = 100 * WORK
-_EVALUATIONS = 20
+EVALUATIONS = 20  # of the energy, that a minimum usually takes
 
 
 class Cost(NamedTuple):
@@ -35,7 +35,7 @@ def cost_of_minimum(symmetry: Symmetry, length: int) -> Cost:
     rungs = 1500 * length**4 * (len(sides) + 1)
     evaluation = rungs + width * sum(length**2 * side**2 + side**3 / 50 for side in sides)
     memory = 100 * width * sum(side**2 for side in sides) + 200 * unknowns**2
-    return Cost(_EVALUATIONS * evaluation + 5 * unknowns**3, memory)
+    return Cost(EVALUATIONS * evaluation + 5 * unknowns**3, memory)
 
 
 def affordable_cost(symmetry: Symmetry, length: int) -> Cost:

@@ -14,6 +14,7 @@ from collective.models.matrices.planar.moments import in_cumulants, moments
 from collective.models.matrices.planar.pairings import PairingAnsatz
 from collective.models.matrices.planar.symmetry import Symmetry
 from collective.models.matrices.planar.words import WordAnsatz
+from collective.support.work import spend
 
 
 def has_pairings(symmetry: Symmetry) -> bool:
@@ -32,12 +33,16 @@ def moments_at(ansatz: Ansatz, unknowns: Floats, length: int) -> Callable[[Loop]
 
 
 class Energy:
-    def __init__(self, potential: Numerical, symmetry: Symmetry, length: int) -> None:
-        self.ansatz, self._d = ansatz_for(symmetry, length), symmetry.d
+    def __init__(
+        self, potential: Numerical, symmetry: Symmetry, length: int, cost: float = 0
+    ) -> None:
+        """`cost` is the work of one evaluation."""
+        self.ansatz, self._d, self._cost = ansatz_for(symmetry, length), symmetry.d, cost
         self._potential = Evaluator(in_cumulants(potential, length, symmetry.is_traceless))
         self._to_loops = self.ansatz.of_matrices(self._potential.labels)
 
     def slope(self, unknowns: Floats) -> Slope | None:
+        spend(self._cost)
         if (fisher := self.ansatz.fisher(unknowns)) is None:
             return None
         to_loops, cumulants = self._to_loops, self._to_loops @ unknowns

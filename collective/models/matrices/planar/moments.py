@@ -11,6 +11,7 @@ from collective.algebra.polynomial import MAX_TERMS
 from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Numerical
 from collective.support.limits import require_at_most
+from collective.support.work import spend
 
 MAX_MOMENT_LENGTH = 100
 _MAX_STEPS = 10**8
@@ -60,6 +61,7 @@ class _Sum:
         return _Sum(total)
 
     def __mul__(self, other: "_Sum | complex") -> "_Sum":
+        spend(3000 + 1200 * len(self.terms) * len(_as_sum(other).terms))
         total: dict[Factors, Any] = defaultdict(int)
         for left, a in self.terms.items():
             for right, b in _as_sum(other).terms.items():

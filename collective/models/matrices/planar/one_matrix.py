@@ -7,30 +7,30 @@ the multiplier λ makes m_1 vanish.
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
 from collective.algebra.loops import letter
 from collective.algebra.polynomial import Polynomial
 from collective.engine.saddle.fluctuations import even_and_odd, normal_modes
-from collective.engine.saddle.gaussian import Search
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
-    UNBOUNDED,
+    DISTANT_WELL,
     Density,
-    Doubt,
     Leading,
     Mode,
     NoSaddleError,
     Solver,
     Stage,
 )
+from collective.engine.saddle.wells import survey_doubts
 from collective.linalg.arrays import Floats
 from collective.linalg.descent import ROUNDING, Minimum, Slope, descend, positive_solver
 from collective.linalg.extrapolation import Decay
-from collective.models.matrices.planar.moments import gaussians_for, moments
+from collective.models.matrices.planar.moments import moments
 from collective.models.matrices.planar.sea import Sea, filled, is_bounded
+from collective.models.matrices.planar.wells import PlanarWells
+from collective.support.doubts import Doubt
 
 _FIRST_NODES, _MAX_NODES = 64, 2**16
 _MAX_SPARE_WAVES = 300
@@ -40,18 +40,17 @@ class OneMatrixSolver(Solver):
     size_name = "nodes"
     decay = decay_of_means = Decay(1, is_monotone=True, is_regular=False)
 
-    def __init__(self, potential: Polynomial, is_traceless: bool) -> None:
-        self._terms, self._is_traceless = in_floats(potential), is_traceless
-        self._gaussians = gaussians_for(self._terms, 1, is_traceless)
+    def __init__(self, potential: Polynomial, wells: PlanarWells) -> None:
+        self._terms, self._wells, self._is_traceless = (
+            in_floats(potential),
+            wells,
+            wells.is_traceless,
+        )
         self._powers = [*range(1, max((len(x) for f in potential for x in f), default=0) + 2)]
         self._potential = Evaluator(self._terms, [letter(1) * k for k in self._powers])
         # Where m_k is in this list, its power k is one more.
         self._unknown = sorted({len(x) - 1 for f in potential if len(f) > 1 for x in f})
         self._stages: list[Stage] = []
-
-    @cached_property
-    def _search(self) -> Search:
-        return self._gaussians.search()
 
     def _linearised(self, moments: Floats) -> Floats:
         return np.append(0, self._potential.gradient(moments).real)
@@ -59,8 +58,10 @@ class OneMatrixSolver(Solver):
     def _guesses(self) -> list[Floats]:
         """u at each Gaussian saddle; and with a push, in case it is symmetric and unstable."""
         guesses, pushed = [], []
-        for found in self._search.minima:
-            cumulants = [*self._gaussians.means(found.point), found.point[0]]
+        if not (self._unknown or self._is_traceless):  # then u does not depend on the saddle
+            return [self._linearised(np.zeros(len(self._powers)))]
+        for found in self._wells.minima:
+            cumulants = [*self._wells.gaussians.means(found.point), found.point[0]]
             moment = moments(lambda loop, own=cumulants: own[len(loop) - 1], 2)  # type: ignore[misc]
             values = np.array([moment(letter(1) * k) for k in [0, *self._powers]], float)
             guesses.append(u := self._linearised(values[1:]))
@@ -159,8 +160,9 @@ class OneMatrixSolver(Solver):
         return np.trim_zeros(np.where(is_found & (sizes < 1e-9 * sea.kinetic), 0, sea.u), "b")
 
     def doubts(self) -> list[Doubt]:
+        """The sea fills every well of u, unless u has no bottom."""
         is_safe = is_bounded(self._significant(self._sea_of(self._stages[-1])))
-        return [UNBOUNDED] * (self._search.is_unbounded or not is_safe)
+        return survey_doubts(self._wells.survey) or [DISTANT_WELL] * (not is_safe)
 
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
         polynomial, sea = Evaluator(in_floats(operator.polynomial)), self._sea_of(stage)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from collective.linalg.arrays import Floats, Values
+from collective.support.work import spend
 
 
 class Sea(NamedTuple):
@@ -80,6 +81,7 @@ def _intervals(depth: Values) -> Floats:
 
 def _filled_to(u: Values, level: float, size: int) -> Sea:
     """With μ − u = (x − left)(right − x)·q(x), both integrands are smooth and periodic in φ."""
+    spend(3e5 + 2e4 * len(u) + 3 * len(u) ** 3 + (40 + 4 * len(u)) * size)
     depth, angles = polynomial.polysub([level], u), _angles(size)
     intervals = _intervals(depth)
     nodes, masses, times = np.zeros((3, len(intervals), size))

@@ -9,13 +9,10 @@ import numpy as np
 
 from collective.algebra.loops import Loop, letter
 from collective.algebra.polynomial import Polynomial
-from collective.engine.saddle.gaussian import Search
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
-    UNBOUNDED,
     UNSTABLE,
     Density,
-    Doubt,
     Leading,
     Mode,
     NoSaddleError,
@@ -27,20 +24,26 @@ from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum
 from collective.linalg.extrapolation import Decay
 from collective.models.matrices.planar.alphabet import Alphabet
-from collective.models.matrices.planar.costs import affordable_cost, cost_of_minimum, cost_of_modes
+from collective.models.matrices.planar.costs import (
+    EVALUATIONS,
+    affordable_cost,
+    cost_of_minimum,
+    cost_of_modes,
+)
 from collective.models.matrices.planar.density import density_from_cumulants
 from collective.models.matrices.planar.energy import Energy, ansatz_for, in_words, moments_at
 from collective.models.matrices.planar.fluctuations import Fluctuations
-from collective.models.matrices.planar.moments import gaussians_for
 from collective.models.matrices.planar.symmetry import Symmetry, symmetry_of
-from collective.models.matrices.planar.wells import Landscape
+from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.planar.words import WordAnsatz
+from collective.support.doubts import Doubt
 from collective.support.limits import (
     WORK,
     memory_budget,
     require_at_most,
 )
 from collective.support.parallel import blas_threads_for
+from collective.support.work import spend
 
 MAX_LENGTH = 30
 _MAX_BRANCHES = 4
@@ -76,13 +79,10 @@ class CumulantSolver(Solver):
     decay_of_means = Decay(2, is_monotone=True, is_regular=True)
     is_cheap = False
 
-    def __init__(
-        self, potential: Polynomial, d: int, is_traceless: bool, length: int | None
-    ) -> None:
+    def __init__(self, potential: Polynomial, wells: PlanarWells, length: int | None) -> None:
         require_at_most(length or 0, MAX_LENGTH, "the longest cumulant", "letters")
         self._exact, self._potential = potential, in_floats(potential)
-        self._d, self._is_traceless, self._longest = d, is_traceless, length
-        self._gaussians = gaussians_for(self._potential, d, is_traceless)
+        self._wells, self._longest = wells, length
         self.least_size = 2 + max((len(loop) for loops in potential for loop in loops), default=0)
         self._lengths = [*range(2 + (length or 0) % 2, (length or MAX_LENGTH) + 1, 2)]
         self._unstable: list[Doubt] = []
@@ -90,15 +90,11 @@ class CumulantSolver(Solver):
         self._ansatz = cache(ansatz_for)
 
     @cached_property
-    def _search(self) -> Search:
-        return self._gaussians.search()
-
-    @cached_property
     def _branches(self) -> list[_Branch]:
         """The lowest first. A symmetric one is followed too, as it may hold several wells."""
-        gaussians, branches = self._gaussians, []
-        for found in self._search.minima:
-            symmetry = symmetry_of(self._exact, self._is_traceless, gaussians, found.point)
+        gaussians, branches = self._wells.gaussians, []
+        for found in self._wells.minima:
+            symmetry = symmetry_of(self._exact, self._wells.is_traceless, gaussians, found.point)
             gaussian = gaussians.means(found.point), gaussians.covariance(found.point)
             branches.append(_Branch(symmetry, ansatz_for(symmetry, 2).gaussian(*gaussian)))
         del branches[_MAX_BRANCHES:]
@@ -120,14 +116,15 @@ class CumulantSolver(Solver):
         wanted = (branch.last_step / 30 / max(1, abs(branch.energy))) ** 2 if branch.stages else 0
         precision = min(max(wanted, 1e-24), 1e-13) if work > _SMALL_WORK else 1e-24
         with blas_threads_for(math.isqrt(int(memory) // 10)):
-            return Energy(self._potential, branch.symmetry, length).minimum(branch.start, precision)
+            energy = Energy(self._potential, branch.symmetry, length, work / EVALUATIONS)
+            return energy.minimum(branch.start, precision)
 
     def _has_run_away(self, branch: _Branch, failed: Minimum) -> bool:
         """A search may also fail because G stops being positive, without falling far."""
         if not branch.stages:
             return True
         usual_fall = min(3 * branch.last_step, failed.scale / 100)
-        return failed.value < branch.energy - usual_fall and UNBOUNDED in self.doubts()
+        return failed.value < branch.energy - usual_fall and not self._wells.survey.has_bottom
 
     def _extend(self, length: int) -> None:
         """A branch that ends, or that lies well above another, is given up."""
@@ -150,6 +147,7 @@ class CumulantSolver(Solver):
         is_safe = stage.size > 4 and len(softest) > 1 and softest[-1] > softest[-2] / 2
         if is_safe or self.mode_work(stage) > _STABILITY_WORK:
             return False
+        spend(self.mode_work(stage))
         squares = [
             mode.square for mode in self.modes(stage, 1) if abs(mode.square) > 3 * mode.noise
         ]
@@ -195,13 +193,8 @@ class CumulantSolver(Solver):
         return moments_at(self._ansatz(Symmetry(*symmetry), stage.size), unknowns, stage.size)
 
     def doubts(self) -> list[Doubt]:
-        if self._search.is_unbounded:
-            return [UNBOUNDED, *self._unstable]
-        moment = self._moments(self._branches[0].stages[-1])
-        return (
-            Landscape(self._potential, moment, self._d, self._is_traceless).doubts()
-            + self._unstable
-        )
+        stage = self._branches[0].stages[-1]
+        return self._wells.doubts(stage.energy, self._moments(stage)) + self._unstable
 
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
         polynomial, moment = Evaluator(in_floats(operator.polynomial)), self._moments(stage)

@@ -1,119 +1,134 @@
-"""Whether a few eigenvalues would be better off far from the saddle.
+"""The wells of matrices at N = ∞: where Gaussians start, and whether a saddle leaves one empty."""
 
-A small block that leaves the rest feels u = Σ (∂U/∂τ(w))·τ(w), which is a single trace. It is
-searched classically, so a well that is found may still be lifted by the motion round it.
-"""
-
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from itertools import accumulate
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import cache, cached_property
 
 import numpy as np
 
-from collective.algebra.loops import Loop, letter, numbers_of
-from collective.engine.saddle.polynomials import Evaluator, Numerical
-from collective.engine.saddle.solver import DISTANT_WELL, UNBOUNDED, Doubt
-from collective.linalg.arrays import Floats, Values
+from collective.algebra.loops import Loop, closed, letter
+from collective.algebra.words import Word
+from collective.engine.classical.arrangements import Arrangement, Classical
+from collective.engine.classical.landscape import Energy, Landscape, Terms
+from collective.engine.classical.wells import UNFINISHED, Survey, Well, survey
+from collective.engine.saddle.gaussian import Gaussians
+from collective.engine.saddle.polynomials import Evaluator, in_floats
+from collective.engine.saddle.solver import DISTANT_WELL, Leading
+from collective.engine.saddle.wells import classical_energy, linearised, survey_doubts, whole_survey
+from collective.linalg.descent import Minimum
+from collective.models.matrices.planar.moments import gaussians_for
+from collective.support.doubts import Doubt
 
-_SEARCHES = [(1, 3)] * 4 + [(1, 30)] * 4 + [(1, 1e5), (2, 30), (2, 1e5), (3, 30), (6, 30)]
+Mean = Callable[[Word], complex]
+
 _EDGE = 2.5  # widths from the mean; a semicircle ends at 2
+_LEAVING_BLOCKS = (1, 2, 3)
+_MAX_WEIGHED = 12  # wells, whose zero-point energy is found
 
 
-class _Visit(NamedTuple):
-    size: int  # of the block
-    energy: float  # with what rounding may have taken
-    place: Floats  # in widths from the mean
+def zero_point_energy(well: Well, terms: Terms) -> float:
+    """Σ ω/2 over N², in the harmonic approximation.
+
+    The element (i, j) of the small matrices stands for weight_i·weight_j·N² elements.
+    """
+    letters, rows, _ = well.matrices.shape
+    felt = Energy(linearised(terms, well.trace), letters)
+    landscape = Landscape(felt, Arrangement(max(2, rows), np.ones((1, rows))))
+    size, first = landscape.coordinates.size, np.zeros(1, dtype=int)
+    point = landscape.coordinates.points(well.matrices[:, None], first)
+    step = 1e-6 * np.linalg.norm(point)
+    up, down = (
+        landscape.slopes(point + side * step * np.eye(size), np.repeat(first, size)).gradients
+        for side in (1, -1)
+    )
+    squares, modes = np.linalg.eigh((up - down) / (2 * step))
+    shares = np.tile(np.outer(well.weights, well.weights).ravel(), letters)
+    return float(shares @ modes**2 @ np.sqrt(np.maximum(0, squares)) / 2)
 
 
-class Landscape:
-    def __init__(
-        self, potential: Numerical, moment: Callable[[Loop], complex], d: int, is_traceless: bool
-    ) -> None:
-        whole, letters = Evaluator(potential), [letter(a + 1) for a in range(d)]
-        moments = np.array([*map(moment, whole.labels)], complex)
-        couplings = dict(zip(whole.labels, whole.gradient(moments), strict=True))
-        self._typical = sum(c * moment(loop) for loop, c in couplings.items()).real
-        self._means = np.array([moment(x).real for x in letters])
-        self._widths = np.sqrt([moment(x + x).real for x in letters] - self._means**2)
-        self._kinetic = float((self._widths**-2).sum() / 8)
-        self._terms: dict[int, list[tuple[Loop, complex]]] = defaultdict(list)  # by length
-        for loop, c in couplings.items():
-            self._terms[len(loop)].append((loop, c))
-            # In SU(N) all other eigenvalues move back, against the mean force.
-            for place, x in enumerate(loop * is_traceless):
-                self._terms[1].append((x, -c * moment(loop[place + 1 :] + loop[:place])))
-        self._tables = [
-            (
-                np.array([numbers_of(loop) for loop, _ in terms]).T - 1,
-                np.array([c for _, c in terms]),
-            )
-            for terms in self._terms.values()
-        ]
+class PlanarWells:
+    def __init__(self, potential: Leading, d: int, model: Classical, is_traceless: bool) -> None:
+        self.d, self.is_traceless, self._model = d, is_traceless, model
+        self._potential, self._energy = potential, classical_energy(potential, d, model)
 
-    def _energy(self, place: Floats) -> tuple[float, Floats, float]:
-        """u, its gradient, and the size of its terms. place[a] is a real square matrix."""
-        unit = np.eye(size := place.shape[-1])
-        hermitian = ((1 + 1j) * place + (1 - 1j) * place.swapaxes(1, 2)) / 2
-        matrices = hermitian * self._widths[:, None, None] + self._means[:, None, None] * unit
-        value, magnitude, forces = 0.0, 0.0, np.zeros_like(matrices)
-        for letters, couplings in self._tables:
-            factors: list[Values] = [*matrices[letters]]
-            heads = [*accumulate(factors, np.matmul, initial=unit)]
-            tails = [*accumulate(factors[:0:-1], lambda tail, x: x @ tail, initial=unit)][::-1]
-            terms = couplings * np.trace(heads[-1], axis1=1, axis2=2) / size
-            value, magnitude = value + terms.real.sum(), magnitude + abs(terms).sum()
-            for own, head, tail in zip(letters, heads, tails, strict=False):
-                np.add.at(forces, own, couplings[:, None, None] * (tail @ head))
-        return value, (forces.real + forces.imag) * self._widths[:, None, None] / size, magnitude
+    @cached_property
+    def survey(self) -> Survey:
+        return whole_survey(self._energy, self._model)
 
-    def _visits(self) -> Iterator[_Visit]:
-        from scipy.optimize import minimize
+    @cached_property
+    def gaussians(self) -> Gaussians:
+        return gaussians_for(in_floats(self._potential.polynomial), self.d, self.is_traceless)
 
-        random = np.random.default_rng(0)
-        for size, reach in _SEARCHES:
-            shape = (len(self._means), size, size)
+    @cached_property
+    def minima(self) -> list[Minimum]:
+        """Among the Gaussians, the lowest first."""
+        return self.gaussians.minima(self.survey.wells)
 
-            def flat(x: Floats, shape: tuple[int, ...] = shape) -> tuple[float, Floats]:
-                # Far out the energy spans many orders, which asinh evens out.
-                value, gradient, _ = self._energy(x.reshape(shape))
-                height = (value - self._typical) / self._kinetic
-                return np.arcsinh(height), gradient.ravel() / self._kinetic / np.hypot(1, height)
+    def _has_lower_well(self, energy: float, mean: Mean) -> bool:
+        """One that takes a finite share of the eigenvalues.
 
-            start = reach * random.normal(size=shape).ravel()
-            limits = {
-                "bounds": [(-1e3 * reach, 1e3 * reach)] * len(start),
-                "options": {"maxfun": 60},
-            }
-            place = minimize(flat, start, jac=True, **limits).x.reshape(shape)
-            value, _, magnitude = self._energy(place)
-            yield _Visit(size, value + 1e-12 * magnitude + 1e-6 * self._kinetic, place)
-
-    def _is_beyond_a_wall(self, visit: _Visit) -> bool:
-        on_the_way = (self._energy(share * visit.place)[0] for share in np.linspace(0, 1, 20))
-        return (
-            bool(abs(visit.place).max() > _EDGE)
-            and max(on_the_way) > visit.energy + self._kinetic / 100
+        The saddle's own well, and its images, lie no further out than the saddle does, and their
+        floor lies no deeper than a few times its kinetic energy.
+        """
+        terms, potential = self._energy.terms, Evaluator(self._energy.terms)
+        kinetic = energy - potential.value(np.array([*map(mean, potential.labels)]))[0].real
+        size = sum(mean((a, a)).real for a in range(self.d))
+        others = {
+            f"{well.energy:.6g} {well.squares.sum():.4g}": well
+            for well in self.survey.wells
+            if well.energy < energy
+            and (well.squares.sum() > 4 * size or well.energy < energy - 4 * kinetic)
+        }
+        return any(
+            number >= _MAX_WEIGHED
+            or not well.is_settled
+            or well.energy + zero_point_energy(well, terms) < energy
+            for number, well in enumerate(others.values())
         )
 
-    def doubts(self) -> list[Doubt]:
+    def _felt_by_a_block(self, mean: Mean) -> Terms:
+        """In SU(N) all other eigenvalues move back, against the mean force."""
+        felt = dict(linearised(self._energy.terms, mean))
+        for (word,), c in [*felt.items()] if self.is_traceless else ():
+            for place, a in enumerate(word):
+                felt[(a,),] = felt.get(((a,),), 0) - c * mean(word[place + 1 :] + word[:place])
+        return felt
+
+    def _leaks(self, mean: Mean) -> list[Doubt]:
+        """Whether a few eigenvalues would be better off far from the others.
+
+        One leaves from the Fermi level; a block must lie below all single ones.
+        """
+        felt = self._felt_by_a_block(mean)
+        means = np.array([mean((a,)).real for a in range(self.d)])
+        variances = np.array([mean((a, a)).real for a in range(self.d)]) - means**2
+        kinetic = float((1 / variances).sum() / 8)
+        fermi = sum(c * mean(word) for (word,), c in felt.items()).real + 3 * kinetic
+
+        def blocks(letters: int) -> list[Arrangement]:
+            sizes = _LEAVING_BLOCKS if letters > 1 else (1,)
+            return [Arrangement(size, np.full((1, size), 1 / size)) for size in sizes]
+
+        def is_outside(well: Well) -> bool:
+            eigenvalues = np.linalg.eigvalsh(well.matrices)
+            return bool(((eigenvalues.T - means) ** 2 > _EDGE**2 * variances).any())
+
+        found = survey(Energy(felt, self.d), blocks, home=means, places=[0 * means])
+        singles = [well.energy for well in found.wells if len(well.weights) == 1]
+        lowest = min([found.at_home, *singles]) - kinetic / 100
+        is_empty = not found.has_bottom or any(
+            well.energy < (fermi if len(well.weights) == 1 else lowest) and is_outside(well)
+            for well in found.wells
+        )
+        return [DISTANT_WELL] if is_empty else [UNFINISHED] * (not found.is_finished)
+
+    def doubts(self, energy: float, moment: Callable[[Loop], complex]) -> list[Doubt]:
+        """Of a saddle with these means of loops."""
+
+        @cache
+        def mean(word: Word) -> complex:
+            return moment(closed("".join(letter(a + 1) for a in word)))
+
+        if doubts := survey_doubts(self.survey):
+            return doubts
         with np.errstate(all="ignore"):
-            visits = [visit for visit in self._visits() if np.isfinite(visit.energy)]
-        for visit in visits:
-            further = self._energy(1.5 * visit.place)[0]
-            if (
-                visit.energy < self._typical - 1e3 * self._kinetic
-                and further < 1.2 * visit.energy - 0.2 * self._typical
-            ):
-                return [UNBOUNDED]
-        # One eigenvalue leaves from the Fermi level; a block must lie below all single ones.
-        fermi = self._typical + 3 * self._kinetic
-        lowest = min((visit.energy for visit in visits if visit.size == 1), default=fermi)
-        lowest = (
-            min(lowest, self._energy(np.zeros((len(self._means), 1, 1)))[0]) - self._kinetic / 100
-        )
-        is_empty = (
-            visit.energy < (fermi if visit.size == 1 else lowest) and self._is_beyond_a_wall(visit)
-            for visit in visits
-        )
-        return [DISTANT_WELL] * any(is_empty)
+            return [DISTANT_WELL] if self._has_lower_well(energy, mean) else self._leaks(mean)

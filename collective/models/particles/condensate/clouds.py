@@ -11,9 +11,10 @@ from collective.engine.saddle.solver import Leading, NoSaddleError
 from collective.linalg.arrays import Floats
 from collective.linalg.descent import Slope, descend
 from collective.models.particles.fock.forces import Force
+from collective.support.work import spend
 
-_SCANS = {1: (40, 4001), 2: (20, 200), 3: (10, 40)}  # by d: the radius, and the points on an axis
 _STEP = 1e-4
+_STEEP_DEGREE = 40  # beyond it, differences over that step give only rough slopes
 
 
 class Cloud(NamedTuple):
@@ -22,8 +23,12 @@ class Cloud(NamedTuple):
     centre: Floats
     widths: Floats
 
+    def differs_from(self, other: "Cloud") -> bool:
+        is_elsewhere = (abs(self.centre - other.centre) > other.widths / 3).any()
+        return bool(is_elsewhere or np.ptp([*np.log(self.widths / other.widths), 0]) > 0.5)
 
-def _grid(axis: Floats, d: int) -> Floats:
+
+def grid_of(axis: Floats, d: int) -> Floats:
     return np.stack(np.meshgrid(*[axis] * d, indexing="ij"), axis=-1)
 
 
@@ -46,8 +51,8 @@ class Clouds:
         self._external = [force.in_space(d) for force in forces if not force.is_pair]
         self._rule = np.polynomial.hermite_e.hermegauss(int(self._words.max(initial=0)) // 2 + 1)
         nodes, weights = np.polynomial.hermite_e.hermegauss(24 // d)
-        self._sample = _grid(nodes, d).reshape(-1, d)
-        self._shares = _grid(weights / weights.sum(), d).prod(axis=-1).ravel()
+        self._sample = grid_of(nodes, d).reshape(-1, d)
+        self._shares = grid_of(weights / weights.sum(), d).prod(axis=-1).ravel()
 
     def _mean(self, values: Floats) -> float:
         """The extreme values are cut, or a sample could fall into a singularity."""
@@ -56,6 +61,7 @@ class Clouds:
 
     def _cloud(self, point: Floats) -> tuple[Cloud, float]:
         """With the sum of the sizes of its terms."""
+        spend(1e5)
         centre, widths, (nodes, weights) = point[: self._d], np.exp(point[self._d :]), self._rule
         powers = (centre[:, None] + widths[:, None] * nodes) ** self._words[..., None]
         moments = (powers @ weights / weights.sum()).prod(axis=1)
@@ -79,55 +85,44 @@ class Clouds:
         slope = Slope(cloud.energy, gradient, scale, lambda: lambda g: g / stiffness)
         return slope if np.isfinite(gradient).all() else None
 
-    def _wells(self) -> Floats:
-        """The lowest minima of the external forces in the trap, on a grid."""
-        from scipy.ndimage import minimum_filter
-
-        radius, count = _SCANS[self._d]
-        places = _grid(np.linspace(-radius, radius, count), self._d)
-        flat = places.reshape(-1, self._d)
-        values = np.nan_to_num(sum((f(flat) for f in self._external), (flat**2).sum(axis=1) / 2))
-        is_least = minimum_filter(values.reshape(places.shape[:-1]), 3).ravel() == values
-        return np.asarray(flat[is_least][np.argsort(values[is_least])[:8]])
-
-    def _starts(self) -> Iterator[Floats]:
+    def _starts(self, places: Floats) -> Iterator[Floats]:
+        """At the origin, beside it in case a symmetry breaks, and in the wells."""
         zero = np.zeros(self._d)
         for width in (0.7, 1e-3, 30):
             yield np.append(zero, zero + math.log(width))
         directions = np.vstack([np.eye(self._d), np.ones(self._d)][: 1 + (self._d > 1)])
-        for centre in np.multiply.outer([2, -2, 100, -100], directions).reshape(-1, self._d):
+        for centre in np.multiply.outer([2, -2], directions).reshape(-1, self._d):
             yield np.append(centre, zero - 0.5)
-        for centre in self._wells() if self._external else ():
+        for centre in places:
             yield np.append(centre, zero - 1)
 
-    def _is_confined(self, point: Floats) -> bool:
+    def _is_confined(self, point: Floats, farthest: float) -> bool:
         """Half as wide or twice as wide, the cloud must lie no lower by much."""
         cloud, steps = self._cloud(point)[0], np.eye(2 * self._d)[self._d :]
         floor = cloud.energy - cloud.shared * bool(self._external or self._ranged) / 4
-        is_near = abs(point[self._d :]).max() < 16 and abs(cloud.centre).max() < 1e5
+        is_near = abs(point[self._d :]).max() < 16 and abs(cloud.centre).max() < farthest
         return bool(is_near) and all(
             self._energy(point + s / 100) > floor for s in [*steps, *-steps]
         )
 
-    def search(self) -> tuple[list[Cloud], bool]:
-        """The lowest first; and whether some cloud fell without end."""
+    def minima(self, places: Floats) -> list[Cloud]:
+        """The lowest first. `places` are those of wells."""
         clouds: list[Cloud] = []
-        lost = []
+        is_rough, farthest = (
+            bool(self._external or self._ranged),
+            1e5 + 2 * abs(places).max(initial=0),
+        )
+        is_rough |= bool(self._words.sum(axis=1).max(initial=0) > _STEEP_DEGREE)
+        precision, calls = (1e-7, 50) if is_rough else (1e-10, 150)
         with np.errstate(all="ignore"):
-            for start in self._starts():
-                run = descend(self._slope, start, precision=1e-10, max_calls=150, max_fall=1e9)
+            for start in self._starts(places):
+                run = descend(
+                    self._slope, start, precision=precision, max_calls=calls, max_fall=1e9
+                )
                 cloud = self._cloud(run.point)[0]
-                if not (run.is_found or self._external or self._ranged) or not self._is_confined(
-                    run.point
-                ):
-                    lost.append(run.value)
-                elif all(
-                    (abs(cloud.centre - old.centre) > old.widths / 3).any()
-                    or np.ptp([*np.log(cloud.widths / old.widths), 0]) > 0.5
-                    for old in clouds
-                ):
+                is_minimum = (run.is_found or is_rough) and self._is_confined(run.point, farthest)
+                if is_minimum and all(map(cloud.differs_from, clouds)):
                     clouds.append(cloud)
         if not clouds:
             raise NoSaddleError("the energy goes on falling as the cloud spreads or shrinks")
-        clouds.sort(key=lambda cloud: cloud.energy)
-        return clouds, any(value < clouds[0].energy - 100 * clouds[0].shared for value in lost)
+        return sorted(clouds, key=lambda cloud: cloud.energy)

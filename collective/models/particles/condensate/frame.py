@@ -41,6 +41,13 @@ class Frame:
         """Whether whole Hessians are cheap. Each of their rows takes a grid."""
         return bool(math.comb(self.level + self.d, self.d) * (4 * self.level) ** self.d <= 10**7)
 
+    def quanta(self, place: Floats, momenta: Floats) -> float:
+        """At which the modes hold a classical state there, with a margin for its spread."""
+        mean = (
+            ((place - self.centre) / self.lengths) ** 2 + (momenta * self.lengths) ** 2
+        ).sum() / 2
+        return float(mean + 2 * math.sqrt(mean))
+
     def cubes(self, vectors: Floats) -> Floats:
         """From rows of coefficients, to arrays with an axis for each direction."""
         cubes = np.zeros((len(vectors), *[self.level + 1] * self.d))

@@ -16,6 +16,7 @@ from collective.models.particles.condensate.frame import Frame, along_axes
 from collective.models.particles.condensate.pairs import PairField
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import elements_of
+from collective.support.work import spend
 
 Apply = Callable[[Floats], Floats]  # to rows of coefficients
 
@@ -53,6 +54,13 @@ class Functional:
         self.external = sum(elements.matrix for elements in found) if found else None
         pairs = [force for force in forces if force.is_pair]
         self._pairs = PairField(pairs, frame) if pairs else None
+        points = (2 * frame.level * (1 + any(not f.is_contact for f in pairs))) ** frame.d * bool(
+            pairs
+        )
+        cubes = (frame.d + len(self._fields)) * frame.level**frame.d
+        external = len(frame.modes) ** 2 / 4 * bool(found)
+        self.product_cost = (points + cubes) * (6 + frame.d * frame.level / 16) + external
+        self._overhead = 3e4 * frame.d * (3 + len(self._fields) + 2 * bool(pairs))
         self.error = sum(part.error for part in [*found, self._pairs] if part)
 
     def kinetic(self, vectors: Floats) -> Floats:
@@ -98,6 +106,7 @@ class Functional:
 
     def applied(self, apply: Apply, vectors: Floats) -> Floats:
         """A few rows at a time, since each fills a grid."""
+        spend(2 * len(vectors) * self.product_cost)
         parts = 1 + len(vectors) * (4 * self.frame.level) ** self.frame.d // 2**22
         return np.vstack(
             [apply(part) for part in np.array_split(vectors, min(parts, len(vectors)))]
@@ -105,6 +114,7 @@ class Functional:
 
     def slope(self, vector: Floats) -> Slope:
         """Of the energy of vector/|vector|."""
+        spend(self._overhead + 3 * self.product_cost)
         psi = vector / (norm := np.linalg.norm(vector))
         field, kinetic = self.mean_field(psi), float(self.kinetic(psi[None])[0] @ psi)
         [image] = field.hamiltonian(psi[None])
@@ -115,6 +125,7 @@ class Functional:
             stiffness = 8 * kinetic / self.frame.d * (1 + self.frame.modes.sum(axis=1))
             if not self.frame.is_small:
                 return lambda gradient: gradient / stiffness
+            spend(100 * len(psi) ** 2 + len(psi) ** 3 / 2)
             unit, along = np.eye(len(psi)), np.outer(psi, psi)
             curvature = self.applied(lambda v: field.hamiltonian(v) + 2 * field.exchange(v), unit)
             hessian = 2 * (unit - along) @ (curvature - level * unit) @ (unit - along)

@@ -4,12 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.words import Word, axis_word
+from collective.engine.classical.arrangements import Classical
+from collective.engine.classical.landscape import Energy
+from collective.engine.classical.wells import Survey
 from collective.engine.saddle.fluctuations import (
     Flip,
     normal_modes,
@@ -18,9 +21,8 @@ from collective.engine.saddle.fluctuations import (
     sign_flips,
 )
 from collective.engine.saddle.solver import (
-    UNBOUNDED,
+    DISTANT_WELL,
     Density,
-    Doubt,
     Leading,
     Mode,
     NoSaddleError,
@@ -28,18 +30,26 @@ from collective.engine.saddle.solver import (
     Stage,
     StageError,
 )
+from collective.engine.saddle.wells import classical_energy, survey_doubts, whole_survey
 from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum
 from collective.linalg.extrapolation import Decay
 from collective.models.particles.condensate.clouds import Cloud, Clouds
 from collective.models.particles.condensate.frame import Frame, hermite_rule
 from collective.models.particles.condensate.functional import Functional
+from collective.models.particles.condensate.wells import Condensate
+from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
-from collective.support.limits import WORK, require_at_most, require_memory
+from collective.support.doubts import Doubt
+from collective.support.limits import WORK, TooLargeError, require_at_most, require_memory
 from collective.support.parallel import blas_threads_for
+from collective.support.work import EffortSpentError, share_of_effort
 
+MAX_DEGREE = 200
+_MAX_PLACES, _MAX_WIDENINGS = 8, 2
 _FIRST_LEVEL = 8
-_STRETCH = 1.12
+_GROWTH, _STRETCH = 1.24, 1.12
+_LAG_OF_GAPS = 3  # stages that must hold a well, for its frequencies to show their limit
 
 
 class _Trial(NamedTuple):
@@ -71,9 +81,19 @@ def _state(stage: Stage) -> tuple[Frame, Floats]:
 class CondensateSolver(Solver):
     size_name = "level"
 
-    def __init__(self, potential: Leading, d: int) -> None:
+    def __init__(
+        self, potential: Leading, d: int, model: Classical, clouds: Sequence[Cloud] = ()
+    ) -> None:
+        """`clouds` are those that the modes must hold, the lowest first, if they are known."""
         require_at_most(d, 3, "the limit of large N for bosons", "dimensions")
-        self._potential, self._d = potential, d
+        degree = max((sum(word) for factors in potential.polynomial for word in factors), default=0)
+        require_at_most(
+            degree,
+            MAX_DEGREE,
+            "a field of the condensate, beside what floats hold,",
+            "as its degree",
+        )
+        self._potential, self._d, self._model, self._clouds = potential, d, model, [*clouds]
         self._has_external = any(not force.is_pair for force in potential.forces)
         power = 1 if self._has_external or _has_range(potential) else 3
         self.decay = Decay(power, is_monotone=True, is_regular=False)
@@ -82,17 +102,75 @@ class CondensateSolver(Solver):
         self._max_level = MAX_QUADRATURE_LEVEL // (1 + _has_range(potential))
         self._stages: list[Stage] = []
 
-    @cached_property
-    def _search(self) -> tuple[list[Cloud], bool]:
-        """The clouds that the bosons, or their lowest excitations, may reach."""
-        clouds, is_unbounded = Clouds(self._potential, self._d).search()
-        reach = clouds[0].energy + clouds[0].shared
-        return [cloud for cloud in clouds if cloud.energy - cloud.shared < reach], is_unbounded
+    # Wells
 
     @cached_property
-    def _first_frame(self) -> Frame:
+    def _energy(self) -> Energy:
+        return classical_energy(self._potential, self._d, self._model)
+
+    @cached_property
+    def _survey(self) -> Survey:
+        """An attractive contact force has no bottom in three dimensions."""
+        found = whole_survey(self._energy, self._model)
+        contact = sum(
+            float(f.strength) for f in cast(list[Force], self._potential.forces) if f.is_contact
+        )
+        return found._replace(has_bottom=False) if self._d == 3 and contact < 0 else found
+
+    def _gaussian_clouds(self) -> list[Cloud]:
+        """Those that the bosons, or their lowest excitations, may reach."""
+        places = (x for well in self._survey.wells if well.is_settled for x in well.places)
+        distinct = {tuple(x.round(1) + 0.0): x for x in places}
+        lowest = np.reshape([*distinct.values()][:_MAX_PLACES], (-1, self._d))
+        clouds = Clouds(self._potential, self._d).minima(lowest)
+        reach = clouds[0].energy + clouds[0].shared
+        return [cloud for cloud in clouds if cloud.energy - cloud.shared < reach]
+
+    def _empty_wells(
+        self, stages: Sequence[Stage], lag: int = 2
+    ) -> tuple[list[tuple[float, Cloud]], Survey]:
+        """Where the last `lag` stages do not reach, each with the least gap of a boson there."""
+        frame, psi = _state(stages[-1])
+        condensate = Condensate(frame, psi)
+        chemical = (
+            Functional(self._potential, frame).mean_field(psi).hamiltonian(psi[None])[0] @ psi
+        )
+        found = condensate.survey(self._energy)
+        wells = [well for well in found.wells if well.is_settled or found.has_bottom]
+        level = stages[-lag:][0].size
+        return [
+            (w.energy - chemical, c) for w in wells for c, _ in condensate.unseen(w, level)
+        ], found
+
+    def _lower_places(self) -> tuple[list[Cloud], Survey]:
+        """Where one boson, or a share of them all, may lie lower, unseen by the last stages."""
+        stages, whole = self._stages, self._survey
+        empty, found = self._empty_wells(stages)
+        condensate = Condensate(*_state(stages[-1]))
+        shared = condensate.rivals(whole, stages[-1].energy, stages[-2:][0].size)
+        return [cloud for gap, cloud in empty if gap < 0] + shared, found
+
+    def doubts(self) -> list[Doubt]:
+        if doubts := survey_doubts(self._survey):
+            return doubts
+        lower, found = self._lower_places()
+        return [DISTANT_WELL] if lower or not found.has_bottom else survey_doubts(found)
+
+    def lowest_unseen_gap(self, stages: Sequence[Stage]) -> float:
+        empty, found = self._empty_wells(stages, _LAG_OF_GAPS)
+        return min((gap for gap, _ in empty), default=math.inf) if found.is_finished else 0
+
+    def reaching(self, stages: Sequence[Stage], gap: float) -> "CondensateSolver":
+        further = [cloud for own, cloud in self._empty_wells(stages, _LAG_OF_GAPS)[0] if own < gap]
+        clouds = [*self._gaussian_clouds(), *further]
+        return CondensateSolver(self._potential, self._d, self._model, clouds)
+
+    # Stages
+
+    def _frame_for(self, clouds: Sequence[Cloud]) -> Frame:
         """It reaches three widths beyond each cloud, and resolves the narrowest."""
-        centres, widths = (np.array([cloud[n] for cloud in self._search[0]]) for n in (2, 3))
+        centres = np.array([cloud.centre for cloud in clouds])
+        widths = np.array([cloud.widths for cloud in clouds])
         low, high = (centres - 3 * widths).min(axis=0), (centres + 3 * widths).max(axis=0)
         reach, momentum = (high - low) / 2, 1.5 / widths.min(axis=0)
         centre, lengths = (
@@ -105,9 +183,19 @@ class CondensateSolver(Solver):
         require_at_most(level, self._max_level, "a basis that holds all wells", "quanta")
         return Frame(level, centre, lengths)
 
+    @property
+    def _first_frame(self) -> Frame:
+        self._clouds = self._clouds or self._gaussian_clouds()
+        return self._frame_for(self._clouds)
+
+    def _holds_clouds(self, frame: Frame, level: int) -> bool:
+        return all(frame.quanta(c.centre, 1 / c.widths) <= level for c in self._clouds)
+
     def _next_level(self) -> int:
         return (
-            2 * math.ceil(0.62 * self._stages[-1].size) if self._stages else self._first_frame.level
+            2 * math.ceil(_GROWTH / 2 * self._stages[-1].size)
+            if self._stages
+            else self._first_frame.level
         )
 
     def _costs(self, level: int) -> tuple[int, float, float]:
@@ -135,7 +223,7 @@ class CondensateSolver(Solver):
         frame, functional = self._first_frame, Functional(self._potential, self._first_frame)
         starts = [
             frame.projected(Frame(0, cloud.centre, math.sqrt(2) * cloud.widths), np.ones(1))
-            for cloud in self._search[0]
+            for cloud in self._clouds[:_MAX_PLACES]
         ]
         together = np.sum(starts, axis=0)
         best = _Trial(functional, functional.minimum(together / np.linalg.norm(together)))
@@ -148,15 +236,20 @@ class CondensateSolver(Solver):
         """With the last length of the modes, or with a shorter or longer one if that is lower."""
         old, psi = _state(self._stages[-1])
 
-        def attempt(stretch: float) -> _Trial:
-            frame = Frame(self._next_level(), old.centre, stretch * old.lengths)
+        level = self._next_level()
+
+        def attempt(frame: Frame) -> _Trial:
             functional = Functional(self._potential, frame)
             return _Trial(functional, functional.minimum(frame.projected(old, psi)))
 
-        best = unchanged = attempt(1)
+        best = unchanged = attempt(Frame(level, old.centre, old.lengths))
         for way in (-1, 1):
             for steps in (1, 3, 6):
-                if not (trial := attempt(_STRETCH ** (way * steps))).is_below(best):
+                frame = Frame(level, old.centre, _STRETCH ** (way * steps) * old.lengths)
+                # The energy would gladly do without a well that is still empty.
+                if len(self._clouds) > 1 and not self._holds_clouds(frame, old.level):
+                    break
+                if not (trial := attempt(frame)).is_below(best):
                     break
                 best = trial
             if best is not unchanged:
@@ -174,13 +267,34 @@ class CondensateSolver(Solver):
 
     def _has_collapsed(self, trial: _Trial) -> bool:
         """Whether it has shrunk to a point, or left a well that is not the lowest place."""
-        ([cloud, *_], is_unbounded), psi = self._search, trial.found.point
+        cloud, is_unbounded, psi = self._clouds[0], not self._survey.has_bottom, trial.found.point
         kinetic = float(trial.functional.kinetic(psi[None])[0] @ psi)
         gaussian = Frame(0, cloud.centre, math.sqrt(2) * cloud.widths)
         overlap = float(trial.functional.frame.projected(gaussian, np.ones(1)) @ psi)
         return kinetic > 30 * cloud.shared or (is_unbounded and abs(overlap) < 0.6)
 
     def advance(self) -> Sequence[Stage]:
+        """A first stage that misses a lower well is solved again, with modes that hold it."""
+        self._solve_next()
+        for _ in range(_MAX_WIDENINGS if len(self._stages) == 1 and self._survey.has_bottom else 0):
+            further = [c for c in self._lower_places()[0] if all(map(c.differs_from, self._clouds))]
+            known = self._clouds, self._stages
+            if not further:
+                break
+            try:
+                self._clouds, self._stages = [*self._clouds, *further], []
+                with share_of_effort(0.5):
+                    self._solve_next()
+            except (TooLargeError, StageError, EffortSpentError):
+                self._clouds, self._stages = known
+                break
+        if len(self._stages) == 1 and len(self._clouds) > 1:  # the last two stages must hold all
+            frame = self._first_frame
+            needed = max(frame.quanta(cloud.centre, 1 / cloud.widths) for cloud in self._clouds)
+            self.least_size = max(self.least_size, math.ceil(_GROWTH * needed))
+        return self._stages
+
+    def _solve_next(self) -> None:
         level, stages = self._next_level(), self._stages
         size = self._costs(level)[0]
         require_at_most(int(self.work()), 100 * WORK, f"level {level}", "steps")
@@ -193,7 +307,7 @@ class CondensateSolver(Solver):
         if self._has_collapsed(trial):
             if (
                 len(stages) > 2
-                and stages[-2].energy - stages[-1].energy < 1e-4 * self._search[0][0].shared
+                and stages[-2].energy - stages[-1].energy < 1e-4 * self._clouds[0].shared
             ):
                 raise StageError(f"at level {level} the condensate leaks out of its well")
             raise NoSaddleError(f"at level {level} the condensate collapses or escapes")
@@ -210,10 +324,8 @@ class CondensateSolver(Solver):
                 (frame.centre, frame.lengths, found.point),
             )
         )
-        return stages
 
-    def doubts(self) -> list[Doubt]:
-        return [UNBOUNDED] * self._search[1]
+    # Results
 
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
         frame, psi = _state(stage)

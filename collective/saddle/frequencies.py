@@ -1,0 +1,93 @@
+"""The lowest frequencies round a saddle, with their errors."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from collective.engine.saddle.solver import Mode, NoSaddleError, Solver, Stage, StageError
+from collective.saddle.limits import Value, climb, limit
+from collective.support.accuracy import Estimate
+from collective.support.doubts import keeping_doubts
+from collective.support.limits import WORK, TooLargeError
+from collective.support.work import counting
+
+_TOLERANCE, _LEAST_STAGES = 1e-9, 6  # of a run that is only for the frequencies
+
+
+class Frequency(NamedTuple):
+    value: float  # nan if the mode is unstable
+    error: float
+    symmetry: str
+    size: int  # of the last stage that was used
+
+
+def _lowest(modes: Sequence[Mode], count: int) -> list[Mode]:
+    """Each as often as it is degenerate."""
+    found: list[Mode] = []
+    for mode in sorted(modes):
+        found += [mode] * min(mode.copies, count - len(found))
+    return found
+
+
+def _frequency_of(solver: Solver, values: Sequence[Value], is_fixed: bool) -> Estimate:
+    """From the ω² of one mode at rising sizes, of which the limit is taken."""
+    square, error = limit(solver, values, solver.decay_of_means, is_fixed)
+    if values[-1].value < -3 * values[-1].noise and (square + error < 0 or error == math.inf):
+        return Estimate(math.nan, math.inf)
+    if error > (last := values[-1].value) > 3 * values[-1].noise:
+        square, error = last, error + abs(square - last)  # such a limit would put it out of order
+    frequency = math.sqrt(square) if square > 3 * values[-1].noise else 0
+    below, above = (math.sqrt(max(0, square + sign * error)) for sign in (-1, 1))
+    return Estimate(frequency, max(above - frequency, frequency - below))
+
+
+def _from_stages(
+    solver: Solver, stages: Sequence[Stage], count: int, is_fixed: bool, effort: float
+) -> list[Frequency]:
+    """From as many as the limit of the work allows."""
+    history: list[tuple[int, list[Mode]]] = []
+    spent = 0.0
+    for stage in stages:
+        if (spent := spent + solver.mode_work(stage)) > effort * WORK and history:
+            break
+        if modes := _lowest(solver.modes(stage, count), count):
+            history.append((stage.size, modes))
+    (last_size, last), found = history[-1] if history else (0, []), []
+    for n, mode in enumerate(last):
+        values = [Value(size, own[n].square, own[n].noise) for size, own in history if n < len(own)]
+        value, error = _frequency_of(solver, values, is_fixed)
+        found.append(Frequency(value, error, mode.symmetry, last_size))
+    return sorted(found, key=lambda own: -1 if math.isnan(own.value) else own.value)
+
+
+def _lowest_unseen(solver: Solver, stages: Sequence[Stage], found: list[Frequency]) -> float:
+    """The floor of the lowest well that the stages of these frequencies do not reach."""
+    used = [stage for stage in stages if found and stage.size <= found[0].size]
+    return solver.lowest_unseen_gap(used) if used else math.inf
+
+
+def _below(unseen: float, found: list[Frequency]) -> list[Frequency]:
+    return [own._replace(error=math.inf) if own.value > unseen else own for own in found]
+
+
+def _known(found: list[Frequency]) -> int:
+    return sum(own.error < math.inf for own in found)
+
+
+def lowest_frequencies(
+    solver: Solver, stages: Sequence[Stage], count: int, is_fixed: bool, effort: float
+) -> list[Frequency]:
+    """If a well out of reach could hold one of them, the saddle is solved again to reach it."""
+    found = _from_stages(solver, stages, count, is_fixed, effort)
+    unseen = _lowest_unseen(solver, stages, found)
+    if not any(own.value > unseen for own in found):
+        return found
+    attempts = [_below(unseen, found)]
+    with suppress(TooLargeError, StageError, NoSaddleError), keeping_doubts():
+        with counting(effort) as meter:
+            wider = solver.reaching(stages, found[-1].value)
+            stages, _ = climb(wider, _TOLERANCE, meter, lambda _: None, _LEAST_STAGES)
+        again = _from_stages(wider, stages, count, is_fixed, effort)
+        attempts.insert(0, _below(_lowest_unseen(wider, stages, again), again))
+    return max(attempts, key=_known)
