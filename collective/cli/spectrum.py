@@ -40,7 +40,8 @@ def run(options: Options) -> int:
         history = records(found.history)
         size = {"N": space.N, "d": space.d, "model": space.model, "max_level": space.max_level}
         levels = {"energies": found.energies.tolist(), "errors": found.errors.tolist()}
-        print_json({**size, **levels, "is_converged": found.is_converged, "history": history})
+        verdict = {"is_converged": found.is_converged, "doubts": found.doubts}
+        print_json({**size, **levels, **verdict, "history": history})
     elif not exported(options, found.table()):
         print(f"Lowest energies, with the error of the last digit, from {space}")
         print(*(f"  {estimate}" for estimate in found.estimates), sep="\n")

@@ -15,6 +15,7 @@ from collective.linalg.arrays import Floats, Integers
 from collective.linalg.oscillator import radial_functions
 from collective.linalg.quadrature.panels import GAUSS_NODES, ORDER, Panels, refined
 from collective.support.parallel import blas_threads_for
+from collective.support.work import spend
 
 ACCURACY = 1e-10
 MAX_UNKNOWNS = 3500
@@ -146,6 +147,7 @@ def _solved(
     if not np.isfinite(potential).all():
         raise NoLevelsError("it is not finite everywhere")
     values, slopes, at_origin = _shapes(mesh, d, extra_order, is_pinned)
+    spend(3e6 + values.size * (20 + values.shape[1] / 6) + values.shape[1] ** 3 / 2)
     with blas_threads_for(values.shape[1]):
         energy = slopes.T * measure @ slopes / 2 + values.T * (measure * potential) @ values
         if not is_pinned:

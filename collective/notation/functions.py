@@ -62,7 +62,7 @@ class TextFunction:
         quotients = (power for power in expr.atoms(Expr) if power.is_Pow and power.exp.is_negative)
         self._may_cancel = any(part.is_Add for part in expr.atoms(Expr)) and any(quotients)
         operations = sum(not part.is_Atom for part in sympy.preorder_traversal(expr))
-        self.cost = 20 + operations * (30 if self._may_cancel else 8)  # of one value
+        self.cost = 5 + operations * (25 if self._may_cancel else 6)  # of one value
 
     def _value(self, expr: Expr, variables: Mapping[str, Floats]) -> _Rounded:
         if expr.is_number:

@@ -73,5 +73,14 @@ def spend(steps: float) -> None:
             raise EffortSpentError(
                 "the next stage has passed the limit of the work, which effort= raises"
             )
-    for meter in meters:
+    record(steps)
+
+
+def record(steps: float) -> None:
+    """For work that is done already, and so is not stopped."""
+    for meter in _meters.get():
         meter.spent += steps
+
+
+def spent_so_far() -> float:
+    return meters[-1].spent if (meters := _meters.get()) else 0

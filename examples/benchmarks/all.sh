@@ -8,6 +8,7 @@ trap 'rm -rf "$work"' EXIT
 python speed.py --all
 python errors.py
 python planar_errors.py
+python effort.py
 python cluster.py 9
 python peers.py
 python singular.py

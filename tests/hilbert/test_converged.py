@@ -176,3 +176,33 @@ def test_the_command(capsys, tmp_path):
     assert capsys.readouterr().out.splitlines()[0] == "n,energy,error"
     assert main([*tonks, "-N", "4", "--tolerance", "1e-9", "--effort", "0.01"]) == 1
     assert "not reached" in capsys.readouterr().err
+
+
+def test_a_doubt_stays_on_the_result(capsys):
+    with pytest.warns(RuntimeWarning, match="not reached") as caught:
+        found = pickle.loads(pickle.dumps(C(4, 1, cf.contact(1), k=1, effort=0.01)))
+    assert found.doubts == (str(caught[0].message),) and "not reached" in repr(found)
+    assert caught[0].filename == __file__
+    assert C(1, 1, k=1).doubts == ()
+    main(
+        [
+            "spectrum",
+            "-N",
+            "4",
+            "-d",
+            "1",
+            "--contact",
+            "1",
+            "-k",
+            "1",
+            "--effort",
+            "0.01",
+            "--json",
+        ]
+    )
+    assert json.loads(capsys.readouterr().out)["doubts"] == list(found.doubts)
+
+
+def test_more_energies_than_any_truncation_has():
+    with pytest.raises(cf.TooLargeError, match="k is too large"):
+        C(1, 1, 0, k=1900, effort=0.01)

@@ -39,11 +39,13 @@ from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Floats, Integers
 from collective.support.limits import capped_binomial, count_text, require_at_most
 from collective.support.resources import Resources
+from collective.support.work import record
 
 MAX_OPERATOR_DEGREE = 24
 MAX_LEVEL = 200
 MAX_BLOCK = 2500
 MAX_MULTIDEGREES = 50_000
+_PER_BLOCK = 5 * 10**5  # steps of work, besides those of `preparation`
 _KEPT_OPERATORS = 6
 
 
@@ -260,6 +262,7 @@ class SingletSpace(Basis):
         found = {operator: known.pop(operator) for operator in operators if operator in known}
         missing = [op for op in operators if op not in found and op != ONE]
         found |= self._singlets.blocks(missing, self._cells, numbers)
+        record(_PER_BLOCK * sum(len(found[operator]) for operator in missing))
         if numbers is FLOATS:
             self._float_blocks = dict([*known.items()][-_KEPT_OPERATORS:]) | found
         if ONE in operators:

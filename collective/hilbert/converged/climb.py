@@ -14,8 +14,9 @@ from collective.linalg.arrays import Floats
 from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt, keeping_doubts
-from collective.support.limits import WORK, TooLargeError
+from collective.support.limits import TooLargeError
 from collective.support.progress import progress
+from collective.support.work import EffortSpentError, Meter, spent_so_far
 
 _MAX_HEIGHT = 2000
 _SMALL_WORK = 5 * 10**8
@@ -24,6 +25,7 @@ _STAGE_GROWTH = 2.5
 
 class Climb:
     def __init__(self, problem: Problem, k: int, tolerance: float) -> None:
+        self._solving_work = 0.0  # of the last rung
         self.first, self._count = problem.first_level(k + GUARDS)
         self.k, self._tolerance = min(k, self._count), tolerance
         self._wells = wells_of(problem)
@@ -123,7 +125,7 @@ class Climb:
                 base = stage.space._basis
                 growth = (basis.dim / base.dim) ** (2 if is_dense else 1.3)
                 building = basis.preparation + int(stage.building_work * growth)
-                solving += len(self.rules) * stage.solving_work(base.dim, self._count) * growth
+                solving += self._solving_work * growth
             is_enough = building > max(_SMALL_WORK, _STAGE_GROWTH * last) or number > WINDOW
             is_too_dear = building + solving > room
             if (top is not None and (is_enough or is_too_dear)) or (stage and is_too_dear):
@@ -138,44 +140,46 @@ class Climb:
         ahead = (level for level in levels if level > done)
         if not self.rungs:
             ahead = (n for n in ahead if self.problem.space(n, self.frequencies).dim >= self._count)
-        return list(itertools.islice(ahead, WINDOW + 2))
+        if not (found := list(itertools.islice(ahead, WINDOW + 2))) and not self.rungs:
+            raise TooLargeError(
+                f"k is too large: {self.k} energies need more quanta than the last truncation has, "
+                f"and the limit is {_MAX_HEIGHT}"
+            )
+        return found
 
-    def _climb(self, stage: Stage, levels: list[int]) -> int:
-        """Gives the work that it took."""
-        spent = stage.building_work + stage.space._basis.preparation
+    def _climb(self, stage: Stage, levels: list[int]) -> None:
         for level in levels:
-            below = self.rungs[-1] if self.rungs else None
+            below, before = self.rungs[-1] if self.rungs else None, spent_so_far()
             # The solver need only be well ahead of what is known so far.
             known = min((e.error for e in self.history[-1]), default=0) if below else 0
             goal = max(self._tolerance, known / 100 if known < math.inf else 0)
             accuracy = min(1e-5, goal / 300)
-            self.rungs.append(rung := stage.rung(level, self.rules, self._count, below, accuracy))
+            with keeping_doubts() as doubts:
+                self.rungs.append(stage.rung(level, self.rules, self._count, below, accuracy))
             self.history.append(self._estimates())
-            spent += len(self.rules) * stage.solving_work(rung.size, self._count)
+            self.doubts, self._solving_work = [*stage.doubts, *doubts], spent_so_far() - before
             if self.is_converged:
                 break
-        return spent
 
-    def run(self, effort: float) -> None:
-        budget, spent, stage = effort * WORK, 0, None
+    def run(self, effort: float, meter: Meter) -> None:
+        stage, shown, lack_of_effort = None, 0, f"effort={effort:g} allows no higher level"
         with progress(100, "work, in % of the effort") as advance:
             while not self.is_converged and (levels := self._levels_ahead()):
                 if self._is_at_rounding:
                     self.obstacle = "floats hold no more digits"
                     return
                 try:
-                    if (top := self._next_top(levels, stage, budget - spent)) is None:
-                        self.obstacle = f"effort={effort:g} allows no higher level"
+                    if (top := self._next_top(levels, stage, meter.left)) is None:
+                        self.obstacle = lack_of_effort
                         return
                     stage = None  # frees its memory
                     stage = Stage(self.problem, self.frequencies, top)
-                    with keeping_doubts() as doubts:
-                        work = self._climb(stage, [level for level in levels if level <= top])
-                except TooLargeError as error:
+                    self._climb(stage, [level for level in levels if level <= top])
+                except (TooLargeError, EffortSpentError) as error:
                     if not self.rungs:
                         raise
-                    self.obstacle = f"at the next level, {error}"
+                    is_spent = isinstance(error, EffortSpentError)
+                    self.obstacle = lack_of_effort if is_spent else f"at the next level, {error}"
                     return
-                self.doubts = [*stage.doubts, *doubts]
-                before, spent = spent, spent + work
-                advance(min(100, int(100 * spent / budget)) - int(100 * before / budget))
+                before, shown = shown, min(100, int(100 * meter.spent / meter.allowed))
+                advance(shown - before)

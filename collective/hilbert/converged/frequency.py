@@ -10,12 +10,13 @@ import sympy
 from collective.algebra.fields import Expr
 from collective.hilbert.converged.problem import Frequencies, Problem
 from collective.support.doubts import keeping_doubts
+from collective.support.work import record
 
 _STEPS_PER_OCTAVE = 4
 _WIDEST = 60 * _STEPS_PER_OCTAVE
 _PILOT_STATES = 250
 _PILOT_LEVELS = 12
-_PILOT_WORK = 10**9
+_PILOT_WORK, _PER_TRIAL = 10**9, 10**7
 
 
 def _stretched(frequency: Expr, steps: int) -> Expr:
@@ -44,10 +45,12 @@ def _best_step(energy: Callable[[int], float]) -> int:
 def _low_energy(problem: Problem, level: int, k: int) -> Callable[[Frequencies], float]:
     """The sum of the lowest k levels of one small space."""
     operators = problem.space(level, problem.trap, executor=None)._operators
+    record(operators.basis.preparation)
 
     def energy(frequencies: Frequencies) -> float:
         own = replace(operators, frequencies=frequencies)
         matrix = own.hamiltonian(own.terms(problem.potential(frequencies))).matrix
+        record(_PER_TRIAL + 400 * matrix.nnz + min(matrix.shape[0], 4 * _PILOT_STATES) ** 3 / 5)
         if matrix.shape[0] > 4 * _PILOT_STATES:
             return float(np.sort(matrix.diagonal().real)[:k].sum())
         return float(np.linalg.eigvalsh(matrix.toarray())[:k].sum())

@@ -17,12 +17,13 @@ from collective.linalg.eigen.warm import refined_levels
 from collective.linalg.quadrature.space import ACCURACY
 from collective.support.doubts import keeping_doubts
 from collective.support.parallel import cores, side_by_side
+from collective.support.work import record, spend, spent_so_far
 
 GUARDS = 2  # levels above those asked for, which might come down
 _DENSE_STATES = 300
 
 # Steps of work, of about a nanosecond each.
-_PER_ELEMENT, _PER_STATE, _PER_FORCE = 400, 20_000, 3 * 10**8
+_PER_SPACE, _PER_ELEMENT, _PER_STATE = 2 * 10**7, 400, 20_000
 _PRODUCTS = 11  # for each level
 
 
@@ -49,6 +50,7 @@ class Stage:
     """The Hamiltonian in one space."""
 
     def __init__(self, problem: Problem, frequencies: Frequencies, level: int) -> None:
+        before = spent_so_far()
         self.space: FockSpace = problem.space(level, frequencies)
         terms = self.space._operators.terms(problem.potential(frequencies))
         self.symmetry = self.space._operators.symmetry_of(terms)
@@ -70,12 +72,15 @@ class Stage:
                 self._floors[: len(defects)] += defects
             if problem.external:
                 self._escape = forces.escape(problem.external, own)
-        waves = 1 if problem.d == 1 else 1 + level // 8
-        self._radial = _PER_FORCE * waves * (1 + level**2 // 3000) * bool(problem.effective)
-        modes = len(self.space.orbitals) if problem.external else 0
-        self._quadrature = (
-            _PER_FORCE * len(terms.forces) + _PER_ELEMENT * len(problem.external) * modes**2
-        )
+        if self._pairs:  # so that the two particles are solved now, and count as building
+            with keeping_doubts() as doubts:
+                self._pairs.applier(level, self.space.dim, "room")
+            self.doubts += doubts
+        size = self.space.dim
+        elements = self._operator.matrix.nnz + (self._pairs.cost(size) // 6 if self._pairs else 0)
+        record(_PER_SPACE + _PER_ELEMENT * elements + _PER_STATE * size)
+        self.building_work = spent_so_far() - before  # without what the basis knows beforehand
+        record(self.space._basis.preparation)
 
     def _cost(self, size: int) -> int:
         """Of one product with a vector."""
@@ -83,21 +88,9 @@ class Stage:
             self._pairs.cost(size) if self._pairs else 0
         )
 
-    @property
-    def building_work(self) -> int:
-        """Without what the basis knows beforehand."""
-        size = self.space.dim
-        pairs = self._pairs.cost(size) // 6 if self._pairs else 0
-        return int(
-            _PER_ELEMENT * (self._operator.matrix.nnz + pairs)
-            + _PER_STATE * size
-            + self._quadrature
-            + self._radial
-        )
-
-    def solving_work(self, size: int, count: int) -> int:
-        """A block of vectors shares each pass through the operator."""
-        return _PRODUCTS * ((count + 3) * self._cost(size) + 20 * count**2 * size) + 10**7
+    def _direct_work(self, size: int, count: int) -> float:
+        """Of the solver that needs no start."""
+        return 10**7 + _PRODUCTS * (count + 3) * (5 * self._cost(size) + 20 * count * size)
 
     def _levels(
         self, bare: Operator, pairs: Apply | None, count: int, start: Values | None, accuracy: float
@@ -113,11 +106,14 @@ class Stage:
                     bare.magnitudes + abs(force).sum(axis=1),
                     dict,
                 )
+            record(self._direct_work(size, count) / 5)
             return lowest_levels(bare, count, resources)
 
         bands = [(rows,) for rows in row_bands(bare.matrix, cores())]
 
         def apply(vectors: Values) -> Values:
+            columns = vectors.shape[1]  # a block of vectors shares each pass through the operator
+            spend(5e5 + (columns + 3) * self._cost(size) / 2 + 150 * count * size)
             images = side_by_side(lambda rows: rows @ vectors, bands, len(bands) > 1)
             return np.asarray(np.concatenate(images) + (pairs(vectors) if pairs else 0))
 
@@ -131,6 +127,7 @@ class Stage:
             math.sqrt(accuracy) / 100,
         )
         if pairs is None and found.errors[:-1].max() > accuracy:
+            spend(self._direct_work(size, count))
             return lowest_levels(bare, count, resources)
         return found
 

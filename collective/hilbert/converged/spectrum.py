@@ -23,11 +23,12 @@ from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
 from collective.support.display import joined
-from collective.support.doubts import report
+from collective.support.doubts import Doubt, keeping_doubts, reported
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
+from collective.support.work import counting
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,6 +38,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     `history` has a row for each truncation: its own energies, and the largest error that was then
     known. `space` is the last truncation, whose frequency is that of the basis. With `potential`
     it has the physical Hamiltonian, and the columns of `vectors` are the eigenvectors in it.
+    `doubts` has a sentence for each reason not to take the numbers at face value.
 
     >>> import collective as cf
     >>> found = cf.converged_spectrum(1, 1, "phi(4)/10", k=2, tolerance=1e-9)
@@ -55,6 +57,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     _accuracy: float  # of the vectors
     _power: float  # of the level, as which the energies converge at least
     _symmetry: tuple[bool, tuple[tuple[int, bool], ...]]  # to which those vectors are adapted
+    doubts: tuple[str, ...] = ()
 
     @cached_property
     def _in_space(self) -> Sequence[tuple[int, Values]]:
@@ -88,7 +91,8 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         return self.table()
 
     def _facts(self) -> dict[str, object]:
-        return {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
+        facts = {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
+        return facts | ({"doubts": self.doubts} if self.doubts else {})
 
     def expectation(self, operator: Potential, state: SupportsIndex = 0) -> Estimate:
         """⟨operator⟩ in the state of this number, with its error, for a Hermitian operator.
@@ -131,7 +135,20 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         return limit_of(above, np.array(means), self._accuracy * spread + 1e-15, decay)
 
 
-def _result(climb: Climb) -> ConvergedSpectrum:
+def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
+    if climb.is_converged:
+        return []
+    worst, level = max(e.error for e in climb.history[-1]), climb.rungs[-1].level
+    known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
+    if (needed := climb.unreached_well()) == math.inf:
+        known = "no error is known, as the search for wells could not settle whether one lies lower"
+    elif needed is not None:
+        known = f"a distant well may hold lower levels, which would take level {round(needed):.6g}"
+    start = f"the tolerance {tolerance:g} was not reached"
+    return [Doubt(f"{start}: at level {level} {known}, and {climb.obstacle}")]
+
+
+def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
     k, last = climb.k, climb.rungs[-1]
     levels = last.levels["room"]
     rows = tuple(
@@ -164,6 +181,7 @@ def _result(climb: Climb) -> ConvergedSpectrum:
         math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
         climb.decay.power,
         (*last.symmetry,),
+        doubts,
     )
 
 
@@ -214,22 +232,8 @@ def converged_spectrum(
         executor=executor,
         **sector,
     )
-    climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)
-    climb.run(work)
-    result = _result(climb)
-    for text in dict.fromkeys(doubt.text for doubt in climb.doubts):
-        report(text)
-    if not result.is_converged:
-        worst, level = result.errors.max(), result.space.max_level
-        known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
-        if (needed := climb.unreached_well()) == math.inf:
-            known = "no error is known, as the search for wells was not finished"
-        elif needed is not None:
-            known = (
-                f"a distant well may hold lower levels, which would take level {round(needed):.6g}"
-            )
-        report(
-            f"the tolerance {goal:g} was not reached: at level {level} {known}, "
-            f"and {climb.obstacle}"
-        )
-    return result
+    with counting(work) as meter:
+        with keeping_doubts():  # those of the last space are kept
+            climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)
+        climb.run(work, meter)
+    return _result(climb, reported([*climb.doubts, *_shortfall(climb, goal)]))

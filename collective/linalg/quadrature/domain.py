@@ -19,7 +19,7 @@ InSpace: TypeAlias = Callable[[Floats], Floats]  # from points (n, d) to values 
 
 SMALLEST_FEATURE = 0.1  # in oscillator lengths
 _NEGLIGIBLE = 1e-15
-_PER_POINT = 120  # the work of placing a point and weighing its value
+_ON_A_GRID, _ON_A_LINE = 15, 120  # the work of placing a point and weighing its value
 
 
 class NoIntegralError(ValueError):
@@ -60,7 +60,7 @@ class Integrand:
 
     def __call__(self, points: Floats) -> Floats:
         """At an array of any shape whose last axis holds the coordinates."""
-        spend(_PER_POINT * points.size / self.d)
+        spend(_ON_A_GRID * points.size / self.d)
         return self.f(points.reshape(-1, self.d)).reshape(points.shape[:-1])
 
     def importance(self, points: Floats) -> Floats:
@@ -94,6 +94,7 @@ class Integrand:
         """Those of t^power·f along some lines."""
 
         def weighted(line: Integers, t: Floats) -> Floats:
+            spend(_ON_A_LINE * t.size)
             with np.errstate(all="ignore"):
                 return np.asarray(self(lines(line, t)) * t**power)
 

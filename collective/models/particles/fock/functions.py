@@ -122,7 +122,7 @@ class SpatialFunction:
         """Of one value. That of a user's function is a guess."""
         if isinstance(self._f, TextFunction):
             return self._f.cost
-        return 3000 if self.is_pointwise else 50
+        return 2500 if self.is_pointwise else 30
 
     def landmarks(self) -> Floats:
         """Points at which the numbers in a text suggest a feature."""
