@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.dynamics.potentials import Potential
+from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.observables import Observables
 from collective.hilbert.operators import Terms
 from collective.linalg.arrays import Floats, Values
@@ -107,7 +108,7 @@ class Evolution(Observables):
             self._warn_of_truncation(worst[0], jump, f"at t = {worst[1]:.3g}")
         if phase_error > PHASE_ACCURACY:
             report(f"at t = {longest:.3g}, rounding may have moved the phases by {phase_error:.0e}")
-        return rows
+        return marked(rows, terms)
 
     def thermal_average(
         self,
@@ -167,6 +168,8 @@ class Evolution(Observables):
             )
         if worst[0] > TOP_WEIGHT:
             self._warn_of_truncation(worst[0], watched, f"at beta = {worst[1]:.3g}")
+        if terms.is_effective:
+            report(BIASED)
         if self._sector:
             sector = ", ".join(f"{key}={value}" for key, value in self._sector.items())
             report(f"this is the thermal average of the sector {sector}, and not of all states")

@@ -17,6 +17,7 @@ from collective.dynamics.potentials import Potential, read_coupling, scaled
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.entries import EXACT, FLOATS
 from collective.engine.forces import Sectors
+from collective.hilbert.effective_states import marked, warn_if_effective
 from collective.hilbert.evolution import Evolution
 from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.operators import Operators
@@ -251,6 +252,7 @@ class FockSpace(Evolution, Summarised):
         >>> space.expectation("tr(X^2)", space.vector(1))
         4.0
         """
+        warn_if_effective(vector)
         shape = getattr(vector, "shape", None) or as_array(vector, "a state", complex).shape
         if self.dim > 1 and shape == (self.dim, self.dim):
             value = complex(self.matrix(operator).multiply(self._mixed_state(vector).T).sum())
@@ -302,7 +304,7 @@ class FockSpace(Evolution, Summarised):
         wanted = integer(k, "k", 1)
         terms = self._operators.potential(potential)
         levels = vouched_for(self._operators.lowest(terms, wanted, self._resources))
-        return levels.values, levels.vectors
+        return levels.values, marked(levels.vectors, terms)
 
     def spectrum(
         self, potential: Potential = 0, k: SupportsIndex = 6, *, digits: SupportsIndex | None = None
@@ -353,7 +355,7 @@ class FockSpace(Evolution, Summarised):
         values = list(map(read_coupling, given))
         base, slope = operators.potential(fixed), operators.potential(potential)
         operators = operators.adapted_to(base, slope)
-        if not any(force.is_effective for force in slope.forces) and sympy.oo not in values:
+        if not slope.is_effective and sympy.oo not in values:
             free, bare = operators.hamiltonian(base), operators.hamiltonian(slope, with_trap=False)
             solved = lowest_of_each(free, bare, values, wanted, resources)
         else:
@@ -391,7 +393,7 @@ class FockSpace(Evolution, Summarised):
         space = self if top == self.max_level else self._with_level(top)
         terms = space._operators.potential(potential)
         # An effective force depends on the level. Otherwise a lower truncation is a corner.
-        is_effective = any(force.is_effective for force in terms.forces)
+        is_effective = terms.is_effective
         whole = None if is_effective else space._operators.adapted_to(terms).hamiltonian(terms)
         rows = []
         for level in tracked(heights, "convergence"):

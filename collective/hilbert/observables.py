@@ -10,6 +10,7 @@ from collective.algebra.words import Word, as_word
 from collective.engine.basis import Basis
 from collective.engine.entries import FLOATS, nonzero_entries
 from collective.engine.forces import OneBody
+from collective.hilbert.effective_states import warn_if_effective
 from collective.hilbert.operators import Operators
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.support.arguments import as_array, listed
@@ -75,6 +76,7 @@ class Observables:
         >>> cf.FockSpace(3, 2, 0).density([1], [[0, 0]]) * math.pi
         array([3.])
         """
+        warn_if_effective(vector)
         return self._density(vector, points)
 
     def pair_correlation(self, vector: ArrayLike, points: ArrayLike, others: ArrayLike) -> Floats:
@@ -86,6 +88,7 @@ class Observables:
         >>> cf.FockSpace(2, 1, 0, model="fermions").pair_correlation([1], [0.5], [0.5])
         array([0.])
         """
+        warn_if_effective(vector)
         return self._density(vector, points, others)
 
     @property
@@ -134,6 +137,7 @@ class Observables:
         >>> cf.FockSpace(4, 1, 1).density_matrix([0, 1]).round(12).tolist()
         [[3.0, 0.0], [0.0, 1.0]]
         """
+        warn_if_effective(vector)
         return np.asarray(self._operators.able(OneBody).density_matrix(self._state(vector)))
 
     def one_body(self, matrix: ArrayLike | Sparse) -> Sparse:

@@ -40,6 +40,10 @@ class Terms(NamedTuple):
     forces: list[Interaction]
     matrices: list[Sparse]
 
+    @property
+    def is_effective(self) -> bool:
+        return any(force.is_effective for force in self.forces)
+
 
 @dataclass(frozen=True)
 class Operators:

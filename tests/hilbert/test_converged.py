@@ -26,6 +26,7 @@ def test_the_error_covers_the_truth(known):
     assert np.isfinite(found.errors).all() or "U(40)" in known.name
 
 
+@pytest.mark.filterwarnings("ignore:this is taken in a state of an effective force")
 def test_the_five_bosons_of_the_readme():
     found = C(5, 1, cf.contact(1), k=1, tolerance=1e-3)
     assert abs(found.energies[0] - 5.2976) < found.errors[0] < 1e-3
@@ -71,7 +72,8 @@ def test_expectation_values_with_their_errors():
         assert abs(value - slope[0, state]) < error + 1e-8 < 1e-4
     # By the virial theorem, 2⟨trap⟩ = E − g·dE/dg/2 for a contact force.
     exact = busch(3) + 0.5 - 1.5 * (busch(3.001) - busch(2.999)) / 0.002
-    value, error = C(2, 1, cf.contact(3), k=1).expectation("phi(2)")
+    with pytest.warns(RuntimeWarning, match="effective force"):
+        value, error = C(2, 1, cf.contact(3), k=1).expectation("phi(2)")
     assert abs(value - exact) < error < 0.2
     # The first excited level of the plane has two states, and their mean is round.
     value, error = C(1, 2, "3 (phi(2,0) + phi(0,2))/2", k=2).expectation("phi(2,0)", 1)

@@ -9,26 +9,33 @@ from typing import SupportsIndex
 import numpy as np
 
 from collective.algebra.fields import total_degree
+from collective.dynamics.ordered import Operator
 from collective.dynamics.potentials import Potential
 from collective.engine.basis import Symmetry
 from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.converged.climb import Climb
+from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
 from collective.hilbert.converged.problem import Problem
+from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.fock import FockSpace
+from collective.hilbert.operators import Operators, Terms
 from collective.hilbert.options import Frequency
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.eigen.lowest import lowest_levels
-from collective.linalg.extrapolation import WINDOW, Decay, limit_of
+from collective.linalg.eigen.operator import Levels
+from collective.linalg.extrapolation import WINDOW, Decay
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
 from collective.support.display import joined
-from collective.support.doubts import Doubt, keeping_doubts, reported
-from collective.support.limits import MemoryLimit
+from collective.support.doubts import Doubt, keeping_doubts, report, reported
+from collective.support.limits import MemoryLimit, require_at_most
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
 from collective.support.work import counting
+
+MAX_DEGENERACY = 500
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -53,11 +60,26 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     space: FockSpace
     potential: list[Potential]
     _earlier: tuple[tuple[int, Values], ...]  # the last heights above the first level, with vectors
-    _clusters: tuple[int, ...]  # a number for each computed level, shared by equal energies
+    _clusters: tuple[int, ...]  # a number for each computed level, shared by those not told apart
     _accuracy: float  # of the vectors
     _power: float  # of the level, as which the energies converge at least
     _symmetry: tuple[bool, tuple[tuple[int, bool], ...]]  # to which those vectors are adapted
     doubts: tuple[str, ...] = ()
+    _twins: tuple[int, ...] = ()  # as `_clusters`, for energies that are equal in every truncation
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return self.space._operators.terms(self.potential)
+
+    def _solved_again(self, operators: Operators, count: int) -> list[tuple[int, Levels]]:
+        """The lowest levels in these states, at the last heights."""
+        space, first = self.space, self.space.max_level - self._earlier[-1][0]
+        sizes = [(height, len(own)) for height, own in self._earlier]
+        if self._terms.is_effective:  # it depends on the level
+            lower = ((height, space._with_level(first + height)._operators) for height, _ in sizes)
+            return [(h, own.lowest(self._terms, count, space._resources)) for h, own in lower]
+        whole = operators.hamiltonian(self._terms)
+        return [(h, lowest_levels(whole.corner(n), count, space._resources)) for h, n in sizes]
 
     @cached_property
     def _in_space(self) -> Sequence[tuple[int, Values]]:
@@ -65,17 +87,13 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         operators = self.space._operators
         if operators.adapted(Symmetry(*self._symmetry)).basis is operators.basis:
             return self._earlier
-        whole = operators.hamiltonian(operators.terms(self.potential))
-        resources = self.space._resources
-        return [
-            (height, lowest_levels(whole.corner(len(own)), own.shape[1], resources).vectors)
-            for height, own in self._earlier
-        ]
+        solved = self._solved_again(operators, len(self._clusters))
+        return [(height, levels.vectors) for height, levels in solved]
 
     @property
     def vectors(self) -> Values:
         """The eigenvectors in `space`, as columns. Singlets find them when they are first used."""
-        return self._in_space[-1][1][:, : len(self.energies)]
+        return marked(self._in_space[-1][1][:, : len(self.energies)], self._terms)
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -94,11 +112,47 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         facts = {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
         return facts | ({"doubts": self.doubts} if self.doubts else {})
 
+    def _is_unique(self, state: int) -> bool:
+        """Without momenta, a state with no nodes is not degenerate, nor is any on a line."""
+        space = self.space
+        if space._operators.model.fermions or any(isinstance(t, Operator) for t in self.potential):
+            return False
+        is_symmetric = space._sector.get("parity", 1) == 1 and not space._sector.get(
+            "angular_momentum"
+        )
+        is_nodeless = is_symmetric and not space._operators.model.ground_level(space.N, space.d)
+        return (state == 0 and is_nodeless) or space.N == space.d == 1
+
+    def _level(
+        self, state: int, operators: Operators, earlier: Sequence[tuple[int, Values]]
+    ) -> Level:
+        """More states are found for as long as the last one may belong to the level."""
+        groups, dim = Grouping(self._clusters, self._twins), len(earlier[-1][1])
+        while True:
+            members, count = groups.cluster_of(state), len(groups.clusters)
+            is_cut = members[-1] == count - 1 and count < dim
+            if not (is_cut or (len(members) > 1 and not groups.twins)):
+                break
+            require_at_most(len(members), MAX_DEGENERACY, "the level", "states or more")
+            solved = self._solved_again(operators, min(dim, count + is_cut * (len(members) + 4)))
+            whole = [own for _, own in solved if len(own.values) == len(solved[-1][1].values)]
+            groups = grouping(whole, self.errors)
+            earlier = [(height, levels.vectors) for height, levels in solved]
+        earlier = [(height, own) for height, own in earlier if own.shape[1] > members[-1]]
+        are_twins = len(members) == 1 or groups.twins[members[0]] == groups.twins[members[-1]]
+        return Level(
+            np.array([height for height, _ in earlier], dtype=float),
+            [vectors[:, members] for _, vectors in earlier],
+            are_twins and not (len(members) > 1 and self._is_unique(state)),
+        )
+
     def expectation(self, operator: Potential, state: SupportsIndex = 0) -> Estimate:
         """⟨operator⟩ in the state of this number, with its error, for a Hermitian operator.
 
-        In a degenerate level it is the mean over all its states. The error is found as that of
-        the energies is, but is usually larger, since a vector converges more slowly.
+        In a degenerate level it is the mean over all its states. If levels cannot be told apart,
+        the error covers the spread of their means. It is usually larger than that of the energy,
+        since a vector converges more slowly. An infinite error or an effective force gives a
+        warning.
 
         >>> import collective as cf
         >>> value, error = cf.converged_spectrum(3, 1, "3 phi(2)/2", k=1).expectation("phi(2)")
@@ -109,7 +163,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
             raise ValueError(f"state must be below {len(self.energies)}, the number of energies")
         operators = self.space._operators
         terms = operators.terms(operator)
-        if terms.matrices or any(force.is_effective for force in terms.forces):
+        if terms.matrices or terms.is_effective:
             raise ValueError("a matrix or an effective force belongs to one truncation alone")
         operators.model.require_hermitian(terms.polynomial, self.space.N)
         degree, earlier = max(map(total_degree, terms.polynomial), default=0), self._earlier
@@ -119,20 +173,22 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         else:
             earlier = tuple(self._in_space)
         matrix = operators.matrix(terms, exact=False, with_trap=False)
-        members = np.flatnonzero(np.array(self._clusters) == self._clusters[number])
-        means, spread = [], 0.0
-        for _, vectors in earlier:
-            own = vectors[:, members]
-            images = matrix[: len(own), : len(own)] @ own
-            means.append(np.vdot(own, images).real / len(members))
-            spread = float(np.linalg.norm(images - means[-1] * own)) + 1e-6 * abs(means[-1])
+        is_effective = self._terms.is_effective
         if self.errors[number] == math.inf:
-            return Estimate(float(means[-1]), math.inf)
-        is_effective = any(getattr(term, "is_effective", False) for term in self.potential)
-        power = 0.5 if terms.forces or (is_effective and degree > 2) else self._power
-        decay = Decay(power, is_monotone=False, is_regular=False)
-        above = np.array([height for height, _ in self._earlier], dtype=float)
-        return limit_of(above, np.array(means), self._accuracy * spread + 1e-15, decay)
+            vector = earlier[-1][1][:, number]
+            found = Estimate(np.vdot(vector, matrix @ vector).real, math.inf)
+        else:
+            power = 0.5 if terms.forces or (is_effective and degree > 2) else self._power
+            decay = Decay(power, is_monotone=False, is_regular=False)
+            found = mean_in(self._level(number, operators, earlier), matrix, self._accuracy, decay)
+        if found.error == math.inf:
+            cause = (
+                "the energy has none" if self.errors[number] == math.inf else "it shows no limit"
+            )
+            report(f"the mean has no error bar, since {cause}" + f"; {BIASED}" * is_effective)
+        elif is_effective:
+            report(BIASED)
+        return found
 
 
 def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
@@ -150,7 +206,6 @@ def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
 
 def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
     k, last = climb.k, climb.rungs[-1]
-    levels = last.levels["room"]
     rows = tuple(
         (
             rung.level,
@@ -161,14 +216,7 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         for rung, known in zip(climb.rungs, climb.history, strict=True)
     )
     energies, errors = np.array(sorted(map(tuple, climb.history[-1]))).T
-    # Levels that have not parted by more than they still move may be one level.
-    moves = (
-        abs(levels.values - climb.rungs[-min(2, len(rows))].levels["room"].values)
-        + 3 * levels.errors
-    )
-    is_new = (
-        np.diff(levels.values, prepend=-np.inf) > 2 * np.maximum(moves, np.roll(moves, 1)) + 1e-12
-    )
+    groups = grouping([rung.levels["room"] for rung in climb.rungs[-WINDOW:]], errors)
     return ConvergedSpectrum(
         energies,
         errors,
@@ -177,11 +225,12 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         climb.problem.space(last.level, climb.frequencies, executor=None),
         climb.problem.potential(climb.frequencies),
         tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
-        tuple(np.cumsum(is_new).tolist()),
+        groups.clusters,
         math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
         climb.decay.power,
         (*last.symmetry,),
         doubts,
+        groups.twins,
     )
 
 
