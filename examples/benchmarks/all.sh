@@ -9,6 +9,7 @@ python speed.py --all
 python errors.py
 python planar_errors.py
 python effort.py
+python wells.py
 python cluster.py 9
 python peers.py
 python singular.py
