@@ -202,3 +202,9 @@ def test_the_highest_degree():
     assert abs(found.energy - level) < found.error
     with pytest.raises(cf.TooLargeError, match="degree is 300"):
         cf.large_n("phi(300)")
+
+
+def test_a_singular_centre_is_no_rival_of_itself():
+    """Without a force between them, each boson has the energy of trapped hydrogen."""
+    found = cf.large_n(cf.external_potential("-1/r"), 3, tolerance=0.3)
+    assert abs(found.energy - 0.179668) < found.error and not found.doubts

@@ -44,6 +44,7 @@ def counted(call):
     "call",
     [
         lambda: cf.converged_spectrum(1000, 2, "tr(X^4)/N", k=1, effort=0.01),
+        lambda: cf.converged_spectrum(1, 300, cf.phi(4, *[0] * 299), k=1, effort=0.01),
         lambda: cf.large_n("tr(X^100)/N^49", effort=0.01),
         lambda: cf.large_n([cf.contact(1000 / cf.N), LATTICE], d=2, effort=0.01),
     ],

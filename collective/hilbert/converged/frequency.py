@@ -9,14 +9,14 @@ import sympy
 
 from collective.algebra.fields import Expr
 from collective.hilbert.converged.problem import Frequencies, Problem
-from collective.support.doubts import keeping_doubts
-from collective.support.work import record
+from collective.support.work import EffortSpentError, record, share_of_effort, spend
 
 _STEPS_PER_OCTAVE = 4
 _WIDEST = 60 * _STEPS_PER_OCTAVE
 _PILOT_STATES = 250
 _PILOT_LEVELS = 12
-_PILOT_WORK, _PER_TRIAL = 10**9, 10**7
+_PILOT_WORK = 10**9
+_PER_TRIAL, _PER_AXIS = 10**7, 6000  # the latter for each term
 
 
 def _stretched(frequency: Expr, steps: int) -> Expr:
@@ -49,8 +49,9 @@ def _low_energy(problem: Problem, level: int, k: int) -> Callable[[Frequencies],
 
     def energy(frequencies: Frequencies) -> float:
         own = replace(operators, frequencies=frequencies)
+        spend(_PER_TRIAL + _PER_AXIS * problem.d * (problem.d + len(problem.polynomial)))
         matrix = own.hamiltonian(own.terms(problem.potential(frequencies))).matrix
-        record(_PER_TRIAL + 400 * matrix.nnz + min(matrix.shape[0], 4 * _PILOT_STATES) ** 3 / 5)
+        record(400 * matrix.nnz + min(matrix.shape[0], 4 * _PILOT_STATES) ** 3 / 5)
         if matrix.shape[0] > 4 * _PILOT_STATES:
             return float(np.sort(matrix.diagonal().real)[:k].sum())
         return float(np.linalg.eigvalsh(matrix.toarray())[:k].sum())
@@ -89,16 +90,24 @@ def _variational(problem: Problem, first: int, k: int, is_round: bool) -> Freque
     return _scaled_best(best, _low_energy(problem, _pilot_level(problem, first), k), every)
 
 
-def basis_frequencies(problem: Problem, first: int, k: int) -> Frequencies:
+def _best(problem: Problem, first: int, k: int) -> Frequencies:
     """An effective force needs a round basis. It takes care of a repulsion by itself."""
-    with keeping_doubts():  # the true spaces will have them again
-        if not problem.effective:
-            return _variational(problem, first, k, is_round=False)
-        best = _variational(replace(problem, pairs=[]), first, k, is_round=True)
-        if problem.N == 2:
-            return best
-        try:
-            gaussian = _low_energy(problem.with_bare_pairs(), first, 10**9)
-            return max(best, _scaled_best(best, gaussian, range(problem.d)))
-        except ValueError:  # a core has no bare elements
-            return best
+    if not problem.effective:
+        return _variational(problem, first, k, is_round=False)
+    best = _variational(replace(problem, pairs=[]), first, k, is_round=True)
+    if problem.N == 2:
+        return best
+    try:
+        gaussian = _low_energy(problem.with_bare_pairs(), first, 10**9)
+        return max(best, _scaled_best(best, gaussian, range(problem.d)))
+    except ValueError:  # a core has no bare elements
+        return best
+
+
+def basis_frequencies(problem: Problem, first: int, k: int) -> Frequencies:
+    """Those of the trap must do, if finding better ones would take most of the effort."""
+    try:
+        with share_of_effort(0.5):
+            return _best(problem, first, k)
+    except EffortSpentError:
+        return (max(problem.trap),) * problem.d if problem.effective else problem.trap

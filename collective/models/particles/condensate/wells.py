@@ -87,6 +87,6 @@ class Condensate:
         return [
             cloud
             for well, away in wells
-            if well.energy + (1 - sum(share for _, share in away)) ** 2 * (energy - floor) < energy
+            if well.energy + (1 - sum(share for _, share in away)) * (energy - floor) < energy
             for cloud, _ in away
         ]

@@ -16,6 +16,7 @@ import sympy
 from collective.algebra.polynomial import Polynomial, collect, linear_map, multiply
 from collective.algebra.words import Word, Words, add, words_up_to
 from collective.engine.entries import Entries, Numbers
+from collective.support.work import spend
 
 _Ladders = Sequence[tuple[int, int]]  # a sum of operators, each an axis with +1 for a† or −1 for a
 
@@ -75,6 +76,7 @@ class Orbitals:
         def elements(powers: Word, mode: Word) -> list[tuple[Word, object]]:
             return [(m, numbers.root(square)) for m, square in squares(powers, mode).items()]
 
+        spend(len(self.modes) * (3000 + 200 * len(word)))
         rows, columns, values = [], [], []
         for column, mode in enumerate(self.modes):
             for choice in itertools.product(*(elements(word[p], mode[p]) for p in self._parts)):
