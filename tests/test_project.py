@@ -1,6 +1,7 @@
 """The manual, the notebooks and the layout keep their promises."""
 
 import json
+import os
 import re
 import shlex
 from collections import Counter
@@ -9,6 +10,7 @@ from pathlib import Path
 import nbformat
 import pytest
 from nbclient import NotebookClient
+from traitlets.config import Config
 
 import collective as cf
 from collective.cli import main
@@ -40,6 +42,7 @@ def test_the_reference_names_everything():
     assert set(cf.__all__) - words == {"__version__"}
 
 
+@pytest.mark.slow
 def test_the_manual_has_the_verdicts_of_the_command(capsys):
     text = (ROOT / "docs" / "paper.md").read_text("utf-8")
     corrections, confirmations = text.split("## What is confirmed")
@@ -56,16 +59,52 @@ def test_the_manual_has_the_verdicts_of_the_command(capsys):
     assert confirmed == set(re.findall(r"^\| (\w) \|", confirmations, re.MULTILINE))
 
 
+def shown(notebook):
+    """For each cell, the kinds of its rich outputs, and all its text."""
+    cells = [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
+    return [
+        (
+            [set(output.data) for output in outputs if "data" in output],
+            "".join(
+                o.data["text/plain"] if "data" in o else o.text * (o.name == "stdout")
+                for o in outputs
+            ),
+        )
+        for outputs in cells
+    ]
+
+
+def differences(stored, fresh):
+    """The cells whose words differ, or whose floats do by more than rounding on another machine."""
+
+    def parts(kinds, text):
+        pieces = re.split(r"(-?\d+\.\d*(?:e[-+]?\d+)?|\de-\d+)", text)
+        return kinds, " ".join(pieces[::2]).split(), [*map(float, pieces[1::2])]
+
+    def agree(old, new):
+        return old[:2] == new[:2] and old[2] == pytest.approx(new[2], rel=1e-7, abs=1e-9)
+
+    pairs = zip(stored, fresh, strict=True)
+    return [(old, new) for old, new in pairs if not agree(parts(*old), parts(*new))]
+
+
+def test_a_changed_number_in_a_notebook_is_noticed():
+    stored = [([], "E = 1.1720984(8) at level 12")]
+    assert not differences(stored, [([], "E =  1.17209840001(8) at level 12")])
+    for text in ("E = 1.1720994(8) at level 12", "E = 1.1720984(8) at level 14"):
+        assert differences(stored, [([], text)])
+
+
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_run_in_a_real_kernel(path, monkeypatch):
+def test_notebooks_run_in_a_real_kernel(path, monkeypatch, tmp_path_factory):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(path, as_version=4)
 
-    def kinds():
-        outputs = (cell.outputs for cell in notebook.cells if cell.cell_type == "code")
-        return [[set(output.data) for output in cell if "data" in output] for cell in outputs]
-
-    stored = kinds()
-    NotebookClient(notebook, timeout=300).execute()
-    assert kinds() == stored
+    stored = shown(notebook)
+    # Kernels that start side by side may pick the same port, so they use none.
+    place = tmp_path_factory.mktemp("k") / "k"
+    sockets = {} if os.name == "nt" else {"transport": "ipc", "ip": str(place)}
+    NotebookClient(notebook, timeout=300, config=Config({"KernelManager": sockets})).execute()
+    assert not differences(stored, shown(notebook))
     assert any(stored)
