@@ -99,6 +99,7 @@ def test_the_largest_numerator_in_one_variable():
     refused(lambda: cf.molien(107, 2).numerator_by_degree)
 
 
+@pytest.mark.slow
 def test_exact_matrices_at_high_levels():
     assert F(1, 1, multidegree=4999).matrix("phi(4)", exact=True)[0] == Fraction(
         3 * (2 * 4999**2 + 2 * 4999 + 1), 4
@@ -106,6 +107,7 @@ def test_exact_matrices_at_high_levels():
     refused(lambda: F(1, 1, 5000).matrix("phi(1)", exact=True))
 
 
+@pytest.mark.slow
 def test_the_largest_space_with_digits():
     [energy] = F(1, 1, 398, parity=1).spectrum("3 phi(2)/2", k=1, digits=17)
     assert abs(energy - 1) < 1e-16
@@ -120,6 +122,7 @@ def test_an_operator_of_degree_200():
         assert F(1, 1, 0).matrix(f"{size} phi(2)")[0, 0] == pytest.approx(float(size) / 2, abs=0)
 
 
+@pytest.mark.slow
 def test_many_directions():
     # Only the centre of mass of one direction feels φ(e)², so its level is that of one oscillator.
     energy = F(3, 215, 2).spectrum(phi(1, *[0] * 214) ** 2 / 10, k=1)[0]
@@ -165,6 +168,7 @@ def test_the_ring_of_the_largest_single_matrix():
     refused(lambda: cf.molien(8, 2, model="U(N)").numerator_by_degree)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("N", "level", "model", "potential", "energy"),
     [(1, 44, "U(N)", "tr(X)^24", 1.34610736), (2, 88, "SU(N)", "tr(X^2)^12", 4.04749497)],
@@ -176,6 +180,7 @@ def test_singlet_operators_of_degree_24(N, level, model, potential, energy):
     refused(lambda: F(N, 1, 2, model=model).matrix("tr(X^2)^13"))
 
 
+@pytest.mark.slow
 def test_singlets_at_the_highest_level():
     # One 1 × 1 matrix is one oscillator.
     squares = F(1, 1, 200, model="U(N)").matrix("tr(X^2)")
@@ -240,6 +245,7 @@ def test_memory_that_ends_against_the_estimate_is_a_refusal():
     assert "TooLargeError" in result.stderr.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_the_limit_of_large_n():
     vectors = cf.large_n("3 sigma(30,30)/2")
     assert vectors.energy == pytest.approx(15.5) and vectors.spectrum(465)[-1] == pytest.approx(4)

@@ -158,6 +158,7 @@ def test_a_warning_is_one_line_and_no_table_shows_none(run):
     assert "None" not in run("fock", "-N", 2, "--max-level", 2, "--convergence")[1]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.skipif(sys.platform != "linux", reason="the supervisor needs Linux")
 @pytest.mark.parametrize(("target", "status"), [("parent", 130), ("child", 2)])
 def test_work_inside_flint_can_be_stopped(target, status):

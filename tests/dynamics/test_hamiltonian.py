@@ -20,6 +20,7 @@ def assert_is_the_particle_operator(psi, count, d):
         assert sympy.expand((substitute(H(psi), rows) - direct).xreplace(point)) == 0
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("d", [1, 2, 3])
 @settings(max_examples=8)
 @given(data=st.data())

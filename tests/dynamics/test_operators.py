@@ -20,6 +20,7 @@ def test_joining_and_splitting_are_derivatives_in_particle_coordinates(P, Q):
         assert sympy.expand(split - sum(f.diff(x, 2) for x in flat)) == 0
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "d"), [(1, 1), (2, 2), (3, 1), (4, 1)])
 def test_the_jacobian_and_the_effective_potential_in_particle_coordinates(N, d):
     ring, rows = cf.hironaka(N, d), grid(N, d)

@@ -16,6 +16,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("model", "N", "d", "V"), CASES)
 @pytest.mark.filterwarnings("error")
 def test_the_sectors_add_up_to_the_whole_space(model, N, d, V):
@@ -73,6 +74,7 @@ def test_what_has_no_angular_momentum():
         space.matrix("tr(X^2 + Y^2)^5")
 
 
+@pytest.mark.slow
 def test_a_ground_state_finds_its_sector_unasked():
     V = "-tr([X,Y]^2)/(2 N)"
     alone, several = (cf.converged_spectrum(2, 2, V, k, 1e-5, model="SU(N)") for k in (1, 2))

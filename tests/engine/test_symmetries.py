@@ -12,6 +12,7 @@ REVERSAL, EXCHANGE, BOTH = (1, False), (0, True), (1, True)
 ALL = {REVERSAL, EXCHANGE, BOTH}
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("space", "potential", "is_circular", "moves"),
     [

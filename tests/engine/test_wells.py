@@ -21,6 +21,7 @@ def search(N, d, potential, model=None, angular_momentum=None):
     return wells_of(Problem.read(N, d, potential, model, 1, **sector)).found
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("first", range(0, 120, 20))
 def test_no_well_of_a_random_polynomial_is_missed(first):
     counts, missed = zip(*map(misses, range(first, first + 20)), strict=True)
@@ -134,6 +135,7 @@ def test_clusters_that_lie_lower_apart_leave_no_error_bar(N, potential):
         assert C(N, 1, potential, k=1, effort=0.03, tolerance=1e-3).errors[0] == math.inf
 
 
+@pytest.mark.slow
 def test_a_well_in_both_x_and_p():
     V = "-0.1012 tr((X+P_X)^3)/sqrt(8) + 0.005 tr((X+P_X)^4)/4"
     [energy] = C(1, 1, V, k=1).estimates

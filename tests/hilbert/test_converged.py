@@ -16,6 +16,7 @@ from collective.cli import main
 C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("known", SUITE, ids=lambda known: known.name)
 def test_the_error_covers_the_truth(known):
     with warnings.catch_warnings(record=True) as caught:
@@ -94,6 +95,7 @@ def test_a_tolerance_below_rounding_ends_early():
     assert abs(found.energies[0] - 0.80377065123427) < found.errors[0] < 1e-11
 
 
+@pytest.mark.slow
 def test_complex_elements():
     # The cubic term is a determinant, whose sign a reflection of one matrix changes.
     V = "-tr([X,Y]^2 + [Y,Z]^2 + [X,Z]^2)/4 + {} I tr(X[Y,Z])/2"
@@ -132,6 +134,7 @@ def test_a_potential_without_a_ground_state_is_refused(N, d, potential):
         C(N, d, potential, k=1, effort=0.02)
 
 
+@pytest.mark.slow
 def test_a_singular_centre_is_no_bottomless_pit():
     one, two = (C(N, 1, ext("-1/sqrt(r)"), k=1, tolerance=0.2).estimates[0] for N in (1, 2))
     assert abs(two.value - 2 * one.value) < two.error + 2 * one.error

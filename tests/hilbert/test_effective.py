@@ -83,6 +83,7 @@ def test_the_rule_of_the_room_in_jacobi_coordinates(N, g, energy):
     assert F(N, 1, 20).spectrum(contact(g), 1) == pytest.approx([energy], abs=6e-7)
 
 
+@pytest.mark.slow
 def test_the_centre_of_mass_stays_free_and_sectors_agree():
     force, options = pair("1/r"), {"model": "fermions"}
     whole = F(3, 2, 5, **options).spectrum(force, 3)

@@ -42,6 +42,7 @@ def test_level_tables_agree_with_published_counts():
     assert table.column("infinite N") == REFERENCE["degeneracies"]["large"]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("N", "d", "level", "expr"),
     [

@@ -73,6 +73,7 @@ def test_integrable_singularities(place, power):
     assert mean(ext(f"abs(x - ({place}))^(-{power})")) == pytest.approx(expected, rel=1e-10)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("centre", "radius"),
     [
@@ -113,12 +114,14 @@ def test_boxes_and_planes():
     assert mean(ext("Heaviside(z - 0.3)"), 3) == pytest.approx(segment(0.3, 9), rel=1e-10)
 
 
+@pytest.mark.slow
 def test_a_charge_off_the_centre():
     assert mean(ext("1/sqrt((x - 0.7)^2 + y^2)"), 2) == pytest.approx(
         math.sqrt(math.pi) * special.i0e(0.7**2 / 2), rel=1e-10
     )
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("f", "d", "expected"),
     [
@@ -138,6 +141,7 @@ def test_an_error_is_never_too_small(f, d, expected):
     assert abs(found - expected) <= max([1e-10, *stated]) <= 1e-3
 
 
+@pytest.mark.slow
 def test_endless_oscillation_warns():
     # sin(1/x) is odd, so its mean is zero.
     with pytest.warns(RuntimeWarning, match="may be wrong by") as caught:
@@ -145,6 +149,7 @@ def test_endless_oscillation_warns():
     assert abs(found - 1) <= float(re.search(r"wrong by (\S+):", str(caught[0].message))[1])
 
 
+@pytest.mark.slow
 def test_fast_oscillation_is_integrated_or_refused():
     assert mean(ext("cos(2000 x)^2")) == pytest.approx(0.5, abs=1e-10)
     with pytest.raises(cf.TooLargeError, match="varies too fast"):
@@ -302,6 +307,7 @@ def test_sums_of_forces_are_closed_under_arithmetic():
             (a + b) * factor
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("space", "potential", "energy"),
     [

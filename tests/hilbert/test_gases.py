@@ -47,6 +47,7 @@ def test_the_digits_of_a_cold_fermi_gas_are_proved():
     assert cf.molien(1000, 3, model="fermions").degeneracies(0) == [math.comb(171, 31)]
 
 
+@pytest.mark.slow
 def test_elements_of_fermions_are_integrals_of_determinants():
     space, rows = cf.FockSpace(3, 1, 3, model="fermions"), grid(3, 1)
     waves = [
@@ -164,6 +165,7 @@ def test_bad_forces(force, cause):
         cf.FockSpace(2, 1, 2).spectrum(force())
 
 
+@pytest.mark.slow_after_first
 @STATISTICS
 @pytest.mark.parametrize("d", [2, 3])
 def test_sectors_share_out_the_spectrum(model, d):

@@ -13,6 +13,7 @@ C = cf.converged_spectrum
 pytestmark = pytest.mark.filterwarnings("error")
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("arguments", "options", "operator", "state", "mean"),
     [

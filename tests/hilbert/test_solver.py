@@ -8,6 +8,7 @@ import collective as cf
 F = cf.FockSpace
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("model", "level", "k"), [("fermions", 72, 1), ("bosons", 74, 2)])
 def test_a_steep_level_cannot_rise_with_the_cutoff(model, level, k):
     lower = F(2, 1, 20, model=model).spectrum("phi(20)", k=k)

@@ -44,6 +44,7 @@ def client():
         yield client
 
 
+@pytest.mark.slow
 def test_spawned_processes(serial):
     with ProcessPoolExecutor(2, SPAWN) as pool:
         ring = cf.hironaka(6, 2, executor=pool)
@@ -59,6 +60,7 @@ def test_a_killed_process(serial):
             assert cf.hironaka(6, 2, executor=watched).secondaries == serial
 
 
+@pytest.mark.slow
 def test_dask(client, serial, capsys):
     assert cf.hironaka(6, 2, executor=client).secondaries == serial
     assert cf.verify_secondaries(6, 2, serial, executor=client)
@@ -73,6 +75,7 @@ def test_a_killed_dask_worker(client, serial):
     assert watched.tasks > 30
 
 
+@pytest.mark.slow
 def test_gram_matrices_on_dask_with_a_killed_worker(client, eight):
     client.wait_for_workers(2)
     assert cf.hironaka(8, 2, executor=client).towers() == eight.towers()
@@ -82,6 +85,7 @@ def test_gram_matrices_on_dask_with_a_killed_worker(client, eight):
     assert watched.tasks > 60
 
 
+@pytest.mark.slow
 def test_the_factors_stay_on_workers_and_a_lost_one_costs_no_checkpointed_work(
     client, eight, tmp_path, monkeypatch
 ):
@@ -128,6 +132,7 @@ def test_all_towers_are_full_at_eight(eight):
     assert [tower.excess for tower in eight.towers()] == [0] * 4646
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_killed_run_resumes(tmp_path, eight, stop, status):
     with start(tmp_path, 8) as process:
@@ -145,6 +150,7 @@ def test_a_killed_run_resumes(tmp_path, eight, stop, status):
     assert 0 < watched.tasks <= afresh.tasks - len(before) <= afresh.tasks - 40
 
 
+@pytest.mark.slow
 def test_two_runs_on_one_directory(tmp_path):
     with start(tmp_path / "new", 7) as first, start(tmp_path / "new", 7, "--jobs", "2") as second:
         pass
@@ -179,6 +185,7 @@ def test_damaged_factors_are_computed_again(tmp_path, damage):
         assert cf.hironaka(7, 2, checkpoint=tmp_path).towers() == towers
 
 
+@pytest.mark.slow
 def test_a_lost_scheduler_is_no_verdict(tmp_path):
     options = {"n_workers": 1, "threads_per_worker": 1, "dashboard_address": None}
     with LocalCluster(host="127.0.0.1", **options) as cluster:

@@ -102,6 +102,7 @@ def test_three_vectors_in_a_plane_have_one_relation():
     assert above == 1 - sympy.prod(series.variables) ** 2
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("N", "d", "model"),
     [

@@ -71,6 +71,7 @@ def test_symbolic_coefficients_and_zero():
     assert str(nothing) == "0"
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "d"), [(3, 2), (2, 3), (4, 2)])
 @settings(max_examples=8)
 @given(data=st.data())

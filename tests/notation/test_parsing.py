@@ -123,6 +123,7 @@ def test_text_past_the_limits_is_refused(text):
         cf.parse(text)
 
 
+@pytest.mark.slow
 def test_a_long_sum():
     expr = cf.parse(" + ".join(f"{n} phi({n})" for n in range(1, 20_001)))
     assert len(expr.args) == 20_000

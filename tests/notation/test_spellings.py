@@ -126,6 +126,7 @@ NUMBERED = (*SUBSCRIPTED, *sympy.symbols("t1 omega1 lambda23"))
 CONSTANTS = (I, pi, sqrt(2))
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("write", "symbols", "constants"),
     [

@@ -24,6 +24,7 @@ def test_a_contact_force_on_a_line(g, known):
     assert (found.density(x) * x**2).sum() / 100 == pytest.approx(known[1], abs=1e-8)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("d", [1, 2, 3])
 def test_a_harmonic_force_as_text_and_in_fields(d):
     """Every mode has the frequency √3, but for the centre of mass."""
@@ -65,6 +66,7 @@ def test_the_sum_rules_of_a_plane():
     assert found.density([[0.3, 0.4], [0.5, 0]]) == pytest.approx(found.density([0, 0.5]))
 
 
+@pytest.mark.slow
 def test_the_virial_theorem_of_coulomb_bosons():
     force = cf.pair_potential("1/r")
     found = cf.large_n(force / N, 3, tolerance=1e-2)
@@ -163,6 +165,7 @@ def test_fermions_lack_a_solver_and_not_a_limit():
         cf.large_n("phi(4)", model="fermions")
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("V", "energy"),
     [
@@ -189,6 +192,7 @@ def test_a_well_that_holds_only_higher_levels(cubic, quartic):
     assert max(found.table(6).column("error")) < 1e-3
 
 
+@pytest.mark.slow
 def test_frequencies_above_a_well_out_of_reach_have_no_error_bar():
     """The floor of the well lies at 2.2, between the first and the second level."""
     found = cf.large_n("-phi(3)/1000 + phi(4)/2000000 + 0.0022 phi(1)", effort=0.02)
@@ -196,6 +200,7 @@ def test_frequencies_above_a_well_out_of_reach_have_no_error_bar():
     assert found.is_converged and errors[0] < 1e-4 and errors[1] == errors[2] == np.inf
 
 
+@pytest.mark.slow
 def test_the_highest_degree():
     [level] = on_a_line(lambda x: x**200, 1, reach=1.08, points=600)
     found = cf.large_n("phi(200)", tolerance=0.1)
@@ -204,6 +209,7 @@ def test_the_highest_degree():
         cf.large_n("phi(300)")
 
 
+@pytest.mark.slow
 def test_a_singular_centre_is_no_rival_of_itself():
     """Without a force between them, each boson has the energy of trapped hydrogen."""
     found = cf.large_n(cf.external_potential("-1/r"), 3, tolerance=0.3)

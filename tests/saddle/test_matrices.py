@@ -47,6 +47,7 @@ def test_the_virial_theorem(two):
     assert mean == pytest.approx(two.energy, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_gaps(two):
     known = REFERENCE["planar_two_matrix_gaps"]
     found = cf.large_n(commutators(2), model="SU(N)", length=8)
@@ -58,6 +59,7 @@ def test_the_gaps(two):
     assert with_traces.spectrum(4) == pytest.approx([1, 1, *known[:2]], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_small_n_extrapolates_to_the_limit(two):
     sizes, V = np.array([2, 3, 4]), commutators(2) - 11 * squares(2) / 50
     spaces = (
@@ -70,6 +72,7 @@ def test_small_n_extrapolates_to_the_limit(two):
     assert gap == pytest.approx(two.spectrum(1)[0], abs=3e-3)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("V", "model"),
     [
@@ -135,6 +138,7 @@ def test_a_gaussian_saddle_that_breaks_the_rotations():
     assert found.table(1)[0][1] == 0
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     "V", ["tr([X,Y]^2)/(100 N)", "-tr(X^6)/(1000 N^2) + tr(Y^4)/N", "tr(X^2 Y)/(9 sqrt(N))"]
 )
@@ -176,6 +180,7 @@ def test_a_stored_result_goes_on_answering(two):
         again.expectation("tr(X^2)/N")
 
 
+@pytest.mark.slow
 def test_a_length_at_which_the_gram_matrix_fails_gives_the_last_good_one():
     with pytest.warns(RuntimeWarning, match="length 12 was not reached.*Gram matrix"):
         found = cf.large_n("tr(X^4 + Y^4)/N - 3 tr(X^2)", length=12)
@@ -201,6 +206,7 @@ def test_a_lower_well_of_matrices_that_do_not_commute():
     assert found.error == np.inf
 
 
+@pytest.mark.slow
 def test_fuzzy_spheres_are_lifted_by_their_zero_point_energy():
     """Spin ½ has the frequencies 1, 1 three times and 2 five times, and so the energy 14/8."""
     found = cf.large_n(BMN, model="SU(N)", length=8)

@@ -32,6 +32,7 @@ def test_several_wells_against_a_hundred_fermions(u):
     assert np.count_nonzero(np.diff(density > 0)) == len(u) - 1
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("model", ["U(N)", "SU(N)"])
 @pytest.mark.parametrize(
     "V",

@@ -25,6 +25,7 @@ def test_coupled_oscillators_have_the_sums_of_their_frequencies():
     assert found.table(4)[3][3] == "odd in (x1, x2), odd in x3"
 
 
+@pytest.mark.slow
 def test_finite_n_approaches_the_limit():
     V, sizes = "(sigma(1,1) sigma(2,2) - sigma(1,2)^2)/N", np.array([20, 40, 80])
     levels = np.array([cf.converged_spectrum(N, 2, V, k=2, tolerance=1e-5).energies for N in sizes])

@@ -40,6 +40,7 @@ def counted(call):
     return meter.spent / WORK
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     "call",
     [
@@ -53,6 +54,7 @@ def test_the_effort_bounds_all_that_is_counted(call):
     assert 0 < counted(call) < 0.08
 
 
+@pytest.mark.slow
 def test_the_count_does_not_depend_on_what_was_asked_before():
     def call():
         cf.converged_spectrum(2, 2, "tr(X^2 Y^2)/7", k=2, tolerance=1e-2, model="SU(N)")

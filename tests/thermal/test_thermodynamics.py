@@ -45,6 +45,7 @@ def test_the_closed_form_in_one_dimension(beta):
         assert abs(Z / expected - 1) < 1e-50
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "d"), [(2, 2), (5, 3), (20, 2)])
 @pytest.mark.parametrize("beta", ["1e-6", "0.3", "4", "30", "1000"])
 def test_all_functions_against_brute_precision(N, d, beta):

@@ -17,6 +17,7 @@ Q = {"psi1": "[Y,Z]", "psi2": "[Z,X]", "psi3": "[X,Y]", "W": "[X,psi1] + [Y,psi2
 ONE = cf.Matrices("U(N)", fermions=1)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "m", "states", "classes", "monotone"), REFERENCE["bmn_cohomology"])
 def test_known_sectors(N, m, states, classes, monotone):
     found = pickle.loads(pickle.dumps(cf.cohomology(Q, N, m, model=MODEL)))
@@ -126,6 +127,7 @@ def test_other_refusals():
         cf.vanishes("tr(psi^11)", 6, model=ONE)
 
 
+@pytest.mark.slow
 def test_counts_that_are_not_proved_say_so(monkeypatch):
     """Here the classes of N = ∞ that reach the sector are exact at N = 2."""
     monkeypatch.setattr(finite, "_MAX_EXACT_ENTRIES", 0)

@@ -51,6 +51,7 @@ def test_minimal_bmn_has_the_levels_found_in_components():
     assert space.spectrum(BMN, 5) == pytest.approx(REFERENCE["minimal_bmn"], abs=1e-8)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "level", "bound"), [(2, 8, 1e-4), (3, 6, 5e-3), (5, 6, 5e-2)])
 def test_the_ground_energy_of_minimal_bmn_tends_to_zero(N, level, bound):
     space = cf.FockSpace(N, 2, level, model=ONE)

@@ -23,6 +23,7 @@ MODELS = pytest.mark.parametrize("model", ["U(N)", "SU(N)"])
 TEN = "X Y XX XY YY XXX XXY XYY YYY XXYY".split()  # noqa: SIM905
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("N", "d", "generators"), [(2, 3, 10), (2, 4, 18), (2, 5, 30), (3, 2, 11), (4, 2, 32)]
 )
@@ -56,6 +57,7 @@ def test_structure_constants(N, d, model):
         assert at_matrices(product, x) == at_matrices(a * b, x)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "d"), [(3, 2), (2, 4), (2, 5)])
 def test_cutoffs_and_relations_agree_with_reductions(N, d):
     ring = cf.hironaka(N, d, model="SU(N)")

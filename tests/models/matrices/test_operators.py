@@ -125,6 +125,7 @@ def test_a_change_of_mass_in_energies_and_in_time():
     assert space.sweep("tr(A_X† A_X)", [2], k=2)[0] == pytest.approx((2, 1.5, 7.5))
 
 
+@pytest.mark.slow
 def test_a_well_in_the_momenta_is_not_missed():
     with pytest.warns(RuntimeWarning, match="not reached"):
         found = cf.converged_spectrum(

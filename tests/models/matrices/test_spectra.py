@@ -73,6 +73,7 @@ def test_vectors_and_the_emergent_basis():
     assert raised == pytest.approx(8**0.5 * space.vector(cf.eigenstate("tr(XXY)", model="SU(N)")))
 
 
+@pytest.mark.slow
 def test_the_virial_theorem():
     space = cf.FockSpace(2, 2, 30, model="SU(N)")
     [energy], vectors = space.eigensystem(COMMUTATOR, 1)
@@ -95,6 +96,7 @@ def test_a_complex_hermitian_potential():
         space.spectrum("tr(XYZ)")
 
 
+@pytest.mark.slow
 def test_badly_conditioned_gram_matrices_and_large_N():
     space = cf.FockSpace(4, 1, 25, model="U(N)")
     expected = cf.FockSpace(4, 1, 25, model="fermions").spectrum("phi(4)")

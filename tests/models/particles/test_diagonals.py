@@ -25,6 +25,7 @@ def test_gram_matrices_give_the_list_of_the_general_search(N):
     assert dict(search.known) == general_search(N, 2).known
 
 
+@pytest.mark.slow
 def test_slabs_of_points_add_up():
     with ThreadPoolExecutor(7) as pool:
         assert cf.hironaka(8, 2, executor=pool).towers() == cf.hironaka(8, 2).towers()
@@ -47,6 +48,7 @@ def test_full_towers_of_a_wrong_base_are_no_basis():
     assert cf.verify_secondaries(5, 2, listed).defect == 6
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("bidegree", [(4, 3), (3, 4), (4, 4)])
 def test_a_tower_listed_twice_is_no_basis(bidegree):
     towers, f = cf.hironaka(7, 2).towers(), cf.phi(1, 1)
@@ -63,6 +65,7 @@ def test_towers_pickle_without_their_members():
     assert pickle.loads(pickle.dumps(ring)).secondaries == expected
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("size", [(4, 3), (5, 3), (3, 5)])
 def test_growing_echelon_forms_give_the_same_list(size, monkeypatch):
     search = Search(*size)

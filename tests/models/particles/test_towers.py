@@ -58,6 +58,7 @@ def test_towers_hold_each_secondary_once(N):
     assert sorted(tower.excess for tower in towers if tower.excess) == ([-1, 1] if N == 6 else [])
 
 
+@pytest.mark.slow
 def test_the_relation_that_breaks_the_rule_at_six():
     ring = cf.hironaka(6, 2)
     [short] = [tower for tower in ring.towers() if tower.excess < 0]
@@ -78,6 +79,7 @@ def test_closed_forms_by_count():
     assert wrong == [(8, 12)]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("N", "degree", "defect"), [(5, 7, 2), (6, 8, 0), (6, 9, 2), (7, 9, 1), (8, 10, 0), (8, 12, 8)]
 )
