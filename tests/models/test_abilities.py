@@ -8,19 +8,20 @@ import pytest
 
 import collective as cf
 from collective.algebra.fields import field
-from collective.models.table import MODELS
+from collective.models.table import MODELS, model_for
 
 PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
 HEADER, _, *ROWS = (
     row.strip("|").split("|")
     for row in re.search(r"\| Calls.*?\n\n", PAGE, re.S)[0].split("\n")[:-2]
 )
+FERMIONIC = [model_for(cf.Matrices(group, fermions=1)) for group in ("U(N)", "SU(N)")]
 CELLS = [
     (name, model, bool(cell.strip()))
     for calls, *cells in ROWS
     for name in re.findall("`(.*?)`", calls)
     for models, cell in zip(HEADER[1:], cells, strict=True)
-    for model in re.findall('"(.*?)"', models)
+    for model in re.findall('"(.*?)"', models) or [own.name for own in FERMIONIC]
     if name != "FockSpace"
 ]
 
@@ -47,7 +48,7 @@ def calls(model):
         "large_n": on(cf.large_n, 0, 1),
         "evaluate": on(cf.evaluate, P, point),
         "trace_relation": on(cf.trace_relation, P.word, P.word),
-        "trace_relations": on(cf.trace_relations, 1, (2, 2)),
+        "trace_relations": on(cf.trace_relations, 1, (2, 2) + (1,) * model.fermions),
         "Hamiltonian": on(cf.Hamiltonian, 2),
         "gram_matrix": on(cf.gram_matrix, [P]),
         "verify_secondaries": on(cf.verify_secondaries, 2, 2, [1]),
@@ -66,7 +67,7 @@ def calls(model):
 
 
 @pytest.mark.filterwarnings("ignore:for d ≥ 2")
-@pytest.mark.parametrize("model", MODELS, ids=lambda model: model.name)
+@pytest.mark.parametrize("model", MODELS + FERMIONIC, ids=lambda model: model.name)
 def test_each_cell_of_the_table(model):
     own = {name: works for name, column, works in CELLS if column == model.name}
     assert own.keys() == calls(model).keys()
@@ -77,4 +78,5 @@ def test_each_cell_of_the_table(model):
         with pytest.raises(ValueError, match="that is for") as refusal:
             call()
         named = re.split(", | and ", str(refusal.value).partition("that is for ")[2])
-        assert named == [column for other, column, works in CELLS if other == name and works]
+        able = [column for other, column, works in CELLS if other == name and works]
+        assert named == [column for column in able if "fermion" not in column.split()]

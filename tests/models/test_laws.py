@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 import collective as cf
 from collective.algebra.fields import field
 from collective.engine.contractions import Contracting
-from collective.models.table import MODELS
+from collective.models.table import MODELS, model_for
 
+FERMIONIC = [model_for(cf.Matrices(group, fermions=1)) for group in ("U(N)", "SU(N)")]
+EVERY_MODEL = MODELS + FERMIONIC
 WITH_FIELDS = [model for model in MODELS if isinstance(model, Contracting)]
 
 
@@ -22,7 +24,8 @@ def over(models):
 
 
 def polynomials(model, degree=3):
-    atoms = st.sampled_from([field(label) for label in model.fields_up_to(degree, 2, 99)])
+    fields = [field(label) for label in model.fields_up_to(degree, 2, 99)]
+    atoms = st.sampled_from(fields + [cf.tr("X psi"), cf.tr("Y psi")] * model.fermions)
     term = st.builds(lambda c, f: sympy.Mul(c, *f), st.integers(1, 5), st.lists(atoms, max_size=2))
     return st.lists(term, min_size=1, max_size=3).map(sum)
 
@@ -41,24 +44,27 @@ def test_H_is_hermitian(model, data):
     assert sympy.expand(left - cf.inner_product(energy(P, model), Q, model=model.name)) == 0
 
 
-@over(WITH_FIELDS)
+@over(WITH_FIELDS + FERMIONIC)
 @pytest.mark.parametrize(("N", "multidegree"), [(1, (2, 1)), (2, (2, 2)), (2, (4, 1)), (3, (3, 2))])
 def test_relations_are_null_and_stay_relations(model, N, multidegree):
     if model.kind is cf.sigma:  # a relation takes N + 1 vectors, twice
         multidegree = (2 * multidegree[1] + 2, *[2] * N)
+    d = len(multidegree)
+    if model.fermions:  # one takes the place of an X
+        multidegree = (multidegree[0] - 1, *multidegree[1:], 1)
     relations = cf.trace_relations(N, multidegree, model=model.name)
-    free, finite = (
-        cf.molien(n, len(multidegree), model=model.name).dimension(multidegree) for n in (9, N)
-    )
+    free, finite = (cf.molien(n, d, model=model.name).dimension(multidegree) for n in (9, N))
     assert len(relations) == free - finite > 0
     assert cf.gram_matrix(relations, 9, model=model.name).det() != 0
     for relation in relations:
         assert cf.inner_product(relation, relation, N, model=model.name) == 0
-        assert cf.vanishes(energy(relation, model, N, len(multidegree)), N, model=model.name)
+        if model in WITH_FIELDS:
+            assert cf.vanishes(energy(relation, model, N, d), N, model=model.name)
+        assert cf.vanishes(cf.eigenstate(relation, N, model=model.name), N, model=model.name)
     assert not all(cf.vanishes(relation, 9, model=model.name) for relation in relations)
 
 
-@over(MODELS)
+@over(EVERY_MODEL)
 @pytest.mark.parametrize(("N", "d", "level"), [(1, 2, 3), (2, 1, 6), (3, 2, 5), (2, 3, 4)])
 def test_counts_match_the_states_listed(model, N, d, level):
     space, series = cf.FockSpace(N, d, level, model=model.name), cf.molien(N, d, model=model.name)
@@ -72,7 +78,7 @@ def test_counts_match_the_states_listed(model, N, d, level):
     assert float(cf.partition_function(N, d, 30, model=model.name)) / Z == pytest.approx(1, 1e-12)
 
 
-@over(MODELS)
+@over(EVERY_MODEL)
 @settings(max_examples=4)
 @given(data=st.data())
 def test_matrices_multiply_as_their_polynomials(model, data):
@@ -98,7 +104,7 @@ def test_joining_is_a_derivation_and_splitting_is_H(model, data):
     assert cf.vanishes(H(P) - H.potential * P - kinetic, 5, model=model.name)
 
 
-@over(MODELS)
+@over(EVERY_MODEL)
 def test_results_pickle_as_public_calls(model):
     space = cf.FockSpace(2, 2, 3, model=model.name, frequency=2)
     results = [space, space.states, cf.molien(2, 2, model=model.name)]
