@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 from collective.support.limits import WORK, TooLargeError
 
-_OVERRUN = 1.5  # a stage that was expected to fit may go on to this multiple of the allowance
-_GRACE = 3 * 10**9  # so that the least effort still gives a first answer
+_OVERRUN = 1.25  # a stage that was expected to fit may go on to this multiple of the allowance
+_GRACE = 2 * 10**9  # so that the least effort still gives a first answer
 
 
 class EffortSpentError(Exception):
