@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from collective.algebra.words import words_up_to
+from collective.engine.saddle.solver import Stage
 from collective.linalg.arrays import Floats, Integers
 from collective.linalg.oscillator import hermite_functions
 
@@ -98,3 +99,9 @@ class Frame:
             overlaps.append(self.waves(axis, x) * weights @ other.waves(axis, x).T)
         [found] = self.vectors(along_axes(overlaps, other.cubes(vector[None])))
         return np.asarray(found / np.linalg.norm(found))
+
+
+def state_of(stage: Stage) -> tuple[Frame, Floats]:
+    """The modes of a stage, and the condensate's amplitudes in them."""
+    centre, lengths, psi = stage.state
+    return Frame(stage.size, centre, lengths), psi

@@ -3,16 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cached_property
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.words import Word, axis_word
 from collective.engine.classical.arrangements import Classical
-from collective.engine.classical.landscape import Energy
-from collective.engine.classical.wells import Survey
 from collective.engine.saddle.fluctuations import (
     Flip,
     normal_modes,
@@ -21,7 +18,6 @@ from collective.engine.saddle.fluctuations import (
     sign_flips,
 )
 from collective.engine.saddle.solver import (
-    DISTANT_WELL,
     Density,
     Leading,
     Mode,
@@ -30,26 +26,23 @@ from collective.engine.saddle.solver import (
     Stage,
     StageError,
 )
-from collective.engine.saddle.wells import classical_energy, survey_doubts, whole_survey
 from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum
 from collective.linalg.extrapolation import Decay
-from collective.models.particles.condensate.clouds import Cloud, Clouds
-from collective.models.particles.condensate.frame import Frame, hermite_rule
+from collective.models.particles.condensate.clouds import Cloud
+from collective.models.particles.condensate.frame import Frame, hermite_rule, state_of
 from collective.models.particles.condensate.functional import Functional
-from collective.models.particles.condensate.wells import Condensate
-from collective.models.particles.fock.forces import Force
+from collective.models.particles.condensate.surroundings import MAX_PLACES, Surroundings
 from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
 from collective.support.doubts import Doubt
 from collective.support.limits import WORK, TooLargeError, require_at_most, require_memory
 from collective.support.parallel import blas_threads_for
 from collective.support.work import EffortSpentError, share_of_effort
 
-MAX_DEGREE = 200
-_MAX_PLACES, _MAX_WIDENINGS = 8, 2
+MAX_DEGREE = 200  # of a field; the means of higher powers overflow the floats
+_MAX_WIDENINGS = 2
 _FIRST_LEVEL = 8
 _GROWTH, _STRETCH = 1.24, 1.12
-_LAG_OF_GAPS = 3  # stages that must hold a well, for its frequencies to show their limit
 
 
 class _Trial(NamedTuple):
@@ -73,11 +66,6 @@ def _rounded(lengths: Floats) -> Floats:
     return np.full(len(lengths), np.exp(np.log(lengths).mean()))
 
 
-def _state(stage: Stage) -> tuple[Frame, Floats]:
-    centre, lengths, psi = stage.state
-    return Frame(stage.size, centre, lengths), psi
-
-
 class CondensateSolver(Solver):
     size_name = "level"
 
@@ -87,12 +75,7 @@ class CondensateSolver(Solver):
         """`clouds` are those that the modes must hold, the lowest first, if they are known."""
         require_at_most(d, 3, "the limit of large N for bosons", "dimensions")
         degree = max((sum(word) for factors in potential.polynomial for word in factors), default=0)
-        require_at_most(
-            degree,
-            MAX_DEGREE,
-            "a field of the condensate, beside what floats hold,",
-            "as its degree",
-        )
+        require_at_most(degree, MAX_DEGREE, "a field of the condensate", "as its degree")
         self._potential, self._d, self._model, self._clouds = potential, d, model, [*clouds]
         self._has_external = any(not force.is_pair for force in potential.forces)
         power = 1 if self._has_external or _has_range(potential) else 3
@@ -101,68 +84,18 @@ class CondensateSolver(Solver):
         self.least_size = 4 + max(map(total_degree, potential.polynomial), default=0)
         self._max_level = MAX_QUADRATURE_LEVEL // (1 + _has_range(potential))
         self._stages: list[Stage] = []
+        self._surroundings = Surroundings(potential, d, model)
 
     # Wells
 
-    @cached_property
-    def _energy(self) -> Energy:
-        return classical_energy(self._potential, self._d, self._model)
-
-    @cached_property
-    def _survey(self) -> Survey:
-        """An attractive contact force has no bottom in three dimensions."""
-        found = whole_survey(self._energy, self._model)
-        contact = sum(
-            float(f.strength) for f in cast(list[Force], self._potential.forces) if f.is_contact
-        )
-        return found._replace(has_bottom=False) if self._d == 3 and contact < 0 else found
-
-    def _gaussian_clouds(self) -> list[Cloud]:
-        """Those that the bosons, or their lowest excitations, may reach."""
-        places = (x for well in self._survey.wells if well.is_settled for x in well.places)
-        distinct = {tuple(x.round(1) + 0.0): x for x in places}
-        lowest = np.reshape([*distinct.values()][:_MAX_PLACES], (-1, self._d))
-        clouds = Clouds(self._potential, self._d).minima(lowest)
-        reach = clouds[0].energy + clouds[0].shared
-        return [cloud for cloud in clouds if cloud.energy - cloud.shared < reach]
-
-    def _empty_wells(
-        self, stages: Sequence[Stage], lag: int = 2
-    ) -> tuple[list[tuple[float, Cloud]], Survey]:
-        """Where the last `lag` stages do not reach, each with the least gap of a boson there."""
-        frame, psi = _state(stages[-1])
-        condensate = Condensate(frame, psi)
-        chemical = (
-            Functional(self._potential, frame).mean_field(psi).hamiltonian(psi[None])[0] @ psi
-        )
-        found = condensate.survey(self._energy)
-        wells = [well for well in found.wells if well.is_settled or found.has_bottom]
-        level = stages[-lag:][0].size
-        return [
-            (w.energy - chemical, c) for w in wells for c, _ in condensate.unseen(w, level)
-        ], found
-
-    def _lower_places(self) -> tuple[list[Cloud], Survey]:
-        """Where one boson, or a share of them all, may lie lower, unseen by the last stages."""
-        stages, whole = self._stages, self._survey
-        empty, found = self._empty_wells(stages)
-        condensate = Condensate(*_state(stages[-1]))
-        shared = condensate.rivals(whole, stages[-1].energy, stages[-2:][0].size)
-        return [cloud for gap, cloud in empty if gap < 0] + shared, found
-
     def doubts(self) -> list[Doubt]:
-        if doubts := survey_doubts(self._survey):
-            return doubts
-        lower, found = self._lower_places()
-        return [DISTANT_WELL] if lower or not found.has_bottom else survey_doubts(found)
+        return self._surroundings.doubts(self._stages)
 
     def lowest_unseen_gap(self, stages: Sequence[Stage]) -> float:
-        empty, found = self._empty_wells(stages, _LAG_OF_GAPS)
-        return min((gap for gap, _ in empty), default=math.inf) if found.is_finished else 0
+        return self._surroundings.lowest_unseen_gap(stages)
 
     def reaching(self, stages: Sequence[Stage], gap: float) -> "CondensateSolver":
-        further = [cloud for own, cloud in self._empty_wells(stages, _LAG_OF_GAPS)[0] if own < gap]
-        clouds = [*self._gaussian_clouds(), *further]
+        clouds = self._surroundings.clouds_within(stages, gap)
         return CondensateSolver(self._potential, self._d, self._model, clouds)
 
     # Stages
@@ -185,7 +118,7 @@ class CondensateSolver(Solver):
 
     @property
     def _first_frame(self) -> Frame:
-        self._clouds = self._clouds or self._gaussian_clouds()
+        self._clouds = self._clouds or self._surroundings.gaussian_clouds()
         return self._frame_for(self._clouds)
 
     def _holds_clouds(self, frame: Frame, level: int) -> bool:
@@ -223,7 +156,7 @@ class CondensateSolver(Solver):
         frame, functional = self._first_frame, Functional(self._potential, self._first_frame)
         starts = [
             frame.projected(Frame(0, cloud.centre, math.sqrt(2) * cloud.widths), np.ones(1))
-            for cloud in self._clouds[:_MAX_PLACES]
+            for cloud in self._clouds[:MAX_PLACES]
         ]
         together = np.sum(starts, axis=0)
         best = _Trial(functional, functional.minimum(together / np.linalg.norm(together)))
@@ -234,7 +167,7 @@ class CondensateSolver(Solver):
 
     def _next_trial(self) -> _Trial:
         """With the last length of the modes, or with a shorter or longer one if that is lower."""
-        old, psi = _state(self._stages[-1])
+        old, psi = state_of(self._stages[-1])
 
         level = self._next_level()
 
@@ -267,7 +200,8 @@ class CondensateSolver(Solver):
 
     def _has_collapsed(self, trial: _Trial) -> bool:
         """Whether it has shrunk to a point, or left a well that is not the lowest place."""
-        cloud, is_unbounded, psi = self._clouds[0], not self._survey.has_bottom, trial.found.point
+        cloud, psi = self._clouds[0], trial.found.point
+        is_unbounded = not self._surroundings.whole.has_bottom
         kinetic = float(trial.functional.kinetic(psi[None])[0] @ psi)
         gaussian = Frame(0, cloud.centre, math.sqrt(2) * cloud.widths)
         overlap = float(trial.functional.frame.projected(gaussian, np.ones(1)) @ psi)
@@ -276,8 +210,10 @@ class CondensateSolver(Solver):
     def advance(self) -> Sequence[Stage]:
         """A first stage that misses a lower well is solved again, with modes that hold it."""
         self._solve_next()
-        for _ in range(_MAX_WIDENINGS if len(self._stages) == 1 and self._survey.has_bottom else 0):
-            further = [c for c in self._lower_places()[0] if all(map(c.differs_from, self._clouds))]
+        may_widen = len(self._stages) == 1 and self._surroundings.whole.has_bottom
+        for _widening in range(_MAX_WIDENINGS if may_widen else 0):
+            lower, _ = self._surroundings.lower_places(self._stages)
+            further = [cloud for cloud in lower if all(map(cloud.differs_from, self._clouds))]
             known = self._clouds, self._stages
             if not further:
                 break
@@ -328,7 +264,7 @@ class CondensateSolver(Solver):
     # Results
 
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
-        frame, psi = _state(stage)
+        frame, psi = state_of(stage)
         if _has_range(operator) and np.ptp(frame.lengths):
             squeezed, frame = frame, Frame(frame.level, frame.centre, _rounded(frame.lengths))
             psi = frame.projected(squeezed, psi)
@@ -355,7 +291,7 @@ class CondensateSolver(Solver):
         """Bogoliubov's ω² are the eigenvalues of (H − μ)(H − μ + 2K), orthogonal to ψ."""
         from scipy.linalg import null_space
 
-        frame, psi = _state(stage)
+        frame, psi = state_of(stage)
         functional = Functional(self._potential, frame)
         field, flips = functional.mean_field(psi), self._flips(functional, psi)
         sectors: dict[Word, list[int]] = defaultdict(list)
@@ -385,7 +321,7 @@ class CondensateSolver(Solver):
             raise ValueError("matrix= is for models of matrices")
         if self._d > 1 and points.shape[-1:] != (self._d,):
             raise ValueError(f"the last axis of points must hold {self._d} coordinates")
-        frame, psi = _state(stage)
+        frame, psi = state_of(stage)
         shape = points.shape[:-1] if self._d > 1 or points.shape[1:] == (1,) else points.shape
         values = frame.values(psi, points.reshape(-1, self._d)).reshape(shape) ** 2
         line = frame.centre + np.outer(hermite_rule(frame.level + 1)[0], frame.lengths)
