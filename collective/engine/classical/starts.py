@@ -12,7 +12,7 @@ from collective.support.work import spend
 
 _MAX_ROOTS = 30
 _SCAN = np.geomspace(0.1, 1e7, 80)  # in oscillator lengths, for what is no polynomial
-_FARTHEST = 1e100
+_FARTHEST = 1e100  # beyond it the terms of the energy overflow
 
 
 class Starts(NamedTuple):
@@ -81,30 +81,52 @@ def _in_pits(landscape: Landscape, places: Floats) -> Starts:
     return Starts(own.points(np.concatenate(matrices, axis=1), numbers), numbers, numbers >= 0)
 
 
-def starts_of(landscape: Landscape, lines: Lines, places: Floats, count: int) -> Starts:
+class _Ranked(NamedTuple):
+    """The starts that differ, sorted by range, then dips first, then by height."""
+
+    numbers: Integers
+    ranges: Floats  # of the distance, in steps of a factor √e
+    is_slope: Floats
+    heights: Floats
+
+
+def _ranked(landscape: Landscape, starts: Starts) -> _Ranked:
+    """Images under a symmetry have the same energy. A few are enough, unless there is one row."""
+    own, values = landscape.coordinates, landscape.values(starts.points, starts.choices)
+    ranges = np.nan_to_num(np.log(np.linalg.norm(starts.points, axis=1)) // 0.5).clip(-999, 999)
+    shadows = starts.points @ np.random.default_rng(0).normal(size=(own.size, 2))
+    sides = np.arcsinh(shadows).round(6) if own.rows == 1 else np.sign(shadows)
+    keys = np.c_[ranges, ~starts.is_dip, np.arcsinh(values).round(9), starts.choices, sides]
+    finite = np.flatnonzero(np.isfinite(values))
+    keys, distinct = np.unique(keys[finite], axis=0, return_index=True)
+    return _Ranked(finite[distinct], keys[:, 0], keys[:, 1], keys[:, 2])
+
+
+def _in_turns(ranked: _Ranked) -> Integers:
     """The ranges of distance take turns, each with its lowest starts and with some by chance.
 
-    So no scale crowds out another, and no deep well a shallow one.
+    So no scale crowds out another, and no deep well a shallow one. Slopes get every other turn.
     """
+    kinds = np.c_[ranked.ranges, ranked.is_slope]
+    _, firsts, kind, sizes = np.unique(
+        kinds, axis=0, return_index=True, return_inverse=True, return_counts=True
+    )
+    by_height = np.arange(len(kinds)) - firsts[kind.ravel()]
+    by_chance = 1 + np.random.default_rng(0).random(len(kinds)) * sizes[kind.ravel()]
+    places = np.minimum(by_height, by_chance)
+    turns = np.where(ranked.is_slope, 2 * places + 1, places)
+    return ranked.numbers[np.lexsort((ranked.heights, turns))]
+
+
+def starts_of(landscape: Landscape, lines: Lines, places: Floats, count: int) -> Starts:
+    """The first `count` of those on the lines, in the dips of a scan, and in the pits of forces."""
     found = [_on_lines(landscape, lines)]
-    found += [_by_scanning(landscape, lines)] if landscape.rest_cost else []
-    has_pits = landscape.coordinates.commutes and (landscape.energy.forces or len(places))
-    found += [_in_pits(landscape, places)] if has_pits else []
+    if landscape.rest_cost:
+        found.append(_by_scanning(landscape, lines))
+    if landscape.coordinates.commutes and (landscape.energy.forces or len(places)):
+        found.append(_in_pits(landscape, places))
     starts = Starts._make(map(np.concatenate, zip(*found, strict=True)))
     if not len(starts.points):
         return starts
-    values = landscape.values(starts.points, starts.choices)
-    ranges = np.nan_to_num(np.log(np.linalg.norm(starts.points, axis=1)) // 0.5).clip(-999, 999)
-    # Images under a symmetry have the same energy. A few are enough, unless there is only one row.
-    shadows = starts.points @ np.random.default_rng(0).normal(size=(landscape.coordinates.size, 2))
-    sides = np.arcsinh(shadows).round(6) if landscape.coordinates.rows == 1 else np.sign(shadows)
-    keys = np.c_[ranges, ~starts.is_dip, np.arcsinh(values).round(9), starts.choices, sides]
-    keys, distinct = np.unique(keys[np.isfinite(values)], axis=0, return_index=True)
-    _, firsts, groups = np.unique(keys[:, :2], axis=0, return_index=True, return_inverse=True)
-    by_height = np.arange(len(keys)) - firsts[groups.ravel()]
-    by_chance = (
-        np.random.default_rng(0).random(len(keys)) * np.bincount(groups.ravel())[groups.ravel()]
-    )
-    turns = np.minimum(by_height, 1 + by_chance) * (1 + keys[:, 1]) + keys[:, 1]
-    order = np.lexsort((keys[:, 2], turns))[:count]
-    return Starts._make(part[np.isfinite(values)][distinct[order]] for part in starts)
+    chosen = _in_turns(_ranked(landscape, starts))[:count]
+    return Starts._make(part[chosen] for part in starts)
