@@ -67,3 +67,13 @@ def test_observables_under_an_effective_force_warn():
     assert isinstance(state @ state, float) and repr(state).startswith("array(")
     assert type(pickle.loads(pickle.dumps(state))) is np.ndarray
     assert space.density(space.eigensystem(cf.contact(1), 1)[1], [0]) > 0
+
+
+def test_the_limit_on_the_states_of_a_level(monkeypatch):
+    """The third level of an oscillator in space has six states, and the mean of x² is 7/6."""
+    found = cf.converged_spectrum(1, 3, k=5)
+    monkeypatch.setattr("collective.hilbert.converged.truncations.MAX_DEGENERACY", 6)
+    assert found.expectation("phi(2,0,0)", 4).value == pytest.approx(7 / 6, abs=1e-9)
+    monkeypatch.setattr("collective.hilbert.converged.truncations.MAX_DEGENERACY", 1)
+    with pytest.raises(cf.TooLargeError, match="states or more, and the limit is 1"):
+        found.expectation("phi(2,0,0)", 4)

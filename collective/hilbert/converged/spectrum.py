@@ -1,7 +1,6 @@
 """The physical energies, in one call."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import SupportsIndex
@@ -16,26 +15,23 @@ from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
 from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.truncations import Truncations, is_unique
 from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.fock import FockSpace
-from collective.hilbert.operators import Operators, Terms
+from collective.hilbert.operators import Terms
 from collective.hilbert.options import Frequency
 from collective.linalg.arrays import Floats, Values
-from collective.linalg.eigen.lowest import lowest_levels
-from collective.linalg.eigen.operator import Levels
 from collective.linalg.extrapolation import WINDOW, Decay
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
 from collective.support.display import joined
 from collective.support.doubts import Doubt, keeping_doubts, report, reported
-from collective.support.limits import MemoryLimit, require_at_most
+from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
 from collective.support.work import counting
-
-MAX_DEGENERACY = 500
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,29 +67,25 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     def _terms(self) -> Terms:
         return self.space._operators.terms(self.potential)
 
-    def _solved_again(self, operators: Operators, count: int) -> list[tuple[int, Levels]]:
-        """The lowest levels in these states, at the last heights."""
-        space, first = self.space, self.space.max_level - self._earlier[-1][0]
-        sizes = [(height, len(own)) for height, own in self._earlier]
-        if self._terms.is_effective:  # it depends on the level
-            lower = ((height, space._with_level(first + height)._operators) for height, _ in sizes)
-            return [(h, own.lowest(self._terms, count, space._resources)) for h, own in lower]
-        whole = operators.hamiltonian(self._terms)
-        return [(h, lowest_levels(whole.corner(n), count, space._resources)) for h, n in sizes]
+    @cached_property
+    def _as_solved(self) -> Truncations:
+        operators = self.space._operators.adapted(Symmetry(*self._symmetry))
+        return Truncations(self.space, self._terms, operators, self._earlier)
 
     @cached_property
-    def _in_space(self) -> Sequence[tuple[int, Values]]:
-        """`_earlier` in the states of `space`; after a run with symmetries, by solving again."""
+    def _in_space(self) -> Truncations:
+        """In the states of `space`; after a run with symmetries, by solving again."""
         operators = self.space._operators
-        if operators.adapted(Symmetry(*self._symmetry)).basis is operators.basis:
-            return self._earlier
-        solved = self._solved_again(operators, len(self._clusters))
-        return [(height, levels.vectors) for height, levels in solved]
+        if self._as_solved.operators.basis is operators.basis:
+            return self._as_solved
+        # Both kinds of states have the same numbers, which is all that solving takes from these.
+        sized = Truncations(self.space, self._terms, operators, self._earlier)
+        return Truncations(self.space, self._terms, operators, sized.vectors(len(self._clusters)))
 
     @property
     def vectors(self) -> Values:
         """The eigenvectors in `space`, as columns. Singlets find them when they are first used."""
-        return marked(self._in_space[-1][1][:, : len(self.energies)], self._terms)
+        return marked(self._in_space.earlier[-1][1][:, : len(self.energies)], self._terms)
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -112,39 +104,11 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         facts = {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
         return facts | ({"doubts": self.doubts} if self.doubts else {})
 
-    def _is_unique(self, state: int) -> bool:
-        """Without momenta, a state with no nodes is not degenerate, nor is any on a line."""
-        space = self.space
-        if space._operators.model.fermions or any(isinstance(t, Operator) for t in self.potential):
-            return False
-        is_symmetric = space._sector.get("parity", 1) == 1 and not space._sector.get(
-            "angular_momentum"
-        )
-        is_nodeless = is_symmetric and not space._operators.model.ground_level(space.N, space.d)
-        return (state == 0 and is_nodeless) or space.N == space.d == 1
-
-    def _level(
-        self, state: int, operators: Operators, earlier: Sequence[tuple[int, Values]]
-    ) -> Level:
-        """More states are found for as long as the last one may belong to the level."""
-        groups, dim = Grouping(self._clusters, self._twins), len(earlier[-1][1])
-        while True:
-            members, count = groups.cluster_of(state), len(groups.clusters)
-            is_cut = members[-1] == count - 1 and count < dim
-            if not (is_cut or (len(members) > 1 and not groups.twins)):
-                break
-            require_at_most(len(members), MAX_DEGENERACY, "the level", "states or more")
-            solved = self._solved_again(operators, min(dim, count + is_cut * (len(members) + 4)))
-            whole = [own for _, own in solved if len(own.values) == len(solved[-1][1].values)]
-            groups = grouping(whole, self.errors)
-            earlier = [(height, levels.vectors) for height, levels in solved]
-        earlier = [(height, own) for height, own in earlier if own.shape[1] > members[-1]]
-        are_twins = len(members) == 1 or groups.twins[members[0]] == groups.twins[members[-1]]
-        return Level(
-            np.array([height for height, _ in earlier], dtype=float),
-            [vectors[:, members] for _, vectors in earlier],
-            are_twins and not (len(members) > 1 and self._is_unique(state)),
-        )
+    def _level(self, state: int, truncations: Truncations) -> Level:
+        has_momenta = any(isinstance(term, Operator) for term in self.potential)
+        is_single = not has_momenta and is_unique(self.space, state)
+        groups = Grouping(self._clusters, self._twins)
+        return truncations.level(state, groups, self.errors, is_single)
 
     def expectation(self, operator: Potential, state: SupportsIndex = 0) -> Estimate:
         """⟨operator⟩ in the state of this number, with its error, for a Hermitian operator.
@@ -166,21 +130,18 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         if terms.matrices or terms.is_effective:
             raise ValueError("a matrix or an effective force belongs to one truncation alone")
         operators.model.require_hermitian(terms.polynomial, self.space.N)
-        degree, earlier = max(map(total_degree, terms.polynomial), default=0), self._earlier
+        degree = max(map(total_degree, terms.polynomial), default=0)
         # A whole level is mapped on itself by each move, so only the operator's mean matters.
-        if degree <= MAX_CIRCULAR_DEGREE:
-            operators = operators.adapted(Symmetry(*self._symmetry))
-        else:
-            earlier = tuple(self._in_space)
-        matrix = operators.matrix(terms, exact=False, with_trap=False)
+        truncations = self._as_solved if degree <= MAX_CIRCULAR_DEGREE else self._in_space
+        matrix = truncations.operators.matrix(terms, exact=False, with_trap=False)
         is_effective = self._terms.is_effective
         if self.errors[number] == math.inf:
-            vector = earlier[-1][1][:, number]
+            vector = truncations.earlier[-1][1][:, number]
             found = Estimate(np.vdot(vector, matrix @ vector).real, math.inf)
         else:
             power = 0.5 if terms.forces or (is_effective and degree > 2) else self._power
             decay = Decay(power, is_monotone=False, is_regular=False)
-            found = mean_in(self._level(number, operators, earlier), matrix, self._accuracy, decay)
+            found = mean_in(self._level(number, truncations), matrix, self._accuracy, decay)
         if found.error == math.inf:
             cause = (
                 "the energy has none" if self.errors[number] == math.inf else "it shows no limit"
