@@ -6,7 +6,7 @@ from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize
 
 import collective as cf
-from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.wells import wells_of
 
 
@@ -60,7 +60,7 @@ def misses(seed):
     terms = sympy.Poly(U - x.dot(x) / 2, *x).terms()
     potential = sum(c * cf.phi(*powers) for powers, c in terms)
     sector = {"parity": None, "angular_momentum": None, "intrinsic": False}
-    found = wells_of(Problem.read(1, len(x), potential, None, 1, **sector)).found
+    found = wells_of(SpectrumProblem.read(1, len(x), potential, None, 1, **sector)).found
     places = np.array([[0] * len(x), *(well.places[0] for well in found.wells)])
     known = wells_on_a_grid(U, x, reach)
     return len(known), [p for p in known if np.linalg.norm(places - p, axis=1).min() > reach / 500]

@@ -1,5 +1,6 @@
 """The manual, the notebooks and the layout keep their promises."""
 
+import ast
 import json
 import os
 import re
@@ -108,3 +109,14 @@ def test_notebooks_run_in_a_real_kernel(path, monkeypatch, tmp_path_factory):
     NotebookClient(notebook, timeout=300, config=Config({"KernelManager": sockets})).execute()
     assert not differences(stored, shown(notebook))
     assert any(stored)
+
+
+def test_a_class_name_means_one_thing():
+    names = Counter(
+        node.name.lstrip("_")
+        for path in Path(cf.__file__).parent.rglob("*.py")
+        for node in ast.parse(path.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert names["FockSpace"] == 1
+    assert [name for name, count in names.items() if count > 1] == []

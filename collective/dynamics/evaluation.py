@@ -53,7 +53,7 @@ def _positions(positions: ArrayLike) -> Values:
     return x
 
 
-class _Evaluator(NamedTuple):
+class _FieldsAtPoints(NamedTuple):
     model: Evaluation
     N: int
     axes: tuple[int, ...]  # those of one configuration
@@ -79,7 +79,9 @@ def _ball(value: object) -> Ball:
     return flint.acb(value) if isinstance(value, float | complex) else enclosure(as_sympy(value))
 
 
-def _correctly_rounded(evaluator: _Evaluator, polynomial: Polynomial, point: Values) -> complex:
+def _correctly_rounded(
+    evaluator: _FieldsAtPoints, polynomial: Polynomial, point: Values
+) -> complex:
     for bits in rising_bits(300):
         with working_bits(bits):
             balls = np.array([_ball(value) for value in point.flat], dtype=object)
@@ -90,7 +92,7 @@ def _correctly_rounded(evaluator: _Evaluator, polynomial: Polynomial, point: Val
     raise ValueError("the value cancels too deeply to round; give exact positions")
 
 
-def _in_floats(evaluator: _Evaluator, polynomial: Polynomial, x: Values) -> Any:
+def _in_floats(evaluator: _FieldsAtPoints, polynomial: Polynomial, x: Values) -> Any:
     """In NumPy; and again in balls where a bound says that rounding or the range may have hurt."""
     weights = {words: rounded(as_sympy(c)) for words, c in polynomial.items()}
     is_complex = any(c.imag for c in weights.values()) or (
@@ -137,7 +139,7 @@ def evaluate(expr: ExprLike, positions: ArrayLike, *, model: str | None = None) 
     chosen = model_for(model, labels_of(given := read_expr(expr)))
     evaluating = able(chosen, Evaluation)
     N, d, axes = evaluating.read_configurations(x)
-    evaluator = _Evaluator(evaluating, N, tuple(range(-axes, 0)))
+    evaluator = _FieldsAtPoints(evaluating, N, tuple(range(-axes, 0)))
     [polynomial] = read([given], chosen.name, N, d).polynomials
     for coefficient in polynomial.values():
         require_numerical(coefficient)

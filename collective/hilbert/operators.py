@@ -28,7 +28,7 @@ from collective.engine.model import Model
 from collective.engine.momenta import Momenta
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
-from collective.linalg.eigen.operator import BallEntries, Levels, Operator
+from collective.linalg.eigen.operator import BallEntries, FloatOperator, Levels
 from collective.models.table import Wanted, able, read
 from collective.notation.reading import ExprLike, with_particles
 from collective.support.limits import TooLargeError, refusing_if_memory_ends, require_at_most
@@ -215,13 +215,13 @@ class Operators:
         rows, columns, values = self._entries(polynomial, BALLS, with_trap)
         return dict(zip(zip(rows.tolist(), columns.tolist(), strict=True), values, strict=True))
 
-    def hamiltonian(self, terms: Terms, with_trap: bool = True) -> Operator:
+    def hamiltonian(self, terms: Terms, with_trap: bool = True) -> FloatOperator:
         def in_balls() -> BallEntries:
             is_exact = not (terms.forces or terms.matrices or self.is_in_floats)
             can = is_exact and self.basis.dim <= MAX_EXACT_STATES
             return self.in_balls(terms.polynomial, with_trap) if can else {}
 
-        return Operator(*self._sparse(terms, with_trap), in_balls)
+        return FloatOperator(*self._sparse(terms, with_trap), in_balls)
 
     def lowest(self, terms: Terms, k: int, resources: Resources) -> Levels:
         """From the matrix; or without it, where only the vectors fit in memory."""

@@ -47,7 +47,7 @@ class Minimum(NamedTuple):
         return 3 * math.sqrt(self.remaining / self.scale) + 10 * ROUNDING
 
 
-class _Step(NamedTuple):
+class _Secant(NamedTuple):
     move: Floats
     change: Floats  # of the gradient
 
@@ -60,7 +60,7 @@ def positive_solver(hessian: Floats, diagonal: Floats) -> Solve:
     return lambda gradient: vectors @ (gradient @ vectors)
 
 
-def _newton_step(gradient: Floats, steps: deque[_Step], solve: Solve) -> Floats:
+def _newton_step(gradient: Floats, steps: deque[_Secant], solve: Solve) -> Floats:
     """Nocedal's two loops."""
     shares = []
     for move, change in reversed(steps):
@@ -90,7 +90,7 @@ def descend(
     if here is None:
         return Minimum(start, math.inf, math.inf, math.inf)
     floor = max(-_HUGE, here.value - max_fall * here.scale)
-    steps: deque[_Step] = deque(maxlen=_MEMORY)
+    steps: deque[_Secant] = deque(maxlen=_MEMORY)
     least, stalled, calls = math.inf, 0, 0
     for number in itertools.count():
         if number % renewal == 0:
@@ -113,7 +113,7 @@ def descend(
                 break
             steps.clear()
             continue
-        step = _Step(length * direction, there.gradient - here.gradient)
+        step = _Secant(length * direction, there.gradient - here.gradient)
         if step.move @ step.change > 1e-6 * length**2 * fall and length > 0.1 * longest:
             steps.append(step)
         else:

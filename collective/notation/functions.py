@@ -48,7 +48,7 @@ def _in_floats(name: str) -> Callable[..., Values]:
     return function
 
 
-class _Rounded(NamedTuple):
+class _RoundedValue(NamedTuple):
     value: Values
     error: Floats | float  # from the rounding of the steps that led to it
 
@@ -64,19 +64,19 @@ class TextFunction:
         operations = sum(not part.is_Atom for part in sympy.preorder_traversal(expr))
         self.cost = 5 + operations * (25 if self._may_cancel else 6)  # of one value
 
-    def _value(self, expr: Expr, variables: Mapping[str, Floats]) -> _Rounded:
+    def _value(self, expr: Expr, variables: Mapping[str, Floats]) -> _RoundedValue:
         if expr.is_number:
             number = _constant(expr)
-            return _Rounded(np.asarray(number if number.imag else number.real)[()], 0.0)
+            return _RoundedValue(np.asarray(number if number.imag else number.real)[()], 0.0)
         if expr.is_Symbol:
             if expr.name not in variables:
                 raise ValueError(f"the text may hold only {', '.join(variables)}, not {expr.name}")
-            return _Rounded(variables[expr.name], 0.0)
+            return _RoundedValue(variables[expr.name], 0.0)
         parts = [self._value(part, variables) for part in expr.args]
         function, arguments = _in_floats(type(expr).__name__), [part.value for part in parts]
         value = function(*arguments)
         if not self._may_cancel:
-            return _Rounded(value, 0.0)
+            return _RoundedValue(value, 0.0)
         error = _EPSILON * abs(value)
         for place, part in enumerate(parts):
             if expr.is_Add:
@@ -84,7 +84,7 @@ class TextFunction:
             elif np.ndim(part.error):
                 moved = [*arguments[:place], part.value + 4 * part.error, *arguments[place + 1 :]]
                 error = error + abs(function(*moved) - value) / 4
-        return _Rounded(value, error)
+        return _RoundedValue(value, error)
 
     def _precisely(self, expr: Expr, point: Mapping[str, float], context: Any) -> Any:
         if expr.is_Symbol:

@@ -52,7 +52,7 @@ def _warn_of_hermitian(letter: str) -> None:
     report(f"{name} is Hermitian, so {name}† is just {name}; {COMPLEX_MATRIX}")
 
 
-class _Scanner(Scanner):
+class _OperatorScanner(Scanner):
     def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
         return moved(super()._fermion(match, False), RAISING if is_adjoint else LOWERING)
 
@@ -86,7 +86,7 @@ class _Scanner(Scanner):
         return super()._next(start, end, takes_argument)
 
 
-class _Builder(TraceBuilder):
+class _OperatorBuilder(TraceBuilder):
     """Products of traces do not commute, so they are words too."""
 
     def __init__(self, text: str) -> None:
@@ -156,7 +156,9 @@ def real_conjugate(coefficient: Expr) -> Expr:
 
 def parse_ordered(text: str, fermions: int) -> Written:
     with reading(text):
-        return _Builder(text).words(syntax_tree(text, _Scanner(text, False, fermions)))
+        return _OperatorBuilder(text).words(
+            syntax_tree(text, _OperatorScanner(text, False, fermions))
+        )
 
 
 def is_operator_text(text: str, fermions: int = 0) -> bool:

@@ -15,7 +15,7 @@ from collective.engine.rings.standard import standard_basis
 from collective.models.table import model_for, read
 from collective.notation.reading import ExprLike
 from collective.supersymmetry.finite import Classes, Complex
-from collective.supersymmetry.problem import Problem, model_of
+from collective.supersymmetry.problem import CohomologyProblem, model_of
 from collective.supersymmetry.supercharge import read_supercharge
 from collective.support.display import Listing
 from collective.support.limits import MemoryLimit, TooLargeError
@@ -98,7 +98,10 @@ def cohomology(
     Cohomology(N=2, model=SU(N) with 3 fermions, states=12, dimension=4, monotone=4, fortuitous=0)
     """
     chosen, m = model_of(Q, model), as_word(multidegree, name="the multidegree")
-    problem, resources = Problem.read(Q, N, chosen, chosen.bosons_in(m)), Resources.of(memory_limit)
+    problem, resources = (
+        CohomologyProblem.read(Q, N, chosen, chosen.bosons_in(m)),
+        Resources.of(memory_limit),
+    )
     sector, bases = problem.sectors.of(m), standard_basis(problem.invariants).basis
     before = problem.sectors.after(sector, -1)
 

@@ -35,7 +35,7 @@ _SHORTENING_STEPS, _MOST_ROUNDS = 10**10, 40
 _MAX_EXACT_ENTRIES = 2 * 10**6
 
 
-class Term(NamedTuple):
+class OrderedTerm(NamedTuple):
     """coefficient·Π factors, in their order. A factor is a loop or a `Sum` of them."""
 
     multidegree: Word
@@ -43,7 +43,7 @@ class Term(NamedTuple):
     factors: Factors
 
 
-Element: TypeAlias = Sequence[Term]
+Element: TypeAlias = Sequence[OrderedTerm]
 
 
 class Classes(NamedTuple):
@@ -93,16 +93,16 @@ class Complex:
 
     # Elements and their values
 
-    def _monomials(self, sector: Sector) -> list[Term]:
-        return [Term(m, 1, factors) for m in sector for factors in self._bases(m)]
+    def _monomials(self, sector: Sector) -> list[OrderedTerm]:
+        return [OrderedTerm(m, 1, factors) for m in sector for factors in self._bases(m)]
 
-    def _parts(self, loops: Polynomial) -> list[Term]:
+    def _parts(self, loops: Polynomial) -> list[OrderedTerm]:
         sums = {m: as_sum(own) for m, own in by_multidegree(loops, self._invariants).items()}
-        return [Term(m, unit, (terms,)) for m, (terms, unit) in sums.items()]
+        return [OrderedTerm(m, unit, (terms,)) for m, (terms, unit) in sums.items()]
 
-    def _image(self, monomial: Term) -> Element:
+    def _image(self, monomial: OrderedTerm) -> Element:
         return [
-            Term(add(m, self._invariants.multidegree_of(rest)), ways * c, (*own, *rest))
+            OrderedTerm(add(m, self._invariants.multidegree_of(rest)), ways * c, (*own, *rest))
             for ways, loop, rest in self._charge.derivatives(monomial.factors)
             for m, c, own in self._of_loop(loop)
         ]
@@ -110,7 +110,7 @@ class Complex:
     def _expanded(self, product: Product) -> Element:
         choices = itertools.product(*(self._parts(generator.polynomial) for generator in product))
         return [
-            Term(
+            OrderedTerm(
                 multidegree_of(tuple(term.multidegree for term in terms), self._invariants.d),
                 math.prod(term.coefficient for term in terms),
                 tuple(term.factors[0] for term in terms),
@@ -124,7 +124,7 @@ class Complex:
         """A row for each element, at points that tell apart all, or any `most`, of the states."""
         from cachetools import LRUCache
 
-        by_target: dict[Word, list[tuple[int, Term]]] = defaultdict(list)
+        by_target: dict[Word, list[tuple[int, OrderedTerm]]] = defaultdict(list)
         for row, element in enumerate(elements):
             for term in element:
                 by_target[term.multidegree].append((row, term))
@@ -168,7 +168,7 @@ class Complex:
             tried += batch
         return found, tried, span
 
-    def _short_cycles(self, sector: Sector, trivial: Echelon) -> list[list[Term]]:
+    def _short_cycles(self, sector: Sector, trivial: Echelon) -> list[list[OrderedTerm]]:
         """The monomials of further classes. Each order of the basis gives other minimal cycles."""
         basis, rng, p = self._monomials(sector), np.random.default_rng(0), self.prime
         images = self._values(
@@ -188,7 +188,7 @@ class Complex:
             order = np.argsort(rng.random(len(basis)) - best.any(axis=0) / 2)
         return [[basis[place] for place in np.flatnonzero(cycle)] for cycle in best]
 
-    def _lifted(self, monomials: Sequence[Term], sector: Sector) -> Polynomial:
+    def _lifted(self, monomials: Sequence[OrderedTerm], sector: Sector) -> Polynomial:
         """The one cycle of these monomials, over the rationals, and proved to be closed."""
         images, after = [*map(self._image, monomials)], self._sectors.after(sector)
 

@@ -10,7 +10,7 @@ from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.signs import is_odd
 from collective.algebra.words import subtract, words_up_to
 from collective.engine.rings.points import as_sum
-from collective.supersymmetry.sectors import Sector, Sectors
+from collective.supersymmetry.sectors import Sector, SectorBases
 from collective.supersymmetry.supercharge import Supercharge
 from collective.support.limits import require_at_most
 
@@ -44,7 +44,7 @@ class _Elimination(NamedTuple):
 
 
 class FreeCohomology:
-    def __init__(self, charge: Supercharge, sectors: Sectors, is_traceless: bool) -> None:
+    def __init__(self, charge: Supercharge, sectors: SectorBases, is_traceless: bool) -> None:
         self.charge, self.sectors, self._is_traceless = charge, sectors, is_traceless
         self._eliminated, self._generators = cache(self._elimination), cache(self._classes)
 

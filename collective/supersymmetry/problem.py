@@ -14,7 +14,7 @@ from collective.engine.singlets.model import GaussianModel
 from collective.models.table import model_for
 from collective.supersymmetry.finite import Complex
 from collective.supersymmetry.free import FreeCohomology
-from collective.supersymmetry.sectors import Sectors
+from collective.supersymmetry.sectors import SectorBases
 from collective.supersymmetry.supercharge import Supercharge, read_supercharge
 from collective.support.arguments import particles
 from collective.support.resources import Resources
@@ -40,21 +40,23 @@ def model_of(Q: Mapping[str, str], name: str | None) -> Model:
 
 @lru_cache(maxsize=2)
 def _free(charge: Supercharge, is_traceless: bool) -> FreeCohomology:
-    return FreeCohomology(charge, Sectors(charge.shifts, len(charge.letters)), is_traceless)
+    return FreeCohomology(charge, SectorBases(charge.shifts, len(charge.letters)), is_traceless)
 
 
-class Problem(NamedTuple):
+class CohomologyProblem(NamedTuple):
     charge: Supercharge
     invariants: Invariants
     is_traceless: bool
 
     @classmethod
-    def read(cls, Q: Mapping[str, str], N: SupportsIndex, model: Model, d: int) -> "Problem":
+    def read(
+        cls, Q: Mapping[str, str], N: SupportsIndex, model: Model, d: int
+    ) -> "CohomologyProblem":
         invariants = cast(GaussianModel, model).invariants(particles(N), d)
         return cls(read_supercharge(Q, model, d), invariants, not model.oscillators(1))
 
     @property
-    def sectors(self) -> Sectors:
+    def sectors(self) -> SectorBases:
         return _free(self.charge, self.is_traceless).sectors
 
     def complex(self, bases: Bases, resources: Resources, attempt: int = 0) -> Complex:

@@ -46,7 +46,7 @@ def _moved(m: Word, row: Word, times: int) -> Word:
     return tuple(n + times * step for n, step in zip(m, row, strict=True))
 
 
-class Sectors:
+class SectorBases:
     def __init__(self, shifts: Mapping[str, Sequence[Word]], letters: int) -> None:
         """`shifts` has those of each letter's image, under its name."""
         seen: list[Word] = []

@@ -14,8 +14,8 @@ from collective.models.table import able
 from collective.storage.checkpoint import Checkpoint
 from collective.supersymmetry.cohomology import COUNTS
 from collective.supersymmetry.finite import Classes, Complex
-from collective.supersymmetry.problem import Problem, model_of
-from collective.supersymmetry.sectors import Sector, Sectors
+from collective.supersymmetry.problem import CohomologyProblem, model_of
+from collective.supersymmetry.sectors import Sector, SectorBases
 from collective.support.arguments import integer
 from collective.support.files import PathLike
 from collective.support.limits import MemoryLimit, require_at_most
@@ -37,14 +37,14 @@ class _Counts(NamedTuple):
     is_proved: bool
 
 
-class _Task(NamedTuple):
-    problem: Problem
+class _ChainTask(NamedTuple):
+    problem: CohomologyProblem
     chain: Chain
     bases: dict[Word, list[Factors]]
     resources: Resources
 
 
-def _counted(task: _Task) -> list[_Counts]:
+def _counted(task: _ChainTask) -> list[_Counts]:
     """Every sector of the chain gets exact classes, which proves the ranks between them."""
 
     def classes(states: Complex) -> list[Classes]:
@@ -66,7 +66,7 @@ def _multidegrees(weights: Word, most: int) -> Iterator[Word]:
         yield from ((n, *rest) for rest in _multidegrees(weights[1:], most - n * weights[0]))
 
 
-def _chains(sectors: Sectors, multidegrees: Sequence[Word]) -> Iterator[Chain]:
+def _chains(sectors: SectorBases, multidegrees: Sequence[Word]) -> Iterator[Chain]:
     for sector in dict.fromkeys(map(sectors.of, multidegrees)):
         if not sectors.after(sector, -1):
             chain = [sector]
@@ -89,7 +89,7 @@ def _restored(checkpoint: Checkpoint, chain: Chain, sizes: list[int]) -> list[_C
 
 
 def _all_counts(
-    problem: Problem, multidegrees: Sequence[Word], weights: Word, resources: Resources
+    problem: CohomologyProblem, multidegrees: Sequence[Word], weights: Word, resources: Resources
 ) -> dict[Sector, _Counts]:
     standard, checkpoint = standard_basis(problem.invariants), None
     states = problem.complex(lambda m: standard.pieces[m].basis, resources)
@@ -110,7 +110,7 @@ def _all_counts(
         resources.progress(len(chains), "cohomology") as advance,
     ):
         for weight, group in groupby(chains, lambda chain: sum(map(mul, weights, chain[0][0]))):
-            tasks: list[_Task] = []
+            tasks: list[_ChainTask] = []
             for chain in sorted(group, key=lambda chain: -sum(map(states.states, chain))):
                 sizes = [*map(states.states, chain)]
                 if counts := checkpoint and _restored(checkpoint, chain, sizes):
@@ -120,7 +120,7 @@ def _all_counts(
                 if not tasks:
                     standard.cover(_multidegrees(weights, weight), resources)
                 bases = {m: standard.pieces[m].basis for sector in chain for m in sector}
-                tasks.append(_Task(problem, chain, bases, resources.local))
+                tasks.append(_ChainTask(problem, chain, bases, resources.local))
             for task, counts in completed(_counted, tasks, pool):
                 found |= zip(task.chain, counts, strict=True)
                 if checkpoint is not None:
@@ -160,7 +160,7 @@ def cohomology_table(
         as_word(weights, name="weights"),
         integer(max_weight, "max_weight"),
     )
-    problem = Problem.read(Q, N, chosen, d := chosen.bosons_in(given))
+    problem = CohomologyProblem.read(Q, N, chosen, d := chosen.bosons_in(given))
     resources = Resources.of(memory_limit, executor, checkpoint)
     require_positive(given)
 

@@ -42,7 +42,7 @@ def _combined(operation: Callable[[Any, Any], Any], a: Any, b: Any) -> Any:
     return ComplexEstimate(value, error) if np.iscomplexobj(value) else Estimate(value, error)
 
 
-class _Arithmetic:
+class _WithErrors:
     """Errors add, since they are limits and no standard deviations."""
 
     __slots__ = ()
@@ -79,7 +79,7 @@ class _Arithmetic:
         return Estimate(abs(self.value), self.error)  # type: ignore[attr-defined]
 
 
-class Estimate(_Arithmetic, float):
+class Estimate(_WithErrors, float):
     """A float with its absolute error. It prints its known digits, and the error of the last.
 
     It unpacks as `value, error`. Sums, differences, products and quotients keep an error, and
@@ -134,7 +134,7 @@ class Estimate(_Arithmetic, float):
                 place += 1
 
 
-class ComplexEstimate(_Arithmetic, complex):
+class ComplexEstimate(_WithErrors, complex):
     """A complex number with a limit on the size of its `error`. It computes as an `Estimate` does.
 
     >>> import collective as cf

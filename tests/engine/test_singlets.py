@@ -18,7 +18,7 @@ from collective.algebra.words import add, words_up_to
 from collective.engine.gaussian.moments import Moments
 from collective.engine.rings.points import as_sum
 from collective.engine.singlets.actions import divisors, raising_parts
-from collective.engine.singlets.blocks import ONE, Block, Request, block_of, primes_needed
+from collective.engine.singlets.blocks import ONE, ExactBlock, Request, block_of, primes_needed
 from collective.engine.singlets.elements import Elements, SingularPointsError
 from collective.engine.singlets.frames import Frame
 from collective.engine.singlets.singlets import Singlets
@@ -134,7 +134,7 @@ def test_a_frame_tames_hilberts_matrix():
 
     def hankel(shift):
         rows = [[scale // (i + j + 1 + shift) for j in range(size)] for i in range(size)]
-        return Block(flint.fmpz_mat(rows), scale)
+        return ExactBlock(flint.fmpz_mat(rows), scale)
 
     frame = Frame(hankel(0))
     assert frame.in_floats(hankel(0), frame) == pytest.approx(np.eye(size), abs=1e-14)

@@ -9,7 +9,7 @@ from random_wells import misses
 import collective as cf
 from collective.engine.classical.energies import in_words
 from collective.engine.classical.landscape import Energy, Landscape
-from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.wells import wells_of
 from collective.models.table import read
 
@@ -18,7 +18,7 @@ C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
 
 def search(N, d, potential, model=None, angular_momentum=None):
     sector = {"parity": None, "angular_momentum": angular_momentum, "intrinsic": False}
-    return wells_of(Problem.read(N, d, potential, model, 1, **sector)).found
+    return wells_of(SpectrumProblem.read(N, d, potential, model, 1, **sector)).found
 
 
 @pytest.mark.slow_after_first

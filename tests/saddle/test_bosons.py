@@ -8,7 +8,7 @@ from scipy.linalg import eigh
 
 import collective as cf
 from collective.engine.saddle.solver import Leading
-from collective.models.particles.condensate.frame import Frame
+from collective.models.particles.condensate.frame import ModeFrame
 from collective.models.particles.condensate.functional import Functional
 from collective.models.table import read
 
@@ -154,7 +154,9 @@ def test_a_weaker_force_drops_out_and_the_result_pickles():
 def test_the_gradient_against_differences():
     [polynomial] = read(["phi(2,1) phi(0,1) + phi(4,0)"], None, None).polynomials
     forces = [cf.contact(2), cf.pair_potential("exp(-r)"), cf.external_potential("cos(x) y")]
-    functional = Functional(Leading(polynomial, forces), Frame(4, np.array([0.2, 0]), np.ones(2)))
+    functional = Functional(
+        Leading(polynomial, forces), ModeFrame(4, np.array([0.2, 0]), np.ones(2))
+    )
     point, way = np.random.default_rng(0).normal(size=(2, 15))
     up, down = (functional.slope(point + step * way).value for step in (1e-6, -1e-6))
     assert functional.slope(point).gradient @ way == pytest.approx((up - down) / 2e-6, rel=1e-6)

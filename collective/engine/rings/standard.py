@@ -40,7 +40,7 @@ class Piece(NamedTuple):
     rules: Residues
 
 
-class _Task(NamedTuple):
+class _MultidegreeTask(NamedTuple):
     invariants: Invariants
     prime: int
     multidegree: Word
@@ -49,7 +49,7 @@ class _Task(NamedTuple):
     resources: Resources
 
 
-def _rank(task: _Task) -> Piece:
+def _rank(task: _MultidegreeTask) -> Piece:
     """The first independent products, and then as many single fields as it takes."""
     invariants, prime, multidegree, products, wanted, resources = task
     degree = sum(multidegree)
@@ -126,7 +126,9 @@ class StandardBasis:
                     if piece is None:
                         size, own = self.dimension(m), resources.local
                         invariants = self.invariants.for_multidegree(m)
-                        tasks.append(_Task(invariants, self._prime, m, products, size, own))
+                        tasks.append(
+                            _MultidegreeTask(invariants, self._prime, m, products, size, own)
+                        )
                     else:
                         self._store(m, piece)
                         advance(1)

@@ -27,7 +27,7 @@ class Request(NamedTuple):
     ket: Cell
 
 
-class Block(NamedTuple):
+class ExactBlock(NamedTuple):
     """integers[i, j]/denominator = ⟨target i|operator|source j⟩."""
 
     integers: flint.fmpz_mat
@@ -48,7 +48,7 @@ def primes_needed(gaussian: Gaussian, max_level: int, operator: Sum) -> list[int
 
 def block_of(
     gaussian: Gaussian, request: Request, residues: StoredResidues, moduli: Sequence[int]
-) -> Block:
+) -> ExactBlock:
     operator, bra, ket = request
     # The bound holds for each term's multidegree; the largest count of pairings covers all.
     states = add(bra.target, ket.multidegree)
@@ -58,4 +58,4 @@ def block_of(
     used = moduli[: len(_moduli(gaussian, bound))]
     denominator = gaussian.pair_denominator ** (sum(totals.pop()) // 2)
     scaled = [modulo(p).times(r, denominator) for r, p in zip(residues, used, strict=False)]
-    return Block(from_residues(np.array(scaled), used), denominator)
+    return ExactBlock(from_residues(np.array(scaled), used), denominator)

@@ -10,7 +10,7 @@ import numpy as np
 
 from collective.algebra.polynomial import Coefficient, as_sympy, times
 from collective.engine.entries import EXACT, FLOATS, Numbers
-from collective.engine.singlets.blocks import Block
+from collective.engine.singlets.blocks import ExactBlock
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.fields import as_fraction
 
@@ -26,7 +26,7 @@ def _floats(integers: flint.fmpz_mat, shift: int) -> Floats:
     return np.asarray(np.ldexp(np.reshape(entries, (integers.nrows(), -1)), early - shift))
 
 
-class _Rounded(NamedTuple):
+class _RoundedFrame(NamedTuple):
     """The orthonormal states are correction·rows·monomials/2^bits.
 
     `rows` is an integer matrix, so that it multiplies exactly. It makes the Gram matrix nearly
@@ -39,11 +39,11 @@ class _Rounded(NamedTuple):
 
 
 class Frame:
-    def __init__(self, gram: Block) -> None:
+    def __init__(self, gram: ExactBlock) -> None:
         self._gram, self.size = gram, gram.integers.nrows()
 
     @cached_property
-    def _rounded(self) -> _Rounded:
+    def _rounded(self) -> _RoundedFrame:
         from scipy.linalg import solve_triangular
 
         gram, size = self._gram.integers, self.size
@@ -61,12 +61,12 @@ class Frame:
             factor = np.linalg.cholesky(near + (0 if is_last else size * 2.0**-44) * np.eye(size))
             step = solve_triangular(factor, np.diag(1 / norms), lower=True)
             if is_last:
-                return _Rounded(rows, bits, step)
+                return _RoundedFrame(rows, bits, step)
             more = 12 + size.bit_length() + max(0, -math.floor(np.log2(step.diagonal().min())))
             integers = [int(x) for x in np.rint(np.ldexp(step, more)).ravel().tolist()]
             rows, bits = flint.fmpz_mat(size, size, integers) * rows, bits + more
 
-    def in_floats(self, block: Block, source: "Frame") -> Floats:
+    def in_floats(self, block: ExactBlock, source: "Frame") -> Floats:
         """The block between the orthonormal states of this frame and of the source."""
         left, right = self._rounded, source._rounded
         middle = _floats(
@@ -89,7 +89,7 @@ class Frame:
         norms = matrix * gram
         return matrix, [as_fraction(norms[n, n]) for n in range(self.size)]
 
-    def exactly(self, block: Block, source: "Frame", numbers: Numbers) -> Values:
+    def exactly(self, block: ExactBlock, source: "Frame", numbers: Numbers) -> Values:
         (left, above), (right, below) = self.exact, source.exact
         middle = (
             left * flint.fmpq_mat(block.integers) * right.transpose() / block.denominator

@@ -14,7 +14,7 @@ from collective.engine.entries import EXACT, FLOATS, Numbers
 from collective.engine.rings.points import Sum
 from collective.engine.rings.standard import standard_basis
 from collective.engine.singlets.actions import raising_parts
-from collective.engine.singlets.blocks import ONE, Block, Request, block_of, primes_needed
+from collective.engine.singlets.blocks import ONE, ExactBlock, Request, block_of, primes_needed
 from collective.engine.singlets.elements import Elements, SingularPointsError
 from collective.engine.singlets.frames import Frame
 from collective.engine.singlets.symmetry import NO_SIGNS, Cell
@@ -128,7 +128,7 @@ class Singlets:
         }
         return map(np.concatenate, zip(*(done[share.moduli[0]] for share in shares), strict=True))
 
-    def exact_blocks(self, requests: Sequence[Request]) -> Iterator[Block]:
+    def exact_blocks(self, requests: Sequence[Request]) -> Iterator[ExactBlock]:
         own = self.reserve(list({request.operator for request in requests}))
         is_local = self._resources.executor is None or not requests
         found = map(own.of, requests) if is_local else self._from_workers(requests, own.moduli)

@@ -57,7 +57,7 @@ class _Part(NamedTuple):
     is_mirrored: bool
 
 
-class _Term(NamedTuple):
+class _WeightedBlocks(NamedTuple):
     weight: object
     blocks: Blocks
 
@@ -270,9 +270,9 @@ class SingletSpace(Basis):
             found[ONE] = {(n, n): np.eye(size, dtype=numbers.dtype) for n, size in sizes}
         return found
 
-    def _row_chunks(self, terms: Sequence[_Term]) -> Iterator[tuple[float, Entries]]:
+    def _row_chunks(self, terms: Sequence[_WeightedBlocks]) -> Iterator[tuple[float, Entries]]:
         """The rows of each cell, last rows first, with the share of all that is done."""
-        by_target: dict[int, list[tuple[_Term, int]]] = defaultdict(list)
+        by_target: dict[int, list[tuple[_WeightedBlocks, int]]] = defaultdict(list)
         for term in terms:
             for target, source in term.blocks:
                 by_target[target].append((term, source))
@@ -305,7 +305,7 @@ class SingletSpace(Basis):
         parts = list(self._parts(polynomial, numbers))
         built = self._blocks(list(dict.fromkeys(part.operator for part in parts)), numbers)
         terms = [
-            _Term(weight, _mirrored(built[operator]) if is_mirrored else built[operator])
+            _WeightedBlocks(weight, _mirrored(built[operator]) if is_mirrored else built[operator])
             for weight, operator, is_mirrored in parts
         ]
         # The states are real under reversal, so the transpose is the reversed operator.

@@ -7,8 +7,8 @@ import numpy as np
 
 from collective.engine.forces import Rule
 from collective.hilbert.converged.frequency import basis_frequencies
-from collective.hilbert.converged.ladder import GUARDS, Rung, Stage, heights
-from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.ladder import GUARDS, Rung, TruncatedHamiltonian, heights
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.wells import wells_of
 from collective.linalg.arrays import Floats
 from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
@@ -24,7 +24,7 @@ _STAGE_GROWTH = 2.5
 
 
 class Climb:
-    def __init__(self, problem: Problem, k: int, tolerance: float) -> None:
+    def __init__(self, problem: SpectrumProblem, k: int, tolerance: float) -> None:
         self._solving_work = 0.0  # of the last rung
         self.first, self._count = problem.first_level(k + GUARDS)
         self.k, self._tolerance = min(k, self._count), tolerance
@@ -104,7 +104,9 @@ class Climb:
         is_stuck = (errors[-1] <= 4 * self._noise("room")[: self.k]) & (errors[-1] > errors[0] / 2)
         return bool((is_stuck | (errors[-1] <= self._tolerance)).all())
 
-    def _next_top(self, levels: list[int], stage: Stage | None, room: float) -> int | None:
+    def _next_top(
+        self, levels: list[int], stage: TruncatedHamiltonian | None, room: float
+    ) -> int | None:
         """The highest level that takes a few times the work of the last space, and is affordable.
 
         The elements of a matrix grow about as the power 1.3 of its states, unless it is dense.
@@ -147,7 +149,7 @@ class Climb:
             )
         return found
 
-    def _climb(self, stage: Stage, levels: list[int]) -> None:
+    def _climb(self, stage: TruncatedHamiltonian, levels: list[int]) -> None:
         for level in levels:
             below, before = self.rungs[-1] if self.rungs else None, spent_so_far()
             # The solver need only be well ahead of what is known so far.
@@ -173,7 +175,7 @@ class Climb:
                         self.obstacle = lack_of_effort
                         return
                     stage = None  # frees its memory
-                    stage = Stage(self.problem, self.frequencies, top)
+                    stage = TruncatedHamiltonian(self.problem, self.frequencies, top)
                     self._climb(stage, [level for level in levels if level <= top])
                 except (TooLargeError, EffortSpentError) as error:
                     if not self.rungs:

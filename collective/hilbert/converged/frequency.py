@@ -8,7 +8,7 @@ import numpy as np
 import sympy
 
 from collective.algebra.fields import Expr
-from collective.hilbert.converged.problem import Frequencies, Problem
+from collective.hilbert.converged.problem import Frequencies, SpectrumProblem
 from collective.support.work import EffortSpentError, record, share_of_effort, spend
 
 _STEPS_PER_OCTAVE = 4
@@ -42,7 +42,7 @@ def _best_step(energy: Callable[[int], float]) -> int:
     return best
 
 
-def _low_energy(problem: Problem, level: int, k: int) -> Callable[[Frequencies], float]:
+def _low_energy(problem: SpectrumProblem, level: int, k: int) -> Callable[[Frequencies], float]:
     """The sum of the lowest k levels of one small space."""
     operators = problem.space(level, problem.trap, executor=None)._operators
     record(operators.basis.preparation)
@@ -68,7 +68,7 @@ def _scaled_best(
     return moved(_best_step(lambda steps: energy(moved(steps))))
 
 
-def _pilot_level(problem: Problem, first: int) -> int:
+def _pilot_level(problem: SpectrumProblem, first: int) -> int:
     level = first
     while level < first + _PILOT_LEVELS:
         basis = problem.space(level + 2, problem.trap)._basis
@@ -78,7 +78,7 @@ def _pilot_level(problem: Problem, first: int) -> int:
     return level
 
 
-def _variational(problem: Problem, first: int, k: int, is_round: bool) -> Frequencies:
+def _variational(problem: SpectrumProblem, first: int, k: int, is_round: bool) -> Frequencies:
     """The Gaussian gives the shape of the basis, and a small space its scale."""
     every, gaussian = range(problem.d), _low_energy(problem, first, 10**9)
     start = (max(problem.trap),) * problem.d if is_round else problem.trap
@@ -90,7 +90,7 @@ def _variational(problem: Problem, first: int, k: int, is_round: bool) -> Freque
     return _scaled_best(best, _low_energy(problem, _pilot_level(problem, first), k), every)
 
 
-def _best(problem: Problem, first: int, k: int) -> Frequencies:
+def _best(problem: SpectrumProblem, first: int, k: int) -> Frequencies:
     """An effective force needs a round basis. It takes care of a repulsion by itself."""
     if not problem.effective:
         return _variational(problem, first, k, is_round=False)
@@ -104,7 +104,7 @@ def _best(problem: Problem, first: int, k: int) -> Frequencies:
         return best
 
 
-def basis_frequencies(problem: Problem, first: int, k: int) -> Frequencies:
+def basis_frequencies(problem: SpectrumProblem, first: int, k: int) -> Frequencies:
     """Those of the trap must do, if finding better ones would take most of the effort."""
     try:
         with share_of_effort(0.5):

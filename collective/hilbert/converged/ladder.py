@@ -8,11 +8,11 @@ import numpy as np
 
 from collective.engine.basis import Symmetry
 from collective.engine.forces import Forces, Rule
-from collective.hilbert.converged.problem import Frequencies, Problem
+from collective.hilbert.converged.problem import Frequencies, SpectrumProblem
 from collective.hilbert.fock import FockSpace
 from collective.linalg.arrays import Values
 from collective.linalg.eigen.lowest import lowest_levels
-from collective.linalg.eigen.operator import Apply, Levels, Operator, row_bands
+from collective.linalg.eigen.operator import Apply, FloatOperator, Levels, row_bands
 from collective.linalg.eigen.warm import refined_levels
 from collective.linalg.quadrature.space import ACCURACY
 from collective.support.doubts import keeping_doubts
@@ -46,10 +46,10 @@ class Rung(NamedTuple):
     symmetry: Symmetry  # to which the basis of its vectors is adapted
 
 
-class Stage:
+class TruncatedHamiltonian:
     """The Hamiltonian in one space."""
 
-    def __init__(self, problem: Problem, frequencies: Frequencies, level: int) -> None:
+    def __init__(self, problem: SpectrumProblem, frequencies: Frequencies, level: int) -> None:
         before = spent_so_far()
         self.space: FockSpace = problem.space(level, frequencies)
         terms = self.space._operators.terms(problem.potential(frequencies))
@@ -93,7 +93,12 @@ class Stage:
         return 10**7 + _PRODUCTS * (count + 3) * (5 * self._cost(size) + 20 * count * size)
 
     def _levels(
-        self, bare: Operator, pairs: Apply | None, count: int, start: Values | None, accuracy: float
+        self,
+        bare: FloatOperator,
+        pairs: Apply | None,
+        count: int,
+        start: Values | None,
+        accuracy: float,
     ) -> Levels:
         from scipy.sparse import csr_array
 
@@ -101,7 +106,7 @@ class Stage:
         if size <= max(_DENSE_STATES, 6 * count) or (start is None and pairs is None):
             if pairs is not None:
                 force = pairs(np.eye(size))
-                bare = Operator(
+                bare = FloatOperator(
                     bare.matrix + csr_array((force + force.T) / 2),
                     bare.magnitudes + abs(force).sum(axis=1),
                     dict,

@@ -31,7 +31,7 @@ _SMOOTH = 1e-10  # in the frequency: what two particles may lack in the largest 
 
 
 @dataclass(frozen=True)
-class Problem:
+class SpectrumProblem:
     model: Model
     N: int
     d: int
@@ -52,7 +52,7 @@ class Problem:
         model: str | None,
         trap: Frequency,
         **keywords: Any,
-    ) -> "Problem":
+    ) -> "SpectrumProblem":
         terms = list(flattened(potential, model))
         if any(map(is_matrix, terms)):
             raise ValueError(
@@ -94,7 +94,7 @@ class Problem:
     def effective(self) -> list[Interaction]:
         return [force for force in self.pairs if force.is_effective]
 
-    def in_ground_sector(self) -> "Problem":
+    def in_ground_sector(self) -> "SpectrumProblem":
         """With no angular momentum, if it is conserved and that makes the singlets quicker.
 
         A function of the coordinates has a ground state without nodes, which is invariant.
@@ -111,7 +111,7 @@ class Problem:
         sector = replace(self, keywords=self.keywords | {"angular_momentum": 0})
         return self if sector.space(0, self.trap)._basis.is_left_by(self.polynomial) else sector
 
-    def with_bare_pairs(self) -> "Problem":
+    def with_bare_pairs(self) -> "SpectrumProblem":
         return replace(self, pairs=[force.made_effective(False) for force in self.pairs])
 
     def pair_defects(self, frequencies: Frequencies) -> Floats:

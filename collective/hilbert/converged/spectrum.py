@@ -14,7 +14,7 @@ from collective.engine.basis import Symmetry
 from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
-from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.truncations import Truncations, is_unique
 from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.fock import FockSpace
@@ -232,7 +232,7 @@ def converged_spectrum(
     if multidegree is not None:
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
     sector = {"parity": parity, "angular_momentum": angular_momentum, "intrinsic": intrinsic}
-    problem = Problem.read(
+    problem = SpectrumProblem.read(
         particles(N),
         d,
         potential,

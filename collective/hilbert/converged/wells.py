@@ -16,7 +16,7 @@ from collective.engine.classical.energies import in_words, with_range
 from collective.engine.classical.landscape import Energy
 from collective.engine.classical.wells import Survey, Well, survey
 from collective.engine.contractions import GaussianStates
-from collective.hilbert.converged.problem import Problem
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.linalg.arrays import Floats
 from collective.models.table import able
 from collective.support.limits import TooLargeError
@@ -59,7 +59,7 @@ def _by_fermions(polynomial: Polynomial) -> dict[int, Polynomial]:
     return parts
 
 
-def _energy(problem: Problem, parts: dict[int, Polynomial]) -> Energy:
+def _energy(problem: SpectrumProblem, parts: dict[int, Polynomial]) -> Energy:
     model, d, length = problem.model, problem.d, float(min(problem.trap)) ** -0.5
     trap = {(model.square(d, axis),): w**2 for axis, w in enumerate(problem.trap)}
     bosonic = combine((1, parts[0]), (sympy.S.Half, trap))
@@ -75,7 +75,7 @@ def _energy(problem: Problem, parts: dict[int, Polynomial]) -> Energy:
     return Energy(terms, d * (1 + has_momenta), length, forces, vacuum, has_momenta, has_no_spin)
 
 
-def _searched(problem: Problem, symbol: Polynomial) -> Wells:
+def _searched(problem: SpectrumProblem, symbol: Polynomial) -> Wells:
     parts = _by_fermions(combine((1, problem.polynomial), (1, symbol)))
     modes = problem.model.fermions * int(problem.model.oscillators(problem.N))
     filled = modes if max(parts, default=0) > 2 else 0
@@ -87,7 +87,7 @@ def _searched(problem: Problem, symbol: Polynomial) -> Wells:
     return Wells(survey(energy, arrangements, needs_bottom=True), filled)
 
 
-def wells_of(problem: Problem) -> Wells:
+def wells_of(problem: SpectrumProblem) -> Wells:
     """A potential that falls without bound is refused.
 
     The Weyl symbol of an operator may fall along a valley where the operator does not. So it is

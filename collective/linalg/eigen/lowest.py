@@ -14,8 +14,8 @@ from collective.linalg.eigen.lanczos import judged, lowest_vectors
 from collective.linalg.eigen.operator import (
     ROUNDING,
     Apply,
+    FloatOperator,
     Levels,
-    Operator,
     allowed_errors,
     doubled,
     sectors,
@@ -28,7 +28,7 @@ MAX_REFINED_SECTOR = 1000
 _THREADED_ELEMENTS = 200_000
 
 
-class _Level(NamedTuple):
+class _Eigenpair(NamedTuple):
     value: float
     states: Integers
     vector: Floats
@@ -45,14 +45,14 @@ def _in_floats(sector: stages.Sector, k: int, resources: Resources) -> Iterator[
         yield stages.by_shift_and_invert(sector, k, resources)
 
 
-class _Task(NamedTuple):
+class _SectorTask(NamedTuple):
     sector: stages.Sector
     k: int
     ceiling: float
     resources: Resources
 
 
-def _attempted(task: _Task) -> tuple[Levels, bool]:
+def _attempted(task: _SectorTask) -> tuple[Levels, bool]:
     """The best that floats give, and whether that settles the levels below the ceiling."""
     sector, k, ceiling, resources = task
 
@@ -67,7 +67,7 @@ def _attempted(task: _Task) -> tuple[Levels, bool]:
     return min(attempts, key=lambda levels: doubts(levels).tolist()), False
 
 
-def _refined(operator: Operator, states: Integers, rough: Levels) -> Levels:
+def _refined(operator: FloatOperator, states: Integers, rough: Levels) -> Levels:
     if len(states) > MAX_REFINED_SECTOR:
         return rough
     with working_bits(100 + int(np.log2(max(1, operator.magnitudes[states].max())))):
@@ -75,7 +75,7 @@ def _refined(operator: Operator, states: Integers, rough: Levels) -> Levels:
         return stages.in_more_digits(entries, states, rough) if entries else rough
 
 
-def _width(operator: Operator, k: int, resources: Resources) -> int:
+def _width(operator: FloatOperator, k: int, resources: Resources) -> int:
     """How many problems of this size are solved at once."""
     if resources.executor is not None:
         return worker_count(resources.executor) or cores()
@@ -84,12 +84,12 @@ def _width(operator: Operator, k: int, resources: Resources) -> int:
     return max(1, min(cores(), resources.budget // ample)) if elements > _THREADED_ELEMENTS else 1
 
 
-def _complex_levels(operator: Operator, k: int, resources: Resources) -> Levels:
+def _complex_levels(operator: FloatOperator, k: int, resources: Resources) -> Levels:
     """A + iB has the levels of [[A, −B], [B, A]], each half as often."""
     from scipy.sparse import block_array
 
     size, A, B = len(operator.magnitudes), operator.matrix.real, operator.matrix.imag
-    real = Operator(
+    real = FloatOperator(
         block_array([[A, -B], [B, A]], format="csr"),
         np.tile(operator.magnitudes, 2),
         lambda: doubled(operator.in_balls(), size),
@@ -105,7 +105,7 @@ def _complex_levels(operator: Operator, k: int, resources: Resources) -> Levels:
 
 
 @refusing_if_memory_ends("the eigensolver")
-def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
+def lowest_levels(operator: FloatOperator, k: int, resources: Resources) -> Levels:
     """The k lowest eigenvalues, with their eigenvectors and with bounds on both sides."""
     import scipy.linalg  # noqa: F401  (so that its own BLAS is there to be limited)
 
@@ -122,16 +122,16 @@ def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
     # The n-th level lies between the n-th lowest floor and the n-th lowest ceiling of all sectors.
     # So a doubtful sector shows in the errors, even if its own values are not among the lowest.
     floors, ceilings = np.full(k, np.inf), np.full(k, np.inf)
-    found: list[_Level] = []
+    found: list[_Eigenpair] = []
 
-    def tasks() -> Iterator[_Task]:
+    def tasks() -> Iterator[_SectorTask]:
         for states in sorted(sectors(matrix != 0), key=lambda states: gershgorin[states].min()):
             # A sector that could only tie with the k-th level is not needed.
             ceiling = ceilings[-1] - np.nan_to_num(allowed_errors(ceilings[-1:])[0] / 10)
             if gershgorin[states].min() >= ceiling:
                 return
             sector = stages.Sector(states, matrix[states][:, states], operator.magnitudes[states])
-            yield _Task(sector, min(k, len(states)), ceiling, resources.local)
+            yield _SectorTask(sector, min(k, len(states)), ceiling, resources.local)
 
     width = _width(operator, k, resources)
     with resources.workers(width) as pool:
@@ -140,7 +140,7 @@ def lowest_levels(operator: Operator, k: int, resources: Resources) -> Levels:
             levels = rough if is_settled else _refined(operator, states, rough)
             floors = np.sort(np.concatenate([floors, levels.floors]))[:k]
             ceilings = np.sort(np.concatenate([ceilings, levels.ceilings]))[:k]
-            found += map(_Level, levels.values, [states] * k, levels.vectors.T)
+            found += map(_Eigenpair, levels.values, [states] * k, levels.vectors.T)
             found = sorted(found, key=lambda level: level.value)[:k]
     vectors = np.zeros((matrix.shape[0], k))
     for column, (_, states, vector) in zip(vectors.T, found, strict=True):
@@ -152,12 +152,16 @@ def _is_vouched_for(levels: Levels) -> bool:
     return not len(levels.values) or bool((levels.errors <= allowed_errors(levels.values)).all())
 
 
-def _without_balls(task: tuple[Operator, int, Resources]) -> Levels:
+def _without_balls(task: tuple[FloatOperator, int, Resources]) -> Levels:
     return lowest_levels(*task)
 
 
 def lowest_of_each(
-    free: Operator, slope: Operator, couplings: Sequence[Expr], k: int, resources: Resources
+    free: FloatOperator,
+    slope: FloatOperator,
+    couplings: Sequence[Expr],
+    k: int,
+    resources: Resources,
 ) -> Iterator[Levels]:
     """Of free + g·slope, side by side. What floats do not settle is solved again here."""
     width = _width(max(free, slope, key=lambda own: own.matrix.nnz), k, resources)

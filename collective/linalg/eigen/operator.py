@@ -18,14 +18,14 @@ _BAND_ELEMENTS = 200_000
 ROUNDING = 8 * 2.0**-53  # of a matrix element, and of one step of a solver
 
 
-class Operator(NamedTuple):
+class FloatOperator(NamedTuple):
     """A matrix in floats, with what it takes to judge it and to improve on it."""
 
     matrix: Sparse
     magnitudes: Floats  # for each row, the absolute sum of all that was added into it
     in_balls: Callable[[], BallEntries]  # at the working precision; empty if there are only floats
 
-    def plus(self, weight: sympy.Expr, other: "Operator") -> "Operator":
+    def plus(self, weight: sympy.Expr, other: "FloatOperator") -> "FloatOperator":
         """With an exact real multiple of another."""
 
         def in_balls() -> BallEntries:
@@ -37,16 +37,16 @@ class Operator(NamedTuple):
             }
 
         magnitudes = self.magnitudes + abs(float(weight)) * other.magnitudes
-        return Operator(self.matrix + float(weight) * other.matrix, magnitudes, in_balls)
+        return FloatOperator(self.matrix + float(weight) * other.matrix, magnitudes, in_balls)
 
-    def corner(self, size: int) -> "Operator":
+    def corner(self, size: int) -> "FloatOperator":
         if size == len(self.magnitudes):
             return self
         corner = self.matrix[:size, :size]
         # Elements outside the corner no longer count, but terms that cancelled inside it do.
         outside = abs(self.matrix[:size, size:]).sum(axis=1)
         magnitudes = np.maximum(self.magnitudes[:size] - outside, abs(corner).sum(axis=1))
-        return Operator(corner, magnitudes, self.in_balls)
+        return FloatOperator(corner, magnitudes, self.in_balls)
 
 
 class Levels(NamedTuple):

@@ -30,7 +30,7 @@ class NoIntegralError(ValueError):
         self.cause, self.point, self.power = cause, point, power
 
 
-class Lines(NamedTuple):
+class StraightPaths(NamedTuple):
     """The points start + t·direction. Either array may have one row for all."""
 
     starts: Floats
@@ -87,10 +87,10 @@ class Integrand:
     def grid(self, start: float, end: float) -> Grid:
         return Grid.covering(start, end, 2 * self.turning_point)
 
-    def on(self, lines: Lines) -> OnLines:
+    def on(self, lines: StraightPaths) -> OnLines:
         return lambda line, t: self(lines(line, t))
 
-    def weights(self, lines: Lines, grid: Grid, power: int = 0, parts: int = 1) -> Weights:
+    def weights(self, lines: StraightPaths, grid: Grid, power: int = 0, parts: int = 1) -> Weights:
         """Those of t^power·f along some lines."""
 
         def weighted(line: Integers, t: Floats) -> Floats:

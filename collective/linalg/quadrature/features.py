@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from collective.linalg.arrays import Floats
-from collective.linalg.quadrature.domain import Integrand, Lines
+from collective.linalg.quadrature.domain import Integrand, StraightPaths
 from collective.linalg.quadrature.lines import MAX_PANELS, TOLERANCE
 from collective.linalg.quadrature.panels import refined
 
@@ -55,7 +55,7 @@ def planes(integrand: Integrand, rough: Floats, axis: int) -> Floats:
     """The places on an axis at which several lines along it meet a step or a kink."""
     starts = rough[:_PROBES] + np.random.default_rng(axis).normal(0, 0.03, rough[:_PROBES].shape)
     starts[:, axis] = 0
-    lines = Lines(starts, np.eye(integrand.d)[[axis]])
+    lines = StraightPaths(starts, np.eye(integrand.d)[[axis]])
     panels = integrand.grid(-integrand.reach, integrand.reach).panels(lines.size)
     importance = integrand.importance(lines(panels.line, panels.left))
     limit = MAX_PANELS // (8 * integrand.cost)

@@ -14,7 +14,7 @@ import numpy as np
 from collective.linalg.arrays import Floats, Integers
 from collective.linalg.oscillator import hermite_functions
 from collective.linalg.quadrature import features
-from collective.linalg.quadrature.domain import SMALLEST_FEATURE, Integrand, Lines
+from collective.linalg.quadrature.domain import SMALLEST_FEATURE, Integrand, StraightPaths
 from collective.linalg.quadrature.lines import Grid
 from collective.linalg.quadrature.panels import GAUSS_NODES, ORDER, Panels, refined
 from collective.linalg.quadrature.spheres import Directions, directions, on_circle
@@ -28,7 +28,7 @@ _MAX_POLAR_VALUES = 15 * 10**7
 _RAYS_AT_ONCE = 256
 
 
-class Moments(NamedTuple):
+class RayMoments(NamedTuple):
     values: Floats  # [n_1, …, n_d]: ∫ f·Π h_n(√2·x)
     size: float  # about ∫ |f|·ψ², for the state that gives most
     error: float
@@ -47,7 +47,7 @@ def _basis(top: int, x: Floats) -> Floats:
     return hermite_functions(2 * top, math.sqrt(2) * x)
 
 
-def _compared(fine: Moments, coarse: Moments, safety: float = 1) -> Moments:
+def _compared(fine: RayMoments, coarse: RayMoments, safety: float = 1) -> RayMoments:
     return fine._replace(error=fine.error + safety * abs(fine.values - coarse.values).max())
 
 
@@ -56,7 +56,7 @@ def _size(integrand: Integrand, absolute_integral: float) -> float:
     return absolute_integral / (1 + integrand.turning_point) ** integrand.d
 
 
-def _on_product_grid(integrand: Integrand, rules: list[_AxisRule]) -> Moments:
+def _on_product_grid(integrand: Integrand, rules: list[_AxisRule]) -> RayMoments:
     count = math.prod(len(rule.nodes) for rule in rules)
     require_at_most(count, MAX_SCAN // integrand.cost, "the scan of the function", "points")
     first, *others = [_basis(integrand.top, rule.nodes) * rule.weights for rule in rules]
@@ -72,10 +72,10 @@ def _on_product_grid(integrand: Integrand, rules: list[_AxisRule]) -> Moments:
     # A sample is enough for the size, which only scales the tolerance.
     sample = np.random.default_rng(0).uniform(-1, 1, (4000, integrand.d)) * integrand.turning_point
     typical = np.median(np.nan_to_num(abs(integrand(sample)), posinf=0))
-    return Moments(moments, max(typical, abs(moments).max() / 2), 0)
+    return RayMoments(moments, max(typical, abs(moments).max() / 2), 0)
 
 
-def _with_planes(integrand: Integrand, planes: list[Floats]) -> Moments:
+def _with_planes(integrand: Integrand, planes: list[Floats]) -> RayMoments:
     """By equal steps, which are best for a smooth function, or by Gauss between its planes."""
 
     def rules(coarseness: float) -> Iterator[_AxisRule]:
@@ -108,7 +108,7 @@ def _point_moments(top: int, points: Floats, masses: Floats) -> Floats:
     return moments.reshape((count,) * d)
 
 
-class _Cell:
+class _CentreShare:
     """The share of f that belongs to one of several centres, on rays from that centre."""
 
     def __init__(self, integrand: Integrand, centres: Floats, number: int, parts: int) -> None:
@@ -138,7 +138,7 @@ class _Cell:
         """In batches: which rays, and their points, masses, sizes and errors."""
         step = max(1, _RAYS_AT_ONCE // self._parts)
         for span in (slice(start, start + step) for start in range(0, len(vectors), step)):
-            rays = Lines(self._centre, vectors[span])
+            rays = StraightPaths(self._centre, vectors[span])
             found = self._share.weights(rays, self._grid, self._whole.d - 1, self._parts)
             points = rays(np.arange(rays.size)[:, None, None], self._grid.nodes)
             importance = self._whole.importance(points).max(axis=2)
@@ -163,7 +163,7 @@ class _Cell:
             on_circle(found.places(GAUSS_NODES).ravel()), found.gauss_weights().ravel()
         )
 
-    def moments(self, degree: int) -> Moments:
+    def moments(self, degree: int) -> RayMoments:
         d, top = self._whole.d, self._whole.top
         rule = self._adapted_circle(degree) if d == 2 else directions(d, degree)
         if d == 3:  # turned, so that no plane of the function lies along the rule
@@ -176,20 +176,22 @@ class _Cell:
             self.spent += int(np.count_nonzero(masses)) * moments.size // 300
             size += float(sizes @ rule.weights[span])
             error += float(errors @ rule.weights[span])
-        return Moments(moments, max(_size(self._whole, size), abs(moments).max() / 2), error / 10)
+        return RayMoments(
+            moments, max(_size(self._whole, size), abs(moments).max() / 2), error / 10
+        )
 
 
-def _total(parts: Iterable[Moments]) -> Moments:
+def _total(parts: Iterable[RayMoments]) -> RayMoments:
     values, sizes, errors = zip(*parts, strict=True)
-    return Moments(np.sum(values, axis=0), sum(sizes), sum(errors))
+    return RayMoments(np.sum(values, axis=0), sum(sizes), sum(errors))
 
 
-def _round_centres(integrand: Integrand, centres: Floats, scanned: Moments) -> Moments:
+def _round_centres(integrand: Integrand, centres: Floats, scanned: RayMoments) -> RayMoments:
     """On rays, which cross the rim of a round feature squarely. Runs get finer until they agree."""
-    runs: list[Moments] = []
+    runs: list[RayMoments] = []
     degree, parts, spent = 4 * integrand.top + 32, 1, 0
     while True:
-        cells = [_Cell(integrand, centres, number, parts) for number in range(len(centres))]
+        cells = [_CentreShare(integrand, centres, number, parts) for number in range(len(centres))]
         runs.append(_total(cell.moments(degree) for cell in cells))
         spent += (cost := sum(cell.spent for cell in cells))
         is_last = spent + 3 * cost > _MAX_POLAR_VALUES
@@ -202,16 +204,16 @@ def _round_centres(integrand: Integrand, centres: Floats, scanned: Moments) -> M
         degree, parts = (degree * 5 // 4, parts * 4) if integrand.d == 2 else (degree * 3 // 2, 1)
 
 
-def _on_line(integrand: Integrand) -> Moments:
+def _on_line(integrand: Integrand) -> RayMoments:
     grid = integrand.grid(-integrand.reach, integrand.reach)
-    found = integrand.weights(Lines(np.zeros((1, 1)), np.ones((1, 1))), grid)
+    found = integrand.weights(StraightPaths(np.zeros((1, 1)), np.ones((1, 1))), grid)
     importance = integrand.importance(grid.nodes[..., None]).max(axis=1)
     moments = _basis(integrand.top, grid.nodes.ravel()) @ found.at_nodes.ravel()
     size = _size(integrand, found.sizes[0] @ importance)
-    return Moments(moments, size, found.errors[0] @ importance)
+    return RayMoments(moments, size, found.errors[0] @ importance)
 
 
-def moments_of(integrand: Integrand, idle_axes: list[int]) -> Moments:
+def moments_of(integrand: Integrand, idle_axes: list[int]) -> RayMoments:
     """By the cheapest rule that is accurate. f does not depend on the idle axes."""
     if idle_axes and integrand.d > 1:
         *others, axis = idle_axes

@@ -10,7 +10,7 @@ from oracles import REFERENCE
 
 import collective as cf
 from collective.supersymmetry import finite, table
-from collective.supersymmetry.sectors import Sectors
+from collective.supersymmetry.sectors import SectorBases
 
 MODEL, WEIGHTS = cf.Matrices("SU(N)", fermions=3), (1, 1, 1, 3, 2, 2, 2)
 Q = {"psi1": "[Y,Z]", "psi2": "[Z,X]", "psi3": "[X,Y]", "W": "[X,psi1] + [Y,psi2] + [Z,psi3]"}
@@ -61,7 +61,7 @@ def test_a_class_that_is_closed_by_commuting_numbers_is_fortuitous():
 
 def test_sectors_by_brute_force():
     shifts = [(2, 1, -1, 0), (0, 2, 0, -1), (0, 5, -1, 0)]
-    sectors, box = Sectors({"all": shifts}, 4), [*itertools.product(range(13), repeat=4)]
+    sectors, box = SectorBases({"all": shifts}, 4), [*itertools.product(range(13), repeat=4)]
     steps = sympy.Matrix(shifts[1:]) - sympy.Matrix([shifts[0]] * 2)
     for m in [(1, 1, 1, 1), (0, 3, 0, 2), (3, -1, 0, 0)]:
         moves = itertools.product(range(-9, 10), repeat=2)

@@ -15,13 +15,13 @@ import numpy as np
 from collective.algebra.loops import Loop, letter, numbers_of
 from collective.algebra.words import Word
 from collective.linalg.arrays import Integers, Sparse
-from collective.models.matrices.planar.symmetry import Symmetry
+from collective.models.matrices.planar.symmetry import PlanarSymmetry
 
 Charge = Word  # the angular momentum in each plane, and then the parity under each flip
 
 
 class Alphabet:
-    def __init__(self, symmetry: Symmetry) -> None:
+    def __init__(self, symmetry: PlanarSymmetry) -> None:
         self.symmetry, self.d = symmetry, symmetry.d
         self.adjoints = np.arange(self.d)
         self.of_matrices = np.eye(self.d, dtype=complex)  # X_a = Σ [a, letter]·letter

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.energy import has_pairings
 from collective.models.matrices.planar.pairings import pairing_count
-from collective.models.matrices.planar.symmetry import Symmetry
+from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import block_lengths, letter_sectors
 from collective.support.limits import WORK, TooLargeError, require_memory
 
@@ -24,7 +24,7 @@ def _sides(alphabet: Alphabet, length: int) -> list[int]:
     return [sum(block_lengths(alphabet, q, length).values()) for q in letter_sectors(alphabet)]
 
 
-def cost_of_minimum(symmetry: Symmetry, length: int) -> Cost:
+def cost_of_minimum(symmetry: PlanarSymmetry, length: int) -> Cost:
     if has_pairings(symmetry):
         side = pairing_count(length - length % 2)
         return Cost(40 * side**3 + 3e4 * length**4, 150 * length * side**2)
@@ -38,7 +38,7 @@ def cost_of_minimum(symmetry: Symmetry, length: int) -> Cost:
     return Cost(EVALUATIONS * evaluation + 5 * unknowns**3, memory)
 
 
-def affordable_cost(symmetry: Symmetry, length: int) -> Cost:
+def affordable_cost(symmetry: PlanarSymmetry, length: int) -> Cost:
     """That of the minimum, or a refusal."""
     if (cost := cost_of_minimum(symmetry, length)).work > _MAX_WORK:
         raise TooLargeError(
@@ -49,7 +49,7 @@ def affordable_cost(symmetry: Symmetry, length: int) -> Cost:
     return cost
 
 
-def cost_of_modes(symmetry: Symmetry, length: int) -> Cost:
+def cost_of_modes(symmetry: PlanarSymmetry, length: int) -> Cost:
     if (words := symmetry.d**length) > MAX_WORDS:
         return Cost(math.inf, math.inf)
     side, width = max(_sides(Alphabet(symmetry), length)), 1 if symmetry.is_real else 2

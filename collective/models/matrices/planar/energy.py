@@ -12,17 +12,17 @@ from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.fisher import Ansatz
 from collective.models.matrices.planar.moments import in_cumulants, moments
 from collective.models.matrices.planar.pairings import PairingAnsatz
-from collective.models.matrices.planar.symmetry import Symmetry
+from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.support.work import spend
 
 
-def has_pairings(symmetry: Symmetry) -> bool:
+def has_pairings(symmetry: PlanarSymmetry) -> bool:
     """Two matrices have fewer words than pairings."""
     return symmetry.is_round and symmetry.d > 2
 
 
-def ansatz_for(symmetry: Symmetry, length: int) -> Ansatz:
+def ansatz_for(symmetry: PlanarSymmetry, length: int) -> Ansatz:
     if has_pairings(symmetry):
         return PairingAnsatz(symmetry.d, length)
     return WordAnsatz(Alphabet(symmetry), length)
@@ -32,9 +32,9 @@ def moments_at(ansatz: Ansatz, unknowns: Floats, length: int) -> Callable[[Loop]
     return moments(lambda loop: complex((ansatz.of_matrices([loop]) @ unknowns)[0]), length)
 
 
-class Energy:
+class PlanarEnergy:
     def __init__(
-        self, potential: Numerical, symmetry: Symmetry, length: int, cost: float = 0
+        self, potential: Numerical, symmetry: PlanarSymmetry, length: int, cost: float = 0
     ) -> None:
         """`cost` is the work of one evaluation."""
         self.ansatz, self._d, self._cost = ansatz_for(symmetry, length), symmetry.d, cost

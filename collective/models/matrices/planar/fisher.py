@@ -18,7 +18,7 @@ Key: TypeAlias = Any  # names a block
 Blocks: TypeAlias = dict[Hashable, Values]
 
 
-class Rung(Protocol):
+class PlanarRung(Protocol):
     """One term of a block, linear both in the cumulants and in an earlier block."""
 
     @property
@@ -26,11 +26,11 @@ class Rung(Protocol):
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None: ...
 
-    def pull(self, cumulants: Values, source: Values, slopes: "Slopes") -> None:
+    def pull(self, cumulants: Values, source: Values, slopes: "FisherSlopes") -> None:
         """Add to the slopes of the cumulants and of the source what the target's brings."""
 
 
-class Slopes(NamedTuple):
+class FisherSlopes(NamedTuple):
     """dΦ = Re Σ conj(slope)·d(value)."""
 
     cumulants: Values
@@ -40,7 +40,7 @@ class Slopes(NamedTuple):
 
 class Recipe(NamedTuple):
     shape: tuple[int, int]
-    rungs: list[Rung]  # with none, the block is the identity
+    rungs: list[PlanarRung]  # with none, the block is the identity
 
 
 class Recursion:
@@ -78,11 +78,11 @@ class Recursion:
                 source = blocks[rung.source]
                 if rung.source not in slopes:
                     slopes[rung.source] = np.zeros_like(source)
-                rung.pull(cumulants, source, Slopes(total, slopes[rung.source], target))
+                rung.pull(cumulants, source, FisherSlopes(total, slopes[rung.source], target))
         return total
 
 
-class Sector(NamedTuple):
+class GramSector(NamedTuple):
     """A part of G that holds ξ of some letters, which come first in it."""
 
     copies: int  # how many parts give the same
@@ -154,7 +154,7 @@ class Ansatz(ABC):
     recursion: Recursion
 
     @abstractmethod
-    def sectors(self) -> Sequence[Sector]:
+    def sectors(self) -> Sequence[GramSector]:
         """With their blocks planned."""
 
     @abstractmethod

@@ -27,7 +27,7 @@ from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet, Charge, Loops
 from collective.models.matrices.planar.fisher import Blocks, solved
 from collective.models.matrices.planar.moments import in_cumulants
-from collective.models.matrices.planar.words import Block, WordAnsatz
+from collective.models.matrices.planar.words import WordAnsatz, WordBlock
 
 
 def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charge]:
@@ -117,7 +117,7 @@ class Fluctuations:
         )
         for charge in {q for n in range(1, longest + 1) for q in alphabet.counts(n)}:
             lengths = [n for n in range(1, longest + 1) if charge in alphabet.counts(n)]
-            keys = [[Block(charge, n, m) for m in lengths] for n in lengths]
+            keys = [[WordBlock(charge, n, m) for m in lengths] for n in lengths]
             for key in chain(*keys):
                 self._ansatz.recursion.plan(key)
             self._ansatz.recursion.extend(self._blocks, self._cumulants)

@@ -45,7 +45,7 @@ def moments(cumulant: Callable[[Loop], Any], length: int) -> Callable[[Loop], An
     return checked
 
 
-class _Sum:
+class _CumulantPolynomial:
     """A polynomial in the cumulants."""
 
     def __init__(self, terms: dict[Factors, Any]) -> None:
@@ -55,24 +55,28 @@ class _Sum:
     def __bool__(self) -> bool:
         return bool(self.terms)
 
-    def __add__(self, other: "_Sum | int") -> "_Sum":
+    def __add__(self, other: "_CumulantPolynomial | int") -> "_CumulantPolynomial":
         total = Counter(self.terms)
         total.update(_as_sum(other).terms)
-        return _Sum(total)
+        return _CumulantPolynomial(total)
 
-    def __mul__(self, other: "_Sum | complex") -> "_Sum":
+    def __mul__(self, other: "_CumulantPolynomial | complex") -> "_CumulantPolynomial":
         spend(3000 + 1200 * len(self.terms) * len(_as_sum(other).terms))
         total: dict[Factors, Any] = defaultdict(int)
         for left, a in self.terms.items():
             for right, b in _as_sum(other).terms.items():
                 total[merged(left, right)] += a * b
-        return _Sum(total)
+        return _CumulantPolynomial(total)
 
     __radd__, __rmul__ = __add__, __mul__
 
 
-def _as_sum(value: _Sum | complex) -> _Sum:
-    return value if isinstance(value, _Sum) else _Sum({(): value} if value else {})
+def _as_sum(value: _CumulantPolynomial | complex) -> _CumulantPolynomial:
+    return (
+        value
+        if isinstance(value, _CumulantPolynomial)
+        else _CumulantPolynomial({(): value} if value else {})
+    )
 
 
 def gaussians_for(potential: Numerical, d: int, is_traceless: bool) -> Gaussians:
@@ -86,7 +90,9 @@ def gaussians_for(potential: Numerical, d: int, is_traceless: bool) -> Gaussians
 
 def in_cumulants(potential: Numerical, length: int, is_traceless: bool) -> Numerical:
     """From a polynomial in the moments. SU(N) has no cumulants of one letter."""
-    moment = moments(lambda loop: _Sum({(loop,): 1} if len(loop) > is_traceless else {}), length)
+    moment = moments(
+        lambda loop: _CumulantPolynomial({(loop,): 1} if len(loop) > is_traceless else {}), length
+    )
     total: dict[Factors, complex] = defaultdict(int)
     for loops, coefficient in potential.items():
         product = _as_sum(coefficient)

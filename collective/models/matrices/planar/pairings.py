@@ -14,7 +14,14 @@ import numpy as np
 from collective.algebra.loops import Loop, numbers_of
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet
-from collective.models.matrices.planar.fisher import Ansatz, Recipe, Recursion, Rung, Sector, Slopes
+from collective.models.matrices.planar.fisher import (
+    Ansatz,
+    FisherSlopes,
+    GramSector,
+    PlanarRung,
+    Recipe,
+    Recursion,
+)
 
 
 def pairing_count(points: int) -> int:
@@ -70,7 +77,7 @@ def _glued(left: int, right: int, joints: Sequence[tuple[int, int]]) -> tuple[In
     return partners, lines
 
 
-class Block(NamedTuple):
+class PairingBlock(NamedTuple):
     """1 ⊗ G from words of m letters to words of n. It leaves the first `idle` letters alone."""
 
     idle: int
@@ -78,10 +85,10 @@ class Block(NamedTuple):
     m: int
 
 
-class _Product(NamedTuple):
+class _PairingProduct(NamedTuple):
     """source·K if K shortens the word, and K·source if not, so that no longer word appears."""
 
-    source: Block
+    source: PairingBlock
     kernel: Sparse  # from the unknowns to the elements of 1 ⊗ K ⊗ 1
     shape: tuple[int, int]
 
@@ -92,7 +99,7 @@ class _Product(NamedTuple):
         kernel = self._matrix(cumulants)
         target += source @ kernel if self.shape[0] <= self.shape[1] else kernel @ source
 
-    def pull(self, cumulants: Values, source: Values, slopes: Slopes) -> None:
+    def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         kernel, target = self._matrix(cumulants), slopes.target
         is_first = self.shape[0] <= self.shape[1]
         slopes.source[...] += target @ kernel.T if is_first else kernel.T @ target
@@ -103,12 +110,12 @@ class _Product(NamedTuple):
 class _Variance(NamedTuple):
     """K of two letters is a multiple of 1."""
 
-    source: Block
+    source: PairingBlock
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None:
         target += cumulants[0] * source
 
-    def pull(self, cumulants: Values, source: Values, slopes: Slopes) -> None:
+    def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         slopes.source[...] += cumulants[0] * slopes.target
         slopes.cumulants[0] += np.vdot(source, slopes.target)
 
@@ -125,7 +132,7 @@ class PairingAnsatz(Ansatz):
         self.embedding = eye_array(len(self.lengths), format="csr")
         self.recursion = Recursion(self._recipe)
         self._kernel = cache(self._kernel_of)
-        self._sectors: list[Sector] = []
+        self._sectors: list[GramSector] = []
 
     def _unknowns(self, points: int) -> Integers:
         """The one that each pairing of so many points has."""
@@ -148,22 +155,22 @@ class PairingAnsatz(Ansatz):
         shape = pairing_count(len(free)) * pairing_count(points), len(self.lengths)
         return csc_array((float(self.d) ** lines, (elements, self._unknowns(i + j)[own])), shape)
 
-    def _recipe(self, block: Block) -> Recipe:
+    def _recipe(self, block: PairingBlock) -> Recipe:
         idle, n, m = block
-        rungs: list[Rung] = []
+        rungs: list[PlanarRung] = []
         for i in range(1, n - idle + 1):
             for j in [m - idle] if i == n - idle else range(1, m - idle):
                 if (i + j) % 2 or i + j > self.length:
                     continue
                 if i <= j:
-                    source, after = Block(idle + i, n, m - j + i), m - idle - j
+                    source, after = PairingBlock(idle + i, n, m - j + i), m - idle - j
                 else:
-                    source, after = Block(idle + j, n - i + j, m), n - idle - i
+                    source, after = PairingBlock(idle + j, n - i + j, m), n - idle - i
                 shape = pairing_count(1 + idle + i + after), pairing_count(1 + idle + j + after)
                 rungs.append(
                     _Variance(source)
                     if i + j == 2
-                    else _Product(source, self._kernel(idle, i, j, after), shape)
+                    else _PairingProduct(source, self._kernel(idle, i, j, after), shape)
                 )
         return Recipe((pairing_count(n + 1), pairing_count(m + 1)), rungs)
 
@@ -176,16 +183,18 @@ class PairingAnsatz(Ansatz):
         roots, vectors = np.sqrt(values[is_kept].round()), vectors[:, is_kept]
         return (vectors * roots).T, vectors / roots
 
-    def sectors(self) -> Sequence[Sector]:
+    def sectors(self) -> Sequence[GramSector]:
         from scipy.sparse import csr_array
 
         if not self._sectors:
             frames = {n: self._frame(n) for n in range(1, self.length, 2)}
             first = np.vstack([left @ self._kernel(0, n, 1, 0) for n, (left, _) in frames.items()])
             sizes = {n: len(left) for n, (left, _) in frames.items()}
-            self._sectors = [Sector(self.d, 1, sizes, partial(Block, 0), csr_array(first), frames)]
+            self._sectors = [
+                GramSector(self.d, 1, sizes, partial(PairingBlock, 0), csr_array(first), frames)
+            ]
             for n, m in self._sectors[0].lower_blocks():
-                self.recursion.plan(Block(0, n, m))
+                self.recursion.plan(PairingBlock(0, n, m))
         return self._sectors
 
     def _deltas(self, letters: Integers, adjoints: Integers) -> Floats:

@@ -31,9 +31,9 @@ from collective.models.matrices.planar.costs import (
     cost_of_modes,
 )
 from collective.models.matrices.planar.density import density_from_cumulants
-from collective.models.matrices.planar.energy import Energy, ansatz_for, in_words, moments_at
+from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words, moments_at
 from collective.models.matrices.planar.fluctuations import Fluctuations
-from collective.models.matrices.planar.symmetry import Symmetry, symmetry_of
+from collective.models.matrices.planar.symmetry import PlanarSymmetry, symmetry_of
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.support.doubts import Doubt
@@ -53,7 +53,7 @@ _STABILITY_WORK = 1e10
 
 @dataclass(eq=False)
 class _Branch:
-    symmetry: Symmetry
+    symmetry: PlanarSymmetry
     start: Floats
     stages: list[Stage] = field(default_factory=list)
     softest: list[float] = field(default_factory=list)  # the least ω² that is not zero, by stage
@@ -116,7 +116,7 @@ class CumulantSolver(Solver):
         wanted = (branch.last_step / 30 / max(1, abs(branch.energy))) ** 2 if branch.stages else 0
         precision = min(max(wanted, 1e-24), 1e-13) if work > _SMALL_WORK else 1e-24
         with blas_threads_for(math.isqrt(int(memory) // 10)):
-            energy = Energy(self._potential, branch.symmetry, length, work / EVALUATIONS)
+            energy = PlanarEnergy(self._potential, branch.symmetry, length, work / EVALUATIONS)
             return energy.minimum(branch.start, precision)
 
     def _has_run_away(self, branch: _Branch, failed: Minimum) -> bool:
@@ -190,7 +190,7 @@ class CumulantSolver(Solver):
 
     def _moments(self, stage: Stage) -> Callable[[Loop], complex]:
         symmetry, unknowns = stage.state
-        return moments_at(self._ansatz(Symmetry(*symmetry), stage.size), unknowns, stage.size)
+        return moments_at(self._ansatz(PlanarSymmetry(*symmetry), stage.size), unknowns, stage.size)
 
     def doubts(self) -> list[Doubt]:
         stage = self._branches[0].stages[-1]
@@ -204,12 +204,12 @@ class CumulantSolver(Solver):
         return value, size + polynomial.value(np.array(typical))[1]
 
     def mode_work(self, stage: Stage) -> float:
-        work, memory = cost_of_modes(Symmetry(*stage.state[0]), stage.size)
+        work, memory = cost_of_modes(PlanarSymmetry(*stage.state[0]), stage.size)
         return work if work < _SMALL_WORK or memory < memory_budget(None) else math.inf
 
     def modes(self, stage: Stage, count: int) -> list[Mode]:
         if (key := (stage.size, stage.energy)) not in self._modes:
-            symmetry, unknowns = Symmetry(*stage.state[0]), stage.state[1]
+            symmetry, unknowns = PlanarSymmetry(*stage.state[0]), stage.state[1]
             words = WordAnsatz(Alphabet(symmetry), stage.size)
             own = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
             try:
@@ -224,5 +224,7 @@ class CumulantSolver(Solver):
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
         symmetry, unknowns = stage.state
         powers = [letter(matrix + 1) * n for n in range(1, stage.size + 1)]
-        cumulants = self._ansatz(Symmetry(*symmetry), stage.size).of_matrices(powers) @ unknowns
+        cumulants = (
+            self._ansatz(PlanarSymmetry(*symmetry), stage.size).of_matrices(powers) @ unknowns
+        )
         return density_from_cumulants(cumulants.real, points)

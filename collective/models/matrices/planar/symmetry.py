@@ -18,7 +18,7 @@ from collective.linalg.arrays import Floats
 Plane = tuple[int, int]
 
 
-class Symmetry(NamedTuple):
+class PlanarSymmetry(NamedTuple):
     """Axes are counted from 0."""
 
     d: int
@@ -29,12 +29,14 @@ class Symmetry(NamedTuple):
     is_reversible: bool = False  # under transposing every matrix
     is_round: bool = False  # under all of O(d), and reversible
 
-    def lower(self) -> Iterator["Symmetry"]:
+    def lower(self) -> Iterator["PlanarSymmetry"]:
         """What may be left when it breaks: the changes of sign, or nothing."""
         if self.planes:
             flips = [(a,) for a in range(self.d)] if self.is_round else [*self.flips, *self.planes]
-            yield Symmetry(self.d, self.is_traceless, (), tuple(flips), *[self.is_reversible] * 2)
-        yield Symmetry(self.d, self.is_traceless)
+            yield PlanarSymmetry(
+                self.d, self.is_traceless, (), tuple(flips), *[self.is_reversible] * 2
+            )
+        yield PlanarSymmetry(self.d, self.is_traceless)
 
 
 def _is_unchanged_by_rotation(potential: Polynomial, plane: Plane) -> bool:
@@ -55,7 +57,7 @@ def _is_unchanged_by_rotation(potential: Polynomial, plane: Plane) -> bool:
 
 def symmetry_of(
     potential: Polynomial, is_traceless: bool, gaussians: Gaussians, point: Floats
-) -> Symmetry:
+) -> PlanarSymmetry:
     d, present = gaussians.d, gaussians.present(point)
     variances = gaussians.covariance(point).diagonal()
     tied = {axis for axes in present if axes != (axes[0],) * 2 for axis in axes}
@@ -80,4 +82,6 @@ def symmetry_of(
         is_reversible and len(sign_flips(even, d)) == d and all(map(can_turn, pairwise(range(d))))
     )
     flips = sign_flips([*even, *(axis_word(d, axis, 1) for axis in sum(planes, ()))], d)
-    return Symmetry(d, is_traceless, tuple(planes), tuple(flips), is_real, is_reversible, is_round)
+    return PlanarSymmetry(
+        d, is_traceless, tuple(planes), tuple(flips), is_real, is_reversible, is_round
+    )

@@ -9,21 +9,28 @@ import numpy as np
 from collective.algebra.loops import Loop
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet, Charge, Loops
-from collective.models.matrices.planar.fisher import Ansatz, Recipe, Recursion, Rung, Sector, Slopes
+from collective.models.matrices.planar.fisher import (
+    Ansatz,
+    FisherSlopes,
+    GramSector,
+    PlanarRung,
+    Recipe,
+    Recursion,
+)
 
 _LARGE_BLOCK = 1500  # elements; from here on a loop over tiles is faster than an array of indices
 
 
-class Block(NamedTuple):
+class WordBlock(NamedTuple):
     charge: Charge
     n: int
     m: int
 
 
-class _Product(NamedTuple):
+class _WordProduct(NamedTuple):
     """K ⊗ source. The words that begin with one word of K follow each other in the target."""
 
-    source: Block
+    source: WordBlock
     kernel: Integers  # the numbers of the cumulants in K
     rows: Integers  # [word of K, word of the source]
     columns: Integers
@@ -48,7 +55,7 @@ class _Product(NamedTuple):
         for number, tile in self._tiles():
             target[tile] += cumulants[number] * source
 
-    def pull(self, cumulants: Values, source: Values, slopes: Slopes) -> None:
+    def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         if source.size < _LARGE_BLOCK:
             numbers = self.kernel.ravel()
             tiles = slopes.target.take(self._places(slopes.target)).reshape(len(numbers), -1)
@@ -62,13 +69,13 @@ class _Product(NamedTuple):
             slopes.source[...] += own
 
 
-class _Adjoint(NamedTuple):
-    source: Block
+class _AdjointRung(NamedTuple):
+    source: WordBlock
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None:
         target += source.conj().T
 
-    def pull(self, cumulants: Values, source: Values, slopes: Slopes) -> None:
+    def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         slopes.source[...] += slopes.target.conj().T
 
 
@@ -100,7 +107,7 @@ class WordAnsatz(Ansatz):
         self.embedding = (embedding.real if alphabet.symmetry.is_real else embedding)[:, kept]
         self.lengths, self.recursion = loops.lengths[kept], Recursion(self._recipe)
         self._kernel, self._places = cache(self._kernel_of), cache(self._places_of)
-        self._sectors: list[Sector] = []
+        self._sectors: list[GramSector] = []
 
     def _kernel_of(self, charge: Charge, i: int, j: int) -> Integers:
         left, right = (self.alphabet.codes(n, charge) for n in (i, j))
@@ -114,12 +121,12 @@ class WordAnsatz(Ansatz):
         starts = np.searchsorted(alphabet.codes(n, charge), least)
         return np.asarray(starts[:, None] + np.arange(count))
 
-    def _recipe(self, block: Block) -> Recipe:
+    def _recipe(self, block: WordBlock) -> Recipe:
         (charge, n, m), counts = block, self.alphabet.counts
         shape = counts(n)[charge], counts(m)[charge]
         if n < m:
-            return Recipe(shape, [_Adjoint(Block(charge, m, n))])
-        rungs: list[Rung] = []
+            return Recipe(shape, [_AdjointRung(WordBlock(charge, m, n))])
+        rungs: list[PlanarRung] = []
         for i in range(1, n + 1):
             # What is left is empty on both sides or on neither.
             for j in [m] if i == n else range(1, m):
@@ -135,20 +142,24 @@ class WordAnsatz(Ansatz):
                             self._places(charge, m, first, j),
                         )
                         rungs.append(
-                            _Product(Block(rest, n - i, m - j), self._kernel(first, i, j), *places)
+                            _WordProduct(
+                                WordBlock(rest, n - i, m - j), self._kernel(first, i, j), *places
+                            )
                         )
         return Recipe(shape, rungs)
 
-    def sector(self, charge: Charge, copies: int = 1) -> Sector:
+    def sector(self, charge: Charge, copies: int = 1) -> GramSector:
         sizes = block_lengths(self.alphabet, charge, self.length)
         kernels = [self._kernel(charge, n, 1).ravel() for n in sizes]
         first_columns = self.embedding[np.concatenate([np.zeros(0, int), *kernels])]
-        sector = Sector(copies, sizes.get(1, 0), sizes, partial(Block, charge), first_columns)
+        sector = GramSector(
+            copies, sizes.get(1, 0), sizes, partial(WordBlock, charge), first_columns
+        )
         for n, m in sector.lower_blocks():
             self.recursion.plan(sector.key(n, m))
         return sector
 
-    def sectors(self) -> Sequence[Sector]:
+    def sectors(self) -> Sequence[GramSector]:
         if not self._sectors:
             self._sectors = [self.sector(*item) for item in letter_sectors(self.alphabet).items()]
         return self._sectors

@@ -27,7 +27,7 @@ def hermite_rule(count: int) -> tuple[Floats, Floats]:
     return nodes, 1 / (hermite_functions(count - 1, nodes) ** 2).sum(axis=0)
 
 
-class Frame:
+class ModeFrame:
     """The products Π h_n(y) with at most `level` quanta, where x = centre + length·y."""
 
     def __init__(self, level: int, centre: Floats, lengths: Floats) -> None:
@@ -89,7 +89,7 @@ class Frame:
             found.append(values)
         return np.concatenate(found)
 
-    def projected(self, other: "Frame", vector: Floats) -> Floats:
+    def projected(self, other: "ModeFrame", vector: Floats) -> Floats:
         """A state of another frame in this one, normalised."""
         y, weights = hermite_rule(max(self.level, other.level) + 20)
         overlaps = []
@@ -101,7 +101,7 @@ class Frame:
         return np.asarray(found / np.linalg.norm(found))
 
 
-def state_of(stage: Stage) -> tuple[Frame, Floats]:
+def state_of(stage: Stage) -> tuple[ModeFrame, Floats]:
     """The modes of a stage, and the condensate's amplitudes in them."""
     centre, lengths, psi = stage.state
-    return Frame(stage.size, centre, lengths), psi
+    return ModeFrame(stage.size, centre, lengths), psi

@@ -12,7 +12,7 @@ from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import Leading
 from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum, Slope, Solve, descend, positive_solver
-from collective.models.particles.condensate.frame import Frame, along_axes
+from collective.models.particles.condensate.frame import ModeFrame, along_axes
 from collective.models.particles.condensate.pairs import PairField
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import elements_of
@@ -38,7 +38,7 @@ class MeanField(NamedTuple):
 
 
 class Functional:
-    def __init__(self, terms: Leading, frame: Frame) -> None:
+    def __init__(self, terms: Leading, frame: ModeFrame) -> None:
         self.frame, forces = frame, cast(list[Force], terms.forces)
         self._polynomial = Evaluator(in_floats(terms.polynomial))
         power = cache(frame.power)

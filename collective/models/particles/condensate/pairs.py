@@ -9,7 +9,7 @@ import numpy as np
 from collective.linalg.arrays import Floats
 from collective.linalg.oscillator import hermite_functions, radial_functions
 from collective.linalg.quadrature.space import as_weights
-from collective.models.particles.condensate.frame import Frame, along_axes, hermite_rule
+from collective.models.particles.condensate.frame import ModeFrame, along_axes, hermite_rule
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import (
     check_accuracy,
@@ -21,7 +21,7 @@ from collective.models.particles.fock.integrals import (
 _ACCURACY = 1e-13
 
 
-def _shell_strengths(force: Force, frame: Frame) -> Floats:
+def _shell_strengths(force: Force, frame: ModeFrame) -> Floats:
     """Among the modes of 2k quanta, a central force is a multiple of a contact force."""
     d, top, lengths = frame.d, 2 * frame.level, math.sqrt(2) * frame.lengths
     with refusals_for(force, lengths):
@@ -33,7 +33,7 @@ def _shell_strengths(force: Force, frame: Frame) -> Floats:
     return np.asarray(sphere * 2 ** (d / 2) * relative @ weights)
 
 
-def _momentum_weights(shells: Floats, frame: Frame) -> Floats:
+def _momentum_weights(shells: Floats, frame: ModeFrame) -> Floats:
     """∬ ρ f ρ = Σ weight·|ρ̂|², since Fourier's transform only changes the signs of the h_n."""
     count, d = 4 * frame.level + 1, frame.d
     strengths = np.zeros(d * count)
@@ -47,7 +47,7 @@ def _momentum_weights(shells: Floats, frame: Frame) -> Floats:
 class PairField:
     """All forces but contact ones need a frame with one length on every axis."""
 
-    def __init__(self, forces: Sequence[Force], frame: Frame) -> None:
+    def __init__(self, forces: Sequence[Force], frame: ModeFrame) -> None:
         self._frame, top = frame, 2 * frame.level
         nodes, weights = hermite_rule(top + 1)
         self._waves = hermite_functions(frame.level, nodes / math.sqrt(2))

@@ -30,7 +30,7 @@ from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum
 from collective.linalg.extrapolation import Decay
 from collective.models.particles.condensate.clouds import Cloud
-from collective.models.particles.condensate.frame import Frame, hermite_rule, state_of
+from collective.models.particles.condensate.frame import ModeFrame, hermite_rule, state_of
 from collective.models.particles.condensate.functional import Functional
 from collective.models.particles.condensate.surroundings import MAX_PLACES, Surroundings
 from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
@@ -100,7 +100,7 @@ class CondensateSolver(Solver):
 
     # Stages
 
-    def _frame_for(self, clouds: Sequence[Cloud]) -> Frame:
+    def _frame_for(self, clouds: Sequence[Cloud]) -> ModeFrame:
         """It reaches three widths beyond each cloud, and resolves the narrowest."""
         centres = np.array([cloud.centre for cloud in clouds])
         widths = np.array([cloud.widths for cloud in clouds])
@@ -114,14 +114,14 @@ class CondensateSolver(Solver):
             lengths = _rounded(lengths)
         level = max(_FIRST_LEVEL, 2 * math.ceil((reach * momentum).max() / 4))
         require_at_most(level, self._max_level, "a basis that holds all wells", "quanta")
-        return Frame(level, centre, lengths)
+        return ModeFrame(level, centre, lengths)
 
     @property
-    def _first_frame(self) -> Frame:
+    def _first_frame(self) -> ModeFrame:
         self._clouds = self._clouds or self._surroundings.gaussian_clouds()
         return self._frame_for(self._clouds)
 
-    def _holds_clouds(self, frame: Frame, level: int) -> bool:
+    def _holds_clouds(self, frame: ModeFrame, level: int) -> bool:
         return all(frame.quanta(c.centre, 1 / c.widths) <= level for c in self._clouds)
 
     def _next_level(self) -> int:
@@ -146,7 +146,7 @@ class CondensateSolver(Solver):
         size, setup, product = self._costs(level)
         steps = (
             2 * size * product + size**3
-            if Frame(level, *np.ones((2, self._d))).is_small
+            if ModeFrame(level, *np.ones((2, self._d))).is_small
             else 300 * (product + self._has_external * size**2)
         )
         return 3 * (setup + steps + 2e7)
@@ -155,7 +155,7 @@ class CondensateSolver(Solver):
         """From all clouds together, and from each alone, which may break a symmetry."""
         frame, functional = self._first_frame, Functional(self._potential, self._first_frame)
         starts = [
-            frame.projected(Frame(0, cloud.centre, math.sqrt(2) * cloud.widths), np.ones(1))
+            frame.projected(ModeFrame(0, cloud.centre, math.sqrt(2) * cloud.widths), np.ones(1))
             for cloud in self._clouds[:MAX_PLACES]
         ]
         together = np.sum(starts, axis=0)
@@ -171,14 +171,14 @@ class CondensateSolver(Solver):
 
         level = self._next_level()
 
-        def attempt(frame: Frame) -> _Trial:
+        def attempt(frame: ModeFrame) -> _Trial:
             functional = Functional(self._potential, frame)
             return _Trial(functional, functional.minimum(frame.projected(old, psi)))
 
-        best = unchanged = attempt(Frame(level, old.centre, old.lengths))
+        best = unchanged = attempt(ModeFrame(level, old.centre, old.lengths))
         for way in (-1, 1):
             for steps in (1, 3, 6):
-                frame = Frame(level, old.centre, _STRETCH ** (way * steps) * old.lengths)
+                frame = ModeFrame(level, old.centre, _STRETCH ** (way * steps) * old.lengths)
                 # The energy would gladly do without a well that is still empty.
                 if len(self._clouds) > 1 and not self._holds_clouds(frame, old.level):
                     break
@@ -203,7 +203,7 @@ class CondensateSolver(Solver):
         cloud, psi = self._clouds[0], trial.found.point
         is_unbounded = not self._surroundings.whole.has_bottom
         kinetic = float(trial.functional.kinetic(psi[None])[0] @ psi)
-        gaussian = Frame(0, cloud.centre, math.sqrt(2) * cloud.widths)
+        gaussian = ModeFrame(0, cloud.centre, math.sqrt(2) * cloud.widths)
         overlap = float(trial.functional.frame.projected(gaussian, np.ones(1)) @ psi)
         return kinetic > 30 * cloud.shared or (is_unbounded and abs(overlap) < 0.6)
 
@@ -266,11 +266,11 @@ class CondensateSolver(Solver):
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
         frame, psi = state_of(stage)
         if _has_range(operator) and np.ptp(frame.lengths):
-            squeezed, frame = frame, Frame(frame.level, frame.centre, _rounded(frame.lengths))
+            squeezed, frame = frame, ModeFrame(frame.level, frame.centre, _rounded(frame.lengths))
             psi = frame.projected(squeezed, psi)
         field = Functional(operator, frame).mean_field(psi)
         # A mean that vanishes has the noise of the same fields at the edge of the cloud.
-        edge = Frame(0, abs(frame.centre) + frame.lengths, frame.lengths)
+        edge = ModeFrame(0, abs(frame.centre) + frame.lengths, frame.lengths)
         return field.potential, field.size + Functional(
             Leading(operator.polynomial, []), edge
         ).mean_field(np.ones(1)).size

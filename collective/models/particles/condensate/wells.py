@@ -11,7 +11,7 @@ from collective.engine.classical.wells import Survey, Well, survey
 from collective.engine.saddle.wells import linearised
 from collective.linalg.arrays import Floats
 from collective.models.particles.condensate.clouds import Cloud, grid_of
-from collective.models.particles.condensate.frame import Frame, along_axes, hermite_rule
+from collective.models.particles.condensate.frame import ModeFrame, along_axes, hermite_rule
 
 _MAX_LUMPS, _LUMP_WIDTH = 4, 3.0
 _FELT = 1e-3  # of the peak of the density: the condensate itself shows a well where it has more
@@ -29,7 +29,7 @@ def cloud_at(place: Floats, frequency: float) -> Cloud:
 
 
 class Condensate:
-    def __init__(self, frame: Frame, psi: Floats) -> None:
+    def __init__(self, frame: ModeFrame, psi: Floats) -> None:
         self._frame, self._psi, self._cube = frame, psi, frame.cubes(psi[None])
         nodes, weights = hermite_rule(frame.level + 1)
         waves = [

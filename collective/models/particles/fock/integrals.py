@@ -11,7 +11,7 @@ import numpy as np
 
 from collective.linalg.arrays import Floats, Integers, Values
 from collective.linalg.oscillator import radial_functions
-from collective.linalg.quadrature.domain import Integrand, Lines, NoIntegralError
+from collective.linalg.quadrature.domain import Integrand, NoIntegralError, StraightPaths
 from collective.linalg.quadrature.lines import Grid, Weights
 from collective.linalg.quadrature.space import ACCURACY, as_weights, moments_of
 from collective.linalg.quadrature.spheres import Directions, directions
@@ -35,7 +35,7 @@ _HOPELESS = 0.05  # a relative error at which no digit is known
 _MAX_DIRECTIONS = 4000
 
 
-class Elements(NamedTuple):
+class ModeElements(NamedTuple):
     """A force between modes. It is finite only on the states that `divergent` takes to zero."""
 
     matrix: Values
@@ -62,7 +62,7 @@ class Rays(NamedTuple):
 def rays_of(integrand: Integrand, vectors: Floats, highest_order: int) -> Rays:
     """At the lowest order that makes the integral finite, if that is at most the highest."""
     grid, order = integrand.grid(0, integrand.reach), 0
-    rays = Lines(np.zeros((1, integrand.d)), vectors)
+    rays = StraightPaths(np.zeros((1, integrand.d)), vectors)
     while True:
         try:
             return Rays(grid, integrand.weights(rays, grid, integrand.d - 1 + 2 * order), order)
@@ -74,17 +74,17 @@ def rays_of(integrand: Integrand, vectors: Floats, highest_order: int) -> Rays:
                 raise
 
 
-def _central(integrand: Integrand, modes: Integers, is_circular: bool) -> Elements:
+def _central(integrand: Integrand, modes: Integers, is_circular: bool) -> ModeElements:
     """Wave by wave: f conserves the angular momentum, so only the radius is integrated."""
     rays = rays_of(integrand, np.eye(integrand.d)[:1], integrand.top)
     weights, sizes, errors = (x.ravel() for x in rays.measures())
 
     @cache
-    def radial(wave: int) -> Elements:
+    def radial(wave: int) -> ModeElements:
         top = (integrand.top - wave) // 2
         waves = radial_functions(top, wave, integrand.d, rays.grid.nodes.ravel())
         waves *= wave >= rays.order
-        return Elements(waves * weights @ waves.T, waves**2 @ sizes, (waves**2 @ errors).max())
+        return ModeElements(waves * weights @ waves.T, waves**2 @ sizes, (waves**2 @ errors).max())
 
     def is_divergent(wave: int) -> Floats:
         return np.eye(len(radial(wave).sizes)) * (wave < rays.order)
@@ -93,7 +93,7 @@ def _central(integrand: Integrand, modes: Integers, is_circular: bool) -> Elemen
     scales = from_partial_waves(modes, is_circular, lambda wave: np.diag(radial(wave).sizes))
     divergent = from_partial_waves(modes, is_circular, is_divergent) if rays.order else None
     error = max(radial(part.wave).error for part in partial_waves(modes, is_circular))
-    return Elements(matrix, scales.diagonal(), error, divergent)
+    return ModeElements(matrix, scales.diagonal(), error, divergent)
 
 
 def _summed(
@@ -113,7 +113,7 @@ def _summed(
 
 def _on_rays(
     integrand: Integrand, modes: Integers, is_circular: bool, rule: Directions
-) -> Elements:
+) -> ModeElements:
     """On a line, or for a force that is even on every axis, as a pair's is in a squeezed trap."""
     by_symmetry, orders = by_class(modes, is_circular), np.zeros(len(modes), dtype=int)
     for symmetry, places in by_symmetry.items():
@@ -132,10 +132,10 @@ def _on_rays(
         squares = abs(wave_functions(modes, is_circular, points[span])) ** 2
         diagonal += squares @ np.column_stack([sizes[span], errors[span]]) * is_finite[:, None]
     divergent = np.diag(np.where(is_finite, 0.0, 1.0)) if rays.order else None
-    return Elements(matrix, diagonal[:, 0], diagonal[:, 1].max(), divergent)
+    return ModeElements(matrix, diagonal[:, 0], diagonal[:, 1].max(), divergent)
 
 
-def _squeezed(integrand: Integrand, modes: Integers, is_circular: bool) -> Elements:
+def _squeezed(integrand: Integrand, modes: Integers, is_circular: bool) -> ModeElements:
     """The directions become more until nothing changes."""
     degree, before = 2 * integrand.top, None
     while True:
@@ -151,18 +151,18 @@ def _squeezed(integrand: Integrand, modes: Integers, is_circular: bool) -> Eleme
 
 def _anywhere(
     integrand: Integrand, modes: Integers, is_circular: bool, idle: list[int]
-) -> Elements:
+) -> ModeElements:
     steps = (2 * integrand.top + 1) ** integrand.d * len(modes) ** 2
     require_at_most(steps, _MAX_STEPS, "the integral of this force", "steps")
     moments = moments_of(integrand, idle)
     matrix = _summed(modes, is_circular, *as_weights(moments.values), [[*range(len(modes))]])
     size = max(moments.size, abs(matrix).max())
-    return Elements(matrix, np.full(len(modes), size), moments.error)
+    return ModeElements(matrix, np.full(len(modes), size), moments.error)
 
 
 def _external(
     force: Force, integrand: Integrand, modes: Integers, is_circular: bool, is_round: bool
-) -> Elements:
+) -> ModeElements:
     """Text shows what it depends on. A function is tried at every point of the scan."""
     d, names = integrand.d, force.variables
     is_radial = names is not None and names <= {"r"}
@@ -214,7 +214,7 @@ def check_accuracy(force: Force, error: float, size: float) -> None:
         report(message, 3 * error)
 
 
-def elements_of(force: Force, modes: Integers, is_circular: bool, lengths: Floats) -> Elements:
+def elements_of(force: Force, modes: Integers, is_circular: bool, lengths: Floats) -> ModeElements:
     """To ACCURACY of the largest ∫ |f|·|ψ|², or with a warning."""
     integrand = integrand_of(force, int(modes.sum(axis=1).max()), lengths)
     is_round = len(set(lengths)) == 1

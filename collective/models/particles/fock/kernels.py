@@ -14,7 +14,7 @@ from collective.algebra.words import Word, graded, words_in
 from collective.engine.entries import Entries, nonzero_entries, weighted
 from collective.linalg.arrays import Floats, Integers
 from collective.models.particles.fock.forces import Force
-from collective.models.particles.fock.integrals import Elements, elements_of
+from collective.models.particles.fock.integrals import ModeElements, elements_of
 from collective.models.particles.fock.occupations import Occupations
 from collective.models.particles.fock.orbitals import Orbitals
 from collective.models.particles.fock.waves import symmetry_class, wave_functions
@@ -58,13 +58,13 @@ def _brackets(u: int, v: int) -> Floats:
 
 def _relative_elements(
     force: Force, modes: Integers, is_circular: bool, frequencies: Floats
-) -> Elements:
+) -> ModeElements:
     """Between modes of the relative coordinate (x1 − x2)/√2."""
     if not force.is_contact:
         return elements_of(force, modes, is_circular, np.sqrt(2 / frequencies))
     waves = wave_functions(modes, is_circular, np.zeros((1, len(frequencies)))).real
     matrix = waves @ waves.T * float(force.strength) * np.sqrt(frequencies / 2).prod()
-    return Elements(matrix, abs(matrix.diagonal()), 0)
+    return ModeElements(matrix, abs(matrix.diagonal()), 0)
 
 
 class Amplitudes(NamedTuple):

@@ -14,14 +14,14 @@ import numpy as np
 from collective.algebra.words import Word, Words
 from collective.linalg.modular import Echelon, extended, independent_rows, remainder
 from collective.linalg.residues import Residues, primes
-from collective.models.particles.secondaries.points import Points, root_points
+from collective.models.particles.secondaries.points import ParticlePoints, root_points
 from collective.models.particles.secondaries.probe import Probe, lower_in_block
 
 
-class Block:
+class SearchBlock:
     """Its multidegrees are given with their coordinates in the block's own order."""
 
-    def __init__(self, points: Points) -> None:
+    def __init__(self, points: ParticlePoints) -> None:
         self._p, self._lock = points.p, threading.Lock()
         none = np.zeros(0, dtype=np.intp)
         self._form = Echelon(none, none, np.arange(points.size), np.zeros((0, points.size)))
@@ -46,7 +46,7 @@ class Block:
 
     def independent(
         self,
-        points: Points,
+        points: ParticlePoints,
         lower: Mapping[Word, Sequence[Words]],
         multidegree: Word,
         monomials: Sequence[Words],
@@ -65,8 +65,8 @@ class Block:
 
 
 class BlockSelector(NamedTuple):
-    block: Block
-    points: Points
+    block: SearchBlock
+    points: ParticlePoints
     lower: Mapping[Word, Sequence[Words]]
     multidegree: Word
     probe: Probe
@@ -79,8 +79,8 @@ class BlockSelector(NamedTuple):
 class Blocks:
     def __init__(self, N: int, d: int) -> None:
         self._N, self._points = N, root_points(N, d, next(primes(N)))
-        self._blocks: dict[Word, Block] = {}
-        self._permuted: dict[Word, Points] = {}
+        self._blocks: dict[Word, SearchBlock] = {}
+        self._permuted: dict[Word, ParticlePoints] = {}
 
     def selector(
         self, multidegree: Word, known: Mapping[Word, Sequence[Words]], probe: Probe
@@ -94,7 +94,7 @@ class Blocks:
         if axes not in self._permuted:
             self._permuted[axes] = self._points.with_axes(np.argsort(axes))
         if (key := tuple(n % N for n in ordered(multidegree))) not in self._blocks:
-            self._blocks[key] = Block(self._points)
+            self._blocks[key] = SearchBlock(self._points)
         lower = {ordered(m): known[m] for m in lower_in_block(N, multidegree) if known.get(m)}
         block, points = self._blocks[key], self._permuted[axes]
         return BlockSelector(block, points, lower, ordered(multidegree), probe)

@@ -17,7 +17,7 @@ from collective.models.particles.secondaries.coinvariants import cutoff, groebne
 from collective.models.particles.secondaries.diagonals import TowerMembers
 from collective.models.particles.secondaries.nullspace import NullspaceSearch
 from collective.models.particles.secondaries.primaries import primary_words
-from collective.models.particles.secondaries.reduction import Reducer
+from collective.models.particles.secondaries.reduction import ParticleReducer
 from collective.models.particles.secondaries.search import (
     Search,
     require_list_fits,
@@ -41,7 +41,7 @@ class ParticleDecomposition(Decomposition):
     def __init__(self, N: int, d: int, resources: Resources, method: str) -> None:
         self.N, self.d, self.method = N, d, method
         self._search = METHODS[method](N, d, resources)
-        self._reducer = Reducer(self._search)
+        self._reducer = ParticleReducer(self._search)
 
     @property
     def resources(self) -> Resources:

@@ -14,7 +14,7 @@ from collective.linalg.arrays import Integers, Values
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, Total, modulo, primes, root_of_unity
 from collective.linalg.symmetric import Border, bordered
-from collective.models.particles.secondaries.points import Points, orbit_estimate, orbits
+from collective.models.particles.secondaries.points import ParticlePoints, orbit_estimate, orbits
 from collective.models.particles.series import refined_numerator, top_degree
 from collective.storage.checkpoint import Checkpoint
 from collective.support.arguments import particles
@@ -58,16 +58,16 @@ class _Slab(NamedTuple):
 
 
 @lru_cache(maxsize=2)
-def _half_points(N: int, p: int) -> Points:
+def _half_points(N: int, p: int) -> ParticlePoints:
     y, root = _half_orbits(N)[0], root_of_unity(N, p)
     powers = np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)
-    return Points(powers[np.array([np.broadcast_to(np.arange(N), y.shape), y])], p)
+    return ParticlePoints(powers[np.array([np.broadcast_to(np.arange(N), y.shape), y])], p)
 
 
 class _MirrorPairs(PointValues):
     """Some of the points, and then their mirror images."""
 
-    def __init__(self, points: Points, span: slice) -> None:
+    def __init__(self, points: ParticlePoints, span: slice) -> None:
         super().__init__(2 * (span.stop - span.start), points.p)
         self._points, self._span = points, span
 
@@ -103,7 +103,7 @@ def mirror(words: Words) -> Words:
     return tuple(sorted(word[::-1] for word in words))
 
 
-class _Step(NamedTuple):
+class _BidegreePair(NamedTuple):
     """One bidegree (a, b) with a ≥ b, together with (b, a)."""
 
     bidegree: Word
@@ -112,7 +112,7 @@ class _Step(NamedTuple):
     rows: list[Words]  # `own`, and then the other mirror images
 
     @classmethod
-    def of(cls, m: Word, own: Sequence[Words], mirrored: Sequence[Words]) -> "_Step":
+    def of(cls, m: Word, own: Sequence[Words], mirrored: Sequence[Words]) -> "_BidegreePair":
         own = list(dict.fromkeys(own))  # a repeat would let a mirror image stand in its row
         images = map(mirror, mirrored) if m[0] > m[1] else ()
         return cls(m, own, mirrored, list(dict.fromkeys([*own, *images])))
@@ -124,7 +124,9 @@ class _Found(NamedTuple):
     border: Border
 
 
-def _eliminate(step: _Step, count: int, p: int, gram: Residues, *borders: Border) -> _Found | None:
+def _eliminate(
+    step: _BidegreePair, count: int, p: int, gram: Residues, *borders: Border
+) -> _Found | None:
     """None unless `count` of the candidates are independent on both sides."""
     m, own, mirrored, rows = step
     bordering = bordered(borders, gram, p)
@@ -172,13 +174,15 @@ class DiagonalSearch:
         is_cluster = is_dask_client(resources.executor)
         self._homes = Homes(resources.executor, squares) if is_cluster else None
 
-    def _step(self, m: Word) -> _Step:
-        return _Step.of(m, *(self._candidates(bidegree, self.bases) for bidegree in (m, m[::-1])))
+    def _step(self, m: Word) -> _BidegreePair:
+        return _BidegreePair.of(
+            m, *(self._candidates(bidegree, self.bases) for bidegree in (m, m[::-1]))
+        )
 
-    def _shortened(self, step: _Step) -> _Step:
+    def _shortened(self, step: _BidegreePair) -> _BidegreePair:
         """The first candidates nearly always reach the rank, and then the rest need no work."""
         most = self._counts[step.bidegree] * 101 // 100 + 2
-        return _Step.of(step.bidegree, step.own[:most], step.mirrored[:most])
+        return _BidegreePair.of(step.bidegree, step.own[:most], step.mirrored[:most])
 
     def _accept(self, m: Word, own: list[Words], mirrored: list[Words], border: Border) -> None:
         self.bases[m], self.bases[m[::-1]] = own, mirrored
@@ -188,7 +192,7 @@ class DiagonalSearch:
         else:
             self._homes.keep(m[0] - m[1], border)
 
-    def _restored(self, step: _Step, checkpoint: Checkpoint | None) -> bool:
+    def _restored(self, step: _BidegreePair, checkpoint: Checkpoint | None) -> bool:
         def decode(
             monomials: list[Words], arrays: dict[str, Values]
         ) -> tuple[list[Words], list[Words], Border]:
@@ -209,7 +213,7 @@ class DiagonalSearch:
     def _name(self, m: Word) -> str:
         return f"diagonal-{m[0]}-{m[1]}-mod-{self._p}"
 
-    def _slabs(self, steps: Sequence[_Step], workers: int) -> Iterator[_Slab]:
+    def _slabs(self, steps: Sequence[_BidegreePair], workers: int) -> Iterator[_Slab]:
         """A diagonal is cut into slabs of points, so that no task is much of one worker's share."""
         columns = [[*self._columns[s.bidegree[0] - s.bidegree[1]], *s.rows] for s in steps]
         costs = [len(step.rows) * len(own) for step, own in zip(steps, columns, strict=True)]
@@ -227,12 +231,12 @@ class DiagonalSearch:
             work[m] = self._counts[m] * sides[m[0] - m[1]]
         return work
 
-    def _elimination(self, step: _Step) -> Callable[..., _Found | None]:
+    def _elimination(self, step: _BidegreePair) -> Callable[..., _Found | None]:
         return partial(_eliminate, step, self._counts[step.bidegree], self._p)
 
     def _bordered_here(
-        self, steps: Sequence[_Step], threads: int
-    ) -> Iterator[tuple[_Step, _Found | None]]:
+        self, steps: Sequence[_BidegreePair], threads: int
+    ) -> Iterator[tuple[_BidegreePair, _Found | None]]:
         resources = self._resources
         with resources.workers(threads) as pool, resources.local.workers(threads) as here:
             slabs = self._slabs(steps, worker_count(resources.executor) or threads)
@@ -241,15 +245,15 @@ class DiagonalSearch:
                 known = grams.get(id(slab.rows))
                 grams[id(slab.rows)] = part if known is None else _added(self._p, known, part)
 
-            def eliminate(step: _Step) -> _Found | None:
+            def eliminate(step: _BidegreePair) -> _Found | None:
                 a, b = step.bidegree
                 return self._elimination(step)(grams.pop(id(step.rows)), *self._borders[a - b])
 
             yield from completed(eliminate, steps, here)
 
     def _bordered_at_homes(
-        self, steps: Sequence[_Step], homes: Homes
-    ) -> Iterator[tuple[_Step, _Found | None]]:
+        self, steps: Sequence[_BidegreePair], homes: Homes
+    ) -> Iterator[tuple[_BidegreePair, _Found | None]]:
         slabs = self._slabs(steps, worker_count(self._resources.executor) or 1)
         handles, add = [], partial(homes.anywhere, partial(_added, self._p))
         for step, (_, own) in zip(
@@ -262,7 +266,7 @@ class DiagonalSearch:
         return ((steps[place], found) for place, found in homes.results(handles))
 
     def _border(
-        self, steps: Sequence[_Step], threads: int, checkpoint: Checkpoint | None
+        self, steps: Sequence[_BidegreePair], threads: int, checkpoint: Checkpoint | None
     ) -> Iterator[Word]:
         """Yields the bidegrees that reach their rank."""
         homes = self._homes

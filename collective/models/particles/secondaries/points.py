@@ -15,7 +15,7 @@ from collective.linalg.residues import Residues, root_of_unity
 Integers = NDArray[np.int64]
 
 
-class Points(PointValues):
+class ParticlePoints(PointValues):
     """Configurations of N particles, given as coordinates[axis, point, particle] modulo p."""
 
     def __init__(self, coordinates: Integers, p: int) -> None:
@@ -23,8 +23,8 @@ class Points(PointValues):
         self.p = p
         self._coordinates = coordinates
 
-    def with_axes(self, order: Integers) -> "Points":
-        return Points(self._coordinates[order], self.p)
+    def with_axes(self, order: Integers) -> "ParticlePoints":
+        return ParticlePoints(self._coordinates[order], self.p)
 
     def _compute(self, label: Word) -> Residues:
         terms = np.ones_like(self._coordinates[0])
@@ -73,7 +73,7 @@ def orbits(N: int, d: int) -> Orbits:
 
 
 @lru_cache(maxsize=16)
-def root_points(N: int, d: int, p: int, sample: int | None = None) -> Points:
+def root_points(N: int, d: int, p: int, sample: int | None = None) -> ParticlePoints:
     """Points whose coordinates are each the N-th roots of unity in some order.
 
     All primaries are constant on them. One from each orbit, or else a seeded random sample.
@@ -85,9 +85,11 @@ def root_points(N: int, d: int, p: int, sample: int | None = None) -> Points:
             np.tile(np.arange(N), (d, sample, 1)), axis=2
         )
     root = root_of_unity(N, p)
-    return Points(np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)[exponents], p)
+    return ParticlePoints(
+        np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)[exponents], p
+    )
 
 
-def generic_points(N: int, d: int, count: int, p: int) -> Points:
+def generic_points(N: int, d: int, count: int, p: int) -> ParticlePoints:
     """Random points, seeded by the prime."""
-    return Points(np.random.default_rng(p).integers(p, size=(d, count, N)), p)
+    return ParticlePoints(np.random.default_rng(p).integers(p, size=(d, count, N)), p)

@@ -15,7 +15,7 @@ MAX_REDUCTION_DEGREE = 1000
 MAX_REDUCTION_WORK = 5 * 10**7
 
 
-class Reducer:
+class ParticleReducer:
     """Reduces polynomials over the secondaries of a search."""
 
     def __init__(self, search: Search) -> None:

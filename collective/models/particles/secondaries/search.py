@@ -45,7 +45,7 @@ class Selector(Protocol):
     def independent(self, monomials: Sequence[Words], most: int) -> list[int]: ...
 
 
-class Task(NamedTuple):
+class SelectionTask(NamedTuple):
     """Choose `count` independent monomials. Holds lists of words, never a matrix."""
 
     multidegree: Word
@@ -54,7 +54,7 @@ class Task(NamedTuple):
     count: int  # type: ignore[assignment]
 
 
-def run_task(task: Task) -> list[int]:
+def run_task(task: SelectionTask) -> list[int]:
     return task.selector.independent(task.monomials, task.count)
 
 
@@ -216,7 +216,7 @@ class Search:
             """First those that their permutations wait for; then by size, to finish together."""
             return self._blocks is not None and list(m) == sorted(m), missing[m]
 
-        def tasks(multidegrees: Iterable[Word]) -> Iterator[Task]:
+        def tasks(multidegrees: Iterable[Word]) -> Iterator[SelectionTask]:
             for m in sorted(multidegrees, key=urgency, reverse=True):
                 monomials = candidates(self.N, m, self.known, self.standard)
                 # The candidates span, so if there is none to spare they are the basis.
@@ -224,7 +224,7 @@ class Search:
                 if ready is None and checkpoint is not None:
                     ready = checkpoint.read(m, partial(_chosen, monomials, missing[m]))
                 if ready is None:
-                    yield Task(m, self.selector(m), monomials, missing[m])
+                    yield SelectionTask(m, self.selector(m), monomials, missing[m])
                 else:
                     accept(m, ready)
 

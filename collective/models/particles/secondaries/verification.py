@@ -15,7 +15,7 @@ from collective.models.particles.secondaries.diagonals import (
 from collective.models.particles.secondaries.probe import Probe
 from collective.models.particles.secondaries.search import (
     Search,
-    Task,
+    SelectionTask,
     affordable_threads,
     run_task,
 )
@@ -57,7 +57,9 @@ def _unproved(search: Search, groups: _Grouped) -> list[Word]:
         if block(multidegree) not in failed:
             blocks[block(multidegree)] += group
     probe = Probe(N, d, resources=resources.local)
-    tasks = [Task(key, probe, rows, len(rows)) for key, rows in blocks.items() if rows != [()]]
+    tasks = [
+        SelectionTask(key, probe, rows, len(rows)) for key, rows in blocks.items() if rows != [()]
+    ]
     threads = affordable_threads(N, d, max((task.count for task in tasks), default=0), resources)
     bar = resources.progress(len(tasks), "verifying blocks")
     with resources.workers(threads) as pool, bar as advance:

@@ -4,17 +4,17 @@ import pytest
 from collective.engine.saddle.polynomials import in_floats
 from collective.models.matrices.planar import words
 from collective.models.matrices.planar.alphabet import Alphabet
-from collective.models.matrices.planar.energy import Energy, ansatz_for, in_words, moments_at
-from collective.models.matrices.planar.symmetry import Symmetry
+from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words, moments_at
+from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.models.table import read
 
-ROUND = Symmetry(3, True, ((0, 1),), ((2,),), True, True, True)
+ROUND = PlanarSymmetry(3, True, ((0, 1),), ((2,),), True, True, True)
 CASES = [
-    (Symmetry(1, False), 7),
-    (Symmetry(2, False), 5),
-    (Symmetry(2, True, (), ((0,), (1,)), True, True), 6),
-    (Symmetry(3, False, ((0, 2),)), 5),
+    (PlanarSymmetry(1, False), 7),
+    (PlanarSymmetry(2, False), 5),
+    (PlanarSymmetry(2, True, (), ((0,), (1,)), True, True), 6),
+    (PlanarSymmetry(3, False, ((0, 2),)), 5),
     (ROUND, 8),
 ]
 
@@ -29,7 +29,7 @@ def near_a_gaussian(ansatz, d):
 def test_the_gradient_against_differences(symmetry, length, large_block, monkeypatch):
     monkeypatch.setattr(words, "_LARGE_BLOCK", large_block)
     text = "tr(X^2)^2 + tr(X^5)" + "+ I tr(X^2 Y X Y^2 - Y^2 X Y X^2)" * (symmetry.d > 1)
-    energy = Energy(in_floats(read([text], "U(N)", None).polynomials[0]), symmetry, length)
+    energy = PlanarEnergy(in_floats(read([text], "U(N)", None).polynomials[0]), symmetry, length)
     point = near_a_gaussian(energy.ansatz, symmetry.d)
     for way in np.random.default_rng(1).normal(size=(3, len(point))):
         up, down = (energy.slope(point + step * way).value for step in (1e-6, -1e-6))
@@ -66,4 +66,4 @@ def test_pairings_against_words_where_they_are_dependent():
 
 
 def test_cumulants_that_no_state_has_are_refused():
-    assert ansatz_for(Symmetry(1, True), 4).fisher(np.array([1, 0, -2.0])) is None
+    assert ansatz_for(PlanarSymmetry(1, True), 4).fisher(np.array([1, 0, -2.0])) is None

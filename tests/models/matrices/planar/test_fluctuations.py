@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from collective.engine.saddle.polynomials import in_floats
-from collective.models.matrices.planar.energy import Energy
+from collective.models.matrices.planar.energy import PlanarEnergy
 from collective.models.matrices.planar.fluctuations import Fluctuations
-from collective.models.matrices.planar.symmetry import Symmetry
+from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.table import read
 
 TRAP = "tr(X^2 + Y^2 + Z^2)/2"
@@ -13,7 +13,7 @@ COMMUTATORS = "tr([X,Y]^2 + [X,Z]^2 + [Y,Z]^2)/2"
 
 def saddle(text, symmetry, length):
     potential = in_floats(read([text], "U(N)", None).polynomials[0])
-    energy = Energy(potential, symmetry, length)
+    energy = PlanarEnergy(potential, symmetry, length)
     start = energy.ansatz.gaussian(np.zeros(symmetry.d), np.eye(symmetry.d) / 3)
     point = energy.minimum(start, 1e-24).point
     return energy, point, Fluctuations(energy.ansatz, point, potential)
@@ -27,7 +27,7 @@ def frequencies(*arguments):
 def test_the_hessian_against_differences_of_the_gradient():
     text = "tr(X^2 + Y^2 + X^4 + X Y^2)/2 - tr([X,Y]^2) + tr(XY)^2"
     text += " + I tr(X^2 Y X Y^2 - Y^2 X Y X^2)/30"
-    energy, point, fluctuations = saddle(text, Symmetry(2, False), 6)
+    energy, point, fluctuations = saddle(text, PlanarSymmetry(2, False), 6)
     [(_, _, hessian)], embedding = fluctuations.matrices(), energy.ansatz.embedding[:-1]
     way = np.random.default_rng(0).normal(size=len(point)) * 0.3**energy.ansatz.lengths
     up, down = (energy.slope(point + step * way).gradient for step in (1e-5, -1e-5))
@@ -37,17 +37,19 @@ def test_the_hessian_against_differences_of_the_gradient():
 
 
 def test_free_matrices_have_a_mode_for_each_loop():
-    found = frequencies("tr(X^2 + Y^2)/2", Symmetry(2, False, ((0, 1),), (), True, True, True), 6)
+    found = frequencies(
+        "tr(X^2 + Y^2)/2", PlanarSymmetry(2, False, ((0, 1),), (), True, True, True), 6
+    )
     assert found == pytest.approx(np.repeat([1, 2, 3, 4, 5, 6], [2, 3, 4, 6, 8, 14]))
 
 
 @pytest.mark.parametrize(
     ("text", "symmetry"),
     [
-        (f"{TRAP} - {COMMUTATORS}", Symmetry(3, True, (), ((0,), (1,), (2,)), True, True)),
-        (f"{TRAP} - {COMMUTATORS} + I tr(X [Y,Z])", Symmetry(3, True, ((0, 1),), (), True)),
+        (f"{TRAP} - {COMMUTATORS}", PlanarSymmetry(3, True, (), ((0,), (1,), (2,)), True, True)),
+        (f"{TRAP} - {COMMUTATORS} + I tr(X [Y,Z])", PlanarSymmetry(3, True, ((0, 1),), (), True)),
     ],
 )
 def test_sectors_do_not_change_the_frequencies(text, symmetry):
-    expected = frequencies(text, Symmetry(3, True), 5)
+    expected = frequencies(text, PlanarSymmetry(3, True), 5)
     assert frequencies(text, symmetry, 5) == pytest.approx(expected, rel=1e-8)
