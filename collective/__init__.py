@@ -25,9 +25,9 @@ from collective.algebra.reduction import Reduction
 from collective.dynamics.eigenstates import EigenstateCheck, check_eigenstate, eigenstate
 from collective.dynamics.evaluation import evaluate
 from collective.dynamics.hamiltonian import Hamiltonian
+from collective.dynamics.joining import joining, splitting
 from collective.dynamics.measure import gram_matrix, inner_product
-from collective.dynamics.operators import joining, splitting
-from collective.dynamics.ordered import Operator, operator
+from collective.dynamics.operators import Operator, operator
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
 from collective.engine.singlets.states import EmergentState, SingletState

@@ -112,11 +112,14 @@ def test_notebooks_run_in_a_real_kernel(path, monkeypatch, tmp_path_factory):
 
 
 def test_a_class_name_means_one_thing():
-    names = Counter(
-        node.name.lstrip("_")
-        for path in Path(cf.__file__).parent.rglob("*.py")
-        for node in ast.parse(path.read_text(encoding="utf-8")).body
-        if isinstance(node, ast.ClassDef)
-    )
-    assert names["FockSpace"] == 1
-    assert [name for name, count in names.items() if count > 1] == []
+    """No other class has it, and no alias of a type."""
+    classes, assigned = Counter(), set()
+    for path in Path(cf.__file__).parent.rglob("*.py"):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ClassDef):
+                classes[node.name.lstrip("_")] += 1
+            elif isinstance(node, ast.Assign | ast.AnnAssign):
+                target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+                assigned.add(ast.unparse(target).lstrip("_"))
+    assert classes["FockSpace"] == 1 and "Floats" in assigned
+    assert [name for name, count in classes.items() if count > 1 or name in assigned] == []

@@ -11,21 +11,23 @@ from collective.algebra.loops import signed_loop
 from collective.algebra.polynomial import Coefficient, Polynomial, collect, times
 from collective.algebra.signs import in_order
 
-Letter: TypeAlias = Any
-Image = Sequence[tuple[Letter, Coefficient]]  # of one letter, as a sum
+AnyLetter: TypeAlias = Any
+Image = Sequence[tuple[AnyLetter, Coefficient]]  # of one letter, as a sum
 
 
 class Spelling(NamedTuple):
-    letters: Callable[[Label], Sequence[Letter]]
-    label: Callable[[Sequence[Letter]], tuple[int, Label]]  # with the sign that it takes
+    letters: Callable[[Label], Sequence[AnyLetter]]
+    label: Callable[[Sequence[AnyLetter]], tuple[int, Label]]  # with the sign that it takes
 
-    def product(self, words: Iterable[Sequence[Letter]]) -> tuple[int, Factors]:
+    def product(self, words: Iterable[Sequence[AnyLetter]]) -> tuple[int, Factors]:
         """Of the fields of these words, in this order, as a sign and a monomial."""
         signed = [*map(self.label, words)]
         sign, factors = in_order([label for _, label in signed])
         return sign * math.prod(own for own, _ in signed), factors
 
-    def substituted(self, polynomial: Polynomial, image: Callable[[Letter], Image]) -> Polynomial:
+    def substituted(
+        self, polynomial: Polynomial, image: Callable[[AnyLetter], Image]
+    ) -> Polynomial:
         weighted = cache(lambda *factors: reduce(times, factors))
 
         def terms() -> Iterator[tuple[Factors, Coefficient]]:

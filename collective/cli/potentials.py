@@ -8,7 +8,7 @@ from collective.algebra.fields import Expr
 from collective.algebra.loops import tr
 from collective.cli import inputs
 from collective.cli.options import Options
-from collective.dynamics.ordered import Operator
+from collective.dynamics.operators import Operator
 from collective.dynamics.potentials import flattened
 from collective.models.particles.fock.forces import (
     Force,

@@ -1,40 +1,262 @@
-"""Joining and splitting, the two parts of the collective Hamiltonian."""
+"""Operators that hold the momenta or the ladder operators of matrices."""
 
-from fractions import Fraction
-from typing import SupportsIndex
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from itertools import starmap
+from typing import Any, SupportsIndex
 
-from collective.algebra.building import to_expr
-from collective.algebra.fields import Expr, optional_particles
-from collective.algebra.polynomial import combine, multiply
-from collective.engine.contractions import Contracting
-from collective.models.table import able, read
-from collective.notation.reading import ExprLike
+from collective.algebra.factors import Factors
+from collective.algebra.fields import N
+from collective.algebra.loops import LOWERING, letters_needed, tr
+from collective.algebra.ordered import (
+    END,
+    NORMAL,
+    Written,
+    letters_of,
+    moved,
+    plain_letter,
+    role_of,
+    term_adjoint,
+    term_text,
+)
+from collective.algebra.polynomial import (
+    MAX_TERMS,
+    Coefficient,
+    Polynomial,
+    as_sympy,
+    collect,
+    normal,
+    times,
+)
+from collective.algebra.signs import is_odd
+from collective.algebra.substitution import WORDS
+from collective.engine.model import Model
+from collective.engine.momenta import Momenta
+from collective.models.table import able, fermions_of, model_for
+from collective.notation.export import export
+from collective.notation.ordered import parse_ordered, real_conjugate
+from collective.notation.reading import ExprLike, read_polynomial
+from collective.support.arguments import integer
+from collective.support.display import SHOWN_TERMS, display_math, omitted
+from collective.support.limits import require_at_most
+from collective.support.public import Reduced, call
 
 
-def splitting(P: ExprLike, N: SupportsIndex | None = None, *, model: str | None = None) -> Expr:
-    """ω(P) = ΔP, the Laplacian of the underlying coordinates, written in the fields.
+def _collected(terms: Iterable[tuple[str, Coefficient]]) -> Written:
+    """In the order in which they first appear."""
+    given = [((term,), c) for term, c in terms]
+    totals = collect(given)
+    return {key[0]: totals[key] for key, _ in given if key in totals}
+
+
+def _without_empty_traces(term: str, c: Coefficient) -> tuple[str, Coefficient]:
+    """The trace of the unit matrix is N."""
+    while "()" in term:
+        term, c = term.replace("()", "", 1), times(c, N)
+    return term.replace(NORMAL + END, ""), c
+
+
+def _in_normal_order(loops: Factors, c: Coefficient) -> tuple[str, Coefficient]:
+    """As plain traces, if their letters can be arranged with every A† before every A."""
+
+    def ranks(word: str) -> list[bool]:
+        return [role_of(character) == LOWERING for character in word]
+
+    words = [
+        min((x[n:] + x[:n] for n in range(len(x))), key=lambda w: (ranks(w), w)) for x in loops
+    ]
+    words.sort(key=lambda word: (all(ranks(word)), any(ranks(word)), word))
+    term, order = "".join(f"({word})" for word in words), ranks("".join(words))
+    sign, _ = WORDS.product(words)
+    return term if order == sorted(order) else NORMAL + term + END, times(sign, c)
+
+
+class Operator:
+    """A sum of ordered products of traces of operators. Made by `operator`.
+
+    It adds and multiplies, also with numbers, text and polynomials in loops. Two are equal if
+    their normal-ordered forms are, for every N. Those forms differ between U(N) and SU(N), and
+    `model` tells which one is meant; None fits a space of either, and otherwise means U(N).
 
     >>> import collective as cf
-    >>> cf.splitting("phi(4) + phi(1)^2")
-    2*N + 12*phi(2)
+    >>> size, dilation = cf.operator("tr(X^2)"), cf.operator("tr(X P_X)")
+    >>> size * dilation
+    tr(X^2) tr(X P_X)
+    >>> size.commutator(dilation) == 2j * size
+    True
     """
-    count = optional_particles(N)
-    chosen, [polynomial], _ = read([P], model, count)
-    return to_expr(able(chosen, Contracting).laplacian()(polynomial, count))
+
+    __array_ufunc__ = None  # so that NumPy's numbers leave the arithmetic to us
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init__(self, terms: Mapping[str, Coefficient], model: str | None = None) -> None:
+        self._terms, self.model = _collected(starmap(_without_empty_traces, terms.items())), model
+        self._symbols: dict[str, Polynomial] = {}
+
+    def __reduce__(self) -> Reduced:
+        return call(Operator, self._terms, self.model)
+
+    def _like(self, other: "OperatorLike") -> "Operator":
+        """Text is read as it would be in this operator's model."""
+        return operator(other, model=self.model if isinstance(other, str) else None)
+
+    def _combined(self, other: Any) -> tuple[Written, str | None]:
+        """The other's terms, and the model of both."""
+        given = self._like(other)
+        if len(models := {self.model, given.model} - {None}) > 1:
+            raise ValueError(f"operators of {self.model} and of {given.model} cannot be combined")
+        return given._terms, next(iter(models), None)
+
+    def __add__(self, other: "OperatorLike") -> "Operator":
+        terms, model = self._combined(other)
+        return Operator(_collected([*self._terms.items(), *terms.items()]), model)
+
+    def __mul__(self, other: "OperatorLike") -> "Operator":
+        terms, model = self._combined(other)
+        require_at_most(len(terms) * len(self._terms), MAX_TERMS, "the product", "terms")
+        pairs = ((u + v, times(a, b)) for u, a in self._terms.items() for v, b in terms.items())
+        return Operator(_collected(pairs), model)
+
+    def __radd__(self, other: "OperatorLike") -> "Operator":
+        return self._like(other) + self
+
+    def __rmul__(self, other: "OperatorLike") -> "Operator":
+        return self._like(other) * self
+
+    def __neg__(self) -> "Operator":
+        return self * -1
+
+    def __pos__(self) -> "Operator":
+        return self
+
+    def __sub__(self, other: "OperatorLike") -> "Operator":
+        return self + -self._like(other)
+
+    def __rsub__(self, other: "OperatorLike") -> "Operator":
+        return -self + other
+
+    def __truediv__(self, divisor: ExprLike) -> "Operator":
+        if (terms := operator(divisor)._terms).keys() != {""}:
+            raise ValueError("an operator is divided only by a number that is not zero")
+        return self * operator(1 / as_sympy(terms[""]))
+
+    def __pow__(self, exponent: SupportsIndex) -> "Operator":
+        require_at_most(count := integer(exponent, "the exponent"), 100, "the power", "factors")
+        product = Operator({"": 1}, self.model)
+        for _ in range(count):
+            product *= self
+        return product
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            difference = self - other
+        except (TypeError, ValueError):
+            return NotImplemented
+        return not difference._symbol(difference._own_model)
+
+    def adjoint(self) -> "Operator":
+        """The Hermitian conjugate. Symbols are taken for real couplings."""
+        terms = self._terms.items()
+        return Operator(
+            {term_adjoint(t): normal(real_conjugate(as_sympy(c))) for t, c in terms}, self.model
+        )
+
+    def commutator(self, other: "OperatorLike") -> "Operator":
+        """self·other − other·self, as it stands; `normal_ordered` simplifies it."""
+        return self * other - self._like(other) * self
+
+    def normal_ordered(self, model: str | None = None) -> "Operator":
+        """The same operator with every A† to the left of every A, by Wick's theorem.
+
+        Where the order of the matrices forbids that, the product is written as normal(...).
+
+        >>> import collective as cf
+        >>> cf.operator("tr(A_X A_X†)").normal_ordered("SU(N)")
+        tr(A_X† A_X) + N**2 - 1
+        """
+        chosen = self._own_model if model is None else model_for(model)
+        ladders = able(chosen, Momenta).in_ladders(self._symbol(chosen), None)
+        ordered = sorted(ladders, key=lambda loops: (-len("".join(loops)), loops))
+        return Operator(dict(_in_normal_order(f, ladders[f]) for f in ordered), chosen.name)
+
+    @cached_property
+    def _own_model(self) -> Model:
+        return model_for(self.model, ["1", *self._letters])
+
+    @property
+    def _letters(self) -> set[str]:
+        """The matrices that it is made of."""
+        return set(map(plain_letter, letters_of("".join(self._terms))))
+
+    @property
+    def _d(self) -> int:
+        """The least number of bosonic matrices."""
+        return letters_needed(self._letters)[0]
+
+    def _symbol(self, model: Model) -> Polynomial:
+        """Weyl's, with N as a symbol."""
+        if model.name not in self._symbols:
+            momenta = able(model, Momenta)
+            if self.model not in (None, model.name):
+                raise ValueError(f"the operator belongs to {self.model}, and not to {model.name}")
+            model_for(model.name, self._letters)
+            self._symbols[model.name] = momenta.weyl_symbol(self._terms)
+        return self._symbols[model.name]
+
+    def _ordered_text(self, format: str, shown: int | None = None) -> str:
+        if format == "singular":
+            raise ValueError("Singular's polynomials commute, so it cannot take an operator")
+        parts = []
+        for term, coefficient in [*self._terms.items()][:shown]:
+            c, product = as_sympy(coefficient), term_text(term, format)
+            is_negative = c.could_extract_minus_sign() and not c.is_Add
+            factor = export(-c if is_negative else c, format)
+            factor = f"({factor})" if term and c.is_Add else factor
+            gap = " " if format == "latex" else "*"
+            body = product if term and c in (1, -1) else gap.join(filter(None, [factor, product]))
+            sign = "-" if is_negative or body[0] == "-" else "+"
+            parts.append(f"{sign} {body.removeprefix('-').lstrip()}")
+        if hidden := len(self._terms) - len(parts):
+            parts.append("+ " + omitted(f"{hidden} more terms", format == "latex"))
+        text = " ".join(parts).removeprefix("+ ") or "0"
+        return "-" + text[2:] if text.startswith("- ") else text
+
+    def __str__(self) -> str:
+        return self._ordered_text("text")
+
+    def __repr__(self) -> str:
+        return self._ordered_text("text", SHOWN_TERMS)
+
+    def _repr_latex_(self) -> str:
+        return display_math(self._ordered_text("latex", SHOWN_TERMS))
 
 
-def joining(
-    P: ExprLike, Q: ExprLike, N: SupportsIndex | None = None, *, model: str | None = None
-) -> Expr:
-    """Ω(P, Q) = ∇P·∇Q = (Δ(PQ) − PΔQ − QΔP)/2, written in the fields.
+OperatorLike = Operator | ExprLike
+
+
+def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
+    r"""An operator on matrices, from text or from a polynomial in loops, with N as a symbol.
+
+    Inside a trace, P_X is the momentum of X, A_X = (X + iP_X)/√2 lowers it, and A_X† raises it.
+    The dagger is also written ^\dagger or dag(A_X). The order as written is that of the operators,
+    so these traces are not cyclic. normal(...) puts whole traces into normal order. Under a
+    `model` with fermions, psi1 lowers and psi1† raises, and {ψ_ij, ψ†_kl} = δ_il δ_jk for U(N).
 
     >>> import collective as cf
-    >>> cf.joining("phi(2,1)", "phi(1,1)")
-    2*phi(1, 2) + phi(3, 0)
+    >>> cf.operator("tr(X P_X) - tr(P_X X)", model="SU(N)").normal_ordered()
+    I*N**2 - I
     """
-    count = optional_particles(N)
-    chosen, [left, right], _ = read([P, Q], model, count)
-    laplacian, half = able(chosen, Contracting).laplacian(), Fraction(1, 2)
-    own = [multiply(a, laplacian(b, count)) for a, b in ((left, right), (right, left))]
-    whole = laplacian(multiply(left, right), count)
-    return to_expr(combine((half, whole), *((-half, part) for part in own)))
+    chosen = None if model is None else model_for(model)
+    if chosen is not None:
+        able(chosen, Momenta)
+    own = Operator({}, None if chosen is None else chosen.name)
+    if isinstance(text, Operator):
+        return text if chosen is None else own + text
+    if isinstance(text, str):
+        return Operator(parse_ordered(text, fermions_of(model)), own.model)
+    polynomial, labels = read_polynomial(text)
+    if not all(map(tr.owns, labels)):
+        raise ValueError("an operator is made of the traces of matrices")
+    terms = {"".join(f"({x})" for x in f): c for f, c in polynomial.items()}
+    lowered = {ord(x): moved(x, LOWERING) for x in "".join(labels) if is_odd(x)}
+    return Operator({term.translate(lowered): c for term, c in terms.items()}, own.model)

@@ -13,7 +13,7 @@ from collective.algebra import fields
 from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.algebra.polynomial import Polynomial, as_sympy, combine, normal, rational_parts
-from collective.dynamics.ordered import Operator
+from collective.dynamics.operators import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.contractions import Contracting
 from collective.engine.forces import Interaction, is_matrix

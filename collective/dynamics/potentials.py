@@ -8,7 +8,7 @@ import sympy
 from collective.algebra.fields import Expr
 from collective.algebra.monomial import Monomial
 from collective.algebra.signs import fermions_in
-from collective.dynamics.ordered import Operator, operator
+from collective.dynamics.operators import Operator, operator
 from collective.engine.forces import Interaction, scaled_term
 from collective.models.table import fermions_of
 from collective.notation.ordered import is_operator_text

@@ -7,7 +7,9 @@ from typing import NamedTuple
 from collective.engine.ability import Ability
 from collective.linalg.balls import Ball
 
-Gaps = Sequence[tuple[Ball, int]]  # each β(1 − μ), with the number of directions that have it
+ThermalGaps = Sequence[
+    tuple[Ball, int]
+]  # each β(1 − μ), with the number of directions that have it
 
 
 class Functions(NamedTuple):
@@ -35,7 +37,7 @@ class InfiniteEnsemble(Ability):
     def hagedorn_temperature(self, d: int) -> float: ...
 
     @abstractmethod
-    def limit_functions(self, beta: Ball, gaps: Gaps) -> Functions:
+    def limit_functions(self, beta: Ball, gaps: ThermalGaps) -> Functions:
         """Without the ground energy, which is infinite."""
 
 
@@ -43,10 +45,10 @@ class Ensemble(Ability):
     what = "thermodynamics"
 
     @abstractmethod
-    def partition_sum(self, N: int, gaps: Gaps) -> Ball: ...
+    def partition_sum(self, N: int, gaps: ThermalGaps) -> Ball: ...
 
     @abstractmethod
-    def thermal_functions(self, N: int, beta: Ball, gaps: Gaps) -> Functions: ...
+    def thermal_functions(self, N: int, beta: Ball, gaps: ThermalGaps) -> Functions: ...
 
     @abstractmethod
     def thermal_scale(self, N: int, d: int) -> ThermalScale: ...

@@ -142,7 +142,7 @@ class OneBody(Ability):
         """Of one particle or of a pair, in oscillator units."""
 
 
-class Sectors(Ability):
+class IntrinsicStates(Ability):
     """The basis heeds all of a `Cut`."""
 
     what = "sector of intrinsic states"

@@ -16,7 +16,7 @@ from collective.algebra.words import WordLike
 from collective.dynamics.potentials import Potential, read_coupling, scaled
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.entries import EXACT, FLOATS
-from collective.engine.forces import Sectors
+from collective.engine.forces import IntrinsicStates
 from collective.hilbert.effective_states import marked, warn_if_effective
 from collective.hilbert.evolution import Evolution
 from collective.hilbert.extrapolation import with_estimates
@@ -74,7 +74,7 @@ class FockSpace(Evolution, Summarised):
         cut = read_cut(chosen, self.N, self.d, max_level, multidegree, parity, angular_momentum)
         cut = cut._replace(is_intrinsic=bool(intrinsic))
         if cut.is_intrinsic:
-            require(chosen, Sectors)
+            require(chosen, IntrinsicStates)
         frequencies = read_frequencies(frequency, self.d, cut)
         self.model, self.max_level, self.multidegree = chosen.name, cut.max_level, cut.multidegree
         self._basis = chosen.basis(self.N, self.d, cut, self._resources)

@@ -19,7 +19,7 @@ from collective.algebra.polynomial import (
     require_numerical,
     times,
 )
-from collective.dynamics import ordered
+from collective.dynamics.operators import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Symmetry
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
@@ -76,7 +76,7 @@ class Operators:
     def read(self, expr: ExprLike) -> Polynomial:
         return self.rescaled(read([expr], self.model.name, self.N, self.d).polynomials[0])
 
-    def symbol(self, operator: ordered.Operator) -> Polynomial:
+    def symbol(self, operator: Operator) -> Polynomial:
         """Weyl's, at this N."""
         symbol = operator._symbol(self.model)
         if operator._d > self.d:
@@ -86,7 +86,7 @@ class Operators:
     def _at_size(self, polynomial: Polynomial) -> Polynomial:
         return collect((f, with_particles(as_sympy(c), self.N)) for f, c in polynomial.items())
 
-    def _in_ladders(self, operator: ordered.Operator) -> Polynomial:
+    def _in_ladders(self, operator: Operator) -> Polynomial:
         momenta = able(self.model, Momenta)
         return self._at_size(momenta.in_ladders(self.symbol(operator), self.frequencies))
 
@@ -98,7 +98,7 @@ class Operators:
         for term in flattened(operator, self.model.name):
             if isinstance(term, Interaction):
                 found.forces.append(term.at_size(self.N))
-            elif isinstance(term, ordered.Operator):
+            elif isinstance(term, Operator):
                 polynomials.append((1, self._in_ladders(term)))
             elif not is_matrix(term):
                 polynomials.append((1, self.read(term)))

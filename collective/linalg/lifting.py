@@ -17,7 +17,7 @@ from collective.support.parallel import blas_threads_for
 
 # {dependent row: {row: integer}}. Each combination of rows is zero, and holds the dependent
 # row, with a positive coefficient, and otherwise only independent rows.
-Relations = dict[int, dict[int, int]]
+RowRelations = dict[int, dict[int, int]]
 
 
 def _fraction(residue: int, modulus: int, bound: int) -> Fraction | None:
@@ -34,7 +34,7 @@ def _fraction(residue: int, modulus: int, bound: int) -> Fraction | None:
 
 def _reconstruct(
     residues: Values, modulus: int, independent: list[int], dependent: list[int]
-) -> Relations | None:
+) -> RowRelations | None:
     # The margin makes a chance hit rare; it is the certificate that excludes one.
     bound = math.isqrt(modulus >> 8)
     relations = {}
@@ -52,7 +52,7 @@ def _reconstruct(
     return relations
 
 
-def _confirm(relations: Relations, p: int, matrix: Residues) -> None:
+def _confirm(relations: RowRelations, p: int, matrix: Residues) -> None:
     coefficients = np.zeros((len(relations), len(matrix)))
     for row, relation in zip(coefficients, relations.values(), strict=True):
         row[list(relation)] = modulo(p).of([c % p for c in relation.values()])
@@ -61,8 +61,8 @@ def _confirm(relations: Relations, p: int, matrix: Residues) -> None:
 
 
 def exact_relations(
-    images: Iterable[tuple[int, Residues]], certify: Callable[[Relations, int], bool]
-) -> Relations:
+    images: Iterable[tuple[int, Residues]], certify: Callable[[RowRelations, int], bool]
+) -> RowRelations:
     """A basis of the rational relations among the rows of a matrix known modulo primes.
 
     Rows that are independent modulo a prime are independent. Each relation holds modulo the

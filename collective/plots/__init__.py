@@ -5,7 +5,7 @@ pictures can share one `ax`. Lines differ in their dashes and points in their sh
 so that all read in greyscale.
 """
 
-from collective.plots.axes import Axes, Particles, pyplot
+from collective.plots.axes import Axes, ParticleNumbers, pyplot
 from collective.plots.counts import degeneracies, secondaries, towers
 from collective.plots.limits import large_n
 from collective.plots.spectra import convergence, density, spectrum, sweep
@@ -13,7 +13,7 @@ from collective.plots.thermal import entropy, heat_capacity, zeros
 
 __all__ = [
     "Axes",
-    "Particles",
+    "ParticleNumbers",
     "convergence",
     "degeneracies",
     "density",

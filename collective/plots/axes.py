@@ -12,7 +12,7 @@ from collective.support.arguments import is_list, particles
 
 Axes: TypeAlias = Any
 Style: TypeAlias = dict[str, Any]  # Matplotlib's keywords
-Particles: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
+ParticleNumbers: TypeAlias = SupportsIndex | Iterable[SupportsIndex]
 
 _DASHES = [
     "-",
@@ -49,7 +49,7 @@ def of_model(model: str | None) -> str:
     return "" if chosen is MODELS[0] else f", {chosen.name}"
 
 
-def several(N: Particles) -> list[int]:
+def several(N: ParticleNumbers) -> list[int]:
     counts = [particles(count) for count in (N if is_list(N) else [N])]
     if not counts:
         raise ValueError("give at least one N")

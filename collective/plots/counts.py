@@ -13,7 +13,7 @@ from collective.invariants.molien import molien
 from collective.invariants.ring import hironaka
 from collective.plots.axes import (
     Axes,
-    Particles,
+    ParticleNumbers,
     dashes,
     labelled,
     marks,
@@ -133,7 +133,7 @@ def towers(N: SupportsIndex, *, ax: Axes = None, **style: Any) -> Axes:
 
 
 def degeneracies(
-    N: Particles,
+    N: ParticleNumbers,
     d: SupportsIndex,
     max_level: SupportsIndex = 20,
     *,

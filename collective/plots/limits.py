@@ -13,7 +13,7 @@ from collective.linalg.arrays import Floats
 from collective.models.table import able, model_for
 from collective.plots.axes import (
     Axes,
-    Particles,
+    ParticleNumbers,
     Style,
     draw_density,
     labelled,
@@ -57,7 +57,7 @@ def limit_density(
 
 def large_n(
     found: LargeN,
-    N: Particles = (2, 3, 4),
+    N: ParticleNumbers = (2, 3, 4),
     *,
     tolerance: float = 1e-3,
     effort: float = 0.2,

@@ -13,7 +13,7 @@ from collective.models.table import able, model_for
 from collective.notation.reading import is_infinity
 from collective.plots.axes import (
     Axes,
-    Particles,
+    ParticleNumbers,
     dashes,
     labelled,
     marks,
@@ -38,7 +38,7 @@ def _temperatures(given: ArrayLike) -> Floats:
 
 
 def entropy(
-    N: Particles,
+    N: ParticleNumbers,
     d: SupportsIndex | Iterable[SupportsIndex],
     *,
     ax: Axes = None,
@@ -76,7 +76,7 @@ def entropy(
 
 
 def heat_capacity(
-    N: Particles,
+    N: ParticleNumbers,
     d: SupportsIndex,
     *,
     ax: Axes = None,
@@ -115,7 +115,7 @@ def heat_capacity(
 
 
 def zeros(
-    N: Particles, d: SupportsIndex, *, ax: Axes = None, model: str | None = None, **style: Any
+    N: ParticleNumbers, d: SupportsIndex, *, ax: Axes = None, model: str | None = None, **style: Any
 ) -> Axes:
     """The Lee–Yang zeros in the plane of x = e^(−β), for one or several N, and the unit circle.
 

@@ -15,7 +15,7 @@ from collective.support.work import counting
 _TOLERANCE, _LEAST_STAGES = 1e-9, 6  # of a run that is only for the frequencies
 
 
-class Frequency(NamedTuple):
+class ModeFrequency(NamedTuple):
     value: float  # nan if the mode is unstable
     error: float
     symmetry: str
@@ -44,7 +44,7 @@ def _frequency_of(solver: Solver, values: Sequence[Value], is_fixed: bool) -> Es
 
 def _from_stages(
     solver: Solver, stages: Sequence[Stage], count: int, is_fixed: bool, effort: float
-) -> list[Frequency]:
+) -> list[ModeFrequency]:
     """From as many as the limit of the work allows."""
     history: list[tuple[int, list[Mode]]] = []
     spent = 0.0
@@ -57,27 +57,27 @@ def _from_stages(
     for n, mode in enumerate(last):
         values = [Value(size, own[n].square, own[n].noise) for size, own in history if n < len(own)]
         value, error = _frequency_of(solver, values, is_fixed)
-        found.append(Frequency(value, error, mode.symmetry, last_size))
+        found.append(ModeFrequency(value, error, mode.symmetry, last_size))
     return sorted(found, key=lambda own: -1 if math.isnan(own.value) else own.value)
 
 
-def _lowest_unseen(solver: Solver, stages: Sequence[Stage], found: list[Frequency]) -> float:
+def _lowest_unseen(solver: Solver, stages: Sequence[Stage], found: list[ModeFrequency]) -> float:
     """The floor of the lowest well that the stages of these frequencies do not reach."""
     used = [stage for stage in stages if found and stage.size <= found[0].size]
     return solver.lowest_unseen_gap(used) if used else math.inf
 
 
-def _below(unseen: float, found: list[Frequency]) -> list[Frequency]:
+def _below(unseen: float, found: list[ModeFrequency]) -> list[ModeFrequency]:
     return [own._replace(error=math.inf) if own.value > unseen else own for own in found]
 
 
-def _known(found: list[Frequency]) -> int:
+def _known(found: list[ModeFrequency]) -> int:
     return sum(own.error < math.inf for own in found)
 
 
 def lowest_frequencies(
     solver: Solver, stages: Sequence[Stage], count: int, is_fixed: bool, effort: float
-) -> list[Frequency]:
+) -> list[ModeFrequency]:
     """If a well out of reach could hold one of them, the saddle is solved again to reach it."""
     found = _from_stages(solver, stages, count, is_fixed, effort)
     unseen = _lowest_unseen(solver, stages, found)

@@ -16,7 +16,7 @@ from collective.algebra.polynomial import (
     combine,
     require_numerical,
 )
-from collective.dynamics.ordered import Operator
+from collective.dynamics.operators import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model

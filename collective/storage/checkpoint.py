@@ -19,7 +19,7 @@ from collective.storage.records import (
 )
 from collective.support.files import PathLike, atomic_write, require_path
 
-Piece = TypeVar("Piece")
+Stored = TypeVar("Stored")
 
 _MANIFEST_KIND = "collective-checkpoint"
 _PIECE_KIND = "collective-checkpoint-piece"
@@ -62,12 +62,12 @@ class Checkpoint:
         return any(self._directory.glob("degree-*.json"))
 
     def read(
-        self, multidegree: Word, decode: Callable[[list[Factors], Record], Piece]
-    ) -> Piece | None:
+        self, multidegree: Word, decode: Callable[[list[Factors], Record], Stored]
+    ) -> Stored | None:
         """None if the piece is missing or damaged, or if `decode` refuses it."""
         return self._read(self._path(multidegree), decode)
 
-    def _read(self, path: Path, decode: Callable[[list[Factors], Any], Piece]) -> Piece | None:
+    def _read(self, path: Path, decode: Callable[[list[Factors], Any], Stored]) -> Stored | None:
         if not path.exists():
             return None
         try:
@@ -92,8 +92,10 @@ class Checkpoint:
             self._header | encode_monomials(monomials) | body,
         )
 
-    def read_arrays(self, name: str, decode: Callable[[list[Factors], Any], Piece]) -> Piece | None:
-        def with_arrays(monomials: list[Factors], record: Record) -> Piece:
+    def read_arrays(
+        self, name: str, decode: Callable[[list[Factors], Any], Stored]
+    ) -> Stored | None:
+        def with_arrays(monomials: list[Factors], record: Record) -> Stored:
             data = (self._directory / f"{name}.bin").read_bytes()
             if hashlib.sha256(data).hexdigest() != record.get("arrays_sha256"):
                 raise ValueError("its arrays are damaged")

@@ -18,11 +18,11 @@ from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions, points_of
 from collective.engine.rings.relations import vanishes
 from collective.engine.rings.standard import by_multidegree
-from collective.linalg.lifting import Relations, exact_relations
+from collective.linalg.lifting import RowRelations, exact_relations
 from collective.linalg.modular import Echelon, echelon, extended, row_relations
 from collective.linalg.residues import Residues, modulo
 from collective.supersymmetry.free import FreeCohomology, Product
-from collective.supersymmetry.sectors import Sector
+from collective.supersymmetry.sectors import Multidegrees
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
 
@@ -77,10 +77,10 @@ class Complex:
         self._of_loop = cache(lambda loop: self._parts(self._charge({(loop,): 1})))
         self._boundaries = lru_cache(maxsize=2)(self._exact_in)
 
-    def states(self, sector: Sector) -> int:
+    def states(self, sector: Multidegrees) -> int:
         return sum(map(self._invariants.dimension, sector))
 
-    def require_fits(self, sector: Sector) -> None:
+    def require_fits(self, sector: Multidegrees) -> None:
         """With its two neighbours."""
         work = f"the sector of {sector[0]} at N = {self._invariants.N}, or its neighbour,"
         steps = max(math.prod(n + 1 for n in m) * sum(m) ** 2 for m in sector)
@@ -93,7 +93,7 @@ class Complex:
 
     # Elements and their values
 
-    def _monomials(self, sector: Sector) -> list[OrderedTerm]:
+    def _monomials(self, sector: Multidegrees) -> list[OrderedTerm]:
         return [OrderedTerm(m, 1, factors) for m in sector for factors in self._bases(m)]
 
     def _parts(self, loops: Polynomial) -> list[OrderedTerm]:
@@ -119,7 +119,7 @@ class Complex:
         ]
 
     def _values(
-        self, elements: Sequence[Element], sector: Sector, p: int, most: int = MAX_DIMENSION
+        self, elements: Sequence[Element], sector: Multidegrees, p: int, most: int = MAX_DIMENSION
     ) -> Residues:
         """A row for each element, at points that tell apart all, or any `most`, of the states."""
         from cachetools import LRUCache
@@ -145,16 +145,16 @@ class Complex:
             blocks.append(block)
         return np.hstack(blocks)
 
-    def _images_in(self, sector: Sector) -> list[Element]:
+    def _images_in(self, sector: Multidegrees) -> list[Element]:
         return [*map(self._image, self._monomials(self._sectors.after(sector, -1)))]
 
-    def _exact_in(self, sector: Sector) -> Echelon:
+    def _exact_in(self, sector: Multidegrees) -> Echelon:
         return echelon(self._values(self._images_in(sector), sector, self.prime), self.prime)
 
     # Classes
 
     def _monotone(
-        self, sector: Sector, wanted: int
+        self, sector: Multidegrees, wanted: int
     ) -> tuple[list[Product], list[Product], Echelon]:
         """The independent products, all that were tried, and their span with the boundaries."""
         span, found, tried = self._boundaries(sector), list[Product](), list[Product]()
@@ -168,7 +168,7 @@ class Complex:
             tried += batch
         return found, tried, span
 
-    def _short_cycles(self, sector: Sector, trivial: Echelon) -> list[list[OrderedTerm]]:
+    def _short_cycles(self, sector: Multidegrees, trivial: Echelon) -> list[list[OrderedTerm]]:
         """The monomials of further classes. Each order of the basis gives other minimal cycles."""
         basis, rng, p = self._monomials(sector), np.random.default_rng(0), self.prime
         images = self._values(
@@ -188,23 +188,23 @@ class Complex:
             order = np.argsort(rng.random(len(basis)) - best.any(axis=0) / 2)
         return [[basis[place] for place in np.flatnonzero(cycle)] for cycle in best]
 
-    def _lifted(self, monomials: Sequence[OrderedTerm], sector: Sector) -> Polynomial:
+    def _lifted(self, monomials: Sequence[OrderedTerm], sector: Multidegrees) -> Polynomial:
         """The one cycle of these monomials, over the rationals, and proved to be closed."""
         images, after = [*map(self._image, monomials)], self._sectors.after(sector)
 
-        def cycle(relations: Relations) -> Polynomial:
+        def cycle(relations: RowRelations) -> Polynomial:
             if [*map(len, relations.values())] != [len(monomials)]:
                 raise ArithmeticError(f"a class modulo {self.prime} is none over the rationals")
             [relation] = relations.values()
             return {monomials[row].factors: c for row, c in relation.items()}
 
-        def certify(relations: Relations, modulus: int) -> bool:
+        def certify(relations: RowRelations, modulus: int) -> bool:
             return vanishes(self._charge(cycle(relations)), self._invariants)
 
         values = ((p, self._values(images, after, p, len(images))) for p in self._charge.primes())
         return cycle(exact_relations(values, certify))
 
-    def _exact_rank(self, elements: Sequence[Element], sector: Sector) -> int | None:
+    def _exact_rank(self, elements: Sequence[Element], sector: Multidegrees) -> int | None:
         """Over the rationals; None if that is too much work."""
         if sum(map(len, elements)) * self.states(sector) > _MAX_EXACT_ENTRIES:
             return None
@@ -223,7 +223,7 @@ class Complex:
             offset += own.dimension(m)
         return int(matrix.rank())
 
-    def classes(self, sector: Sector) -> Classes:
+    def classes(self, sector: Multidegrees) -> Classes:
         if not (states := self.states(sector)):
             return Classes(0, 0, [], [], True)
         incoming = len(self._boundaries(sector).rows)

@@ -10,27 +10,27 @@ from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.signs import is_odd
 from collective.algebra.words import subtract, words_up_to
 from collective.engine.rings.points import as_sum
-from collective.supersymmetry.sectors import Sector, SectorBases
+from collective.supersymmetry.sectors import Multidegrees, SectorBases
 from collective.supersymmetry.supercharge import Supercharge
 from collective.support.limits import require_at_most
 
 MAX_SINGLE_LOOPS = 100_000
 MAX_ELIMINATION_STEPS = 3 * 10**8
 
-Row: TypeAlias = dict[Loop, Coefficient]
+LoopRow: TypeAlias = dict[Loop, Coefficient]
 
 
 class Generator(NamedTuple):
     """A closed sum of single loops that is not exact."""
 
-    sector: Sector
+    sector: Multidegrees
     polynomial: Polynomial
 
 
 Product: TypeAlias = tuple[Generator, ...]
 
 
-def _subtract(row: Row, factor: Coefficient, other: Row) -> None:
+def _subtract(row: LoopRow, factor: Coefficient, other: LoopRow) -> None:
     for loop, c in other.items():
         if value := row.get(loop, 0) - factor * c:
             row[loop] = value
@@ -40,7 +40,7 @@ def _subtract(row: Row, factor: Coefficient, other: Row) -> None:
 
 class _Elimination(NamedTuple):
     leading: frozenset[Loop]  # of the images
-    cycles: list[Row]
+    cycles: list[LoopRow]
 
 
 class FreeCohomology:
@@ -48,25 +48,25 @@ class FreeCohomology:
         self.charge, self.sectors, self._is_traceless = charge, sectors, is_traceless
         self._eliminated, self._generators = cache(self._elimination), cache(self._classes)
 
-    def _loops(self, sector: Sector) -> list[Loop]:
+    def _loops(self, sector: Multidegrees) -> list[Loop]:
         loops: list[Loop] = []
         for m in (m for m in sector if sum(m) > self._is_traceless):
             loops += necklaces(m, self.charge.letters)
             require_at_most(len(loops), MAX_SINGLE_LOOPS, "the sector at N = ∞", "single loops")
         return sorted(loops)
 
-    def _elimination(self, sector: Sector, depth: int) -> _Elimination:
+    def _elimination(self, sector: Multidegrees, depth: int) -> _Elimination:
         """Loops that lead a boundary are left out, so the cycles that remain are the classes.
 
         The rows are sparse and most have a leading loop of their own, so this is quick.
         """
         before = self.sectors.after(sector, -1)
         exact = self._eliminated(before, depth - 1).leading if before and depth else ()
-        rows: dict[Loop, tuple[Row, Row]] = {}
+        rows: dict[Loop, tuple[LoopRow, LoopRow]] = {}
         cycles, steps = [], 0
         for loop in (loop for loop in self._loops(sector) if loop not in exact):
             image = self.charge.of_loop(loop)
-            source: Row = {loop: 1}
+            source: LoopRow = {loop: 1}
             while image and (lead := max(image)) in rows:
                 other, its_source = rows[lead]
                 factor = Fraction(image[lead]) / other[lead]
@@ -83,7 +83,7 @@ class FreeCohomology:
                 cycles.append(source)
         return _Elimination(frozenset(rows), cycles)
 
-    def _classes(self, sector: Sector) -> list[Generator]:
+    def _classes(self, sector: Multidegrees) -> list[Generator]:
         cycles = sorted(self._eliminated(sector, 2).cycles, key=len)
         sums = (as_sum({(loop,): c for loop, c in row.items()})[0] for row in cycles)
         found = [Generator(sector, dict(terms)) for terms in sums]
@@ -92,11 +92,11 @@ class FreeCohomology:
         return found
 
     def _products_with(
-        self, sector: Sector, new: int, known: Sequence[Generator]
+        self, sector: Multidegrees, new: int, known: Sequence[Generator]
     ) -> Iterator[Product]:
         """Those that hold one of the first `new` generators."""
 
-        def starting(rest: Sector, places: range) -> Iterator[Product]:
+        def starting(rest: Multidegrees, places: range) -> Iterator[Product]:
             for place in places:
                 generator = known[place]
                 if left := self.sectors.of(subtract(rest[0], generator.sector[0])):
@@ -104,17 +104,17 @@ class FreeCohomology:
                     yield from ((generator, *tail) for tail in tails(left, place + 1 - repeats))
 
         @cache
-        def tails(rest: Sector, first: int) -> list[Product]:
+        def tails(rest: Multidegrees, first: int) -> list[Product]:
             return [*starting(rest, range(first, len(known)))] if any(rest[0]) else [()]
 
         return starting(sector, range(new))
 
-    def products(self, sector: Sector) -> Iterator[Product]:
+    def products(self, sector: Multidegrees) -> Iterator[Product]:
         """A basis of the classes of a sector. Longer loops are looked at only when they are due."""
         if not any(sector[0]):
             yield ()
         known: list[Generator] = []
-        seen: set[Sector] = set()
+        seen: set[Multidegrees] = set()
         for length in range(1, max(map(sum, sector)) + 1):
             parts = (own for m in sector for own in words_up_to(length, m) if sum(own) == length)
             due = sorted({*map(self.sectors.of, parts)} - seen)

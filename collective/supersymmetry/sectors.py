@@ -13,7 +13,7 @@ import numpy as np
 from collective.algebra.words import Word, subtract
 from collective.support.limits import require_at_most
 
-Sector = tuple[Word, ...]  # its multidegrees, sorted
+Multidegrees = tuple[Word, ...]  # its multidegrees, sorted
 
 MAX_SECTOR_MULTIDEGREES = 2000
 
@@ -79,18 +79,18 @@ class SectorBases:
         for times in range((room // self._weights[pivot] - m[pivot]) // step[pivot] + 1):
             yield from self._within(_moved(m, step, times), row + 1, weight)
 
-    def _listed(self, m: Word) -> Sector:
+    def _listed(self, m: Word) -> Multidegrees:
         weight = sum(map(mul, self._weights, m))
         found = sorted(islice(self._within(m, 0, weight), MAX_SECTOR_MULTIDEGREES + 1))
         require_at_most(len(found), MAX_SECTOR_MULTIDEGREES, "the sector", "multidegrees or more")
         return tuple(found)
 
-    def of(self, m: Word) -> Sector:
+    def of(self, m: Word) -> Multidegrees:
         """The entries may be negative, and the sector may then be empty."""
         for row, pivot in zip(self._lattice, self._pivots, strict=True):
             m = _moved(m, row, -(m[pivot] // row[pivot]))
         return self._members(m)
 
-    def after(self, sector: Sector, steps: int = 1) -> Sector:
+    def after(self, sector: Multidegrees, steps: int = 1) -> Multidegrees:
         """Where Q leads; or with `steps` −1, where it comes from."""
         return self.of(_moved(sector[0], self._step, steps)) if sector and self._step else ()

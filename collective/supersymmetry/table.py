@@ -15,7 +15,7 @@ from collective.storage.checkpoint import Checkpoint
 from collective.supersymmetry.cohomology import COUNTS
 from collective.supersymmetry.finite import Classes, Complex
 from collective.supersymmetry.problem import CohomologyProblem, model_of
-from collective.supersymmetry.sectors import Sector, SectorBases
+from collective.supersymmetry.sectors import Multidegrees, SectorBases
 from collective.support.arguments import integer
 from collective.support.files import PathLike
 from collective.support.limits import MemoryLimit, require_at_most
@@ -26,7 +26,7 @@ from collective.support.table import Table
 MAX_TABLE_MULTIDEGREES = 100_000
 _THREADED_STATES = 500
 
-Chain = tuple[Sector, ...]  # each leads to the next
+Chain = tuple[Multidegrees, ...]  # each leads to the next
 
 
 class _Counts(NamedTuple):
@@ -90,7 +90,7 @@ def _restored(checkpoint: Checkpoint, chain: Chain, sizes: list[int]) -> list[_C
 
 def _all_counts(
     problem: CohomologyProblem, multidegrees: Sequence[Word], weights: Word, resources: Resources
-) -> dict[Sector, _Counts]:
+) -> dict[Multidegrees, _Counts]:
     standard, checkpoint = standard_basis(problem.invariants), None
     states = problem.complex(lambda m: standard.pieces[m].basis, resources)
     chains = [*_chains(problem.sectors, multidegrees)]
@@ -100,7 +100,7 @@ def _all_counts(
         digest = hashlib.sha256(ascii(problem.charge.images).encode()).hexdigest()[:16]
         own, name = problem.invariants, f"{problem.invariants.model}, cohomology of Q {digest}"
         checkpoint = Checkpoint(resources.checkpoint, own.N, own.bosons, name)
-    found: dict[Sector, _Counts] = {}
+    found: dict[Multidegrees, _Counts] = {}
     largest = max(states.states(sector) for chain in chains for sector in chain)
     threads = (
         min(cores(), 1 + resources.budget // (80 * largest**2)) if largest > _THREADED_STATES else 1

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
-from collective.engine.ensemble import Functions, Gaps, InfiniteEnsemble
+from collective.engine.ensemble import Functions, InfiniteEnsemble, ThermalGaps
 from collective.linalg.arrays import Values
 from collective.linalg.balls import (
     MAX_BITS,
@@ -33,8 +33,8 @@ from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
 from collective.support.table import Table
 
-Precise: TypeAlias = mpmath.mpf | Values  # a number, or an array of them
-Given: TypeAlias = ArrayLike | ExprLike | None
+PreciseValues: TypeAlias = mpmath.mpf | Values  # a number, or an array of them
+GivenNumbers: TypeAlias = ArrayLike | ExprLike | None
 
 
 def as_ball(number: Expr) -> Ball:
@@ -46,7 +46,7 @@ def as_ball(number: Expr) -> Ball:
     return as_ball(near) * flint.arb(1, flint.arb(2) ** -flint.ctx.prec)
 
 
-def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Precise]:
+def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[PreciseValues]:
     """Raise the precision until every ball is narrow enough."""
     bits, extra = bits_for(digits), 64
     while extra <= MAX_BITS:
@@ -59,12 +59,12 @@ def _certified(compute: Callable[[], Sequence[Ball]], digits: int) -> list[Preci
 
 
 def _over_betas(
-    beta: Given,
-    temperature: Given,
+    beta: GivenNumbers,
+    temperature: GivenNumbers,
     count: int,
     digits: int,
     compute: Callable[[Ball], Sequence[Ball]],
-) -> list[Precise]:
+) -> list[PreciseValues]:
     """`count` results, each a number for one beta and an array of its shape for an array."""
     name, values = one_of(beta=beta, temperature=temperature)
     given = np.asarray(
@@ -83,7 +83,7 @@ def _over_betas(
     return [row.reshape(given.shape)[()] for row in results]
 
 
-def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], Gaps]:
+def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], ThermalGaps]:
     """The function from beta to the gaps β(1 − μ_a)."""
     given = list(mu) if is_list(mu) else [mu]
     if is_list(mu) and len(given) != d:
@@ -107,13 +107,13 @@ def _size(N: SupportsIndex | float | str, model: str | None) -> int | None:
 def partition_function(
     N: SupportsIndex | float | str,
     d: SupportsIndex,
-    beta: Given = None,
+    beta: GivenNumbers = None,
     *,
-    temperature: Given = None,
+    temperature: GivenNumbers = None,
     mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
     model: str | None = None,
-) -> Precise:
+) -> PreciseValues:
     """Z = Tr e^(−βH), with the ground-state energy, as an mpmath number or an array of them.
 
     `mu` is one chemical potential, or one for each direction. Then, as in the paper's appendix,
@@ -151,13 +151,13 @@ class Thermodynamics(PicklesAsCall):
     ['0.9217', '2.0']
     """
 
-    beta: Precise
-    free_energy: Precise
-    energy: Precise
-    entropy: Precise
-    heat_capacity: Precise
-    secondary_share: Precise
-    ground_occupation: Precise
+    beta: PreciseValues
+    free_energy: PreciseValues
+    energy: PreciseValues
+    entropy: PreciseValues
+    heat_capacity: PreciseValues
+    secondary_share: PreciseValues
+    ground_occupation: PreciseValues
     digits: int
 
     def __post_init__(self) -> None:
@@ -165,7 +165,7 @@ class Thermodynamics(PicklesAsCall):
             object.__setattr__(self, name, precise(getattr(self, name)))
 
     @property
-    def temperature(self) -> Precise:
+    def temperature(self) -> PreciseValues:
         """1/beta."""
         inverted = np.frompyfunc(lambda beta: mpmath.fdiv(1, beta, dps=self.digits + 3), 1, 1)
         return precise(inverted(self.beta))
@@ -194,9 +194,9 @@ class Thermodynamics(PicklesAsCall):
 def thermodynamics(
     N: SupportsIndex | float | str,
     d: SupportsIndex,
-    beta: Given = None,
+    beta: GivenNumbers = None,
     *,
-    temperature: Given = None,
+    temperature: GivenNumbers = None,
     mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
     model: str | None = None,

@@ -7,11 +7,11 @@ from collective.algebra.factors import Label
 from collective.algebra.polynomial import Polynomial, as_float
 from collective.algebra.words import Word
 from collective.engine.classical.forces import ClassicalForce
-from collective.engine.classical.landscape import Energy, Terms
+from collective.engine.classical.landscape import Energy, TraceTerms
 from collective.engine.forces import Interaction
 
 
-def in_words(polynomial: Polynomial, letters_of: Callable[[Label], Word]) -> Terms:
+def in_words(polynomial: Polynomial, letters_of: Callable[[Label], Word]) -> TraceTerms:
     return {tuple(map(letters_of, factors)): as_float(c) for factors, c in polynomial.items()}
 
 

@@ -15,7 +15,7 @@ from collective.linalg.arrays import Floats, Integers, Mask, Values
 from collective.linalg.downhill import Slopes
 from collective.support.work import spend
 
-Terms: TypeAlias = Mapping[tuple[Word, ...], complex]  # products of the traces of words
+TraceTerms: TypeAlias = Mapping[tuple[Word, ...], complex]  # products of the traces of words
 
 CANCELLED = 1e-12  # of a sum, beside the sizes of its terms
 _STEPS_AT_ONCE = 2 * 10**7
@@ -25,7 +25,7 @@ _PER_CALL, _PER_LETTER = 4e5, 1.5e4
 class Energy(NamedTuple):
     """A classical energy, with the trap in it."""
 
-    terms: Terms
+    terms: TraceTerms
     letters: int
     length: float = 1  # of the oscillator
     forces: Sequence[ClassicalForce] = ()
@@ -34,7 +34,7 @@ class Energy(NamedTuple):
     has_no_spin: bool = False  # whether the angular momentum is held fixed
 
 
-class _Words(NamedTuple):
+class _WordTable(NamedTuple):
     """All that have one length."""
 
     numbers: Integers
@@ -49,7 +49,7 @@ class Landscape:
         for word in words:
             by_length[len(word)].append(word)
         self._groups = [
-            _Words(np.array([numbers[word] for word in own]), np.array(own).T)
+            _WordTable(np.array([numbers[word] for word in own]), np.array(own).T)
             for own in by_length.values()
         ]
         # [place, term]. Short products are filled up with one more trace, which is 1.
@@ -89,7 +89,7 @@ class Landscape:
 
     # The polynomial
 
-    def _heads(self, matrices: Values, words: _Words) -> list[Values]:
+    def _heads(self, matrices: Values, words: _WordTable) -> list[Values]:
         """The products of the first 1, 2, … letters of each word."""
         return [*accumulate(matrices[words.letters], self.coordinates.times)]
 
@@ -115,7 +115,7 @@ class Landscape:
         return found[:, 0], found[:, 1]
 
     def _cyclic_derivatives(
-        self, matrices: Values, words: _Words, heads: list[Values]
+        self, matrices: Values, words: _WordTable, heads: list[Values]
     ) -> Iterator[tuple[Integers, Values]]:
         """For each place: its letters, and the rest of each word round the loop."""
         times, tail = self.coordinates.times, None

@@ -15,7 +15,9 @@ from collective.support.limits import require_at_most
 from collective.support.progress import tracked
 
 Contractions = tuple[tuple[Factors, int, int], ...]  # Σ weight·N^power·Π fields, in that order
-Terms = dict[tuple[Factors, int], int | Fraction]  # {(monomial, power of N): rational number}
+LaplacianTerms = dict[
+    tuple[Factors, int], int | Fraction
+]  # {(monomial, power of N): rational number}
 
 MAX_COMPLETION_DEGREE = 5000
 MAX_COMPLETION_STEPS = 15 * 10**6
@@ -31,7 +33,9 @@ def work_ahead(cost: int, growth: float, rounds: int) -> int:
     return int(cost * max(0, rounds) * (max(1, growth) if rounds > 4 else 1))
 
 
-def _in_terms(polynomial: Polynomial, apply: Callable[[Terms], Terms]) -> Polynomial:
+def _in_terms(
+    polynomial: Polynomial, apply: Callable[[LaplacianTerms], LaplacianTerms]
+) -> Polynomial:
     """Apply a linear map in integers, with N as a counted power, so that no loop meets SymPy."""
     scaled = []
     for constant, part in rational_parts(polynomial).items():
@@ -66,10 +70,10 @@ class Laplacian:
                 sign = sorting_sign((label, other, *others)) if self.is_graded else 1
                 yield others, 2 * sign * count * other_count, self.joining(label, other)
 
-    def step(self, terms: Terms, N: int | None, scale: int = 1) -> Terms:
+    def step(self, terms: LaplacianTerms, N: int | None, scale: int = 1) -> LaplacianTerms:
         """scale·Δ. A scale of N keeps integers whole where there are terms in 1/N."""
         inverse = 0 if N is None else scale // N if scale % N == 0 else Fraction(scale, N)
-        image: Terms = defaultdict(int)
+        image: LaplacianTerms = defaultdict(int)
         for (factors, power), c in terms.items():
             for rest, ways, contractions in self._contractions(factors):
                 for new, weight, more in contractions:
@@ -94,8 +98,8 @@ class Laplacian:
             require_at_most(degree, MAX_COMPLETION_DEGREE, "the polynomial", "as its degree")
             require_at_most(self.least_steps(factors), MAX_COMPLETION_STEPS, work, unit)
 
-        def series(terms: Terms) -> Terms:
-            total: Terms = defaultdict(int)
+        def series(terms: LaplacianTerms) -> LaplacianTerms:
+            total: LaplacianTerms = defaultdict(int)
             last, spent = max(total_degree(factors) for factors, _ in terms) // 2, 0
             orders, before = range(last + 1), len(terms)
             for order in tracked(orders, "the completion") if last > _QUICK_ORDERS else orders:

@@ -13,11 +13,11 @@ from collective.algebra.polynomial import Coefficient, Polynomial, combine
 from collective.algebra.words import graded
 
 Scalar: TypeAlias = Any  # a FLINT polynomial or residue
-Form = dict[Factors, Scalar]  # {secondary: coefficient}
+NormalForm = dict[Factors, Scalar]  # {secondary: coefficient}
 
 
-def combination(scaled: Iterable[tuple[Scalar, Form]]) -> Form:
-    total: Form = {}
+def combination(scaled: Iterable[tuple[Scalar, NormalForm]]) -> NormalForm:
+    total: NormalForm = {}
     for factor, form in scaled:
         for secondary, c in form.items():
             term = factor * c

@@ -15,7 +15,7 @@ from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.values import BYTES_PER_VALUE, PointValues
 from collective.linalg.arrays import Integers
 from collective.linalg.exterior import Form, wedge
-from collective.linalg.lifting import Relations, exact_relations
+from collective.linalg.lifting import RowRelations, exact_relations
 from collective.linalg.residues import Residues, StoredResidues, primes
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
@@ -185,12 +185,12 @@ class _NotSeparatedError(Exception):
 
 def _relations_at(
     invariants: Invariants, coordinates: Integers, rows: Sequence[Factors], independent: int
-) -> Relations:
+) -> RowRelations:
     """One for each row after the independent ones."""
     orders = math.factorial(invariants.thetas)
     bounds = [size_bound(row, coordinates.shape[1]) * orders for row in rows]
 
-    def certify(relations: Relations, modulus: int) -> bool:
+    def certify(relations: RowRelations, modulus: int) -> bool:
         if sorted(relations) != list(range(independent, len(rows))):
             raise _NotSeparatedError
         sizes = (sum(abs(c) * bounds[i] for i, c in r.items()) for r in relations.values())

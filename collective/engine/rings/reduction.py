@@ -13,7 +13,7 @@ from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
 from collective.algebra.words import Word, add, subtract
 from collective.engine.rings.invariants import Ring
-from collective.engine.rings.normal_forms import Form, combination, from_flint
+from collective.engine.rings.normal_forms import NormalForm, combination, from_flint
 from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
@@ -51,7 +51,7 @@ class Reducer:
         self._grade = cache(lambda factors: by_multidegree(total_multidegree(factors, ring.d)))
         self._context = flint.fmpq_mpoly_ctx.get(("p", len(primaries)), "lex")
         self.one = self._context.constant(1)
-        self._forms: dict[Factors, Form] = {s: {s: self.one} for s in secondaries}
+        self._forms: dict[Factors, NormalForm] = {s: {s: self.one} for s in secondaries}
         self._products: list[dict[Word, list[Word]]] = [{self._grade(()): [()]}]
 
     def _products_at(self, grade: Word) -> list[Word]:
@@ -110,19 +110,19 @@ class Reducer:
                 terms[s][exponents] = flint.fmpq(c.numerator, c.denominator)
             self._forms[target] = {s: self._context.from_dict(part) for s, part in terms.items()}
 
-    def _solved(self, monomial: Factors) -> Form:
+    def _solved(self, monomial: Factors) -> NormalForm:
         if monomial not in self._forms:
             self._solve(monomial)
         return self._forms[monomial]
 
-    def _times(self, form: Form, label: Label) -> Form:
+    def _times(self, form: NormalForm, label: Label) -> NormalForm:
         """Fields that lie in the ring of the primaries only multiply the coefficients."""
         own = self._solved((label,))
         if own == {(label,): self.one}:
             return combination((c, self._solved(inserted(s, label))) for s, c in form.items())
         return combination((c, reduce(self._times, s, form)) for s, c in own.items())
 
-    def form(self, polynomial: Polynomial) -> Form:
+    def form(self, polynomial: Polynomial) -> NormalForm:
         """The normal form of a polynomial with rational coefficients."""
         N, d = self._ring.N, self._ring.d
         degree = max(map(total_degree, polynomial), default=0)

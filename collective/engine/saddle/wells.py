@@ -9,7 +9,7 @@ import numpy as np
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Classical
 from collective.engine.classical.energies import in_words, with_range
-from collective.engine.classical.landscape import Energy, Terms
+from collective.engine.classical.landscape import Energy, TraceTerms
 from collective.engine.classical.wells import UNFINISHED, Survey, survey
 from collective.engine.saddle.polynomials import Evaluator
 from collective.engine.saddle.solver import UNBOUNDED, Leading
@@ -32,7 +32,7 @@ def survey_doubts(found: Survey) -> list[Doubt]:
     return [UNBOUNDED] * (not found.has_bottom) + [UNFINISHED] * (not found.is_finished)
 
 
-def linearised(terms: Terms, mean: Callable[[Word], complex]) -> Terms:
+def linearised(terms: TraceTerms, mean: Callable[[Word], complex]) -> TraceTerms:
     """u = Σ (∂U/∂τ(w))·τ(w), which a part feels that is too small to move the means."""
 
     def significant(word: Word) -> complex:

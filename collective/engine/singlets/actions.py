@@ -18,7 +18,7 @@ from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.signs import has_odd, in_order, sorting_sign
 from collective.algebra.words import Word, add, fits, subtract, words_up_to
-from collective.engine.gaussian.laplacian import Terms
+from collective.engine.gaussian.laplacian import LaplacianTerms
 from collective.engine.rings.points import Sum, as_sum
 from collective.engine.singlets.ladders import ladder_step
 from collective.engine.singlets.wick import Gaussian
@@ -72,7 +72,7 @@ class Action:
     def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
         """(2·scale·∇·∇′)^j (operator′·monomial), for each j that can touch all factors."""
         N, multidegree_of = self._gaussian.N, self._gaussian.multidegree_of
-        terms: Terms = {
+        terms: LaplacianTerms = {
             (merged(own, factors), 0): c * self._sign(own + factors)
             for own, c in self._operator.items()
         }
@@ -132,8 +132,8 @@ class Adjoint(Action):
     def _denominator(self, contractions: int) -> int:
         return int((4 * self._scale) ** contractions)
 
-    def _one_woken(self, terms: Terms) -> Terms:
-        found: Terms = {}
+    def _one_woken(self, terms: LaplacianTerms) -> LaplacianTerms:
+        found: LaplacianTerms = {}
         for (factors, _), c in terms.items():
             woken = enumerate(map(self._copies.woken, factors))
             place, (sign, new) = next((n, own) for n, own in woken if own is not None)
@@ -145,7 +145,7 @@ class Adjoint(Action):
         if not fits(self._taken, self._gaussian.multidegree_of(factors)):
             return {}
         sign, product = in_order((self._dormant, *factors))
-        terms: Terms = {(product, 0): sign * self._own_sign}
+        terms: LaplacianTerms = {(product, 0): sign * self._own_sign}
         for _ in range(self._most):
             terms = self._copies.laplacian.step(
                 self._one_woken(terms), self._gaussian.N, self._scale

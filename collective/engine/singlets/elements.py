@@ -28,7 +28,7 @@ from collective.engine.singlets.actions import (
 from collective.engine.singlets.blocks import ONE, Request
 from collective.engine.singlets.ladders import transposed
 from collective.engine.singlets.symmetry import IDENTITY, NO_SIGNS, Cell, Members, moved_values
-from collective.engine.singlets.values import Values
+from collective.engine.singlets.values import MonomialValues
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
 from collective.linalg.modular import echelon, independent_rows
@@ -76,7 +76,7 @@ class Elements:
         seed: int,
     ) -> None:
         self._gaussian, self._bases, self.moduli = gaussian, bases, moduli
-        self._values = Values(gaussian, bases, moduli, seed)
+        self._values = MonomialValues(gaussian, bases, moduli, seed)
         self._places = {f: place for basis in bases.values() for place, f in enumerate(basis)}
         self._has_long_generators = any(_lowest_degree(f) > _QUICK for f in self._places)
         self._grams: dict[Word, StoredResidues] = {}

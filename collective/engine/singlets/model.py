@@ -10,7 +10,7 @@ from collective.algebra.signs import FERMION
 from collective.algebra.words import Word
 from collective.engine.basis import Basis, Cut
 from collective.engine.contractions import Contracting, GaussianStates
-from collective.engine.ensemble import Functions, Gaps
+from collective.engine.ensemble import Functions, ThermalGaps
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.model import Model
 from collective.engine.ring import Decomposing, Decomposition
@@ -56,7 +56,7 @@ class GaussianModel(Model, GaussianStates):
     def cumulants(self, N: int, d: int, gap: Ball) -> ensemble.Cumulants:
         return ensemble.cumulants(self.series_factors(N, d), gap)
 
-    def only_gap(self, gaps: Gaps) -> tuple[Ball, int]:
+    def only_gap(self, gaps: ThermalGaps) -> tuple[Ball, int]:
         if len(gaps) > 1:
             raise ValueError(
                 f"the model {self.name} takes one chemical potential; several are for bosons and "
@@ -64,16 +64,16 @@ class GaussianModel(Model, GaussianStates):
             )
         return gaps[0]
 
-    def _cumulants(self, N: int, gaps: Gaps) -> tuple[ensemble.Cumulants, Ball]:
+    def _cumulants(self, N: int, gaps: ThermalGaps) -> tuple[ensemble.Cumulants, Ball]:
         """With the zero point βE0."""
         gap, d = self.only_gap(gaps)
         return self.cumulants(N, d, gap), gap * d * self.oscillators(N) / 2
 
-    def partition_sum(self, N: int, gaps: Gaps) -> Ball:
+    def partition_sum(self, N: int, gaps: ThermalGaps) -> Ball:
         found, zero_point = self._cumulants(N, gaps)
         return (found.logarithm - zero_point).exp()
 
-    def thermal_functions(self, N: int, beta: Ball, gaps: Gaps) -> Functions:
+    def thermal_functions(self, N: int, beta: Ball, gaps: ThermalGaps) -> Functions:
         return ensemble.thermal_functions(*self._cumulants(N, gaps), beta)
 
     def laplacian(self) -> Laplacian:

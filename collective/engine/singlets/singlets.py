@@ -39,7 +39,7 @@ Blocks = dict[tuple[int, int], Values]  # {(number of the target cell, of the so
 _ATTEMPTS = 5
 
 
-class _Residues:
+class _SingletResidues:
     """Elements modulo some primes. About one set of points in a million fails for a block."""
 
     def __init__(
@@ -69,7 +69,7 @@ class _Share(NamedTuple):
 
 
 def _work_on(share: _Share) -> list[StoredResidues]:
-    return [*map(_Residues(*share[:3]).of, share.requests)]
+    return [*map(_SingletResidues(*share[:3]).of, share.requests)]
 
 
 class _Link(NamedTuple):
@@ -88,7 +88,7 @@ class Singlets:
         self._gaussian, self._multidegrees, self._resources = gaussian, multidegrees, resources
         self.standard = standard_basis(gaussian)
         self.sizes = {m: size for m in multidegrees if (size := gaussian.dimension(m))}
-        self._residues: _Residues | None = None
+        self._residues: _SingletResidues | None = None
         self._frames: dict[Cell, Frame] = {}
 
     @cached_property
@@ -99,7 +99,7 @@ class Singlets:
     def whole(self, m: Word) -> Cell:
         return Cell(m, NO_SIGNS, range(self.sizes[m]))
 
-    def reserve(self, operators: Sequence[Sum]) -> _Residues:
+    def reserve(self, operators: Sequence[Sum]) -> _SingletResidues:
         """Take enough primes for all of these at once."""
         level = max(map(sum, self.sizes))
         choices = (primes_needed(self._gaussian, level, op) for op in (ONE, *operators))
@@ -110,7 +110,7 @@ class Singlets:
                 require_values_fit(
                     self._gaussian, self.sizes.values(), len(moduli), self._resources
                 )
-            self._residues = _Residues(self._gaussian, self.bases, moduli)
+            self._residues = _SingletResidues(self._gaussian, self.bases, moduli)
         return self._residues
 
     def _from_workers(

@@ -37,7 +37,7 @@ def require_values_fit(
     resources.require_memory(stored + moduli * each, f"the operators on {states} singlets")
 
 
-class Values:
+class MonomialValues:
     def __init__(
         self,
         gaussian: Gaussian,

@@ -14,7 +14,7 @@ from collective.algebra.loops import MOMENTUM
 from collective.algebra.ordered import role_of
 from collective.algebra.polynomial import Polynomial, combine, require_numerical
 from collective.algebra.words import axis_word
-from collective.dynamics.ordered import Operator
+from collective.dynamics.operators import Operator
 from collective.dynamics.potentials import Potential, flattened
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model

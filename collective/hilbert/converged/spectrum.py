@@ -8,7 +8,7 @@ from typing import SupportsIndex
 import numpy as np
 
 from collective.algebra.fields import total_degree
-from collective.dynamics.ordered import Operator
+from collective.dynamics.operators import Operator
 from collective.dynamics.potentials import Potential
 from collective.engine.basis import Symmetry
 from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE

@@ -25,7 +25,7 @@ from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
 from collective.engine.classical.arrangements import Arrangement
 from collective.engine.counting import Index, RefinedSeries, Series
-from collective.engine.ensemble import Functions, Gaps, InfiniteEnsemble, ThermalScale
+from collective.engine.ensemble import Functions, InfiniteEnsemble, ThermalGaps, ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.momenta import Momenta
 from collective.engine.relations import Relation, Relations
@@ -102,7 +102,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
     def hagedorn_temperature(self, d: int) -> float:
         return 1 / math.log(d + self.fermions) if d + self.fermions > 1 else math.inf
 
-    def limit_functions(self, beta: Ball, gaps: Gaps) -> Functions:
+    def limit_functions(self, beta: Ball, gaps: ThermalGaps) -> Functions:
         gap, d = self.only_gap(gaps)
         levels = ensemble.levels_needed(d + self.fermions, gap)
         if levels and levels <= _QUICK_LEVEL:  # in the cold, the factors would cancel

@@ -14,13 +14,13 @@ from collective.algebra.words import Word, Words, subtract, words_in
 from collective.linalg.arrays import Values
 from collective.support.limits import capped_binomial, require_at_most, require_memory
 
-Counts = Values  # of Python integers, which cannot overflow
+ExactCounts = Values  # of Python integers, which cannot overflow
 
 MAX_COUNTING_STEPS = 2 * 10**9
 _MANY_DIMENSIONS = 8
 
 
-def _divide(series: Counts, axis: int, power: int) -> Counts:
+def _divide(series: ExactCounts, axis: int, power: int) -> ExactCounts:
     """Divide a truncated series by 1 − t^power, where t counts along the axis."""
     length = series.shape[axis]
     if power >= length:
@@ -32,7 +32,7 @@ def _divide(series: Counts, axis: int, power: int) -> Counts:
     return summed.reshape(padded.shape)[:length].swapaxes(0, axis)
 
 
-def _series(N: int, box: Word, axes: Sequence[int], fermions: bool = False) -> Counts:
+def _series(N: int, box: Word, axes: Sequence[int], fermions: bool = False) -> ExactCounts:
     """Z̃_N within the box, from n·Z̃_n = Σ_k (±1)^(k−1) Z̃_{n−k} / Π_a (1 − t_a^k).
 
     Coordinate a counts along `axes[a]`.
@@ -55,7 +55,7 @@ def _series(N: int, box: Word, axes: Sequence[int], fermions: bool = False) -> C
     return series[N]
 
 
-def multiset_table(N: int, box: Word, fermions: bool = False) -> Counts:
+def multiset_table(N: int, box: Word, fermions: bool = False) -> ExactCounts:
     """For each multidegree in the box, the number of multisets, or of sets, of N words.
 
     Sides of length zero get no axis, because NumPy allows only a few dozen.

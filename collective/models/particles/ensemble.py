@@ -12,7 +12,7 @@ from typing import Any
 
 import flint
 
-from collective.engine.ensemble import Functions, Gaps
+from collective.engine.ensemble import Functions, ThermalGaps
 from collective.linalg.balls import Ball
 from collective.models.particles.series import secondary_counts_by_degree
 from collective.support.limits import require_at_most
@@ -53,13 +53,13 @@ def _excited_weights(one_particle: Sequence[Ball]) -> list[Ball]:
     return weights
 
 
-def _one_particle(N: int, gaps: Gaps) -> list[Ball]:
+def _one_particle(N: int, gaps: ThermalGaps) -> list[Ball]:
     """y_k for k = 0, …, N, where t_a = e^(−gap_a); y_0 is not used."""
     logarithms = (_total(n * _bose(k * gap).log1p() for gap, n in gaps) for k in range(1, N + 1))
     return [flint.arb(0), *(logarithm.expm1() for logarithm in logarithms)]
 
 
-def _excitable(N: int, gaps: Gaps) -> tuple[int, Ball]:
+def _excitable(N: int, gaps: ThermalGaps) -> tuple[int, Ball]:
     """How many excited particles matter, and a bound on Σ weight·(1 + βE)² over all the rest.
 
     Let g be the least gap. With (1 + βE)² ≤ 32e^(βE/4) and n > M particles, the rest is at most
@@ -83,11 +83,11 @@ def _require_summable(N: int, count: int) -> None:
     require_at_most(steps, MAX_STEPS, f"the ensemble of {N} particles at this beta", "steps")
 
 
-def _zero_point(N: int, gaps: Gaps) -> Ball:
+def _zero_point(N: int, gaps: ThermalGaps) -> Ball:
     return N * _total(n * gap for gap, n in gaps) / 2
 
 
-def partition_sum(N: int, gaps: Gaps) -> Ball:
+def partition_sum(N: int, gaps: ThermalGaps) -> Ball:
     """Z = Π_a t_a^(N/2)·Z̃(t), with t_a = e^(−gap_a)."""
     count, rest = _excitable(N, gaps)
     weights = _excited_weights(_one_particle(count, gaps))
@@ -113,7 +113,7 @@ def _cold_secondary_entropy(N: int, d: int, beta: Ball) -> Ball | None:
 
 
 def _derivatives(
-    weights: Sequence[Ball], one_particle: Sequence[Ball], gaps: Gaps, sign: int
+    weights: Sequence[Ball], one_particle: Sequence[Ball], gaps: ThermalGaps, sign: int
 ) -> tuple[Any, Any, Ball]:
     """The series in u of Σ weight·βE and of Σ weight·(βE)², and the entropy of the primaries."""
     # −β ∂/∂β and β² ∂²/∂β² of Σ_k sign^(k−1) y_k u^k/k.
@@ -130,7 +130,7 @@ def _derivatives(
     return first, second + flint.arb_poly(weights) * flint.arb_poly(curvature), primary
 
 
-def thermal_functions(N: int, beta: Ball, gaps: Gaps) -> Functions:
+def thermal_functions(N: int, beta: Ball, gaps: ThermalGaps) -> Functions:
     count, rest = _excitable(N, gaps)
     one_particle = _one_particle(count, gaps)
     weights = _excited_weights(one_particle)
@@ -159,7 +159,7 @@ def thermal_functions(N: int, beta: Ball, gaps: Gaps) -> Functions:
     )
 
 
-def _fermion_weights(N: int, gaps: Gaps) -> tuple[list[Ball], list[Ball]]:
+def _fermion_weights(N: int, gaps: ThermalGaps) -> tuple[list[Ball], list[Ball]]:
     """Z̃_0, …, Z̃_N, and the y_k."""
     _require_summable(N, 4 * N)
     one_particle = _one_particle(N, gaps)
@@ -168,11 +168,11 @@ def _fermion_weights(N: int, gaps: Gaps) -> tuple[list[Ball], list[Ball]]:
     ), one_particle
 
 
-def fermion_partition_sum(N: int, gaps: Gaps) -> Ball:
+def fermion_partition_sum(N: int, gaps: ThermalGaps) -> Ball:
     return _fermion_weights(N, gaps)[0][N] * (-_zero_point(N, gaps)).exp()
 
 
-def fermion_functions(N: int, beta: Ball, gaps: Gaps) -> Functions:
+def fermion_functions(N: int, beta: Ball, gaps: ThermalGaps) -> Functions:
     weights, one_particle = _fermion_weights(N, gaps)
     first, second, primary = _derivatives(weights, one_particle, gaps, -1)
     Z = weights[N]

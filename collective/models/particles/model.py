@@ -15,7 +15,7 @@ from collective.engine.basis import Basis, Cut
 from collective.engine.classical.arrangements import Arrangement, clusters
 from collective.engine.contractions import Contracting
 from collective.engine.counting import RefinedSeries, Series
-from collective.engine.ensemble import Functions, Gaps, ThermalScale
+from collective.engine.ensemble import Functions, ThermalGaps, ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.model import Model
@@ -32,7 +32,7 @@ from collective.models.particles.fock.named import BosonBasis, OccupationBasis
 from collective.models.particles.gamma import from_gamma, to_gamma
 from collective.models.particles.secondaries.decomposition import (
     ParticleDecomposition,
-    PlanarDecomposition,
+    TowerDecomposition,
 )
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
@@ -104,10 +104,10 @@ class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing, Saddle
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
         return counting.level_counts(N, d, max_level)
 
-    def partition_sum(self, N: int, gaps: Gaps) -> Ball:
+    def partition_sum(self, N: int, gaps: ThermalGaps) -> Ball:
         return ensemble.partition_sum(N, gaps)
 
-    def thermal_functions(self, N: int, beta: Ball, gaps: Gaps) -> Functions:
+    def thermal_functions(self, N: int, beta: Ball, gaps: ThermalGaps) -> Functions:
         return ensemble.thermal_functions(N, beta, gaps)
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
@@ -143,7 +143,7 @@ class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing, Saddle
             raise ValueError(
                 "the primaries of bosons are fixed; primaries= is for matrices and vectors"
             )
-        return (PlanarDecomposition if d == 2 else ParticleDecomposition)(N, d, resources, method)
+        return (TowerDecomposition if d == 2 else ParticleDecomposition)(N, d, resources, method)
 
     def field_power(self, label: Word) -> Fraction:
         return Fraction(1)
@@ -165,10 +165,10 @@ class Fermions(_Particles):
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int] | None:
         return None if N is None else counting.fermion_level_counts(N, d, max_level)
 
-    def partition_sum(self, N: int, gaps: Gaps) -> Ball:
+    def partition_sum(self, N: int, gaps: ThermalGaps) -> Ball:
         return ensemble.fermion_partition_sum(N, gaps)
 
-    def thermal_functions(self, N: int, beta: Ball, gaps: Gaps) -> Functions:
+    def thermal_functions(self, N: int, beta: Ball, gaps: ThermalGaps) -> Functions:
         return ensemble.fermion_functions(N, beta, gaps)
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:

@@ -8,7 +8,7 @@ import numpy as np
 from collective.algebra.loops import Loop, closed, letter
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement, Classical
-from collective.engine.classical.landscape import Energy, Landscape, Terms
+from collective.engine.classical.landscape import Energy, Landscape, TraceTerms
 from collective.engine.classical.wells import UNFINISHED, Survey, Well, survey
 from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Evaluator, in_floats
@@ -25,7 +25,7 @@ _LEAVING_BLOCKS = (1, 2, 3)
 _MAX_WEIGHED = 12  # wells, whose zero-point energy is found
 
 
-def zero_point_energy(well: Well, terms: Terms) -> float:
+def zero_point_energy(well: Well, terms: TraceTerms) -> float:
     """Σ ω/2 over N², in the harmonic approximation.
 
     The element (i, j) of the small matrices stands for weight_i·weight_j·N² elements.
@@ -85,7 +85,7 @@ class PlanarWells:
             for number, well in enumerate(others.values())
         )
 
-    def _felt_by_a_block(self, mean: Mean) -> Terms:
+    def _felt_by_a_block(self, mean: Mean) -> TraceTerms:
         """In SU(N) all other eigenvalues move back, against the mean force."""
         felt = dict(linearised(self._energy.terms, mean))
         for (word,), c in [*felt.items()] if self.is_traceless else ():

@@ -21,9 +21,9 @@ from collective.engine.forces import (
     Applier,
     Forces,
     Interaction,
+    IntrinsicStates,
     OneBody,
     PairOperator,
-    Sectors,
     Unstored,
 )
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
@@ -51,7 +51,7 @@ def _own(interactions: Sequence[Interaction]) -> list[Force]:
     return [force for force in interactions if isinstance(force, Force)]
 
 
-class ParticleBasis(Basis, Sectors, Forces, Unstored, OneBody):
+class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
     def __init__(self, N: int, d: int, cut: Cut, is_fermionic: bool, resources: Resources) -> None:
         self.N, self.d, self.cut, self.is_fermionic = N, d, cut, is_fermionic
         self._resources, self._is_circular = resources, cut.angular_momentum is not None

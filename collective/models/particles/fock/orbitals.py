@@ -18,10 +18,12 @@ from collective.algebra.words import Word, Words, add, words_up_to
 from collective.engine.entries import Entries, Numbers
 from collective.support.work import spend
 
-_Ladders = Sequence[tuple[int, int]]  # a sum of operators, each an axis with +1 for a† or −1 for a
+_LadderSum = Sequence[
+    tuple[int, int]
+]  # a sum of operators, each an axis with +1 for a† or −1 for a
 
 
-def _squares(steps: Sequence[_Ladders], mode: Word) -> dict[Word, Fraction]:
+def _squares(steps: Sequence[_LadderSum], mode: Word) -> dict[Word, Fraction]:
     """{mode′: ⟨mode′|Π steps|mode⟩²}; the elements themselves are positive."""
     # On |n) = (a†)^n|0⟩, a† has the weight 1 and a the weight n, and (n|n) = n!.
     weights = {mode: 1}

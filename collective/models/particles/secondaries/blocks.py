@@ -76,7 +76,7 @@ class BlockSelector(NamedTuple):
         return self.probe.independent(monomials, most) if found is None else found
 
 
-class Blocks:
+class SearchBlocks:
     def __init__(self, N: int, d: int) -> None:
         self._N, self._points = N, root_points(N, d, next(primes(N)))
         self._blocks: dict[Word, SearchBlock] = {}

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, Words, add, graded, multidegree_of
-from collective.linalg.lifting import Relations
+from collective.linalg.lifting import RowRelations
 from collective.models.particles.secondaries.candidates import mixed_traces, require_standard
 from collective.models.particles.secondaries.search import Search
 from collective.support.limits import require_at_most
@@ -14,7 +14,7 @@ from collective.support.progress import progress
 MAX_GROEBNER_SECONDARIES = 15_000
 
 
-def dependences(search: Search, multidegree: Word, monomials: Sequence[Words]) -> Relations:
+def dependences(search: Search, multidegree: Word, monomials: Sequence[Words]) -> RowRelations:
     """The proved relations modulo the primaries among monomials of this multidegree."""
     if not search.at(multidegree):
         return {place: {place: 1} for place in range(len(monomials))}

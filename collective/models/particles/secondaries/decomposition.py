@@ -136,7 +136,7 @@ class ParticleDecomposition(Decomposition):
                     raise ValueError(f"{words} cannot be a standard monomial")
 
 
-class PlanarDecomposition(ParticleDecomposition, Towers):
+class TowerDecomposition(ParticleDecomposition, Towers):
     """At d = 2 the secondaries stand in towers."""
 
     def towers(self) -> Sequence[Tower]:

@@ -25,7 +25,7 @@ from collective.algebra.words import (
     subtract,
 )
 from collective.engine.rings.values import BYTES_PER_VALUE
-from collective.linalg.lifting import Relations, exact_relations
+from collective.linalg.lifting import RowRelations, exact_relations
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, modulo, primes
 from collective.models.particles.coordinates import read_particles, require_particles
@@ -80,7 +80,7 @@ def _values(
     return generic_points(needed, d, count, p).values(monomials)
 
 
-def _relations(polynomials: Sequence[Polynomial], N: int, d: int) -> Relations:
+def _relations(polynomials: Sequence[Polynomial], N: int, d: int) -> RowRelations:
     """Relations among polynomials with integer coefficients; each is proved in the Γ basis."""
     require_at_most(len(polynomials), MAX_OPERATORS, "the matrix", "operators")
     monomials = list(dict.fromkeys(words for polynomial in polynomials for words in polynomial))
@@ -93,7 +93,7 @@ def _relations(polynomials: Sequence[Polynomial], N: int, d: int) -> Relations:
             row[[column[words] for words in polynomial]] = modulo(p).of([*polynomial.values()])
         return p, modulo(p).matmul(coefficients, values)
 
-    def certify(relations: Relations, _: int) -> bool:
+    def certify(relations: RowRelations, _: int) -> bool:
         return not any(
             to_gamma(combine(*((c, polynomials[row]) for row, c in relation.items())), N)
             for relation in relations.values()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from collective.algebra.words import Word, Words, words_in
 from collective.engine.rings.values import BYTES_PER_VALUE
-from collective.linalg.lifting import Relations, exact_relations
+from collective.linalg.lifting import RowRelations, exact_relations
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, primes
 from collective.models.particles.secondaries.points import orbit_estimate, orbits, root_points
@@ -92,7 +92,7 @@ class Probe:
                 break
         return [row - skipped for row in rows if row >= skipped]
 
-    def relations(self, monomials: Sequence[Words]) -> Relations:
+    def relations(self, monomials: Sequence[Words]) -> RowRelations:
         """A basis of the rational relations among the monomials modulo the primaries, proved.
 
         A relation's value at a point lies in Z[ζ], and the points are closed under conjugation.
@@ -104,7 +104,7 @@ class Probe:
         if self.dual:
             scale = math.factorial(self.N) ** (self.d - 1) * self.N ** max(map(len, self.dual))
 
-        def certify(relations: Relations, modulus: int) -> bool:
+        def certify(relations: RowRelations, modulus: int) -> bool:
             return all(
                 scale * sum(abs(c) * bounds[row] for row, c in relation.items()) < modulus
                 for relation in relations.values()

@@ -22,7 +22,7 @@ from collective.algebra.words import (
     multidegree_of,
     subtract,
 )
-from collective.engine.rings.normal_forms import Form, Scalar, combination
+from collective.engine.rings.normal_forms import NormalForm, Scalar, combination
 from collective.models.particles.counting import multisets
 from collective.models.particles.gamma import GammaTable
 from collective.models.particles.secondaries.candidates import mixed_traces, require_standard
@@ -49,10 +49,10 @@ class Rewriter:
         self.primaries = Primaries(search.N, search.d, reach)
         self._guide = Rewriter(search, 0) if reach else None
         self._gamma: GammaTable = self._guide._gamma if self._guide else GammaTable()
-        self._forms: dict[Word, dict[Words, Form]] = defaultdict(dict)
+        self._forms: dict[Word, dict[Words, NormalForm]] = defaultdict(dict)
         self._useful: dict[Word, list[_Source]] = {}
 
-    def form(self, polynomial: Polynomial) -> Form:
+    def form(self, polynomial: Polynomial) -> NormalForm:
         """The normal form of a polynomial with rational coefficients."""
         by_mixed_part: dict[Words, Scalar] = defaultdict(int)
         for words, c in polynomial.items():
@@ -61,7 +61,7 @@ class Rewriter:
             by_mixed_part[mixed] += math.prod(sums, start=self.primaries.number(c))
         return combination((c, self._built_up(words)) for words, c in by_mixed_part.items() if c)
 
-    def _built_up(self, words: Words) -> Form:
+    def _built_up(self, words: Words) -> NormalForm:
         """Go through ever longer divisors, so that a high power does not recurse deeply."""
         self._search.cover(rewriting_box(self._N, self._d, words))
         descending = sorted(words, key=graded, reverse=True)
@@ -77,7 +77,7 @@ class Rewriter:
         traces = sorted(set(words), key=graded)
         return (word for word in traces if not self._is_secondary(removed(words, word)))
 
-    def _monomial(self, words: Words) -> Form:
+    def _monomial(self, words: Words) -> NormalForm:
         if self._is_secondary(words):
             return {words: self.primaries.one}
         multidegree = multidegree_of(words, self._d)
@@ -93,7 +93,7 @@ class Rewriter:
             self._forms[multidegree][words] = form
         return self._forms[multidegree][words]
 
-    def _through(self, words: Words, factor: Word) -> Form:
+    def _through(self, words: Words, factor: Word) -> NormalForm:
         """Rewrite the monomial without this factor, then multiply by it again."""
         rest = self._monomial(removed(words, factor))
         return combination((c, self._monomial(inserted(s, factor))) for s, c in rest.items())
@@ -133,7 +133,7 @@ class Rewriter:
         first = itertools.islice(gammas, int(max(multidegree) < self._N))
         return itertools.chain(first, self._overlaps(multidegree), gammas)
 
-    def _relation(self, source: _Source) -> Form:
+    def _relation(self, source: _Source) -> NormalForm:
         if source.ways is None:
             return self.form(self._gamma(source.words))
         one = self.primaries.one
@@ -145,7 +145,7 @@ class Rewriter:
         unknown = self._search.border(multidegree)
         if max(multidegree) < self._N:
             unknown.append((multidegree,))
-        solved: dict[Words, Form] = {}
+        solved: dict[Words, NormalForm] = {}
         useful = []
         try:
             # While the rules are unknown, each of their monomials stands for itself.

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 from collective.algebra.words import Word, Words, fits, graded
-from collective.models.particles.secondaries.blocks import Blocks
+from collective.models.particles.secondaries.blocks import SearchBlocks
 from collective.models.particles.secondaries.candidates import candidates
 from collective.models.particles.secondaries.diagonals import (
     STEP,
@@ -109,7 +109,7 @@ class Search:
         self._members: set[Words] = set()
         self.known: Mapping[Word, list[Words]] = self._lists
         self.standard: Container[Words] = self._members
-        self._blocks: Blocks | None = None
+        self._blocks: SearchBlocks | None = None
         self._boxes: list[Word] = []  # those in which every secondary is known
 
     @cached_property
@@ -160,7 +160,7 @@ class Search:
             keeps = self.d % 2 and side >= _THREADED_BLOCK and self.resources.executor is None
             needed = 4 * side**2 * math.comb(self.N + self.d - 1, self.d)
             if keeps and needed < self.resources.budget:
-                self._blocks = Blocks(self.N, self.d)
+                self._blocks = SearchBlocks(self.N, self.d)
             try:
                 self._find(missing, threads, checkpoint)
             finally:
