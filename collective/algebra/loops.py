@@ -3,16 +3,24 @@
 import math
 import re
 from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
 import sympy
 from sympy.utilities.iterables import multiset_permutations
 
-from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, Field, field
-from collective.algebra.signs import FERMION, crossing_sign, fermions_in, in_order, is_odd
+from collective.algebra.letters import (
+    alphabet,
+    boson,
+    fermion,
+    letter_of,
+    letters_needed,
+    letters_of,
+    numbers_of,
+)
+from collective.algebra.signs import crossing_sign, fermions_in, is_odd, sorting_sign
 from collective.algebra.words import Word
 from collective.support.arguments import integer, is_list
 from collective.support.doubts import report
@@ -20,40 +28,12 @@ from collective.support.limits import require_at_most
 
 Loop = str
 
-MAX_MATRICES = 1000
 MAX_LOOP_LENGTH = 10_000
 MAX_NECKLACE_WORDS = 3 * 10**6
-# From the character of a matrix X to those of P_X, A_X and A_X†.
-MOMENTUM, LOWERING, RAISING = MAX_MATRICES, 2 * MAX_MATRICES, 6 * MAX_MATRICES
 LETTERS = "XYZW"
 _LETTER = re.compile(
     r"\s*(?:(X|psi|ψ)_?([1-9][0-9]{0,8})|([XYZW]|psi|ψ))(?:(?:\^|\*\*)([0-9]{1,9}))?\s*[*.]?"
 )
-
-
-def letter(number: int) -> str:
-    require_at_most(number, MAX_MATRICES, "the model", "matrices")
-    return chr(ord("0") + number)
-
-
-def fermion(number: int) -> str:
-    return chr(ord(letter(number)) + FERMION)
-
-
-def alphabet(d: int, fermions: int = 0) -> str:
-    """The letters in the order of a multidegree."""
-    return "".join([*map(letter, range(1, d + 1)), *map(fermion, range(1, fermions + 1))])
-
-
-def letters_needed(words: Iterable[str]) -> tuple[int, int]:
-    """The least numbers of bosonic and of fermionic matrices."""
-    numbers = numbers_of("".join(set("".join(words))))
-    bosons = max((n for n in numbers if n < FERMION), default=0)
-    return bosons, max((n - FERMION for n in numbers if n > FERMION), default=0)
-
-
-def numbers_of(word: str) -> Word:
-    return tuple(ord(character) - ord("0") for character in word)
 
 
 @lru_cache(maxsize=2**18)
@@ -97,28 +77,16 @@ def reverse(loop: Loop) -> Loop:
     return closed(loop[::-1])
 
 
-@cache
-def _daggers() -> dict[int, int]:
-    codes = map(ord, alphabet(MAX_MATRICES, MAX_MATRICES))
-    pairs = [(code + LOWERING, code + RAISING) for code in codes]
-    return dict(pairs) | {raising: lowering for lowering, raising in pairs}
-
-
-def daggered(word: str) -> str:
-    """With A and A† exchanged."""
-    return word.translate(_daggers())
-
-
 def _named_letter(name: str, number: str) -> str:
     if name not in LETTERS:
         return fermion(int(number or 1))
-    return letter(int(number) if number else LETTERS.index(name) + 1)
+    return boson(int(number) if number else LETTERS.index(name) + 1)
 
 
 def _listed_letter(entry: object) -> str:
     if isinstance(entry, str) and (found := re.fullmatch("psi([1-9][0-9]{0,8})", entry)):
         return fermion(int(found[1]))
-    return letter(integer(entry, "the number of a matrix", 1))
+    return boson(integer(entry, "the number of a matrix", 1))
 
 
 def warn_of_upper_indices(
@@ -163,12 +131,13 @@ def spelled_word(name: str) -> str | None:
 
 
 def _powers(loop: Loop, index: str, psi: str = "psi") -> list[tuple[str, int]]:
-    def name(n: int) -> str:
-        if n > FERMION:
-            return psi + index % (n - FERMION)
-        return LETTERS[n - 1] if n <= len(LETTERS) else "X" + index % n
+    def name(character: str) -> str:
+        number = letter_of(character).number
+        if is_odd(character):
+            return psi + index % number
+        return LETTERS[number - 1] if number <= len(LETTERS) else "X" + index % number
 
-    return [(name(n), len(list(run))) for n, run in groupby(numbers_of(loop))]
+    return [(name(character), len(list(run))) for character, run in groupby(loop)]
 
 
 def word_text(word: str) -> str:
@@ -213,11 +182,11 @@ class tr(Field, label_type=str):
     @staticmethod
     @lru_cache(maxsize=2**14)
     def multidegree_of(label: Loop, d: int) -> Word:
-        return tuple(label.count(letter(number)) for number in range(1, d + 1))
+        return tuple(label.count(boson(number)) for number in range(1, d + 1))
 
     @staticmethod
     def dimension(labels: Iterable[Loop], d: int | None) -> int | None:
-        needed, _ = letters_needed(loops := list(labels))
+        needed = letters_needed(loops := list(labels)).bosons
         if d is not None and needed > d:
             highest = max(loop for loop in loops if needed in numbers_of(loop))
             raise ValueError(f"{field(highest)} needs {needed} matrices, but d = {d}")
@@ -229,14 +198,14 @@ class tr(Field, label_type=str):
 
     @staticmethod
     def conjugate_of(label: Loop) -> Loop:
-        return reverse(daggered(label))
+        return reverse(label)
 
     def _eval_conjugate(self) -> Expr:
         return None if fermions_in(self.label) else super()._eval_conjugate()
 
     @property
     def word(self) -> tuple[Any, ...]:  # type: ignore[override]
-        return tuple(n if n < FERMION else f"psi{n - FERMION}" for n in self.sorting_word)
+        return tuple(f"psi{x.number}" if x.is_odd else x.number for x in letters_of(self.label))
 
     @property
     def sorting_word(self) -> Word:
@@ -272,8 +241,8 @@ def _with_odd_loops_sorted(product: Expr) -> Expr:
     odd = [factor for factor in sympy.Mul.make_args(product) if not factor.is_commutative]
     if not all(isinstance(factor, _OddLoop) for factor in odd):
         return product
-    labels: Factors = tuple(factor.label for factor in odd)
-    sign, ordered = in_order(labels)
+    labels = [factor.label for factor in odd]
+    sign, ordered = sorting_sign(labels), sorted(labels)
     if sign and ordered == labels:
         return product
     return (

@@ -11,7 +11,7 @@ import sympy
 from collective.algebra.canonical import multiple, split_terms, sum_of
 from collective.algebra.constants import is_plain_sum, is_zero, rounded
 from collective.algebra.factors import Factors, merged
-from collective.algebra.fields import Expr, N, kind_of
+from collective.algebra.fields import Expr, N
 from collective.algebra.signs import has_odd, sorting_sign
 from collective.support.display import brief
 from collective.support.limits import require_at_most
@@ -132,11 +132,3 @@ def conjugate(coefficient: Coefficient) -> Coefficient:
         return coefficient
     positive = sympy.Dummy(positive=True)
     return as_sympy(coefficient).xreplace({N: positive}).conjugate().xreplace({positive: N})
-
-
-def adjoint(polynomial: Polynomial) -> Polynomial:
-    """The complex conjugate."""
-    return {
-        tuple(sorted(kind_of(label).conjugate_of(label) for label in factors)): conjugate(c)
-        for factors, c in polynomial.items()
-    }

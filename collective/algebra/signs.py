@@ -1,28 +1,26 @@
 """The sign rule of fermionic matrices: two odd things anticommute.
 
-A fermionic letter is a character far above all others. A label is odd if it has an odd number of
-them, and a monomial is the product of its factors in their sorted order.
+A label is odd if it has an odd number of fermionic letters, and a monomial is the product of its
+factors in their sorted order.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import chain, combinations
+from typing import TypeAlias
 
 from collective.algebra.factors import Factors, Label
+from collective.algebra.letters import odd_letters_in
 
-FERMION = 500_000  # from the number of the n-th matrix to that of the n-th fermionic one
-_FIRST = chr(ord("0") + FERMION)
+Signed: TypeAlias = tuple[int, Label]  # ±1 times a field, or zero
 
 
 @lru_cache(maxsize=2**18)
-def _fermions_in_word(word: str) -> int:
-    return sum(character > _FIRST for character in word)
-
-
 def fermions_in(label: Label) -> int:
-    return _fermions_in_word(label) if type(label) is str else 0
+    return odd_letters_in(label) if type(label) is str else 0
 
 
+@lru_cache(maxsize=2**18)
 def is_odd(label: Label) -> bool:
     return fermions_in(label) % 2 == 1
 
@@ -39,8 +37,18 @@ def sorting_sign(labels: Iterable[Label]) -> int:
     return sign
 
 
-def in_order(labels: Sequence[Label]) -> tuple[int, Factors]:
-    return sorting_sign(labels), tuple(sorted(labels))
+def signed_product(fields: Iterable[Signed]) -> tuple[int, Factors]:
+    """Of these fields in this order, as a sign and a monomial."""
+    sign, labels = 1, []
+    for its_sign, label in fields:
+        sign *= its_sign
+        labels.append(label)
+    return sign * sorting_sign(labels), tuple(sorted(labels))
+
+
+def reversal_sign(label: Label) -> int:
+    """As its fermionic letters pass each other."""
+    return -1 if fermions_in(label) % 4 > 1 else 1
 
 
 def crossing_sign(left: str, right: str) -> int:

@@ -7,17 +7,21 @@ from typing import Any, SupportsIndex
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import N
-from collective.algebra.loops import LOWERING, letters_needed, tr
+from collective.algebra.letters import (
+    Role,
+    boson,
+    letters_needed,
+    letters_of,
+    word_in_role,
+)
+from collective.algebra.loops import Loop, tr
 from collective.algebra.ordered import (
     END,
     NORMAL,
     Written,
-    letters_of,
-    moved,
-    plain_letter,
-    role_of,
     term_adjoint,
     term_text,
+    without_brackets,
 )
 from collective.algebra.polynomial import (
     MAX_TERMS,
@@ -29,7 +33,7 @@ from collective.algebra.polynomial import (
     times,
 )
 from collective.algebra.signs import is_odd
-from collective.algebra.substitution import WORDS
+from collective.algebra.spelling import LOOPS
 from collective.engine.model import Model
 from collective.engine.momenta import Momenta
 from collective.models.table import able, fermions_of, model_for
@@ -60,14 +64,14 @@ def _in_normal_order(loops: Factors, c: Coefficient) -> tuple[str, Coefficient]:
     """As plain traces, if their letters can be arranged with every A† before every A."""
 
     def ranks(word: str) -> list[bool]:
-        return [role_of(character) == LOWERING for character in word]
+        return [letter.role == Role.LOWERING for letter in letters_of(word)]
 
     words = [
         min((x[n:] + x[:n] for n in range(len(x))), key=lambda w: (ranks(w), w)) for x in loops
     ]
     words.sort(key=lambda word: (all(ranks(word)), any(ranks(word)), word))
     term, order = "".join(f"({word})" for word in words), ranks("".join(words))
-    sign, _ = WORDS.product(words)
+    sign, _ = LOOPS.product(map(letters_of, words))
     return term if order == sorted(order) else NORMAL + term + END, times(sign, c)
 
 
@@ -181,17 +185,17 @@ class Operator:
 
     @cached_property
     def _own_model(self) -> Model:
-        return model_for(self.model, ["1", *self._letters])
+        return model_for(self.model, [boson(1), *self._letters])
 
     @property
     def _letters(self) -> set[str]:
         """The matrices that it is made of."""
-        return set(map(plain_letter, letters_of("".join(self._terms))))
+        return set(word_in_role(without_brackets("".join(self._terms)), Role.FIELD))
 
     @property
     def _d(self) -> int:
         """The least number of bosonic matrices."""
-        return letters_needed(self._letters)[0]
+        return letters_needed(self._letters).bosons
 
     def _symbol(self, model: Model) -> Polynomial:
         """Weyl's, with N as a symbol."""
@@ -257,6 +261,9 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
     polynomial, labels = read_polynomial(text)
     if not all(map(tr.owns, labels)):
         raise ValueError("an operator is made of the traces of matrices")
-    terms = {"".join(f"({x})" for x in f): c for f, c in polynomial.items()}
-    lowered = {ord(x): moved(x, LOWERING) for x in "".join(labels) if is_odd(x)}
-    return Operator({term.translate(lowered): c for term, c in terms.items()}, own.model)
+
+    def written(loop: Loop) -> str:
+        """In an operator, psi lowers."""
+        return f"({''.join(word_in_role(x, Role.LOWERING) if is_odd(x) else x for x in loop)})"
+
+    return Operator({"".join(map(written, f)): c for f, c in polynomial.items()}, own.model)

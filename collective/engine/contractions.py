@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr
-from collective.algebra.polynomial import Polynomial, adjoint, multiply
+from collective.algebra.polynomial import Polynomial, multiply
 from collective.engine.ability import Ability
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.gaussian.moments import Moments
@@ -18,6 +18,9 @@ class GaussianStates(Ability):
     def laplacian(self) -> Laplacian: ...
 
     @abstractmethod
+    def adjoint(self, operator: Polynomial) -> Polynomial: ...
+
+    @abstractmethod
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         """The function from i and j to ⟨states[i]|states[j]⟩."""
 
@@ -26,7 +29,7 @@ class Contracting(GaussianStates):
     what = "collective Hamiltonian"
 
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
-        moments, bras = Moments(self.laplacian(), N), [adjoint(s) for s in states]
+        moments, bras = Moments(self.laplacian(), N), [*map(self.adjoint, states)]
         return lambda i, j: moments.mean(multiply(bras[i], states[j]))
 
     def shortened(self, factors: Factors, N: int) -> Polynomial:

@@ -7,7 +7,7 @@ import sympy
 
 from collective.algebra.factors import Label
 from collective.algebra.fields import Expr, Field, particle_symbol
-from collective.algebra.polynomial import Polynomial, adjoint, as_sympy, combine
+from collective.algebra.polynomial import Polynomial, as_sympy, combine, conjugate
 from collective.algebra.signs import fermions_in
 from collective.algebra.words import Word, as_word
 from collective.engine.ability import Ability
@@ -86,7 +86,8 @@ class Model(Counting, Ensemble, Classical):
     def vanishes(self, polynomial: Polynomial, N: int) -> bool: ...
 
     def adjoint(self, operator: Polynomial) -> Polynomial:
-        return adjoint(operator)
+        """For fields that are real."""
+        return {factors: conjugate(c) for factors, c in operator.items()}
 
     def require_hermitian(self, potential: Polynomial, N: int) -> None:
         """Symbols are taken for real couplings."""

@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeVar, cast
 
 from collective.algebra.factors import Label
 from collective.algebra.fields import Expr, common_kind, dimension_of, field
-from collective.algebra.loops import letters_needed, tr
+from collective.algebra.letters import letters_needed
+from collective.algebra.loops import tr
 from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.engine.ability import Ability
 from collective.engine.basis import Basis
@@ -69,7 +70,7 @@ def _named(name: object) -> Model:
 def model_for(name: str | None, labels: Iterable[Label] = ()) -> Model:
     kind = common_kind(labels := set(labels))
     owners = [model for model in MODELS if kind in (None, model.kind)]
-    fermions = letters_needed(labels)[1] if kind is tr else 0
+    fermions = letters_needed(labels).fermions if kind is tr else 0
     if name is None:
         return _with_fermions(False, fermions) if fermions else owners[0]
     model = _named(name)

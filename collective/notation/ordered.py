@@ -6,14 +6,12 @@ from itertools import accumulate
 import sympy
 
 from collective.algebra.fields import Expr, Field
-from collective.algebra.loops import LOWERING, MOMENTUM, RAISING
+from collective.algebra.letters import Role, letter_of, word_in_role
 from collective.algebra.ordered import (
     BRACKETS,
     END,
     NORMAL,
     Written,
-    moved,
-    role_of,
     term_adjoint,
     term_text,
 )
@@ -54,7 +52,9 @@ def _warn_of_hermitian(letter: str) -> None:
 
 class _OperatorScanner(Scanner):
     def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
-        return moved(super()._fermion(match, False), RAISING if is_adjoint else LOWERING)
+        return word_in_role(
+            super()._fermion(match, False), Role.RAISING if is_adjoint else Role.LOWERING
+        )
 
     def _letter(self, found: re.Match[str]) -> str:
         if not self._traces:
@@ -65,10 +65,10 @@ class _OperatorScanner(Scanner):
         matrix = matrix_letter(self._text, found)
         is_adjoint = bool(found["early"]) != bool(found["late"])
         if found["kind"] == "A":
-            return moved(matrix, RAISING if is_adjoint else LOWERING)
+            return word_in_role(matrix, Role.RAISING if is_adjoint else Role.LOWERING)
         if is_adjoint:
-            _warn_of_hermitian(moved(matrix, MOMENTUM))
-        return moved(matrix, MOMENTUM)
+            _warn_of_hermitian(word_in_role(matrix, Role.MOMENTUM))
+        return word_in_role(matrix, Role.MOMENTUM)
 
     def _next(self, start: int, end: int, takes_argument: bool) -> list[Token]:
         text = self._text
@@ -109,7 +109,9 @@ class _OperatorBuilder(TraceBuilder):
             if number.start >= token.start:
                 self._require_conjugable(number)
         words = inside.words or {}
-        if all(x not in BRACKETS and not role_of(x) for word in words for x in word):
+        if all(
+            x not in BRACKETS and letter_of(x).role == Role.FIELD for word in words for x in word
+        ):
             super()._closed(token, inside)  # it notes a trace that is zero
         return inside._replace(start=token.start, words={f"({w})": c for w, c in words.items()})
 

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from collective.algebra.loops import as_matrix_word, fermion
+from collective.algebra.letters import fermion
+from collective.algebra.loops import as_matrix_word
 from collective.notation import lexicon
 from collective.notation.faults import fault
 from collective.notation.spellings import CONSTANTS, LATEX_LETTERS

@@ -11,6 +11,7 @@ import sympy
 
 from collective.algebra.canonical import sum_of
 from collective.algebra.fields import Expr, Field, common_kind
+from collective.algebra.letters import Role, letter_of, word_in_role
 from collective.algebra.loops import (
     MAX_LOOP_LENGTH,
     spelled_word,
@@ -18,7 +19,7 @@ from collective.algebra.loops import (
     warn_of_upper_indices,
     word_text,
 )
-from collective.algebra.ordered import plain_letter, role_of, term_text
+from collective.algebra.ordered import term_text
 from collective.algebra.polynomial import Coefficient, normal
 from collective.algebra.signs import is_odd
 from collective.algebra.sizes import Size, product_size, sum_size
@@ -45,7 +46,7 @@ class _Raised(NamedTuple):
 
 
 def _name(letter: str) -> str:
-    return term_text(letter, "text") if role_of(letter) else word_text(letter)
+    return term_text(letter, "text") if letter_of(letter).role else word_text(letter)
 
 
 def _words(node: Node) -> Mapping[str, Expr]:
@@ -69,7 +70,7 @@ class TraceBuilder(Builder):
         self._exponents: list[_Raised] = []  # in traces that are still open
 
     def matrix(self, token: Token) -> Node:
-        self._letters.update(map(plain_letter, token.value))
+        self._letters.update(word_in_role(token.value, Role.FIELD))
         self._written[token.start] = _matrix([(token.value, sympy.S.One)], Size(), token.start)
         return self._written[token.start]
 
@@ -86,7 +87,7 @@ class TraceBuilder(Builder):
         own = []
         while self._exponents and self._exponents[-1].start >= start:
             _, letter, exponent = self._exponents.pop()
-            own.append((plain_letter(letter) if is_odd(letter) else letter, exponent))
+            own.append((word_in_role(letter, Role.FIELD) if is_odd(letter) else letter, exponent))
         warn_of_upper_indices(own, _name)
 
     def _sum(self, nodes: Sequence[Node], signs: Sequence[int]) -> Node:

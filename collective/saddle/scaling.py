@@ -10,7 +10,6 @@ from collective.algebra.fields import Expr
 from collective.algebra.growth import leading_term
 from collective.algebra.polynomial import (
     Polynomial,
-    adjoint,
     as_sympy,
     collect,
     combine,
@@ -52,7 +51,7 @@ class Given(NamedTuple):
     @property
     def is_hermitian(self) -> bool:
         """At every N. Its terms that drop out count too."""
-        return not combine((1, self.polynomial), (-1, adjoint(self.polynomial)))
+        return not combine((1, self.polynomial), (-1, self.model.adjoint(self.polynomial)))
 
     def _terms(self) -> Iterator[tuple[Polynomial | Interaction, Leading, Expr]]:
         """Each as the user wrote it, without its N, and with the power of N of its mean."""

@@ -111,7 +111,9 @@ class Complex:
         choices = itertools.product(*(self._parts(generator.polynomial) for generator in product))
         return [
             OrderedTerm(
-                multidegree_of(tuple(term.multidegree for term in terms), self._invariants.d),
+                multidegree_of(
+                    tuple(term.multidegree for term in terms), len(self._invariants.letters)
+                ),
                 math.prod(term.coefficient for term in terms),
                 tuple(term.factors[0] for term in terms),
             )

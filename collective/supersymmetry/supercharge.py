@@ -6,7 +6,8 @@ from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 from collective.algebra.factors import Factors, removed, runs
-from collective.algebra.loops import Loop, alphabet, letters_needed, signed_loop, word_text
+from collective.algebra.letters import alphabet, letters_needed
+from collective.algebra.loops import Loop, signed_loop, word_text
 from collective.algebra.polynomial import (
     Coefficient,
     Polynomial,
@@ -92,7 +93,7 @@ def _traced(terms: Iterable[tuple[str, Coefficient]]) -> dict[Loop, Coefficient]
 
 def _read_letter(key: object, letters: str) -> str:
     try:
-        [(letter, c)] = parse_matrix(key, letters_needed(letters)[1]).items()  # type: ignore[arg-type]
+        [(letter, c)] = parse_matrix(key, letters_needed(letters).fermions).items()  # type: ignore[arg-type]
     except (TypeError, ValueError):
         letter, c = "", 0
     if c != 1 or len(letter) != 1 or letter not in letters:

@@ -99,7 +99,7 @@ def _all_counts(
     if resources.checkpoint is not None:
         digest = hashlib.sha256(ascii(problem.charge.images).encode()).hexdigest()[:16]
         own, name = problem.invariants, f"{problem.invariants.model}, cohomology of Q {digest}"
-        checkpoint = Checkpoint(resources.checkpoint, own.N, own.bosons, name)
+        checkpoint = Checkpoint(resources.checkpoint, own.N, own.d, name)
     found: dict[Multidegrees, _Counts] = {}
     largest = max(states.states(sector) for chain in chains for sector in chain)
     threads = (

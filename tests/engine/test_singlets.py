@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import collective as cf
 from collective.algebra.fields import total_multidegree
-from collective.algebra.polynomial import adjoint, multiply
+from collective.algebra.polynomial import multiply
 from collective.algebra.words import add, words_up_to
 from collective.engine.gaussian.moments import Moments
 from collective.engine.rings.points import as_sum
@@ -46,7 +46,8 @@ def by_loop_equations(gaussian, bras, operator, kets):
         [gaussian.laplacian.complete({f: 1}, gaussian.N) for f in basis] for basis in (bras, kets)
     )
     return [
-        [moments.mean(multiply(adjoint(u), multiply(operator, v))) for v in right] for u in left
+        [moments.mean(multiply(bra, multiply(operator, v))) for v in right]
+        for bra in map(gaussian.spelling.mirrored, left)
     ]
 
 

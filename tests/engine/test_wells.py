@@ -39,7 +39,7 @@ def test_no_well_of_a_random_polynomial_is_missed(first):
 )
 def test_values_and_slopes_against_whole_configurations(model, text):
     chosen, [polynomial], _ = read([text], model, N := 7, 2)
-    energy = Energy(in_words(polynomial, lambda label: chosen.letters_of(label, 2)), 2)
+    energy = Energy(in_words(polynomial, lambda label: chosen.axes_of(label, 2)), 2)
     for arrangement in chosen.arrangements(N, 2):
         landscape, choices = Landscape(energy, arrangement), np.arange(len(arrangement.weights))
         own, random = landscape.coordinates, np.random.default_rng(0)

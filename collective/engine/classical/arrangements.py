@@ -51,7 +51,7 @@ class Classical(Ability):
     what = "classical energy"
 
     @abstractmethod
-    def letters_of(self, label: Label, d: int) -> Word:
+    def axes_of(self, label: Label, d: int) -> Word:
         """The field as a word of axes, from 0. The momentum of an axis comes d later."""
 
     @abstractmethod

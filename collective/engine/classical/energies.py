@@ -11,8 +11,8 @@ from collective.engine.classical.landscape import Energy, TraceTerms
 from collective.engine.forces import Interaction
 
 
-def in_words(polynomial: Polynomial, letters_of: Callable[[Label], Word]) -> TraceTerms:
-    return {tuple(map(letters_of, factors)): as_float(c) for factors, c in polynomial.items()}
+def in_words(polynomial: Polynomial, axes_of: Callable[[Label], Word]) -> TraceTerms:
+    return {tuple(map(axes_of, factors)): as_float(c) for factors, c in polynomial.items()}
 
 
 def without_idle_letters(energy: Energy) -> tuple[Energy, list[int]]:

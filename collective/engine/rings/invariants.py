@@ -3,12 +3,14 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import ClassVar, Self
 
 import numpy as np
 
 from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import Field, total_multidegree
+from collective.algebra.letters import Letter
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.ring import Jacobian
@@ -25,21 +27,23 @@ class Invariants(ABC):
     """How many there are, which fields they are made of, and what those are at a point."""
 
     N: int
-    d: int  # all letters
-    fermions: int = field(default=0, kw_only=True)  # the last so many letters anticommute
+    d: int
+    fermions: int = field(default=0, kw_only=True)  # further letters, which anticommute
     thetas: int = field(default=0, kw_only=True)  # at a point, each of those is Σ θ_i·(numbers)
     kind: ClassVar[type[Field]]
 
-    @property
-    def bosons(self) -> int:
-        return self.d - self.fermions
+    @cached_property
+    def letters(self) -> tuple[Letter, ...]:
+        """In the order of a multidegree."""
+        even = (Letter(n + 1) for n in range(self.d))
+        return *even, *(Letter(n + 1, is_odd=True) for n in range(self.fermions))
 
     def multidegree_of(self, factors: Factors) -> Word:
         return total_multidegree(factors, self.d)
 
     def for_multidegree(self, multidegree: Word) -> Self:
         """With a θ for each fermionic letter, so that the top coefficient tells all apart."""
-        thetas = sum(multidegree[self.bosons :])
+        thetas = sum(multidegree[self.d :])
         require_at_most(thetas, MAX_FERMIONIC_DEGREE, "an invariant", "fermionic letters")
         return self if thetas == self.thetas else replace(self, thetas=thetas)
 

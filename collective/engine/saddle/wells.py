@@ -19,7 +19,7 @@ _VANISHING = 1e-7  # a smaller mean, beside its typical size, is zero by a symme
 
 
 def classical_energy(potential: Leading, d: int, model: Classical) -> Energy:
-    terms = in_words(potential.polynomial, lambda label: model.letters_of(label, d))
+    terms = in_words(potential.polynomial, lambda label: model.axes_of(label, d))
     return Energy(terms, d, forces=with_range(potential.forces, d, length=1))
 
 

@@ -7,16 +7,17 @@ factors, of their connected parts times the other factors.
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from collective.algebra.borders import label_degree
 from collective.algebra.factors import Factors, Label, merged, runs
 from collective.algebra.fields import total_degree
+from collective.algebra.letters import Role, in_role
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.signs import has_odd, in_order, sorting_sign
+from collective.algebra.signs import Signed, has_odd, signed_product, sorting_sign
+from collective.algebra.spelling import Spelling
 from collective.algebra.words import Word, add, fits, subtract, words_up_to
 from collective.engine.gaussian.laplacian import LaplacianTerms
 from collective.engine.rings.points import Sum, as_sum
@@ -54,18 +55,12 @@ def divisors(factors: Factors, most: int) -> list[Divisor]:
     return found
 
 
-def _plus(labels: Sequence[Label]) -> int:
-    return 1
-
-
 class Action:
     """The steps of one operator, with at most so many contractions."""
 
     def __init__(self, operator: Polynomial, gaussian: Gaussian, most: int) -> None:
-        self._copies, self._gaussian = gaussian.copies, gaussian
-        self._operator = {tuple(map(self._copies.copied, f)): c for f, c in operator.items()}
-        self._most = most
-        self._sign: Callable[[Sequence[Label]], int] = sorting_sign if gaussian.fermions else _plus
+        self._spelling, self._gaussian, self._most = gaussian.spelling, gaussian, most
+        self._operator = self._spelling.renamed(operator, lambda x: in_role(x, Role.LOWERING))
         self._scale = gaussian.pair_denominator // 2  # of each contraction, to keep integers
         self._terms, self._contracted = cache(self._connected_terms), cache(self._contractions)
 
@@ -73,20 +68,17 @@ class Action:
         """(2·scale·∇·∇′)^j (operator′·monomial), for each j that can touch all factors."""
         N, multidegree_of = self._gaussian.N, self._gaussian.multidegree_of
         terms: LaplacianTerms = {
-            (merged(own, factors), 0): c * self._sign(own + factors)
+            (merged(own, factors), 0): c * sorting_sign(own + factors)
             for own, c in self._operator.items()
         }
         steps: dict[Step, Polynomial] = defaultdict(lambda: defaultdict(int))
-        before = multidegree_of(factors)
+        before, as_field = multidegree_of(factors), partial(self._spelling.in_role, role=Role.FIELD)
         for j in range(self._most + 1):
             for (mixed, _), c in terms.items() if j >= len(factors) else ():
-                signed = [*map(self._copies.identified, mixed)]
-                labels = [label for _, label in signed]
-                image, sign = tuple(sorted(labels)), math.prod(own for own, _ in signed)
-                shift = subtract(multidegree_of(image), before)
-                steps[Step(shift, j)][image] += sign * self._sign(labels) * c
+                sign, image = signed_product(map(as_field, mixed))
+                steps[Step(subtract(multidegree_of(image), before), j)][image] += sign * c
             if j < self._most:
-                terms = self._copies.laplacian.step(terms, N, self._scale)
+                terms = self._gaussian.lowering_laplacian.step(terms, N, self._scale)
         return steps
 
     def _denominator(self, contractions: int) -> int:
@@ -97,7 +89,7 @@ class Action:
         total = defaultdict(int, self._contracted(factors).pop(step, {}))
         for part, rest, ways in divisors(factors, len(factors) - 1) if factors else ():
             for image, c in self._terms(part, step).items():
-                total[merged(image, rest)] -= ways * c * self._sign(image + rest)
+                total[merged(image, rest)] -= ways * c * sorting_sign(image + rest)
         return {image: c for image, c in total.items() if c}
 
     def connected(self, factors: Factors, step: Step) -> tuple[Sum, Fraction]:
@@ -114,6 +106,17 @@ class Ladders(Action):
         self._operator = operator
 
 
+@lru_cache(maxsize=2**16)
+def _woken(spelling: Spelling, label: Label) -> Signed | None:
+    """With its first A† made an A, if it has one."""
+    letters = [*spelling.letters(label)]
+    for place, letter in enumerate(letters):
+        if letter.role == Role.RAISING:
+            letters[place] = in_role(letter, Role.LOWERING)
+            return spelling.label(letters)
+    return None
+
+
 class Adjoint(Action):
     """The adjoint of creating a field: each of its letters is contracted with the state.
 
@@ -122,12 +125,10 @@ class Adjoint(Action):
 
     def __init__(self, label: Label, gaussian: Gaussian) -> None:
         super().__init__({}, gaussian, label_degree(label))
-        spelling = self._copies.spelling
-        self._own_sign, reverse = spelling.label(spelling.letters(label)[::-1])
-        self._dormant, self._taken = (
-            self._copies.dormant(reverse),
-            gaussian.multidegree_of((label,)),
-        )
+        # Its letters wait as A†, which nothing contracts, and become A one by one.
+        reverse = self._spelling.letters(label)[::-1]
+        self._waiting = self._spelling.label(in_role(x, Role.RAISING) for x in reverse)
+        self._taken = gaussian.multidegree_of((label,))
 
     def _denominator(self, contractions: int) -> int:
         return int((4 * self._scale) ** contractions)
@@ -135,19 +136,19 @@ class Adjoint(Action):
     def _one_woken(self, terms: LaplacianTerms) -> LaplacianTerms:
         found: LaplacianTerms = {}
         for (factors, _), c in terms.items():
-            woken = enumerate(map(self._copies.woken, factors))
+            woken = enumerate(_woken(self._spelling, label) for label in factors)
             place, (sign, new) = next((n, own) for n, own in woken if own is not None)
             labels = (*factors[:place], new, *factors[place + 1 :])
-            found[tuple(sorted(labels)), 0] = c * sign * self._sign(labels)
+            found[tuple(sorted(labels)), 0] = c * sign * sorting_sign(labels)
         return found
 
     def _contractions(self, factors: Factors) -> dict[Step, Polynomial]:
         if not fits(self._taken, self._gaussian.multidegree_of(factors)):
             return {}
-        sign, product = in_order((self._dormant, *factors))
-        terms: LaplacianTerms = {(product, 0): sign * self._own_sign}
+        sign, product = signed_product([self._waiting, *((1, label) for label in factors)])
+        terms: LaplacianTerms = {(product, 0): sign}
         for _ in range(self._most):
-            terms = self._copies.laplacian.step(
+            terms = self._gaussian.lowering_laplacian.step(
                 self._one_woken(terms), self._gaussian.N, self._scale
             )
         image: Polynomial = {f: c for (f, _), c in terms.items()}

@@ -71,7 +71,7 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
         return [EmergentState((), state.monomial, *self._origin) for state in self.states()]
 
     def index(self, state: object) -> int | None:
-        N, d = self._gaussian.N, self._gaussian.bosons
+        N, d = self._gaussian.N, self._gaussian.d
         if isinstance(state, SingletState):
             if (origin_of(state), state.is_circular) != (self._origin, self._is_circular):
                 raise ValueError(f"{state} is a state of another N or d, or of another kind")

@@ -8,6 +8,7 @@ import flint
 import numpy as np
 
 from collective.algebra.fields import total_degree
+from collective.algebra.letters import Role
 from collective.algebra.words import add
 from collective.engine.rings.points import Sum
 from collective.engine.singlets.symmetry import Cell
@@ -52,7 +53,7 @@ def block_of(
     operator, bra, ket = request
     # The bound holds for each term's multidegree; the largest count of pairings covers all.
     states = add(bra.target, ket.multidegree)
-    plain = (tuple(gaussian.copies.identified(label)[1] for label in f) for f, _ in operator)
+    plain = (tuple(gaussian.spelling.in_role(x, Role.FIELD)[1] for x in f) for f, _ in operator)
     totals = {add(states, gaussian.multidegree_of(factors)) for factors in plain}
     bound = len(bra.signs) * max(gaussian.element_bound(total, operator) for total in totals)
     used = moduli[: len(_moduli(gaussian, bound))]

@@ -26,7 +26,6 @@ from collective.engine.singlets.actions import (
     raising_parts,
 )
 from collective.engine.singlets.blocks import ONE, Request
-from collective.engine.singlets.ladders import transposed
 from collective.engine.singlets.symmetry import IDENTITY, NO_SIGNS, Cell, Members, moved_values
 from collective.engine.singlets.values import MonomialValues
 from collective.engine.singlets.wick import Gaussian
@@ -105,7 +104,7 @@ class Elements:
         return found
 
     def _with_adjoint(self, label: Label) -> list[Parts]:
-        both: list[Polynomial] = [{(label,): 1}, transposed(self._gaussian, {(label,): 1})]
+        both: list[Polynomial] = [{(label,): 1}, self._gaussian.spelling.mirrored({(label,): 1})]
         return [ladder_parts(self._gaussian, operator) for operator in both]
 
     def _applied(

@@ -2,11 +2,9 @@
 
 from abc import abstractmethod
 from dataclasses import replace
-from functools import cache
 from typing import ClassVar
 
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.signs import FERMION
 from collective.algebra.words import Word
 from collective.engine.basis import Basis, Cut
 from collective.engine.contractions import Contracting, GaussianStates
@@ -81,16 +79,15 @@ class GaussianModel(Model, GaussianStates):
 
     def vanishes(self, polynomial: Polynomial, N: int) -> bool:
         """Letters that do not occur play no part."""
-        spelling = self.invariants(N, 1).copies.spelling
-        used = sorted({n for f in polynomial for label in f for n in spelling.letters(label)})
-        fermions = sum(n > FERMION for n in used) if self.fermions else 0
-        own = replace(self.invariants(N, 1), d=max(1, len(used)), fermions=fermions)
-        numbers = dict(zip(used, own.letters, strict=False))
-        # The letters keep their order, so no label moves or takes a sign.
-        relabel = cache(
-            lambda label: spelling.label([numbers[n] for n in spelling.letters(label)])[1]
-        )
-        return vanishes({tuple(map(relabel, f)): c for f, c in polynomial.items()}, own)
+        spelling = self.invariants(N, 1).spelling
+        used = {x for factors in polynomial for label in factors for x in spelling.letters(label)}
+        even, odd = (sorted(x for x in used if x.is_odd == parity) for parity in (False, True))
+        smallest = replace(self.invariants(N, 1), d=len(even) if used else 1, fermions=len(odd))
+        names = dict(zip(even + odd, smallest.letters, strict=False))
+        return vanishes(spelling.renamed(polynomial, names.__getitem__), smallest)
+
+    def adjoint(self, operator: Polynomial) -> Polynomial:
+        return self.invariants(2, 1).spelling.mirrored(super().adjoint(operator))
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
         return SingletBasis(self.invariants(N, d), cut, resources)

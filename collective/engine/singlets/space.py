@@ -13,8 +13,10 @@ import numpy as np
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import Field, dimension_of, total_degree
+from collective.algebra.letters import Role
 from collective.algebra.polynomial import (
     Polynomial,
+    collect,
     rational_parts,
     times,
 )
@@ -69,13 +71,13 @@ def _mirrored(blocks: Blocks) -> Blocks:
 
 def _charges_lost(gaussian: Gaussian, operators: Sequence[Polynomial]) -> int:
     """How many combinations of the numbers of quanta the operators change."""
-    shifts = [[0] * gaussian.d]
+    shifts = [[0] * len(gaussian.letters)]
     for factors in {factors for operator in operators for factors in operator}:
         if step := ladders.ladder_step(gaussian, factors):
             shifts.append([*subtract(*step)])
         else:
             own = gaussian.multidegree_of(factors)
-            shifts += [[*axis_word(gaussian.d, axis, n)] for axis, n in enumerate(own)]
+            shifts += [[*axis_word(len(own), axis, n)] for axis, n in enumerate(own)]
     return int(flint.fmpz_mat(shifts).rank())
 
 
@@ -86,7 +88,7 @@ class SingletSpace(Basis):
         self._gaussian, self.cut, self._resources = gaussian, cut, resources
         self._group: Group = (IDENTITY, *itertools.starmap(Move, symmetry.moves))
         self._is_circular = symmetry.is_circular or cut.angular_momentum is not None
-        if self._is_circular and gaussian.bosons < 2:
+        if self._is_circular and gaussian.d < 2:
             raise ValueError("angular_momentum needs d of at least 2")
         self._circular = lru_cache(maxsize=_KEPT_OPERATORS)(
             lambda terms: ladders.operator_in_circular(gaussian, dict(terms))
@@ -100,7 +102,7 @@ class SingletSpace(Basis):
     def _box(self) -> Word:
         """The most quanta that a state has on each axis."""
         gaussian, top, spin = self._gaussian, self.cut.max_level, self.cut.angular_momentum
-        sides = (top,) * gaussian.bosons + (min(top, gaussian.fermionic_modes),) * gaussian.fermions
+        sides = (top,) * gaussian.d + (min(top, gaussian.fermionic_modes),) * gaussian.fermions
         if spin is None:
             return self.cut.multidegree or sides
         pair = (max(0, min(top, (top + sign * spin) // 2)) for sign in (1, -1))
@@ -110,7 +112,8 @@ class SingletSpace(Basis):
         top = self.cut.max_level
         require_at_most(top, MAX_LEVEL, "a space of singlets", "as its level")
         count = min(
-            math.prod(n + 1 for n in self._box), capped_binomial(top + self._gaussian.d, top)
+            math.prod(n + 1 for n in self._box),
+            capped_binomial(top + len(self._gaussian.letters), top),
         )
         require_at_most(count, MAX_MULTIDEGREES, "a space of singlets", "multidegrees")
 
@@ -152,14 +155,14 @@ class SingletSpace(Basis):
 
     def _most_even(self, level: int) -> Word:
         """The largest multidegree of a level, or of a sector the one in its direction."""
-        top, d = self.cut.max_level, self._gaussian.d
+        top, d = self.cut.max_level, len(self._gaussian.letters)
         if self.cut.multidegree and top:
             return tuple(side * level // top for side in self.cut.multidegree)
         return tuple(min(side, (level + axis) // d) for axis, side in enumerate(self._box))
 
     def require_fits(self, bytes_per_state: int) -> None:
         self._require_few_multidegrees()
-        fermions = min(self.cut.max_level, sum(self._box[self._gaussian.bosons :]))
+        fermions = min(self.cut.max_level, sum(self._box[self._gaussian.d :]))
         require_at_most(fermions, MAX_FERMIONIC_DEGREE, "a state", "fermionic quanta")
         # From below, because low levels are quick to count.
         for level in range(self.cut.max_level + 1):
@@ -215,13 +218,15 @@ class SingletSpace(Basis):
 
     def quanta(self) -> Integers:
         multidegrees = np.array([cell.multidegree for cell in self._cells], dtype=int)
-        return np.repeat(multidegrees.reshape(-1, self._gaussian.d), [*map(len, self._ranges)], 0)
+        return np.repeat(
+            multidegrees.reshape(-1, len(self._gaussian.letters)), [*map(len, self._ranges)], 0
+        )
 
     # Symmetries
 
     def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
         gaussian, cut = self._gaussian, self.cut
-        is_round = is_round and gaussian.bosons > 1
+        is_round = is_round and gaussian.d > 1
         degree = max((total_degree(f) for own in polynomials for f in own), default=0)
         operators, is_circular = [*map(self._in_modes, polynomials)], self._is_circular
         may_turn = is_round and not cut.multidegree and degree <= ladders.MAX_CIRCULAR_DEGREE
@@ -296,7 +301,7 @@ class SingletSpace(Basis):
                 weight = times(constant, EXACT.root(2**degree)) if has_ladders else constant
                 for is_mirrored in (False, True):
                     operator, unit = as_sum(
-                        ladders.transposed(self._gaussian, part) if is_mirrored else part
+                        self._gaussian.spelling.mirrored(part) if is_mirrored else part
                     )
                     yield _Part(numbers.coefficient(times(weight, unit)), operator, is_mirrored)
 
@@ -309,7 +314,7 @@ class SingletSpace(Basis):
             for weight, operator, is_mirrored in parts
         ]
         # The states are real under reversal, so the transpose is the reversed operator.
-        is_symmetric = polynomial == ladders.transposed(self._gaussian, polynomial)
+        is_symmetric = polynomial == self._gaussian.spelling.mirrored(polynomial)
         return assembled(self._row_chunks(terms), self.dim, numbers, is_symmetric, self._resources)
 
     def creation(self, word: object, numbers: Numbers) -> Matrix:
@@ -319,9 +324,10 @@ class SingletSpace(Basis):
         sign, atom = atom.as_coeff_Mul()  # a loop of fermions may be minus another, or zero
         if not isinstance(atom, Field):  # or the empty word
             return self.operator({(): gaussian.N} if sign else {}, numbers)[0]
-        dimension_of(atom.factors, gaussian.bosons)
+        dimension_of(atom.factors, gaussian.d)
         if sum(gaussian.multidegree_of(atom.factors)) < atom.degree:
             raise ValueError(f"{atom} is not a field of the model {gaussian.model}")
         if atom.degree == 1 and not gaussian.dimension(gaussian.multidegree_of(atom.factors)):
             return self.operator({}, numbers)[0]
-        return self.operator({(gaussian.copies.dormant(atom.label),): int(sign)}, numbers)[0]
+        its_sign, raising = gaussian.spelling.in_role(atom.label, Role.RAISING)
+        return self.operator(collect([((raising,), its_sign * int(sign))]), numbers)[0]

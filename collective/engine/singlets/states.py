@@ -41,7 +41,7 @@ class Origin(NamedTuple):
     @classmethod
     def of(cls, gaussian: Gaussian) -> "Origin":
         name = gaussian.model
-        return cls(gaussian.N, gaussian.bosons, name == "SU(N)", None if name in _UNNAMED else name)
+        return cls(gaussian.N, gaussian.d, name == "SU(N)", None if name in _UNNAMED else name)
 
     def gaussian(self) -> Gaussian:
         return ModelNames.invariants(self.model or _UNNAMED[self.is_traceless], self.N, self.d)

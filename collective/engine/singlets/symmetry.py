@@ -1,7 +1,6 @@
 """Reversing all fields and exchanging the first two letters, and the states of definite signs."""
 
 import itertools
-import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -11,10 +10,11 @@ import numpy as np
 
 from collective.algebra.factors import Factors, Label
 from collective.algebra.polynomial import Polynomial, combine, times
-from collective.algebra.signs import fermions_in, sorting_sign
+from collective.algebra.signs import Signed, reversal_sign, signed_product
 from collective.algebra.words import Word
 from collective.engine.rings.points import ATTEMPTS, Points, points_of, separating_points
 from collective.engine.rings.standard import PRIME
+from collective.engine.singlets.ladders import exchanged
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues
@@ -32,10 +32,7 @@ class Move(NamedTuple):
 
     def of_monomial(self, gaussian: Gaussian, factors: Factors) -> tuple[int, Factors]:
         """With its sign."""
-        signed = [*map(_label_map(gaussian, self), factors)]
-        labels = [label for _, label in signed]
-        sign = sorting_sign(labels) if gaussian.fermions else 1
-        return sign * math.prod(own for own, _ in signed), tuple(sorted(labels))
+        return signed_product(map(_label_map(gaussian, self), factors))
 
     def of_polynomial(self, gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
         images = ((self.of_monomial(gaussian, f), c) for f, c in polynomial.items())
@@ -43,17 +40,20 @@ class Move(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def _label_map(gaussian: Gaussian, move: Move) -> Callable[[Label], tuple[int, Label]]:
-    copies, steps = gaussian.copies, {1: 1, 2: -1} if move.exchanges else {}
+def _label_map(gaussian: Gaussian, move: Move) -> Callable[[Label], Signed]:
+    spelling = gaussian.spelling
 
     @cache
-    def image(label: Label) -> tuple[int, Label]:
-        word = [n + steps.get(copies.original(n), 0) for n in copies.spelling.letters(label)]
+    def image(label: Label) -> Signed:
+        word = (
+            [*map(exchanged, spelling.letters(label))]
+            if move.exchanges
+            else spelling.letters(label)
+        )
         if not move.reverses:
-            return copies.spelling.label(word)
-        sign, moved = copies.spelling.label(word[::-1])
-        crossings = math.comb(fermions_in(label), 2)  # as the fermionic letters pass each other
-        return sign * (-1) ** crossings * move.reverses ** len(word), moved
+            return spelling.label(word)
+        sign, moved = spelling.label(word[::-1])
+        return sign * reversal_sign(label) * move.reverses ** len(word), moved
 
     return image
 

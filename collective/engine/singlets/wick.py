@@ -2,32 +2,14 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 from collective.algebra.factors import Label
 from collective.algebra.fields import total_degree
-from collective.algebra.substitution import Spelling
+from collective.algebra.spelling import Spelling
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import Sum
-
-
-class Copies(NamedTuple):
-    """A second set of letters, so that an operator is contracted with a state alone."""
-
-    copied: Callable[[Label], Label]  # the same field of the copies
-    identified: Callable[[Label], tuple[int, Label]]  # with originals for copies, and its sign
-    laplacian: Laplacian  # 2∇·∇′, which contracts a letter only with its copy
-    dormant: Callable[[Label], Label]  # the same field of a third set, which nothing contracts
-    woken: Callable[[Label], tuple[int, Label] | None]  # with one such letter made a copy, if any
-    spelling: Spelling  # in the numbers of the letters
-    distance: int  # from a letter's number to its copy's; dormant letters lie three times as far
-    role: Callable[[int], int]  # of a letter: how many distances it lies from its original
-
-    def original(self, letter: int) -> int:
-        return letter - self.role(letter) * self.distance
 
 
 class Gaussian(Invariants):
@@ -39,12 +21,12 @@ class Gaussian(Invariants):
 
     @property
     @abstractmethod
-    def copies(self) -> Copies: ...
+    def lowering_laplacian(self) -> Laplacian:
+        """2∇·∇′, which contracts a letter only with its A, and so an operator only with a state."""
 
     @property
-    def letters(self) -> Sequence[int]:
-        """Their numbers, in the order of a multidegree."""
-        return range(1, self.d + 1)
+    @abstractmethod
+    def spelling(self) -> Spelling: ...
 
     @property
     def fermionic_modes(self) -> int:

@@ -10,8 +10,7 @@ import sympy
 
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, field, phi, total_degree
-from collective.algebra.loops import MOMENTUM
-from collective.algebra.ordered import role_of
+from collective.algebra.letters import Role, letter_of
 from collective.algebra.polynomial import Polynomial, combine, require_numerical
 from collective.algebra.words import axis_word
 from collective.dynamics.operators import Operator
@@ -88,7 +87,7 @@ class SpectrumProblem:
     @property
     def has_momenta(self) -> bool:
         letters = (x for factors in self.symbol for loop in factors for x in loop)
-        return any(role_of(x) == MOMENTUM for x in letters)
+        return any(letter_of(x).role == Role.MOMENTUM for x in letters)
 
     @property
     def effective(self) -> list[Interaction]:

@@ -63,7 +63,7 @@ def _energy(problem: SpectrumProblem, parts: dict[int, Polynomial]) -> Energy:
     model, d, length = problem.model, problem.d, float(min(problem.trap)) ** -0.5
     trap = {(model.square(d, axis),): w**2 for axis, w in enumerate(problem.trap)}
     bosonic = combine((1, parts[0]), (sympy.S.Half, trap))
-    terms = dict(in_words(bosonic, lambda label: model.letters_of(label, d)))
+    terms = dict(in_words(bosonic, lambda label: model.axes_of(label, d)))
     forces = with_range([*problem.external, *problem.pairs], d, length)
     vacuum, coupling = None, parts[2]
     if any(total_degree(factors) > 2 for factors in coupling):

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from collective.algebra.loops import MOMENTUM, Loop
-from collective.algebra.ordered import matrix_of, role_of
+from collective.algebra.letters import Role, letters_of
+from collective.algebra.loops import Loop
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement, clusters
 
 BLOCKS = (2, 3, 6)
 
 
-def letters_of(loop: Loop, d: int) -> Word:
-    return tuple(matrix_of(x) - 1 + d * (role_of(x) == MOMENTUM) for x in loop)
+def axes_of(loop: Loop, d: int) -> Word:
+    return tuple(x.number - 1 + d * (x.role == Role.MOMENTUM) for x in letters_of(loop))
 
 
 def _repeated(block: int, N: int | None) -> list[list[float]]:

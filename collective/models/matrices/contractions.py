@@ -5,64 +5,40 @@ terms in 1/N are for traceless matrices only. Fermionic letters bring the sign o
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
 from itertools import combinations, product
 
 from collective.algebra.factors import Factors
-from collective.algebra.loops import LOWERING, Loop, closed, signed_loop
-from collective.algebra.ordered import moved
-from collective.algebra.signs import FERMION, crossing_sign, is_odd
-from collective.algebra.substitution import WORDS
+from collective.algebra.letters import Letter, Role, in_role, letter_of
+from collective.algebra.loops import Loop, closed, signed_loop
+from collective.algebra.signs import crossing_sign, signed_product
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.support.limits import require_at_most
 
-COPY = LOWERING  # from a matrix's character to that of its copy, which A is to a state
+Propagator = Callable[[Letter, Letter], int]  # of two letters side by side, in one of both orders
+
 _MAX_CONTRACTED_LENGTH = 600
 
 
-def copied(loop: Loop, sets: int = 1) -> Loop:
-    """The same loop of independent copies of the matrices."""
-    return moved(loop, sets * COPY)
+def with_itself(left: Letter, right: Letter) -> int:
+    """It gives Δ, in the bosonic matrices."""
+    return left == right and not left.is_odd
 
 
-def dormant(loop: Loop) -> Loop:
-    """Too far from both the matrices and their copies to be contracted."""
-    return copied(loop, 3)
-
-
-def role(number: int) -> int:
-    return number % FERMION // COPY
-
-
-@lru_cache(maxsize=2**16)
-def woken(loop: Loop) -> tuple[int, Loop] | None:
-    for place, character in enumerate(loop):
-        if role(ord(character)) == 3:
-            return signed_loop(loop[:place] + copied(character, -2) + loop[place + 1 :])
-    return None
-
-
-@lru_cache(maxsize=2**16)
-def identified(loop: Loop) -> tuple[int, Loop]:
-    """With each copy replaced by its original."""
-    return signed_loop("".join(copied(character, -role(ord(character))) for character in loop))
-
-
-def _pair_sign(first: str, between: str, second: str) -> int:
-    """Of bringing two letters together. A fermionic copy gives +1 if it stands on the left."""
-    return crossing_sign(between, second) * (-1 if is_odd(first) and first < second else 1)
+def with_lowering(left: Letter, right: Letter) -> int:
+    """It gives 2∇·∇′, where ∇′ acts on the A."""
+    return right.role == Role.FIELD and left == in_role(right, Role.LOWERING)
 
 
 @cache
-def laplacian(
-    is_traceless: bool, between_copies: bool = False, is_graded: bool = False
-) -> Laplacian:
-    """Δ, in the bosonic matrices; or 2∇·∇′, which contracts any matrix only with its copy."""
-    distance = COPY if between_copies else 0
+def laplacian(is_traceless: bool, propagator: Propagator, is_graded: bool) -> Laplacian:
+    """Twice the sum over all pairs of letters, each contracted with this weight."""
 
-    def is_pair(a: str, b: str) -> bool:
-        return abs(ord(a) - ord(b)) == distance and (between_copies or not is_odd(a))
+    @cache
+    def weight_of(a: str, b: str) -> int:
+        left, right = letter_of(a), letter_of(b)
+        return propagator(left, right) or crossing_sign(a, b) * propagator(right, left)
 
     @lru_cache(maxsize=2**16)
     def openings(loop: Loop) -> list[tuple[str, str, int]]:
@@ -78,7 +54,7 @@ def laplacian(
             for words, sign, power in ((planar, 1, 0), (other, -1, -1))[: 1 + is_traceless]:
                 if not (is_traceless and 1 in map(len, words)):
                     if is_graded:
-                        own, loops = WORDS.product(filter(None, words))
+                        own, loops = signed_product(map(signed_loop, filter(None, words)))
                     else:
                         own, loops = 1, tuple(sorted(map(closed, filter(None, words))))
                     total[loops, power + words.count("")] += own * sign * ways
@@ -89,19 +65,19 @@ def laplacian(
         require_at_most(len(loop), _MAX_CONTRACTED_LENGTH, "the loop", "matrices to contract")
         terms = []
         for (i, a), (j, b) in combinations(enumerate(loop), 2):
-            if is_pair(a, b):
+            if weight := weight_of(a, b):
                 u, v = loop[i + 1 : j], loop[j + 1 :] + loop[:i]
-                sign = crossing_sign(loop[:i], loop[i:]) * _pair_sign(a, u, b) if is_graded else 1
-                terms.append((2 * sign, (u, v), (u + v,)))
+                sign = crossing_sign(loop[:i], loop[i:]) * crossing_sign(u, b) if is_graded else 1
+                terms.append((2 * sign * weight, (u, v), (u + v,)))
         return collected(terms)
 
     @lru_cache(maxsize=2**18)
     def joining(left: Loop, right: Loop) -> Contractions:
         terms = []
         for (a, u, m), (b, v, n) in product(openings(left), openings(right)):
-            if is_pair(a, b):
-                sign = _pair_sign(a, u, b) if is_graded else 1
-                terms.append((sign * m * n, (u + v,), (u, v)))
+            if weight := weight_of(a, b):
+                sign = crossing_sign(u, b) if is_graded else 1
+                terms.append((sign * weight * m * n, (u + v,), (u, v)))
         return collected(terms)
 
     return Laplacian(splitting, joining, is_graded=is_graded)

@@ -8,10 +8,10 @@ from functools import cache
 import numpy as np
 
 from collective.algebra.fields import Expr
-from collective.algebra.loops import daggered
-from collective.algebra.polynomial import Polynomial, collect, combine, conjugate, multiply, times
-from collective.algebra.signs import fermions_in, is_odd
-from collective.algebra.substitution import WORDS
+from collective.algebra.letters import Role, in_role
+from collective.algebra.polynomial import Polynomial, combine, multiply
+from collective.algebra.signs import fermions_in
+from collective.algebra.spelling import LOOPS
 from collective.engine.ability import Ability
 from collective.engine.classical.arrangements import FermionicVacuum, Vacuum
 from collective.engine.classical.coordinates import hermitian
@@ -39,7 +39,7 @@ class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
         return Vacuum(lambda x: vacuum_energy(terms, x, d, generators, self.fermions), cost)
 
     def invariants(self, N: int, d: int) -> MatrixInvariants:
-        return MatrixInvariants(N, d + self.fermions, self.is_traceless, fermions=self.fermions)
+        return MatrixInvariants(N, d, self.is_traceless, fermions=self.fermions)
 
     def reason_against(self, ability: type[Ability]) -> str:
         if ability is not Decomposing:
@@ -62,20 +62,17 @@ class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
         scale = MatrixModel(self.is_traceless).thermal_scale(N, d + self.fermions)
         return scale._replace(classical=max(0, d - 1))
 
-    def adjoint(self, operator: Polynomial) -> Polynomial:
-        images = (WORDS.product(daggered(loop[::-1]) for loop in f[::-1]) for f in operator)
-        terms = zip(images, operator.values(), strict=True)
-        return collect((factors, times(sign, conjugate(c))) for (sign, factors), c in terms)
-
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         """All fermionic letters of the bra are contracted with the ket, and loops in X remain."""
-        between = contractions.laplacian(self.is_traceless, True, True)
-        moments = Moments(contractions.laplacian(self.is_traceless), N)
+        between = self.invariants(2, 1).lowering_laplacian
+        moments = Moments(
+            contractions.laplacian(self.is_traceless, contractions.with_itself, False), N
+        )
 
         @cache
         def bra(i: int) -> Polynomial:
-            return WORDS.substituted(
-                self.adjoint(states[i]), lambda x: [(contractions.copied(x, is_odd(x)), 1)]
+            return LOOPS.renamed(
+                self.adjoint(states[i]), lambda x: in_role(x, Role.LOWERING) if x.is_odd else x
             )
 
         def overlap(i: int, j: int) -> Expr:

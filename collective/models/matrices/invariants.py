@@ -9,23 +9,13 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from collective.algebra.factors import Factors
-from collective.algebra.loops import (
-    LOWERING,
-    RAISING,
-    Loop,
-    alphabet,
-    closed,
-    necklaces,
-    numbers_of,
-    signed_loop,
-    tr,
-)
-from collective.algebra.ordered import moved
-from collective.algebra.substitution import Spelling
+from collective.algebra.letters import Role, alphabet, numbers_of, word_in_role
+from collective.algebra.loops import Loop, closed, necklaces, tr
+from collective.algebra.spelling import LOOPS
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.series import RationalSeries
-from collective.engine.singlets.wick import Copies, Gaussian
+from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
 from collective.linalg.exterior import Form, wedge
 from collective.linalg.residues import Modulus, Residues
@@ -37,6 +27,7 @@ from collective.models.matrices.names import Matrices
 class MatrixInvariants(Gaussian):
     is_traceless: bool
     kind = tr
+    spelling = LOOPS
 
     @property
     def model(self) -> str:
@@ -45,11 +36,7 @@ class MatrixInvariants(Gaussian):
 
     @cached_property
     def alphabet(self) -> str:
-        return alphabet(self.bosons, self.fermions)
-
-    @property
-    def letters(self) -> Word:
-        return numbers_of(self.alphabet)
+        return alphabet(self.d, self.fermions)
 
     @property
     def fermionic_modes(self) -> int:
@@ -64,10 +51,10 @@ class MatrixInvariants(Gaussian):
         return counting.dimension(self.N, multidegree, self.is_traceless, self.fermions)
 
     def level_counts(self, max_level: int) -> list[int]:
-        return series.level_counts(self.N, self.bosons, max_level, self.is_traceless, self.fermions)
+        return series.level_counts(self.N, self.d, max_level, self.is_traceless, self.fermions)
 
     def rational_series(self) -> RationalSeries:
-        return series.rational_series(self.N, self.bosons, self.is_traceless, self.fermions)
+        return series.rational_series(self.N, self.d, self.is_traceless, self.fermions)
 
     def fields(self, multidegree: Word) -> list[Loop]:
         return necklaces(multidegree, self.alphabet)
@@ -84,7 +71,7 @@ class MatrixInvariants(Gaussian):
         self, count: int, degree: int, spread: int, rng: np.random.Generator
     ) -> Integers:
         size = min(self.N, max(2, degree))
-        matrices = self.bosons + self.fermions * self.thetas
+        matrices = self.d + self.fermions * self.thetas
         entries = rng.integers(-spread, spread + 1, (matrices, size, size, count))
         if self.is_traceless:
             diagonal = np.arange(size)
@@ -100,33 +87,28 @@ class MatrixInvariants(Gaussian):
 
     @property
     def laplacian(self) -> Laplacian:
-        return contractions.laplacian(self.is_traceless, False, self.fermions > 0)
+        return contractions.laplacian(
+            self.is_traceless, contractions.with_itself, self.fermions > 0
+        )
 
     @property
-    def copies(self) -> Copies:
-        between = contractions.laplacian(self.is_traceless, True, self.fermions > 0)
-        return Copies(
-            contractions.copied,
-            contractions.identified,
-            between,
-            contractions.dormant,
-            contractions.woken,
-            Spelling(
-                numbers_of, lambda numbers: signed_loop("".join(chr(ord("0") + n) for n in numbers))
-            ),
-            contractions.COPY,
-            contractions.role,
+    def lowering_laplacian(self) -> Laplacian:
+        return contractions.laplacian(
+            self.is_traceless, contractions.with_lowering, self.fermions > 0
         )
 
     @property
     def has_reversal(self) -> bool:
-        return self.d > 1
+        return len(self.letters) > 1
 
     def insertions(self, multidegree: Word) -> list[Loop]:
         """tr(A_a† A_b† A_a) turns each letter a into ab."""
         present = [*itertools.compress(self.alphabet, multidegree)]
         pairs = itertools.product(present, repeat=2)
-        return [closed(moved(a + b, RAISING) + moved(a, LOWERING)) for a, b in pairs]
+        return [
+            closed(word_in_role(a + b, Role.RAISING) + word_in_role(a, Role.LOWERING))
+            for a, b in pairs
+        ]
 
     @property
     def pair_denominator(self) -> int:
@@ -162,7 +144,7 @@ class _GradedTraces:
 
     def __init__(self, entries: Residues, modulus: Modulus, own: MatrixInvariants) -> None:
         self._modulus, self._thetas = modulus, own.thetas
-        bosons, fermions = np.split(entries, [own.bosons])
+        bosons, fermions = np.split(entries, [own.d])
         forms = [
             *(Form(0, matrix[None]) for matrix in bosons),
             *(Form(1, matrices) for matrices in np.split(fermions, own.fermions)),

@@ -9,17 +9,8 @@ from functools import reduce
 import numpy as np
 
 from collective.algebra.fields import Expr, total_multidegree
-from collective.algebra.loops import (
-    Loop,
-    alphabet,
-    as_matrix_word,
-    letter,
-    letters_needed,
-    necklaces,
-    numbers_of,
-    tr,
-    word_text,
-)
+from collective.algebra.letters import alphabet, boson, letters_needed, numbers_of
+from collective.algebra.loops import Loop, as_matrix_word, necklaces, tr, word_text
 from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
@@ -54,7 +45,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 
     def __init__(self, is_traceless: bool, fermions: int = 0) -> None:
         self.is_traceless, self.fermions = is_traceless, fermions
-        self.name = MatrixInvariants(1, fermions, is_traceless, fermions=fermions).model
+        self.name = MatrixInvariants(1, 1, is_traceless, fermions=fermions).model
         self.title = "d = {d} matrices, " + self.name + " at N = {N}"
         self._counts: dict[tuple[int, int], list[int]] = {}  # the longest list for each N and d
 
@@ -115,7 +106,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         return relations.traceless_part(polynomial) if self.is_traceless else polynomial
 
     def square(self, d: int, axis: int) -> Loop:
-        return letter(axis + 1) * 2
+        return boson(axis + 1) * 2
 
     def fields_up_to(self, degree: int, d: int, limit: int) -> list[Loop]:
         require_at_most(
@@ -129,7 +120,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 
     def relation(self, words: Sequence[object]) -> Polynomial:
         given = tuple(map(as_matrix_word, words))
-        if (needed := letters_needed(given)[1]) > self.fermions:
+        if (needed := letters_needed(given).fermions) > self.fermions:
             raise ValueError(f"the model {self.name} has no matrix psi{needed}")
         return self.normalised(relations.relation(given))
 
@@ -140,8 +131,8 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         self.bosons_in(multidegree)
         return relations.relations(N, multidegree, self.is_traceless, self.fermions)
 
-    def letters_of(self, label: Loop, d: int) -> Word:
-        return classical.letters_of(label, d)
+    def axes_of(self, label: Loop, d: int) -> Word:
+        return classical.axes_of(label, d)
 
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
         return classical.arrangements(N, letters, self.is_traceless)

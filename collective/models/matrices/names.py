@@ -1,6 +1,6 @@
 """How users name a model with fermionic matrices."""
 
-from collective.algebra.loops import MAX_MATRICES
+from collective.algebra.letters import MAX_MATRICES
 from collective.support.arguments import integer
 from collective.support.limits import require_at_most
 from collective.support.public import Reduced, call

@@ -8,9 +8,10 @@ from sympy.utilities.iterables import multiset_permutations
 
 from collective.algebra import fields
 from collective.algebra.factors import Factors, inserted, removed, runs
-from collective.algebra.loops import alphabet, letters_in, numbers_of, signed_loop
+from collective.algebra.letters import alphabet, numbers_of
+from collective.algebra.loops import letters_in, signed_loop
 from collective.algebra.polynomial import MAX_TERMS, Polynomial, combine, multiply
-from collective.algebra.signs import in_order, sorting_sign
+from collective.algebra.signs import signed_product, sorting_sign
 from collective.algebra.words import Word, subtract, words_in
 from collective.engine.relations import Relation
 from collective.engine.rings.relations import independent_relations
@@ -36,7 +37,7 @@ def _gamma(words: Factors) -> Polynomial:
 
 
 def relation(words: Factors) -> Polynomial:
-    sign, real = in_order([*filter(None, words)])
+    sign, real = signed_product((1, word) for word in words if word)
     require_at_most(len(words), MAX_RELATION_WORDS, "the relation", "words")
     orders = math.factorial(len(real)) // math.prod(math.factorial(n) for _, n in runs(real))
     require_at_most(orders, MAX_TERMS // 2, "the relation", "terms or so")

@@ -6,7 +6,8 @@ from fractions import Fraction
 
 import flint
 
-from collective.algebra.loops import Loop, letter, tr
+from collective.algebra.letters import boson
+from collective.algebra.loops import Loop, tr
 from collective.algebra.polynomial import Polynomial
 from collective.engine.ring import Jacobian
 from collective.engine.rings.decomposition import MAX_SECONDARIES
@@ -29,7 +30,7 @@ _KNOWN_PRIMARIES = {
 class MatrixRing(MatrixInvariants, GaussianRing):
     @property
     def free_fields(self) -> list[Loop]:
-        return [] if self.is_traceless else [letter(n + 1) for n in range(self.d)]
+        return [] if self.is_traceless else [boson(n + 1) for n in range(self.d)]
 
     @property
     def core(self) -> "MatrixRing":
@@ -42,7 +43,7 @@ class MatrixRing(MatrixInvariants, GaussianRing):
 
     def known_generators(self) -> list[Loop] | None:
         powers = range(1 + self.is_traceless, self.N + 1)
-        return [letter(1) * n for n in powers] if self.d == 1 else None
+        return [boson(1) * n for n in powers] if self.d == 1 else None
 
     def proposed_primaries(self) -> list[Polynomial]:
         known = _KNOWN_PRIMARIES.get((self.N, self.d), "").split()

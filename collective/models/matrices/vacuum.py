@@ -10,19 +10,18 @@ from functools import reduce
 import numpy as np
 
 from collective.algebra.factors import Factors
-from collective.algebra.loops import LOWERING
-from collective.algebra.ordered import matrix_of, role_of
+from collective.algebra.letters import Role, letter_of
 from collective.algebra.polynomial import Polynomial, as_float
 from collective.algebra.signs import fermions_in, is_odd
 from collective.linalg.arrays import Floats, Values
-from collective.models.matrices.classical import letters_of
+from collective.models.matrices.classical import axes_of
 
 _CANCELLED = 1e-12
 
 
 def _product(word: str, matrices: Values, d: int) -> Values:
     unit = np.broadcast_to(np.eye(matrices.shape[-1]), (len(matrices), *matrices.shape[-2:]))
-    return reduce(np.matmul, (matrices[:, n] for n in letters_of(word, d)), unit)
+    return reduce(np.matmul, (matrices[:, n] for n in axes_of(word, d)), unit)
 
 
 def _coefficients(factors: Factors, matrices: Values, d: int, generators: Values) -> Values:
@@ -47,13 +46,13 @@ def vacuum_energy(
     count, n = len(matrices), len(generators)
     hopping, pairing = np.zeros((2, count, fermions, n, fermions, n), dtype=complex)
     for factors, c in terms.items():
-        first, second = filter(is_odd, "".join(factors))
+        first, second = map(letter_of, filter(is_odd, "".join(factors)))
         own = as_float(c) * _coefficients(factors, matrices, d, generators)
-        if role_of(first) == LOWERING:
+        if first.role == Role.LOWERING:
             first, second, own = second, first, -own.swapaxes(1, 2)
-        if role_of(first) != LOWERING:  # the adjoint of a pair comes by itself
-            target = hopping if role_of(second) == LOWERING else pairing
-            target[:, matrix_of(first) - 1, :, matrix_of(second) - 1] += own
+        if first.role != Role.LOWERING:  # the adjoint of a pair comes by itself
+            target = hopping if second.role == Role.LOWERING else pairing
+            target[:, first.number - 1, :, second.number - 1] += own
     shape = count, fermions * n, fermions * n
     A, half = hopping.reshape(shape) + np.eye(fermions * n), pairing.reshape(shape)
     B = half - half.swapaxes(1, 2)

@@ -82,7 +82,7 @@ class _Particles(Model, Evaluation):
             raise ValueError(f"positions must be numbers of shape (..., N, d), not {given.shape}")
         return Layout(N=given.shape[-2], d=given.shape[-1], axes=2)
 
-    def letters_of(self, label: Word, d: int) -> Word:
+    def axes_of(self, label: Word, d: int) -> Word:
         return coordinates_of(label)
 
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:

@@ -5,14 +5,17 @@
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 
+from collective.algebra.letters import Letter, Role
 from collective.algebra.products import Product, product, vectors_of
-from collective.algebra.substitution import Spelling
+from collective.algebra.signs import Signed
+from collective.algebra.spelling import Spelling
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
-from collective.engine.singlets.wick import Copies
 
-_COPY = 2**20  # from the number of a vector to that of its copy
+_ROLES = [*Role]
+_ROLE = 2**20  # from the number of a vector in one role to that in the next
 
 
 def _laplacian(distance: int) -> Laplacian:
@@ -36,19 +39,13 @@ def _laplacian(distance: int) -> Laplacian:
     return Laplacian(splitting, joining)
 
 
-def _woken(label: Product) -> tuple[int, Product] | None:
-    a, b = vectors_of(label)
-    return (1, product(a, b - 2 * _COPY)) if b > 3 * _COPY else None
+def _letters(label: Product) -> list[Letter]:
+    return [Letter(a % _ROLE, _ROLES[a // _ROLE]) for a in vectors_of(label)]
 
 
-LAPLACIAN = _laplacian(0)
-COPIES = Copies(
-    copied=lambda label: product(*(a + _COPY for a in vectors_of(label))),
-    identified=lambda label: (1, product(*(a % _COPY for a in vectors_of(label)))),
-    laplacian=_laplacian(_COPY),
-    dormant=lambda label: product(*(a + 3 * _COPY for a in vectors_of(label))),
-    woken=_woken,
-    spelling=Spelling(vectors_of, lambda numbers: (1, product(*numbers))),
-    distance=_COPY,
-    role=lambda letter: letter // _COPY,
-)
+def _label(letters: Iterable[Letter]) -> Signed:
+    return 1, product(*(letter.number + _ROLE * _ROLES.index(letter.role) for letter in letters))
+
+
+LAPLACIAN, LOWERING_LAPLACIAN = _laplacian(0), _laplacian(_ROLE * _ROLES.index(Role.LOWERING))
+SPELLING = Spelling(_letters, _label)

@@ -29,7 +29,8 @@ class Vectors(GaussianRing):
     model = "O(N)"
     longest_generator = 2
     laplacian = contractions.LAPLACIAN
-    copies = contractions.COPIES
+    lowering_laplacian = contractions.LOWERING_LAPLACIAN
+    spelling = contractions.SPELLING
 
     @property
     def _numbers(self) -> Word:

@@ -83,7 +83,7 @@ class VectorModel(SingletModel, Evaluation, Relations, Saddles):
             raise ValueError(f"vectors must be numbers of shape (..., d, N), not {given.shape}")
         return Layout(N=given.shape[-1], d=given.shape[-2], axes=2)
 
-    def letters_of(self, label: Product, d: int) -> Word:
+    def axes_of(self, label: Product, d: int) -> Word:
         return tuple(a - 1 for a in vectors_of(label))
 
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:

@@ -12,7 +12,8 @@ from functools import cache
 
 import numpy as np
 
-from collective.algebra.loops import Loop, letter, numbers_of
+from collective.algebra.letters import boson, numbers_of
+from collective.algebra.loops import Loop
 from collective.algebra.words import Word
 from collective.linalg.arrays import Integers, Sparse
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
@@ -117,7 +118,7 @@ class Loops:
     def spelled(self) -> list[Loop]:
         """As loops of the matrices, for an alphabet without planes."""
         rows = (row for n, codes in self.codes.items() for row in self.alphabet.digits(codes, n))
-        return ["".join(letter(a + 1) for a in row) for row in rows]
+        return ["".join(boson(a + 1) for a in row) for row in rows]
 
     def expansions(self, loops: Sequence[Loop]) -> Sparse:
         """A row for each loop of the matrices: its coefficients on these loops of letters."""

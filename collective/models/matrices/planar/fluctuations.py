@@ -13,7 +13,8 @@ from itertools import chain, product
 
 import numpy as np
 
-from collective.algebra.loops import letter, reverse, tr
+from collective.algebra.letters import boson
+from collective.algebra.loops import reverse, tr
 from collective.algebra.words import Word, words_up_to
 from collective.engine.saddle.fluctuations import (
     even_and_odd,
@@ -45,7 +46,7 @@ def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charge]:
 
 def _charge_text(alphabet: Alphabet, charge: Charge) -> list[str]:
     symmetry = alphabet.symmetry
-    names = [tr.name_of(letter(axis + 1))[3:-1] for axis in range(symmetry.d)]
+    names = [tr.name_of(boson(axis + 1))[3:-1] for axis in range(symmetry.d)]
     spins = [
         f"spin {'±' * bool(spin)}{abs(spin)} in ({names[a]}, {names[b]})"
         for spin, (a, b) in zip(charge, symmetry.planes, strict=False)

@@ -6,7 +6,8 @@ from functools import cache
 from typing import Any
 
 from collective.algebra.factors import Factors, merged
-from collective.algebra.loops import Loop, closed, numbers_of
+from collective.algebra.letters import numbers_of
+from collective.algebra.loops import Loop, closed
 from collective.algebra.polynomial import MAX_TERMS
 from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Numerical

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from collective.algebra.loops import letter
+from collective.algebra.letters import boson
 from collective.algebra.polynomial import Polynomial
 from collective.engine.saddle.fluctuations import even_and_odd, normal_modes
 from collective.engine.saddle.polynomials import Evaluator, in_floats
@@ -47,7 +47,7 @@ class OneMatrixSolver(Solver):
             wells.is_traceless,
         )
         self._powers = [*range(1, max((len(x) for f in potential for x in f), default=0) + 2)]
-        self._potential = Evaluator(self._terms, [letter(1) * k for k in self._powers])
+        self._potential = Evaluator(self._terms, [boson(1) * k for k in self._powers])
         # Where m_k is in this list, its power k is one more.
         self._unknown = sorted({len(x) - 1 for f in potential if len(f) > 1 for x in f})
         self._stages: list[Stage] = []
@@ -63,7 +63,7 @@ class OneMatrixSolver(Solver):
         for found in self._wells.minima:
             cumulants = [*self._wells.gaussians.means(found.point), found.point[0]]
             moment = moments(lambda loop, own=cumulants: own[len(loop) - 1], 2)  # type: ignore[misc]
-            values = np.array([moment(letter(1) * k) for k in [0, *self._powers]], float)
+            values = np.array([moment(boson(1) * k) for k in [0, *self._powers]], float)
             guesses.append(u := self._linearised(values[1:]))
             u[1] -= self._is_traceless * (u[1:] * self._powers) @ values[:-1]  # no mean force
             pushed.append(u.copy())

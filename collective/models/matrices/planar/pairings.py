@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collective.algebra.loops import Loop, numbers_of
+from collective.algebra.letters import numbers_of
+from collective.algebra.loops import Loop
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.fisher import (

@@ -7,7 +7,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from collective.algebra.loops import Loop, letter
+from collective.algebra.letters import boson
+from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Polynomial
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
@@ -158,7 +159,7 @@ class CumulantSolver(Solver):
         """From a small push in less symmetric directions."""
         stage, random = branch.stages[-1], np.random.default_rng(0)
         ansatz = self._ansatz(branch.symmetry, stage.size)
-        variance = self._moments(stage)(letter(1) * 2).real
+        variance = self._moments(stage)(boson(1) * 2).real
         for symmetry in branch.symmetry.lower():
             if cost_of_minimum(symmetry, stage.size).work > WORK:
                 break
@@ -223,7 +224,7 @@ class CumulantSolver(Solver):
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
         symmetry, unknowns = stage.state
-        powers = [letter(matrix + 1) * n for n in range(1, stage.size + 1)]
+        powers = [boson(matrix + 1) * n for n in range(1, stage.size + 1)]
         cumulants = (
             self._ansatz(PlanarSymmetry(*symmetry), stage.size).of_matrices(powers) @ unknowns
         )

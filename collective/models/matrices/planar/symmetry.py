@@ -8,7 +8,8 @@ import numpy as np
 
 from collective.algebra.factors import Factors, inserted
 from collective.algebra.fields import total_multidegree
-from collective.algebra.loops import closed, letter
+from collective.algebra.letters import boson
+from collective.algebra.loops import closed
 from collective.algebra.polynomial import Coefficient, Polynomial, collect, conjugate, normal
 from collective.algebra.words import axis_word
 from collective.engine.saddle.fluctuations import Flip, sign_flips
@@ -41,7 +42,7 @@ class PlanarSymmetry(NamedTuple):
 
 def _is_unchanged_by_rotation(potential: Polynomial, plane: Plane) -> bool:
     """Under the derivation X_a → X_b, X_b → −X_a."""
-    a, b = (letter(axis + 1) for axis in plane)
+    a, b = (boson(axis + 1) for axis in plane)
 
     def changes() -> Iterator[tuple[Factors, Coefficient]]:
         for factors, c in potential.items():

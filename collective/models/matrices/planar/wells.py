@@ -5,7 +5,8 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from collective.algebra.loops import Loop, closed, letter
+from collective.algebra.letters import boson
+from collective.algebra.loops import Loop, closed
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement, Classical
 from collective.engine.classical.landscape import Energy, Landscape, TraceTerms
@@ -126,7 +127,7 @@ class PlanarWells:
 
         @cache
         def mean(word: Word) -> complex:
-            return moment(closed("".join(letter(a + 1) for a in word)))
+            return moment(closed("".join(boson(a + 1) for a in word)))
 
         if doubts := survey_doubts(self.survey):
             return doubts
