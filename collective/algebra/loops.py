@@ -59,13 +59,12 @@ def letters_in(multidegree: Word, letters: str) -> str:
 
 
 def necklaces(multidegree: Word, letters: str) -> list[Loop]:
-    """All loops of a multidegree that are not zero, with the fewest changes of matrix first."""
+    """All loops of a multidegree, with the fewest changes of matrix first."""
     count = math.factorial(sum(multidegree)) // math.prod(map(math.factorial, multidegree))
     require_at_most(count, MAX_NECKLACE_WORDS, f"the list of loops of {multidegree}", "words")
     first, *others = list(letters_in(multidegree, letters))
     loops = {closed(first + "".join(rest)) for rest in multiset_permutations(others)}
-    alive = (loop for loop in loops if not fermions_in(loop) or signed_loop(loop)[0])
-    return sorted(alive, key=lambda loop: (len(list(groupby(loop))), loop))
+    return sorted(loops, key=lambda loop: (len(list(groupby(loop))), loop))
 
 
 def trace_of(word: str) -> Expr:

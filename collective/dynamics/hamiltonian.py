@@ -102,7 +102,8 @@ class Hamiltonian:
     def _differentiate(self, psi: Expr, labels: list[Label], evaluate: bool = True) -> Expr:
         def written(terms: Contractions) -> Expr:
             N = sympy.S.One * particle_symbol(self.N)
-            return sympy.Add(*(weight * N**power * monomial_expr(f) for f, weight, power in terms))
+            total = sympy.Add(*(weight * N**power * monomial_expr(f) for f, weight, power in terms))
+            return total / self._laplacian.denominator
 
         def derivative(of: Expr, label: Label) -> Expr:
             return sympy.Derivative(of, field(label), evaluate=evaluate)

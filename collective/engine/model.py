@@ -8,7 +8,6 @@ import sympy
 from collective.algebra.factors import Label
 from collective.algebra.fields import Expr, Field, particle_symbol
 from collective.algebra.polynomial import Polynomial, as_sympy, combine, conjugate
-from collective.algebra.signs import fermions_in
 from collective.algebra.words import Word, as_word
 from collective.engine.ability import Ability
 from collective.engine.basis import Basis, Cut
@@ -29,27 +28,15 @@ class Model(Counting, Ensemble, Classical):
     fermions = 0  # fermionic matrices, which come on top of the d directions
 
     def read_dimension(self, d: object) -> int:
-        return dimensions(d, least=0 if self.fermions else 1)
+        return dimensions(d)
 
     def read_word(self, numbers: object, d: int, name: str) -> Word:
         """A number for each letter."""
-        if not self.fermions:
-            return as_word(numbers, d, name)
-        if len(word := as_word(numbers, name=name)) != d + self.fermions:
-            raise ValueError(
-                f"{name} needs a number for each of {d} bosonic and {self.fermions} fermionic "
-                f"matrices, but {word} has {len(word)}"
-            )
-        return word
+        return as_word(numbers, d, name)
 
     def bosons_in(self, multidegree: Word) -> int:
         """The d of a multidegree."""
-        if len(multidegree) < self.fermions:
-            raise ValueError(
-                f"the multidegree {multidegree} needs a number for each bosonic matrix, and then "
-                f"for each of {self.fermions} fermionic ones"
-            )
-        return len(multidegree) - self.fermions
+        return len(multidegree)
 
     def reason_against(self, ability: type[Ability]) -> str:
         """Why it cannot have an ability, where that is not just work left undone."""
@@ -94,7 +81,5 @@ class Model(Counting, Ensemble, Classical):
         symbols = set().union(*(as_sympy(c).free_symbols for c in potential.values()))
         couplings = {s: sympy.Dummy(s.name, positive=True) for s in symbols if s.is_real is None}
         real = {factors: as_sympy(c).xreplace(couplings) for factors, c in potential.items()}
-        if self.fermions and any(sum(map(fermions_in, f)) % 2 for f in potential):
-            raise ValueError("each term of a Hamiltonian needs an even number of fermionic letters")
         if not self.vanishes(combine((1, real), (-1, self.adjoint(real))), N):
             raise ValueError("the potential is not Hermitian: it differs from its own conjugate")

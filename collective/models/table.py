@@ -19,6 +19,7 @@ from collective.engine.singlets.states import ModelNames
 from collective.engine.singlets.wick import Gaussian
 from collective.models.matrices.fermionic import FermionicMatrixModel
 from collective.models.matrices.model import MatrixModel
+from collective.models.matrices.names import GROUPS
 from collective.models.matrices.names import Matrices as Matrices
 from collective.models.particles.model import Bosons, Fermions
 from collective.models.vectors.model import VectorModel
@@ -26,7 +27,7 @@ from collective.notation import parsing
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
-MODELS: list[Model] = [Bosons(), Fermions(), MatrixModel(False), MatrixModel(True), VectorModel()]
+MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS.values()), VectorModel()]
 
 Wanted = TypeVar("Wanted", bound=Ability)
 
@@ -60,7 +61,7 @@ def _named(name: object) -> Model:
     text = name.strip().lower() if isinstance(name, str) else ""
     if found := re.fullmatch(r"(s?u\(n\)) with ([1-9][0-9]{0,8}) fermions?", text):
         chosen = Matrices(found[1], int(found[2]))
-        return _with_fermions(chosen.group == "SU(N)", chosen.fermions)
+        return _with_fermions(GROUPS[chosen.group], chosen.fermions)
     for model in MODELS:
         if text == model.name.lower():
             return model
@@ -72,7 +73,7 @@ def model_for(name: str | None, labels: Iterable[Label] = ()) -> Model:
     owners = [model for model in MODELS if kind in (None, model.kind)]
     fermions = letters_needed(labels).fermions if kind is tr else 0
     if name is None:
-        return _with_fermions(False, fermions) if fermions else owners[0]
+        return _with_fermions(GROUPS["U(N)"], fermions) if fermions else owners[0]
     model = _named(name)
     if kind not in (None, model.kind):
         raise ValueError(

@@ -5,7 +5,7 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from collective.algebra.loops import Loop, necklaces
+from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.signs import is_odd
 from collective.algebra.words import subtract, words_up_to
@@ -44,14 +44,14 @@ class _Elimination(NamedTuple):
 
 
 class FreeCohomology:
-    def __init__(self, charge: Supercharge, sectors: SectorBases, is_traceless: bool) -> None:
-        self.charge, self.sectors, self._is_traceless = charge, sectors, is_traceless
+    def __init__(self, charge: Supercharge, sectors: SectorBases) -> None:
+        self.charge, self.sectors = charge, sectors
         self._eliminated, self._generators = cache(self._elimination), cache(self._classes)
 
     def _loops(self, sector: Multidegrees) -> list[Loop]:
         loops: list[Loop] = []
-        for m in (m for m in sector if sum(m) > self._is_traceless):
-            loops += necklaces(m, self.charge.letters)
+        for m in filter(any, sector):
+            loops += self.charge.projection.loops(m, self.charge.letters)
             require_at_most(len(loops), MAX_SINGLE_LOOPS, "the sector at N = ∞", "single loops")
         return sorted(loops)
 

@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
-from typing import NamedTuple, SupportsIndex, TypeVar, cast
+from typing import NamedTuple, SupportsIndex, TypeVar
 
 from collective.algebra.factors import Factors
 from collective.algebra.words import Word
+from collective.engine.fermions import FermionicMatrices
 from collective.engine.model import Model
 from collective.engine.rings.invariants import Invariants
-from collective.engine.singlets.model import GaussianModel
-from collective.models.table import model_for
+from collective.models.table import able, model_for
 from collective.supersymmetry.finite import Complex
 from collective.supersymmetry.free import FreeCohomology
 from collective.supersymmetry.sectors import SectorBases
@@ -39,29 +39,28 @@ def model_of(Q: Mapping[str, str], name: str | None) -> Model:
 
 
 @lru_cache(maxsize=2)
-def _free(charge: Supercharge, is_traceless: bool) -> FreeCohomology:
-    return FreeCohomology(charge, SectorBases(charge.shifts, len(charge.letters)), is_traceless)
+def _free(charge: Supercharge) -> FreeCohomology:
+    return FreeCohomology(charge, SectorBases(charge.shifts, len(charge.letters)))
 
 
 class CohomologyProblem(NamedTuple):
     charge: Supercharge
     invariants: Invariants
-    is_traceless: bool
 
     @classmethod
     def read(
         cls, Q: Mapping[str, str], N: SupportsIndex, model: Model, d: int
     ) -> "CohomologyProblem":
-        invariants = cast(GaussianModel, model).invariants(particles(N), d)
-        return cls(read_supercharge(Q, model, d), invariants, not model.oscillators(1))
+        invariants = able(model, FermionicMatrices).invariants(particles(N), d)
+        return cls(read_supercharge(Q, model, d), invariants)
 
     @property
     def sectors(self) -> SectorBases:
-        return _free(self.charge, self.is_traceless).sectors
+        return _free(self.charge).sectors
 
     def complex(self, bases: Bases, resources: Resources, attempt: int = 0) -> Complex:
         prime = next(islice(self.charge.primes(), attempt, None))
-        free = _free(self.charge, self.is_traceless)
+        free = _free(self.charge)
         return Complex(free, self.invariants, bases, resources, prime)
 
     def solved(

@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 from collective.algebra.factors import Factors, removed, runs
 from collective.algebra.letters import alphabet, letters_needed
-from collective.algebra.loops import Loop, signed_loop, word_text
+from collective.algebra.loops import Loop, word_text
 from collective.algebra.polynomial import (
     Coefficient,
     Polynomial,
@@ -17,10 +17,13 @@ from collective.algebra.polynomial import (
     multiply,
     times,
 )
+from collective.algebra.projection import Projection
 from collective.algebra.signs import is_odd, sorting_sign
 from collective.algebra.words import Word, subtract
+from collective.engine.fermions import FermionicMatrices
 from collective.engine.model import Model
 from collective.linalg.residues import primes
+from collective.models.table import able
 from collective.notation.parsing import parse_matrix
 
 Matrix: TypeAlias = tuple[tuple[str, Coefficient], ...]  # Σ coefficient·word
@@ -34,6 +37,7 @@ def _summed(terms: Iterable[tuple[str, Coefficient]]) -> dict[str, Coefficient]:
 class Supercharge:
     letters: str  # in the order of a multidegree
     images: tuple[tuple[str, Matrix], ...]  # of the letters that do not go to zero
+    projection: Projection
 
     @cached_property
     def _of_letter(self) -> dict[str, Matrix]:
@@ -47,7 +51,7 @@ class Supercharge:
             sign = -sign if is_odd(letter) else sign
 
     def of_loop(self, loop: Loop) -> dict[Loop, Coefficient]:
-        return _traced(self.of_word(loop))
+        return _traced(self.of_word(loop), self.projection)
 
     def derivatives(self, factors: Factors) -> Iterator[tuple[int, Loop, Factors]]:
         """Q·monomial = Σ ways·Q(loop)·rest."""
@@ -83,10 +87,12 @@ class Supercharge:
         }
 
 
-def _traced(terms: Iterable[tuple[str, Coefficient]]) -> dict[Loop, Coefficient]:
+def _traced(
+    terms: Iterable[tuple[str, Coefficient]], projection: Projection
+) -> dict[Loop, Coefficient]:
     total: dict[Loop, Coefficient] = {}
     for word, c in terms:
-        sign, loop = signed_loop(word)
+        sign, loop = projection.loop(word)
         total[loop] = total.get(loop, 0) + sign * c
     return {loop: c for loop, c in total.items() if c}
 
@@ -103,12 +109,12 @@ def _read_letter(key: object, letters: str) -> str:
     return letter
 
 
-def _read_image(letter: str, text: object, letters: str, model: Model) -> Matrix:
+def _read_image(letter: str, text: object, letters: str, projection: Projection) -> Matrix:
     start = f"Q {word_text(letter)}"
     if not isinstance(text, str) and text != 0:
         raise TypeError(f"{start} must be text such as '[X, Y]', not {type(text).__name__}")
     try:
-        image = parse_matrix(str(text), model.fermions)
+        image = parse_matrix(str(text), letters_needed(letters).fermions)
     except ValueError as error:
         raise type(error)(f"{start}: {error}") from None
     if "" in image or not all(map(is_rational, image.values())):
@@ -120,19 +126,21 @@ def _read_image(letter: str, text: object, letters: str, model: Model) -> Matrix
     if any(is_odd(word) == is_odd(letter) for word in image):
         kind = "an even" if is_odd(letter) else "an odd"
         raise ValueError(f"Q is not odd: each term of {start} needs {kind} number of fermions")
-    trace: Polynomial = {(loop,): c for loop, c in _traced(image.items()).items()}
-    if not model.normalised({(letter,): 1}) and model.normalised(trace):
+    if projection.trace and _traced(image.items(), projection):
         raise ValueError(f"{start} has a trace, but the matrices of SU(N) have none")
     return tuple(sorted(image.items()))
 
 
 def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
     letters, images = alphabet(d, model.fermions), {}
+    projection = able(model, FermionicMatrices).projection
     for key, text in Q.items():
         if (letter := _read_letter(key, letters)) in images:
             raise ValueError(f"Q gives {word_text(letter)} twice")
-        images[letter] = _read_image(letter, text, letters, model)
-    charge = Supercharge(letters, tuple(pair for pair in sorted(images.items()) if pair[1]))
+        images[letter] = _read_image(letter, text, letters, projection)
+    charge = Supercharge(
+        letters, tuple(pair for pair in sorted(images.items()) if pair[1]), projection
+    )
     for letter, image in charge.images:
         if _summed((new, c * own) for word, c in image for new, own in charge.of_word(word)):
             raise ValueError(f"Q does not square to zero on {word_text(letter)}")

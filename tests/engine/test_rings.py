@@ -26,6 +26,7 @@ from collective.engine.rings.relations import vanishes
 from collective.engine.rings.series import RationalSeries, one_minus_powers
 from collective.engine.rings.standard import PRIME, StandardBasis
 from collective.linalg.fields import Modular, Rational
+from collective.models.matrices.groups.unitary import Unitary
 from collective.models.matrices.ring import MatrixRing
 from collective.models.vectors.invariants import Vectors
 from collective.support.resources import Resources
@@ -133,7 +134,7 @@ def test_the_proposed_primaries_of_vectors_need_no_search(N, d):
 
 
 def test_the_standard_basis_does_not_depend_on_the_order_of_requests():
-    first, second = (StandardBasis(MatrixRing(2, 2, False)) for _ in range(2))
+    first, second = (StandardBasis(MatrixRing(2, 2, Unitary())) for _ in range(2))
     for m in [(1, 3), (4, 0), (2, 2)]:
         first.basis(m, Resources())
     assert first.basis((4, 3), Resources()) == second.basis((4, 3), Resources())

@@ -22,15 +22,16 @@ from collective.engine.singlets.blocks import ONE, ExactBlock, Request, block_of
 from collective.engine.singlets.elements import Elements, SingularPointsError
 from collective.engine.singlets.frames import Frame
 from collective.engine.singlets.singlets import Singlets
+from collective.models.matrices.groups.unitary import SpecialUnitary, Unitary
 from collective.models.matrices.ring import MatrixRing
 from collective.models.vectors.invariants import Vectors
 from collective.notation.reading import read_polynomial
 from collective.support.resources import Resources
 
 CASES = [
-    (MatrixRing(2, 2, False), "tr(XXYY) + 3 tr(X) tr(XXY)"),
-    (MatrixRing(3, 2, True), "tr(XYXY) - 2 tr(XX)^2"),
-    (MatrixRing(10**6, 2, True), "tr(XXY)"),
+    (MatrixRing(2, 2, Unitary()), "tr(XXYY) + 3 tr(X) tr(XXY)"),
+    (MatrixRing(3, 2, SpecialUnitary()), "tr(XYXY) - 2 tr(XX)^2"),
+    (MatrixRing(10**6, 2, SpecialUnitary()), "tr(XXY)"),
     (Vectors(1, 2), "sigma(1,2) sigma(1,1)"),
     (Vectors(2, 3), "sigma(1,2) sigma(2,3) + 5 sigma(3,3)^2"),
 ]
@@ -145,7 +146,7 @@ def test_a_frame_tames_hilberts_matrix():
 
 
 def test_memory_is_asked_for_before_the_states_are_listed():
-    singlets = Singlets(MatrixRing(3, 2, False), words_up_to(16, (16, 16)), Resources(2**24))
+    singlets = Singlets(MatrixRing(3, 2, Unitary()), words_up_to(16, (16, 16)), Resources(2**24))
     with pytest.raises(cf.TooLargeError, match="the operators on"):
         singlets.reserve([])
     assert "bases" not in vars(singlets)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.factors import Label
-from collective.algebra.polynomial import Polynomial
+from collective.algebra.projection import Projection
 from collective.algebra.words import Word
 from collective.engine.ability import Ability
 from collective.linalg.arrays import Floats, Values
@@ -26,12 +26,12 @@ class Arrangement(NamedTuple):
 
     block: int
     weights: Floats  # [choice, row]: how often it is repeated; at N = ∞, over N
-    is_traceless: bool = False
+    projection: Projection = Projection()  # onto the Lie algebra
     is_divisible: bool = True  # whether some rows can leave, and let the others stay as they were
 
     @property
     def has_freedom(self) -> bool:
-        return not self.is_traceless or self.weights.shape[1] > 1
+        return self.projection.shortest_loop == 1 or self.weights.shape[1] > 1
 
 
 def clusters(N: int | None) -> Floats:
@@ -62,13 +62,5 @@ class Classical(Ability):
 class Vacuum(NamedTuple):
     """The lowest energy of fermions whose bosonic partners are held fixed."""
 
-    energy: Callable[[Values], Floats]  # of matrices[point, letter, row, column] of the full size
+    energy: Callable[[Values, Values], Floats]  # of full matrices and generators [point, n, i, j]
     cost: float  # of one point
-
-
-class FermionicVacuum(Ability):
-    what = "fermionic matrices"
-
-    @abstractmethod
-    def vacuum(self, terms: Polynomial, N: int, d: int) -> Vacuum:
-        """For terms of two fermionic letters."""

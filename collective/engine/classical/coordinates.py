@@ -38,14 +38,19 @@ class Coordinates:
         real = shaped * self._inverse_roots[choices]
         return np.asarray(real) if self.commutes else hermitian(real)
 
+    def _projected(self, matrices: Values, choices: Integers) -> Values:
+        projection = self.arrangement.projection
+        if projection.trace:
+            means = self.traces(matrices, choices) / self.weights[choices].sum(axis=1)
+            matrices = matrices + projection.trace * np.multiply.outer(means, self.unit)
+        return matrices
+
     def points(self, matrices: Values, choices: Integers) -> Floats:
-        """Of the nearest matrices that are Hermitian, and traceless if they must be.
+        """Of the nearest matrices that are Hermitian, and lie in the Lie algebra.
 
         It also takes the cyclic derivatives of a function to its gradient.
         """
-        if self.arrangement.is_traceless:
-            means = self.traces(matrices, choices) / self.weights[choices].sum(axis=1)
-            matrices = matrices - np.multiply.outer(means, self.unit)
+        matrices = self._projected(matrices, choices)
         if not self.commutes:
             matrices = (matrices + matrices.conj().swapaxes(-1, -2)) / 2
         real = matrices.real if self.commutes else matrices.real + matrices.imag
@@ -76,6 +81,15 @@ class Coordinates:
         numbers = np.arange(len(choices))[:, None, None]
         full = self.square(matrices)[:, numbers, rows[:, :, None], rows[:, None, :]]
         return np.asarray((full * (copies[:, :, None] == copies[:, None, :])).swapaxes(0, 1))
+
+    @cached_property
+    def generators(self) -> Values:
+        """[choice, c, row, column] of the full size: the projections of N² orthonormal matrices."""
+        N = int(self.weights[0].sum())
+        units, first = hermitian(np.eye(N * N).reshape(-1, 1, N, N)), np.zeros(1, dtype=int)
+        full = self.arrangement._replace(block=max(2, N), weights=np.ones((1, N)))
+        projected = Coordinates(full, 1)._projected(units, first)[:, 0]
+        return np.array([projected] * len(self.weights))
 
     def normals(self, points: Floats, choices: Integers, has_no_spin: bool) -> Floats:
         """[point, charge, coordinate]: the gradients of the charges that vanish in a singlet.

@@ -162,7 +162,8 @@ class Landscape:
 
         def each(matrices: Values, choices: Integers) -> Floats:
             found = [force(matrices.real, own.weights[choices]) for force in forces]
-            found += [vacuum.energy(own.whole(matrices, choices))] if vacuum else []
+            if vacuum:
+                found.append(vacuum.energy(own.whole(matrices, choices), own.generators[choices]))
             return np.array(found).T
 
         if not self.rest_cost:

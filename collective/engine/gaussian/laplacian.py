@@ -33,6 +33,10 @@ def work_ahead(cost: int, growth: float, rounds: int) -> int:
     return int(cost * max(0, rounds) * (max(1, growth) if rounds > 4 else 1))
 
 
+def _quotient(above: int, below: int) -> int | Fraction:
+    return Fraction(above, below) if above % below else above // below
+
+
 def _in_terms(
     polynomial: Polynomial, apply: Callable[[LaplacianTerms], LaplacianTerms]
 ) -> Polynomial:
@@ -55,6 +59,7 @@ class Laplacian:
     joining: Callable[[Label, Label], Contractions]
     least_steps: Callable[[Factors], int] = len  # a lower bound on the work of a completion
     is_graded: bool = False  # whether labels may be odd; Ω(v, w) then acts on the product v·w
+    denominator: int = 1  # of all weights
 
     def _contractions(self, factors: Factors) -> Iterator[tuple[Factors, int, Contractions]]:
         """What Δ leaves of a monomial, in how many ways, and what it puts in."""
@@ -71,8 +76,9 @@ class Laplacian:
                 yield others, 2 * sign * count * other_count, self.joining(label, other)
 
     def step(self, terms: LaplacianTerms, N: int | None, scale: int = 1) -> LaplacianTerms:
-        """scale·Δ. A scale of N keeps integers whole where there are terms in 1/N."""
-        inverse = 0 if N is None else scale // N if scale % N == 0 else Fraction(scale, N)
+        """scale·Δ. A scale of N times the denominator keeps all integers whole."""
+        whole = _quotient(scale, self.denominator)
+        inverse = 0 if N is None else _quotient(scale, self.denominator * N)
         image: LaplacianTerms = defaultdict(int)
         for (factors, power), c in terms.items():
             for rest, ways, contractions in self._contractions(factors):
@@ -81,9 +87,9 @@ class Laplacian:
                     if self.is_graded:
                         value *= sorting_sign(new + rest)
                     if N is None or not more:
-                        image[merged(rest, new), power + more] += value * scale
+                        image[merged(rest, new), power + more] += value * whole
                     else:
-                        weighted = value * (scale * N**more if more > 0 else inverse)
+                        weighted = value * (whole * N**more if more > 0 else inverse)
                         image[merged(rest, new), 0] += weighted
         return {key: c for key, c in image.items() if c}
 

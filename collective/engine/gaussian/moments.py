@@ -92,7 +92,7 @@ class Moments:
         total = sum(
             (part * self._N ** (power + 1) for power, part in by_power.items()), self._N * 0
         )
-        self._known[factors] = total / (2 * degree)
+        self._known[factors] = total / (2 * degree * self._laplacian.denominator)
         return self._known[factors]
 
     def by_power(self, factors: Factors) -> dict[int, Scaled]:

@@ -1,6 +1,6 @@
 """The singlet ensemble from a rational Molien series, in ball arithmetic."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import flint
@@ -31,10 +31,13 @@ def of_polynomial(polynomial: flint.fmpz_poly, gap: Ball, rest: Ball | None = No
     return Cumulants(excess.log1p(), gap * mean, gap**2 * (second / (1 + excess) - mean**2))
 
 
-def cumulants(series: Product, gap: Ball) -> Cumulants:
+def added(parts: Iterable[Sequence[Ball]]) -> Cumulants:
     """Those of a product are the sums of those of its factors."""
-    terms = [[power * x for x in of_polynomial(factor, gap)] for factor, power in series]
-    return Cumulants(*map(sum, zip(*terms, strict=True)))
+    return Cumulants(*map(sum, zip(*parts, strict=True)))
+
+
+def cumulants(series: Product, gap: Ball) -> Cumulants:
+    return added([power * x for x in of_polynomial(factor, gap)] for factor, power in series)
 
 
 def thermal_functions(found: Cumulants, zero_point: Ball, beta: Ball) -> Functions:

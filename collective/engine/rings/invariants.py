@@ -22,6 +22,11 @@ from collective.support.limits import require_at_most
 MAX_FERMIONIC_DEGREE = 10  # the work grows as 3 to this power
 
 
+def free_size(degree: int) -> int:
+    """An N that is as good as an infinite one up to this degree. It is even, for Sp(N)'s sake."""
+    return max(2, degree + degree % 2)
+
+
 @dataclass(frozen=True)
 class Invariants(ABC):
     """How many there are, which fields they are made of, and what those are at a point."""

@@ -14,7 +14,7 @@ from collective.engine.model import Model
 from collective.engine.ring import Decomposing, Decomposition
 from collective.engine.rings import ensemble
 from collective.engine.rings.decomposition import ProvedDecomposition
-from collective.engine.rings.invariants import Ring
+from collective.engine.rings.invariants import Ring, free_size
 from collective.engine.rings.relations import vanishes
 from collective.engine.singlets.basis import SingletBasis
 from collective.engine.singlets.wick import Gaussian
@@ -35,11 +35,10 @@ class GaussianModel(Model, GaussianStates):
     def invariants(self, N: int, d: int) -> Gaussian: ...
 
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
-        """No relation has a degree below N, so a large N is as good as an infinite one."""
-        return self.invariants(N or max(2, max_level), d).level_counts(max_level)
+        return self.invariants(N or free_size(max_level), d).level_counts(max_level)
 
     def dimension(self, N: int, multidegree: Word) -> int:
-        return self.invariants(N, len(multidegree) - self.fermions).dimension(multidegree)
+        return self.invariants(N, self.bosons_in(multidegree)).dimension(multidegree)
 
     def no_refined_series(self, N: int, d: int) -> ValueError:
         return ValueError(
@@ -75,7 +74,7 @@ class GaussianModel(Model, GaussianStates):
         return ensemble.thermal_functions(*self._cumulants(N, gaps), beta)
 
     def laplacian(self) -> Laplacian:
-        return self.invariants(1, 1).laplacian
+        return self.invariants(2, 1).laplacian
 
     def vanishes(self, polynomial: Polynomial, N: int) -> bool:
         """Letters that do not occur play no part."""

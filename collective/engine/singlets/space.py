@@ -23,7 +23,7 @@ from collective.algebra.polynomial import (
 from collective.algebra.words import Word, axis_word, subtract, words_up_to
 from collective.engine.basis import NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.entries import EXACT, FLOATS, Entries, Matrix, Numbers, assembled, weighted
-from collective.engine.rings.invariants import MAX_FERMIONIC_DEGREE
+from collective.engine.rings.invariants import MAX_FERMIONIC_DEGREE, free_size
 from collective.engine.rings.points import Sum, as_sum
 from collective.engine.singlets import ladders
 from collective.engine.singlets.blocks import ONE, primes_needed
@@ -31,8 +31,8 @@ from collective.engine.singlets.singlets import Blocks, Singlets
 from collective.engine.singlets.symmetry import (
     IDENTITY,
     Cell,
-    Group,
     Move,
+    Moves,
     averaged,
     cells_of,
     group_of,
@@ -86,7 +86,7 @@ class SingletSpace(Basis):
         self, gaussian: Gaussian, cut: Cut, resources: Resources, symmetry: Symmetry = NO_SYMMETRY
     ) -> None:
         self._gaussian, self.cut, self._resources = gaussian, cut, resources
-        self._group: Group = (IDENTITY, *itertools.starmap(Move, symmetry.moves))
+        self._group: Moves = (IDENTITY, *itertools.starmap(Move, symmetry.moves))
         self._is_circular = symmetry.is_circular or cut.angular_momentum is not None
         if self._is_circular and gaussian.d < 2:
             raise ValueError("angular_momentum needs d of at least 2")
@@ -147,7 +147,7 @@ class SingletSpace(Basis):
         return self._own_counts
 
     def free_counts(self) -> Mapping[int, int]:
-        return self._counts(replace(self._gaussian, N=max(2, self.cut.max_level)))
+        return self._counts(replace(self._gaussian, N=free_size(self.cut.max_level)))
 
     @property
     def is_quick_to_count(self) -> bool:
@@ -327,7 +327,5 @@ class SingletSpace(Basis):
         dimension_of(atom.factors, gaussian.d)
         if sum(gaussian.multidegree_of(atom.factors)) < atom.degree:
             raise ValueError(f"{atom} is not a field of the model {gaussian.model}")
-        if atom.degree == 1 and not gaussian.dimension(gaussian.multidegree_of(atom.factors)):
-            return self.operator({}, numbers)[0]
         its_sign, raising = gaussian.spelling.in_role(atom.label, Role.RAISING)
         return self.operator(collect([((raising,), its_sign * int(sign))]), numbers)[0]

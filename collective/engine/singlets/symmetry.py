@@ -59,12 +59,12 @@ def _label_map(gaussian: Gaussian, move: Move) -> Callable[[Label], Signed]:
 
 
 IDENTITY = Move(0, False)
-Group = tuple[Move, ...]  # the identity first
+Moves = tuple[Move, ...]  # the identity first
 Character = tuple[tuple[Move, int], ...]  # moves, each with its sign
 NO_SIGNS: Character = ((IDENTITY, 1),)
 
 
-def characters(group: Group) -> list[Character]:
+def characters(group: Moves) -> list[Character]:
     found = (
         tuple((move, r ** abs(move.reverses) * e**move.exchanges) for move in group)
         for r, e in itertools.product((1, -1), repeat=2)
@@ -72,21 +72,21 @@ def characters(group: Group) -> list[Character]:
     return list(dict.fromkeys(found))
 
 
-def group_of(gaussian: Gaussian, operators: Sequence[Polynomial], may_exchange: bool) -> Group:
+def group_of(gaussian: Gaussian, operators: Sequence[Polynomial], may_exchange: bool) -> Moves:
     """The moves that leave each operator as it is, with the kind of reversal that gives more."""
 
     def is_symmetry(move: Move) -> bool:
         images = ((own, move.of_polynomial(gaussian, own)) for own in operators)
         return not any(combine((1, own), (-1, image)) for own, image in images)
 
-    def group(reverses: int) -> Group:
+    def group(reverses: int) -> Moves:
         choices = (0, reverses)[: 1 + gaussian.has_reversal], (False, True)[: 1 + may_exchange]
         return tuple(filter(is_symmetry, itertools.starmap(Move, itertools.product(*choices))))
 
     return max(group(1), group(-1), key=len)
 
 
-def averaged(gaussian: Gaussian, operator: Polynomial, group: Group) -> Polynomial:
+def averaged(gaussian: Gaussian, operator: Polynomial, group: Moves) -> Polynomial:
     share = Fraction(1, len(group))
     return combine(*((share, move.of_polynomial(gaussian, operator)) for move in group))
 
@@ -124,7 +124,7 @@ def moved_values(
 
 
 def cells_of(
-    gaussian: Gaussian, m: Word, basis: Sequence[Factors], group: Group, resources: Resources
+    gaussian: Gaussian, m: Word, basis: Sequence[Factors], group: Moves, resources: Resources
 ) -> list[Cell]:
     """One for each character that has states. Their independent members add up to the basis."""
     size = len(basis)

@@ -11,11 +11,11 @@ import sympy
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, combine
 from collective.algebra.signs import fermions_in
-from collective.engine.classical.arrangements import FermionicVacuum
 from collective.engine.classical.energies import in_words, with_range
 from collective.engine.classical.landscape import Energy
 from collective.engine.classical.wells import Survey, Well, survey
 from collective.engine.contractions import GaussianStates
+from collective.engine.fermions import FermionicMatrices
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.linalg.arrays import Floats
 from collective.models.table import able
@@ -67,7 +67,7 @@ def _energy(problem: SpectrumProblem, parts: dict[int, Polynomial]) -> Energy:
     forces = with_range([*problem.external, *problem.pairs], d, length)
     vacuum, coupling = None, parts[2]
     if any(total_degree(factors) > 2 for factors in coupling):
-        vacuum = able(model, FermionicVacuum).vacuum(coupling, problem.N, d)
+        vacuum = able(model, FermionicMatrices).vacuum(coupling, problem.N, d)
     if has_momenta := problem.has_momenta:
         for word in ((a, a) for a in range(d, 2 * d)):
             terms[word,] = terms.get((word,), 0) + 1 / 2

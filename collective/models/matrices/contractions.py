@@ -1,7 +1,11 @@
 """Joining and splitting of loops: each pair of equal matrices is contracted.
 
-tr(X u X v) → tr(u) tr(v) − tr(u v)/N, and tr(X u) tr(X v) → tr(u v) − tr(u) tr(v)/N, where the
-terms in 1/N are for traceless matrices only. Fermionic letters bring the sign of their reordering.
+With the projection P(M) = Σ_c T^c tr(T^c M) = (M + trace·tr(M)/N + transposed·Mᵀ)/denominator:
+
+tr(X u) tr(X v) → (tr(u v) + trace·tr(u) tr(v)/N + transposed·tr(u vᵀ))/denominator
+tr(X u X v)     → (tr(u) tr(v) + trace·tr(u v)/N + form·transposed·tr(u vᵀ))/denominator
+
+Fermionic letters bring the sign of their reordering.
 """
 
 from collections import defaultdict
@@ -11,7 +15,8 @@ from itertools import combinations, product
 
 from collective.algebra.factors import Factors
 from collective.algebra.letters import Letter, Role, in_role, letter_of
-from collective.algebra.loops import Loop, closed, signed_loop
+from collective.algebra.loops import Loop
+from collective.algebra.projection import Projection, transposition_sign
 from collective.algebra.signs import crossing_sign, signed_product
 from collective.engine.gaussian.laplacian import Contractions, Laplacian
 from collective.support.limits import require_at_most
@@ -32,7 +37,7 @@ def with_lowering(left: Letter, right: Letter) -> int:
 
 
 @cache
-def laplacian(is_traceless: bool, propagator: Propagator, is_graded: bool) -> Laplacian:
+def laplacian(projection: Projection, propagator: Propagator, is_graded: bool) -> Laplacian:
     """Twice the sum over all pairs of letters, each contracted with this weight."""
 
     @cache
@@ -48,16 +53,22 @@ def laplacian(is_traceless: bool, propagator: Propagator, is_graded: bool) -> La
             ways[loop[i:] + loop[:i]] += crossing_sign(loop[:i], loop[i:]) if is_graded else 1
         return [(word[0], word[1:], count) for word, count in ways.items()]
 
-    def collected(terms: Iterable[tuple[int, tuple[str, ...], tuple[str, ...]]]) -> Contractions:
+    def collected(pairs: Iterable[tuple[int, str, str]], is_splitting: bool) -> Contractions:
+        """Of the ways in which a contraction leaves the words u and v."""
         total: dict[tuple[Factors, int], int] = defaultdict(int)
-        for ways, planar, other in terms:
-            for words, sign, power in ((planar, 1, 0), (other, -1, -1))[: 1 + is_traceless]:
-                if not (is_traceless and 1 in map(len, words)):
-                    if is_graded:
-                        own, loops = signed_product(map(signed_loop, filter(None, words)))
-                    else:
-                        own, loops = 1, tuple(sorted(map(closed, filter(None, words))))
-                    total[loops, power + words.count("")] += own * sign * ways
+
+        def add(weight: int, words: tuple[str, ...], power: int) -> None:
+            sign, loops = signed_product(map(projection.loop, filter(None, words)))
+            total[loops, power + words.count("")] += sign * weight
+
+        for ways, u, v in pairs:
+            apart, together = (u, v), (u + v,)
+            add(ways, apart if is_splitting else together, 0)
+            if projection.trace:
+                add(ways * projection.trace, together if is_splitting else apart, -1)
+            if projection.transposed:
+                sign = transposition_sign(v) * (projection.form if is_splitting else 1)
+                add(ways * projection.transposed * sign, (u + v[::-1],), 0)
         return tuple((loops, weight, power) for (loops, power), weight in total.items() if weight)
 
     @lru_cache(maxsize=2**17)
@@ -68,8 +79,8 @@ def laplacian(is_traceless: bool, propagator: Propagator, is_graded: bool) -> La
             if weight := weight_of(a, b):
                 u, v = loop[i + 1 : j], loop[j + 1 :] + loop[:i]
                 sign = crossing_sign(loop[:i], loop[i:]) * crossing_sign(u, b) if is_graded else 1
-                terms.append((2 * sign * weight, (u, v), (u + v,)))
-        return collected(terms)
+                terms.append((2 * sign * weight, u, v))
+        return collected(terms, is_splitting=True)
 
     @lru_cache(maxsize=2**18)
     def joining(left: Loop, right: Loop) -> Contractions:
@@ -77,7 +88,7 @@ def laplacian(is_traceless: bool, propagator: Propagator, is_graded: bool) -> La
         for (a, u, m), (b, v, n) in product(openings(left), openings(right)):
             if weight := weight_of(a, b):
                 sign = crossing_sign(u, b) if is_graded else 1
-                terms.append((sign * weight * m * n, (u + v,), (u, v)))
-        return collected(terms)
+                terms.append((sign * weight * m * n, u, v))
+        return collected(terms, is_splitting=False)
 
-    return Laplacian(splitting, joining, is_graded=is_graded)
+    return Laplacian(splitting, joining, is_graded=is_graded, denominator=projection.denominator)

@@ -15,7 +15,7 @@ _GROWTH = 3.5  # D ≥ 2 letters have at most this times D^n singlets of level n
 _SPARE_BITS = 56  # of the working precision, which the digits asked for do not need
 
 
-def _tail(ratio: Ball, last: int) -> Ball:
+def tail(ratio: Ball, last: int) -> Ball:
     """At least Σ n²·ratio^n over n > last."""
     return ratio ** (last + 1) * (last + 1) ** 2 * (1 + ratio) / (1 - ratio) ** 3
 
@@ -25,11 +25,11 @@ def _terms_needed(gap: Ball, letters: int, spare_bits: int) -> int:
     ratio = letters * (-gap).exp()
     goal = (gap * -3).exp() * flint.arb(2) ** (spare_bits - flint.ctx.prec) / (4 * _GROWTH)
     low, high = 2, 3
-    while not _tail(ratio, high) < goal:
+    while not tail(ratio, high) < goal:
         low, high = high, 2 * high
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (low, middle) if _tail(ratio, middle) < goal else (middle, high)
+        low, high = (low, middle) if tail(ratio, middle) < goal else (middle, high)
     return high
 
 
@@ -40,19 +40,18 @@ def levels_needed(letters: int, gap: Ball) -> int | None:
 
 
 def by_levels(counts: Sequence[int], letters: int, gap: Ball) -> Cumulants:
-    rest = _GROWTH * _tail(max(2, letters) * (-gap).exp(), len(counts) - 1)
+    rest = _GROWTH * tail(max(2, letters) * (-gap).exp(), len(counts) - 1)
     return of_polynomial(flint.fmpz_poly([*counts]), gap, rest)
 
 
 class _Factor(NamedTuple):
-    """(1 − weight·x^k)^(−power)."""
+    """1/(1 − weight·x^k)."""
 
     weight: int
     k: int
-    power: int
 
 
-def _last_factor(letters: int, gap: Ball, most: int | None) -> int:
+def last_factor(letters: int, gap: Ball, most: int | None) -> int:
     """Beyond it weight·x^k < 1/2, so each of the three sums lacks at most Σ 4·k²·weight·x^k."""
     is_hot = not gap * MAX_FREE_FACTORS > 1  # x may even round to 1
     needed = math.inf if is_hot else _terms_needed(gap, 1, -letters.bit_length())
@@ -67,30 +66,29 @@ def _last_factor(letters: int, gap: Ball, most: int | None) -> int:
 def _of_product(factors: Iterable[_Factor], gap: Ball, rest: Ball) -> Cumulants:
     x = (-gap).exp()
     logarithm = mean = variance = flint.arb(0, rest.upper())
-    for weight, k, power in factors:
+    for weight, k in factors:
         u = weight * x**k
-        logarithm -= power * (-u).log1p()
-        mean += power * k * u / (1 - u)
-        variance += power * k**2 * u / (1 - u) ** 2
+        logarithm -= (-u).log1p()
+        mean += k * u / (1 - u)
+        variance += k**2 * u / (1 - u) ** 2
     return Cumulants(logarithm, gap * mean, gap**2 * variance)
 
 
-def of_one_matrix(N: int | None, is_traceless: bool, gap: Ball) -> Cumulants:
-    """Z̃ = Π_(k ≤ N) 1/(1 − x^k), at any temperature."""
-    last = _last_factor(1, gap, N)
-    rest = flint.arb(0) if last == N else 4 * _tail((-gap).exp(), last)
-    return _of_product((_Factor(1, k, 1) for k in range(1 + is_traceless, last + 1)), gap, rest)
+def of_one_matrix(degrees: range, gap: Ball) -> Cumulants:
+    """Z̃ = Π 1/(1 − x^k) over these degrees, at any temperature."""
+    last = last_factor(1, gap, degrees[-1])
+    rest = flint.arb(0) if last == degrees[-1] else 4 * tail((-gap).exp(), last)
+    return _of_product((_Factor(1, k) for k in degrees[:last] if k <= last), gap, rest)
 
 
-def at_infinite_size(d: int, fermions: int, is_traceless: bool, gap: Ball) -> Cumulants:
-    """Z̃ = Π_k 1/(1 − (d − (−1)^k·fermions)·x^k), and SU(N) lacks the traces of the matrices."""
+def at_infinite_size(d: int, fermions: int, gap: Ball) -> Cumulants:
+    """For U(N): Z̃ = Π_k 1/(1 − (d − (−1)^k·fermions)·x^k)."""
     x, letters = (-gap).exp(), d + fermions
     if letters > 1 and not letters * x < 1:
         raise ValueError(
             f"at N = ∞ the partition function diverges at the Hagedorn temperature "
             f"1/ln {letters} = {1 / math.log(letters):.6g}, and this temperature is not below it"
         )
-    last = _last_factor(letters, gap, None)
-    factors = [_Factor(d - (-1) ** k * fermions, k, 1) for k in range(1, last + 1)]
-    traces = [_Factor(1, 1, -d), _Factor(-1, 1, fermions)] if is_traceless else []
-    return _of_product(factors + traces, gap, 4 * letters * _tail(x, last))
+    last = last_factor(letters, gap, None)
+    factors = (_Factor(d - (-1) ** k * fermions, k) for k in range(1, last + 1))
+    return _of_product(factors, gap, 4 * letters * tail(x, last))

@@ -5,41 +5,61 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 
-import numpy as np
-
 from collective.algebra.fields import Expr
 from collective.algebra.letters import Role, in_role
 from collective.algebra.polynomial import Polynomial, combine, multiply
-from collective.algebra.signs import fermions_in
-from collective.algebra.spelling import LOOPS
+from collective.algebra.signs import fermions_in, is_odd
+from collective.algebra.words import Word, as_word
 from collective.engine.ability import Ability
-from collective.engine.classical.arrangements import FermionicVacuum, Vacuum
-from collective.engine.classical.coordinates import hermitian
+from collective.engine.classical.arrangements import Vacuum
 from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
+from collective.engine.fermions import FermionicMatrices
 from collective.engine.gaussian.moments import Moments
 from collective.engine.ring import Decomposing
 from collective.models.matrices import contractions
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.model import AnyMatrices, MatrixModel
 from collective.models.matrices.vacuum import vacuum_energy
+from collective.support.arguments import dimensions
 from collective.support.limits import require_at_most
 
 MAX_FERMIONIC_SIZE = 300
 
 
-class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
+class FermionicMatrixModel(AnyMatrices, FermionicMatrices):
     def vacuum(self, terms: Polynomial, N: int, d: int) -> Vacuum:
         side = 2 * self.fermions * N * N
         require_at_most(side, MAX_FERMIONIC_SIZE, "the energy of the fermions", "rows")
-        generators = hermitian(np.eye(N * N).reshape(-1, N, N))  # one too many does no harm
-        traces = np.trace(generators, axis1=1, axis2=2)[:, None, None]
-        generators = generators - self.is_traceless * traces / N * np.eye(N)
         cost = len(terms) * (500 + 300 * N**2 + N**6) + 60 * side**2 + side**3 / 4
-        return Vacuum(lambda x: vacuum_energy(terms, x, d, generators, self.fermions), cost)
+        return Vacuum(lambda x, T: vacuum_energy(terms, x, d, T, self.fermions), cost)
 
     def invariants(self, N: int, d: int) -> MatrixInvariants:
-        return MatrixInvariants(N, d, self.is_traceless, fermions=self.fermions)
+        return MatrixInvariants(N, d, self.group, fermions=self.fermions)
+
+    def read_dimension(self, d: object) -> int:
+        return dimensions(d, least=0)
+
+    def read_word(self, numbers: object, d: int, name: str) -> Word:
+        if len(word := as_word(numbers, name=name)) != d + self.fermions:
+            raise ValueError(
+                f"{name} needs a number for each of {d} bosonic and {self.fermions} fermionic "
+                f"matrices, but {word} has {len(word)}"
+            )
+        return word
+
+    def bosons_in(self, multidegree: Word) -> int:
+        if len(multidegree) < self.fermions:
+            raise ValueError(
+                f"the multidegree {multidegree} needs a number for each bosonic matrix, and then "
+                f"for each of {self.fermions} fermionic ones"
+            )
+        return len(multidegree) - self.fermions
+
+    def require_hermitian(self, potential: Polynomial, N: int) -> None:
+        if any(is_odd("".join(factors)) for factors in potential):
+            raise ValueError("each term of a Hamiltonian needs an even number of fermionic letters")
+        super().require_hermitian(potential, N)
 
     def reason_against(self, ability: type[Ability]) -> str:
         if ability is not Decomposing:
@@ -59,19 +79,19 @@ class FermionicMatrixModel(AnyMatrices, FermionicVacuum):
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """The fermions move the transition, and are frozen out of the classical limit."""
-        scale = MatrixModel(self.is_traceless).thermal_scale(N, d + self.fermions)
+        scale = MatrixModel(self.group).thermal_scale(N, d + self.fermions)
         return scale._replace(classical=max(0, d - 1))
 
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         """All fermionic letters of the bra are contracted with the ket, and loops in X remain."""
         between = self.invariants(2, 1).lowering_laplacian
         moments = Moments(
-            contractions.laplacian(self.is_traceless, contractions.with_itself, False), N
+            contractions.laplacian(self.projection, contractions.with_itself, False), N
         )
 
         @cache
         def bra(i: int) -> Polynomial:
-            return LOOPS.renamed(
+            return self.projection.spelling.renamed(
                 self.adjoint(states[i]), lambda x: in_role(x, Role.LOWERING) if x.is_odd else x
             )
 

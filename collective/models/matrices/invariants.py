@@ -10,8 +10,8 @@ import numpy as np
 
 from collective.algebra.factors import Factors
 from collective.algebra.letters import Role, alphabet, numbers_of, word_in_role
-from collective.algebra.loops import Loop, closed, necklaces, tr
-from collective.algebra.spelling import LOOPS
+from collective.algebra.loops import Loop, tr
+from collective.algebra.spelling import Spelling
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.series import RationalSeries
@@ -20,19 +20,22 @@ from collective.linalg.arrays import Integers
 from collective.linalg.exterior import Form, wedge
 from collective.linalg.residues import Modulus, Residues
 from collective.models.matrices import contractions, counting, series
+from collective.models.matrices.groups.group import Group
 from collective.models.matrices.names import Matrices
 
 
 @dataclass(frozen=True)
 class MatrixInvariants(Gaussian):
-    is_traceless: bool
+    group: Group
     kind = tr
-    spelling = LOOPS
 
     @property
     def model(self) -> str:
-        group = "SU(N)" if self.is_traceless else "U(N)"
-        return Matrices(group, self.fermions) if self.fermions else group
+        return Matrices(self.group.name, self.fermions) if self.fermions else self.group.model_name
+
+    @property
+    def spelling(self) -> Spelling:
+        return self.group.projection.spelling
 
     @cached_property
     def alphabet(self) -> str:
@@ -40,7 +43,7 @@ class MatrixInvariants(Gaussian):
 
     @property
     def fermionic_modes(self) -> int:
-        return self.N**2 - self.is_traceless
+        return int(self.group.dimension(self.N))
 
     def multidegree_of(self, factors: Factors) -> Word:
         return tuple(map("".join(factors).count, self.alphabet))
@@ -48,16 +51,16 @@ class MatrixInvariants(Gaussian):
     # Counting and evaluation
 
     def dimension(self, multidegree: Word) -> int:
-        return counting.dimension(self.N, multidegree, self.is_traceless, self.fermions)
+        return counting.dimension(self.group, self.N, multidegree, self.fermions)
 
     def level_counts(self, max_level: int) -> list[int]:
-        return series.level_counts(self.N, self.d, max_level, self.is_traceless, self.fermions)
+        return series.level_counts(self.group, self.N, self.d, max_level, self.fermions)
 
     def rational_series(self) -> RationalSeries:
-        return series.rational_series(self.N, self.d, self.is_traceless, self.fermions)
+        return series.rational_series(self.group, self.N, self.d, self.fermions)
 
     def fields(self, multidegree: Word) -> list[Loop]:
-        return necklaces(multidegree, self.alphabet)
+        return self.group.projection.loops(multidegree, self.alphabet)
 
     @property
     def longest_generator(self) -> int:
@@ -70,13 +73,8 @@ class MatrixInvariants(Gaussian):
     def integer_points(
         self, count: int, degree: int, spread: int, rng: np.random.Generator
     ) -> Integers:
-        size = min(self.N, max(2, degree))
-        matrices = self.d + self.fermions * self.thetas
-        entries = rng.integers(-spread, spread + 1, (matrices, size, size, count))
-        if self.is_traceless:
-            diagonal = np.arange(size)
-            entries[:, diagonal, diagonal] -= entries[:, diagonal - 1, diagonal - 1]
-        return entries
+        matrices, size = self.d + self.fermions * self.thetas, self.group.least_size(self.N, degree)
+        return self.group.integer_points((matrices, size, count), spread, rng)
 
     def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Loop], Residues]:
         if self.fermions:
@@ -88,13 +86,13 @@ class MatrixInvariants(Gaussian):
     @property
     def laplacian(self) -> Laplacian:
         return contractions.laplacian(
-            self.is_traceless, contractions.with_itself, self.fermions > 0
+            self.group.projection, contractions.with_itself, self.fermions > 0
         )
 
     @property
     def lowering_laplacian(self) -> Laplacian:
         return contractions.laplacian(
-            self.is_traceless, contractions.with_lowering, self.fermions > 0
+            self.group.projection, contractions.with_lowering, self.fermions > 0
         )
 
     @property
@@ -105,15 +103,15 @@ class MatrixInvariants(Gaussian):
         """tr(A_a† A_b† A_a) turns each letter a into ab."""
         present = [*itertools.compress(self.alphabet, multidegree)]
         pairs = itertools.product(present, repeat=2)
-        return [
-            closed(word_in_role(a + b, Role.RAISING) + word_in_role(a, Role.LOWERING))
-            for a, b in pairs
-        ]
+        words = (
+            word_in_role(a + b, Role.RAISING) + word_in_role(a, Role.LOWERING) for a, b in pairs
+        )
+        return [loop for sign, loop in map(self.group.projection.loop, words) if sign]
 
     @property
     def pair_denominator(self) -> int:
-        """A pair of traceless matrices has a second term, in 1/N."""
-        return 2 * self.N if self.is_traceless else 2
+        projection = self.group.projection
+        return 2 * projection.denominator * (self.N if projection.trace else 1)
 
 
 class _Traces:

@@ -10,7 +10,7 @@ import numpy as np
 
 from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.letters import alphabet, boson, letters_needed, numbers_of
-from collective.algebra.loops import Loop, as_matrix_word, necklaces, tr, word_text
+from collective.algebra.loops import Loop, as_matrix_word, tr, word_text
 from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
@@ -26,12 +26,12 @@ from collective.engine.singlets.model import GaussianModel, SingletModel
 from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball
 from collective.models.matrices import classical, counting, ensemble, ordering, relations, series
-from collective.models.matrices.invariants import MatrixInvariants
+from collective.models.matrices.groups.group import Group
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
 from collective.models.matrices.planar.solver import CumulantSolver
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.ring import MatrixRing
-from collective.models.matrices.weyl import Letter
+from collective.models.matrices.weyl import WeylFactor
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.resources import Resources
 
@@ -43,22 +43,22 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 
     kind = tr
 
-    def __init__(self, is_traceless: bool, fermions: int = 0) -> None:
-        self.is_traceless, self.fermions = is_traceless, fermions
-        self.name = MatrixInvariants(1, 1, is_traceless, fermions=fermions).model
-        self.title = "d = {d} matrices, " + self.name + " at N = {N}"
+    def __init__(self, group: Group, fermions: int = 0) -> None:
+        self.group, self.projection, self.fermions = group, group.projection, fermions
+        self.name = self.invariants(2, 1).model
+        self.title = "d = {d} matrices, " + self.name.replace(" matrices", "") + " at N = {N}"
         self._counts: dict[tuple[int, int], list[int]] = {}  # the longest list for each N and d
 
     def oscillators(self, N: int | Expr) -> int | Expr:
-        return N * N - int(self.is_traceless)
+        return self.group.dimension(N)
 
     def index(self, N: int, weights: Word, max_weight: int) -> list[int]:
         d = len(weights) - self.fermions
-        letters = (Letter(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
-        return counting.weighted_counts(N, tuple(letters), max_weight, self.is_traceless)
+        factors = (WeylFactor(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
+        return counting.weighted_counts(self.group, N, tuple(factors), max_weight)
 
     def refined_function(self, N: int, d: int) -> RefinedSeries:
-        return series.refined_function(N, d, self.is_traceless, self.fermions)
+        return series.refined_function(self.group, N, d, self.fermions)
 
     def _by_levels(self, N: int, d: int, gap: Ball, levels: int) -> Cumulants:
         if len(self._counts.get((N, d), ())) <= levels:
@@ -69,7 +69,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         """From the rational series; or from a sum over levels, if that is quicker or must do."""
         letters = d + self.fermions
         if d == letters == 1 and N > _QUICK_SERIES_N:
-            return ensemble.of_one_matrix(N, self.is_traceless, gap)
+            return ensemble.of_one_matrix(self.group.casimir_degrees(N), gap)
         levels = ensemble.levels_needed(letters, gap)
         if levels and N > _QUICK_SERIES_N and d and levels <= max(N, _QUICK_LEVEL):
             return self._by_levels(N, d, gap, levels)
@@ -99,11 +99,11 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         if levels and levels <= _QUICK_LEVEL:  # in the cold, the factors would cancel
             found = self._by_levels(_QUICK_LEVEL, d, gap, levels)
         else:
-            found = ensemble.at_infinite_size(d, self.fermions, self.is_traceless, gap)
+            found = self.group.free_cumulants(d, self.fermions, gap)
         return thermal_functions(found, 0 * gap, beta)
 
     def normalised(self, polynomial: Polynomial) -> Polynomial:
-        return relations.traceless_part(polynomial) if self.is_traceless else polynomial
+        return self.projection.normalised(polynomial)
 
     def square(self, d: int, axis: int) -> Loop:
         return boson(axis + 1) * 2
@@ -115,8 +115,8 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
             "the formula",
             "fields or more",
         )
-        multidegrees = (m for m in words_up_to(degree, (degree,) * d) if sum(m) > self.is_traceless)
-        return [loop for m in multidegrees for loop in necklaces(m, alphabet(d))]
+        multidegrees = words_up_to(degree, (degree,) * d)[1:]
+        return [loop for m in multidegrees for loop in self.projection.loops(m, alphabet(d))]
 
     def relation(self, words: Sequence[object]) -> Polynomial:
         given = tuple(map(as_matrix_word, words))
@@ -129,26 +129,26 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 
     def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
         self.bosons_in(multidegree)
-        return relations.relations(N, multidegree, self.is_traceless, self.fermions)
+        return relations.relations(self.group, N, multidegree, self.fermions)
 
     def axes_of(self, label: Loop, d: int) -> Word:
         return classical.axes_of(label, d)
 
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
-        return classical.arrangements(N, letters, self.is_traceless)
+        return self.group.arrangements(N, letters)
 
     def weyl_symbol(self, operator: Written) -> Polynomial:
-        return ordering.weyl_symbol(operator, self.is_traceless)
+        return ordering.weyl_symbol(operator, self.projection)
 
     def in_ladders(self, symbol: Polynomial, frequencies: Sequence[Expr] | None) -> Polynomial:
-        return ordering.in_ladders(symbol, frequencies, self.is_traceless)
+        return ordering.in_ladders(symbol, frequencies, self.projection)
 
 
 class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
     energy_power = 2
 
     def invariants(self, N: int, d: int) -> MatrixRing:
-        return MatrixRing(N, d, self.is_traceless)
+        return MatrixRing(N, d, self.group)
 
     def series(self, N: int, d: int, method: str = "recursion") -> Series:
         matrices = self.invariants(N, d)
@@ -181,12 +181,10 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
     def read_configurations(self, given: Values) -> Layout:
         if given.ndim < 3 or given.shape[-1] != given.shape[-2] or 0 in given.shape[-3:]:
             raise ValueError(f"matrices must be numbers of shape (..., d, N, N), not {given.shape}")
-        if self.is_traceless:
-            diagonals = np.diagonal(given, axis1=-2, axis2=-1)
-            is_inexact = any(isinstance(x, float | complex) for x in diagonals.flat)
-            slack = 1e-12 * abs(given).max(initial=0) if is_inexact else 0
-            if np.any(abs(diagonals.sum(axis=-1)) > slack):
-                raise ValueError("the matrices of SU(N) must be traceless")
+        is_inexact = given.dtype != object or any(
+            isinstance(x, float | complex) for x in given.flat
+        )
+        self.group.require_members(given, 1e-12 * abs(given).max(initial=0) if is_inexact else 0)
         return Layout(N=given.shape[-1], d=given.shape[-3], axes=3)
 
     def field_values(self, label: Loop, configurations: Values) -> Values:
@@ -198,7 +196,7 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
         return 1 + Fraction(len(label), 2)
 
     def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
-        wells = PlanarWells(potential, d, self, self.is_traceless)
+        wells = PlanarWells(potential, d, self, self.projection)
         if d == 1 and length is None:
             return OneMatrixSolver(potential.polynomial, wells)
         return CumulantSolver(potential.polynomial, wells, length)

@@ -1,11 +1,13 @@
 """How users name a model with fermionic matrices."""
 
 from collective.algebra.letters import MAX_MATRICES
+from collective.models.matrices.groups.group import Group
+from collective.models.matrices.groups.unitary import SpecialUnitary, Unitary
 from collective.support.arguments import integer
 from collective.support.limits import require_at_most
 from collective.support.public import Reduced, call
 
-_GROUPS = ("U(N)", "SU(N)")
+GROUPS: dict[str, Group] = {group.name: group for group in (Unitary(), SpecialUnitary())}
 
 
 class Matrices(str):
@@ -24,7 +26,7 @@ class Matrices(str):
     fermions: int
 
     def __new__(cls, group: str, fermions: int = 0) -> "Matrices":
-        if not isinstance(group, str) or group.strip().upper() not in _GROUPS:
+        if not isinstance(group, str) or group.strip().upper() not in GROUPS:
             raise ValueError(f"the group of matrices must be U(N) or SU(N), not {group!r}")
         name, count = group.strip().upper(), integer(fermions, "fermions")
         require_at_most(count, MAX_MATRICES, "the model", "fermionic matrices")

@@ -19,11 +19,11 @@ from collective.algebra.fields import Expr, N
 from collective.algebra.letters import Letter, Role, character_of, in_role, letter_of, letters_of
 from collective.algebra.ordered import END, NORMAL, Written, without_brackets
 from collective.algebra.polynomial import Coefficient, Polynomial, combine, multiply
+from collective.algebra.projection import Projection
 from collective.algebra.signs import crossing_sign
-from collective.algebra.spelling import LOOPS, Image
+from collective.algebra.spelling import Image, Spelling
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.models.matrices.contractions import laplacian, with_itself
-from collective.models.matrices.relations import traceless_part
 from collective.support.limits import require_at_most
 
 MAX_LETTERS = 8  # in one term; the work grows as 4 to this power
@@ -61,7 +61,7 @@ def _exponential(time: Coefficient, contracted: Laplacian, symbol: Polynomial) -
     return combine(*((1, order) for order in orders))
 
 
-def _loops(term: str) -> Polynomial:
+def _loops(term: str, spelling: Spelling) -> Polynomial:
     """The product of its traces, without their order. An empty one is N."""
     words, opened, passed = [], [""], 1
     for character in term:
@@ -72,51 +72,51 @@ def _loops(term: str) -> Polynomial:
             passed *= crossing_sign("".join(opened), words[-1])  # a trace within a trace moves out
         else:
             opened[-1] += character
-    sign, loops = LOOPS.product(map(letters_of, filter(None, words)))
+    sign, loops = spelling.product(map(letters_of, filter(None, words)))
     return {loops: passed * sign * N ** words.count("")} if sign else {}
 
 
-def _with_turns(factors: Sequence[str], is_traceless: bool) -> Polynomial:
+def _with_turns(factors: Sequence[str], projection: Projection) -> Polynomial:
     """Their product as commuting letters, each marked with the turn of its factor."""
-    kept = traceless_part if is_traceless else dict
     normal_products: Polynomial = {(): 1}
-    others = ""
+    spelling, others = projection.spelling, ""
     for turn, factor in enumerate(factors, start=1):
 
         def marked(letter: Letter, turn: int = turn) -> Letter:
             return letter._replace(turn=turn)
 
         if factor[0] == NORMAL:
-            normal = LOOPS.substituted(kept(_loops(factor[1:-1])), _in_x_and_p)
-            weyl = laplacian(is_traceless, with_itself, True).complete(normal, None)
-            in_front = combine((crossing_sign(others, factor), LOOPS.renamed(weyl, marked)))
+            normal = spelling.substituted(_loops(factor[1:-1], spelling), _in_x_and_p)
+            weyl = laplacian(projection, with_itself, True).complete(normal, None)
+            in_front = combine((crossing_sign(others, factor), spelling.renamed(weyl, marked)))
             normal_products = multiply(normal_products, in_front)
         else:
             others += "".join(
                 x if x in "()" else character_of(marked(letter_of(x))) for x in factor
             )
-    return multiply(normal_products, kept(_loops(others)))
+    return multiply(normal_products, _loops(others, spelling))
 
 
-def _term_symbol(term: str, is_traceless: bool) -> Polynomial:
+def _term_symbol(term: str, projection: Projection) -> Polynomial:
     require_at_most(len(without_brackets(term)), MAX_LETTERS, "a term of the operator", "letters")
     bosonic, fermionic = (
-        laplacian(is_traceless, p, True) for p in (_poisson_bracket, _anticommutator)
+        laplacian(projection, p, True) for p in (_poisson_bracket, _anticommutator)
     )
-    symbol = _with_turns(factors := _FACTOR.findall(term), is_traceless)
+    spelling, factors = projection.spelling, _FACTOR.findall(term)
+    symbol = _with_turns(factors, projection)
     for _ in factors:
-        symbol = _exponential(sympy.I / 4, bosonic, LOOPS.substituted(symbol, _in_x_and_p))
+        symbol = _exponential(sympy.I / 4, bosonic, spelling.substituted(symbol, _in_x_and_p))
         symbol = _exponential(Fraction(1, 2), fermionic, symbol)
-        symbol = LOOPS.renamed(symbol, lambda x: x._replace(turn=max(0, x.turn - 1)))
+        symbol = spelling.renamed(symbol, lambda x: x._replace(turn=max(0, x.turn - 1)))
     return symbol
 
 
-def weyl_symbol(operator: Written, is_traceless: bool) -> Polynomial:
-    return combine(*((c, _term_symbol(term, is_traceless)) for term, c in operator.items()))
+def weyl_symbol(operator: Written, projection: Projection) -> Polynomial:
+    return combine(*((c, _term_symbol(term, projection)) for term, c in operator.items()))
 
 
 def in_ladders(
-    symbol: Polynomial, frequencies: Sequence[Expr] | None, is_traceless: bool
+    symbol: Polynomial, frequencies: Sequence[Expr] | None, projection: Projection
 ) -> Polynomial:
     """X = (A + A†)/√(2ω) and P = −i(A − A†)·√(ω/2)."""
 
@@ -134,6 +134,6 @@ def in_ladders(
             return [(lowering, -sympy.I * _ROOT), (raising, sympy.I * _ROOT)]
         return [(lowering, _ROOT), (raising, _ROOT)]
 
-    in_units = LOOPS.substituted(symbol, scaled)
-    normal = laplacian(is_traceless, with_itself, True).uncomplete(in_units, None)
-    return LOOPS.substituted(normal, ladders)
+    in_units = projection.spelling.substituted(symbol, scaled)
+    normal = laplacian(projection, with_itself, True).uncomplete(in_units, None)
+    return projection.spelling.substituted(normal, ladders)

@@ -14,8 +14,10 @@ from collective.algebra.polynomial import MAX_TERMS, Polynomial, combine, multip
 from collective.algebra.signs import signed_product, sorting_sign
 from collective.algebra.words import Word, subtract, words_in
 from collective.engine.relations import Relation
+from collective.engine.rings.invariants import free_size
 from collective.engine.rings.relations import independent_relations
 from collective.models.matrices.counting import dimension
+from collective.models.matrices.groups.group import Group
 from collective.support.limits import require_at_most
 
 MAX_RELATION_WORDS = 20
@@ -46,10 +48,6 @@ def relation(words: Factors) -> Polynomial:
     return combine((sign * idle, _gamma(real)))
 
 
-def traceless_part(polynomial: Polynomial) -> Polynomial:
-    return {factors: c for factors, c in polynomial.items() if 1 not in map(len, factors)}
-
-
 def _word_lists(total: Word, count: int, letters: str, least: str = "") -> Iterator[Factors]:
     """The multisets of so many words, of this multidegree in all."""
     for own in [total] if count == 1 else words_in(total):
@@ -64,7 +62,7 @@ def _word_lists(total: Word, count: int, letters: str, least: str = "") -> Itera
                     yield from ((word, *rest) for rest in rests)
 
 
-def relations(N: int, multidegree: Word, is_traceless: bool, fermions: int) -> list[Relation]:
+def relations(group: Group, N: int, multidegree: Word, fermions: int) -> list[Relation]:
     """The first independent Γ's of more than N words, as many as the Molien series demands."""
     degree = sum(multidegree)
     if degree <= N:
@@ -77,8 +75,8 @@ def relations(N: int, multidegree: Word, is_traceless: bool, fermions: int) -> l
     def candidates() -> Iterator[Relation]:
         for count in range(N + 1, degree + 1):
             for words in filter(sorting_sign, _word_lists(multidegree, count, letters)):
-                gamma = traceless_part(_gamma(words)) if is_traceless else _gamma(words)
+                gamma = group.projection.normalised(_gamma(words))
                 yield Relation(tuple(map(numbers_of, words)), gamma)
 
-    monomials, states = (dimension(n, multidegree, is_traceless, fermions) for n in (degree, N))
+    monomials, states = (dimension(group, n, multidegree, fermions) for n in (free_size(degree), N))
     return independent_relations(candidates(), multidegree, monomials, states)

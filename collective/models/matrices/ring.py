@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import flint
 
-from collective.algebra.letters import boson
+from collective.algebra.letters import alphabet, boson
 from collective.algebra.loops import Loop, tr
 from collective.algebra.polynomial import Polynomial
 from collective.engine.ring import Jacobian
@@ -14,49 +14,48 @@ from collective.engine.rings.decomposition import MAX_SECONDARIES
 from collective.engine.rings.discriminant import discriminant
 from collective.engine.rings.series import one_minus_powers
 from collective.engine.singlets.model import GaussianRing
+from collective.models.matrices import series
+from collective.models.matrices.groups.group import KnownRing
 from collective.models.matrices.invariants import MatrixInvariants
 
 MAX_RING_N = 4
 MAX_SINGLE_MATRIX = 60
 _MAX_PRIMARIES = 20
-# Tried first, and proved like any others: known degrees, and Lopatin's own primaries.
-_KNOWN_DEGREES = {(3, 3): {2: 6, 3: 7, 4: 3}, (4, 2): {2: 3, 3: 4, 4: 6, 6: 2}}
-_KNOWN_PRIMARIES = {
-    (3, 3): "XX XY XZ YY YZ ZZ XXX YYY ZZZ XXY+YYZ+XZZ XXZ+YZZ XXZ+XYY XYZ+XZY XXYY XXZZ YYZZ"
-}
 
 
 @dataclass(frozen=True)
 class MatrixRing(MatrixInvariants, GaussianRing):
     @property
     def free_fields(self) -> list[Loop]:
-        return [] if self.is_traceless else [boson(n + 1) for n in range(self.d)]
+        return [*alphabet(self.d)] if self.group.projection.shortest_loop == 1 else []
 
     @property
     def core(self) -> "MatrixRing":
-        return MatrixRing(self.N, self.d, True)
+        return MatrixRing(self.N, self.d, self.group.without_traces)
 
     @property
     def primary_count(self) -> int:
-        traceless = self.N - 1 if self.d == 1 else (self.d - 1) * (self.N**2 - 1)
-        return traceless + (0 if self.is_traceless else self.d)
+        return series.primary_count(self.group, self.N, self.d)
+
+    @property
+    def _known(self) -> KnownRing:
+        return self.core.group.known_rings.get((self.N, self.d), KnownRing({}))
 
     def known_generators(self) -> list[Loop] | None:
-        powers = range(1 + self.is_traceless, self.N + 1)
-        return [boson(1) * n for n in powers] if self.d == 1 else None
+        return [boson(1) * k for k in self.group.casimir_degrees(self.N)] if self.d == 1 else None
 
     def proposed_primaries(self) -> list[Polynomial]:
-        known = _KNOWN_PRIMARIES.get((self.N, self.d), "").split()
+        known = self._known.primaries.split()
         return [{(tr(word).label,): 1 for word in primary.split("+")} for primary in known]
 
     def primary_degrees(self) -> Iterator[dict[int, int]]:
         """Degrees up to 2N − 2 over which the series has no negative term, the lowest first."""
-        traces = {} if self.is_traceless else {1: self.d}
         if self.d == 1 or self.N == 1:
-            yield traces | dict.fromkeys(range(2, self.N + 1), 1)
+            yield dict.fromkeys(self.group.casimir_degrees(self.N), self.d)
             return
-        if (self.N, self.d) in _KNOWN_DEGREES:
-            yield traces | _KNOWN_DEGREES[self.N, self.d]
+        traces = {1: self.d} if self.free_fields else {}
+        if self._known.degrees:
+            yield traces | self._known.degrees
         counts = flint.fmpz_poly(self.core.level_counts(2 * self.N - 2))
         yield from self._extended(traces, counts, 2)
 
@@ -89,10 +88,7 @@ class MatrixRing(MatrixInvariants, GaussianRing):
             return f"is too large; for one matrix the limit is N = {MAX_SINGLE_MATRIX}"
         if self.has_known_degrees:
             return None
-        return (
-            "needs more relations than can be found; the limit is d = 7 at N = 2, d = 3 at N = 3, "
-            "and d = 2 at N = 4"
-        )
+        return f"needs more relations than can be found; the limit is {self.group.ring_limit}"
 
     def jacobian(self, primaries: Sequence[Polynomial]) -> Jacobian:
         """The square root of the discriminant of the eigenvalues."""
@@ -102,4 +98,4 @@ class MatrixRing(MatrixInvariants, GaussianRing):
                 "the Jacobian is known for bosons, for vectors at d ≤ N, and for one matrix in "
                 "the tr X^k"
             )
-        return Jacobian([discriminant([None] * self.is_traceless + powers)], Fraction(1, 2))
+        return Jacobian([discriminant([None] * (self.N - len(powers)) + powers)], Fraction(1, 2))

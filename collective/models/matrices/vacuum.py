@@ -42,8 +42,11 @@ def _coefficients(factors: Factors, matrices: Values, d: int, generators: Values
 def vacuum_energy(
     terms: Polynomial, matrices: Values, d: int, generators: Values, fermions: int
 ) -> Floats:
-    """Of tr ψ†ψ and the normal-ordered terms, at each of matrices[point, letter, row, column]."""
-    count, n = len(matrices), len(generators)
+    """Of tr ψ†ψ and the normal-ordered terms, at each of matrices[point, letter, row, column].
+
+    The generators need not be independent: a spare mode has the energy 1, and stays empty.
+    """
+    count, n = generators.shape[:2]
     hopping, pairing = np.zeros((2, count, fermions, n, fermions, n), dtype=complex)
     for factors, c in terms.items():
         first, second = map(letter_of, filter(is_odd, "".join(factors)))

@@ -1,22 +1,22 @@
-"""Weyl's integral over U(N), as a sum over roots of unity modulo primes."""
+"""Weyl's integral over a group, as a sum over roots of unity modulo primes."""
 
-import itertools
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
+import flint
 import numpy as np
 
-from collective.linalg.arrays import Integers
+from collective.algebra.words import Word
+from collective.linalg.arrays import Integers, Values
 from collective.linalg.residues import Residues, modulo, root_of_unity
-from collective.support.limits import capped_binomial
 from collective.support.progress import progress
 
-_POINTS_AT_ONCE = 2**10
+POINTS_AT_ONCE = 2**10
 
 
-class Letter(NamedTuple):
-    """A factor Π_ij (1 − sign·t^weight·z_i/z_j)^(−power) of Weyl's integrand.
+class WeylFactor(NamedTuple):
+    """det(1 − sign·t^weight·Ad g)^(−power).
 
     Bosonic matrices have a positive power and fermionic ones a negative one. The sign is −1 for
     fermions that are counted, and 1 for all in an index.
@@ -27,94 +27,95 @@ class Letter(NamedTuple):
     power: int
 
 
-Letters = tuple[Letter, ...]
+WeylFactors = tuple[WeylFactor, ...]
 
 
-def counted(d: int, fermions: int = 0) -> Letters:
-    return (Letter(1, 1, d), Letter(1, -1, -fermions))
+def counted(d: int, fermions: int = 0) -> WeylFactors:
+    return (WeylFactor(1, 1, d), WeylFactor(1, -1, -fermions))
 
 
-def torus_order(N: int, max_level: int) -> int:
-    return next(M for M in itertools.count(max_level + N) if math.gcd(M, N) == 1)
+def power_sum(integrand: WeylFactors, k: int) -> flint.fmpz_poly:
+    """The f_k in the integrand exp(Σ_k f_k·tr Ad(g^k)/k)."""
+    t = flint.fmpz_poly([0, 1])
+    return sum((n * sign**k * t ** (w * k) for w, sign, n in integrand), 0 * t)
 
 
-def torus_size(N: int, max_level: int) -> int:
-    M = torus_order(N, max_level)
-    return capped_binomial(M, N) // M
+class TorusPoints(NamedTuple):
+    """Elements g, by the exponents of the eigenvalues of Ad g in a root of unity ζ.
 
-
-def weyl_steps(N: int, max_level: int) -> int:
-    return torus_size(N, max_level) * (max_level + 10) * (max_level + 10 * N)
-
-
-def _against_mirror_image(points: Integers, M: int) -> Integers:
-    """The sign of the first difference from the set of negatives, which has the same integrand."""
-    differences = points - np.sort(-points % M, axis=1)
-    first = (differences != 0).argmax(axis=1)
-    return np.asarray(np.sign(differences[np.arange(len(points)), first]))
-
-
-def _torus_points(N: int, M: int) -> Iterator[Integers]:
-    """Sets of N exponents modulo M with sum 0; as M is prime to N, one from each rotation class.
-
-    Of two mirror images only one is given.
+    Each has the measure copies·share·Π |1 − ζ^root|².
     """
-    tail = min(3, N - 1)
-    tails = np.array([*itertools.combinations(range(M), tail)], dtype=np.int64)
-    sums, waiting = tails.sum(axis=1), np.zeros((0, N), dtype=np.int64)
-    for head in itertools.combinations(range(M), N - 1 - tail):
-        first = int(np.searchsorted(tails[:, 0], head[-1] + 1)) if head else 0
-        last = (-sum(head) - sums[first:]) % M
-        kept = last > tails[first:, -1]
-        heads = np.broadcast_to(np.array(head, dtype=np.int64), (kept.sum(), len(head)))
-        points = np.column_stack([heads, tails[first:][kept], last[kept]])
-        waiting = np.vstack([waiting, points[_against_mirror_image(points, M) >= 0]])
-        while len(waiting) >= _POINTS_AT_ONCE:
-            yield waiting[:_POINTS_AT_ONCE]
-            waiting = waiting[_POINTS_AT_ONCE:]
-    yield waiting
+
+    roots: Integers  # [root, point], for the pairs ζ^±root
+    others: Word  # for the eigenvalues ±1 that all points have besides
+    copies: Integers
+    share: Fraction
 
 
-def weyl_tables(
-    N: int, letters: Letters, max_level: int, moduli: Sequence[int]
-) -> Iterator[list[tuple[Residues, Residues]]]:
-    """For some points z and each prime: the measure, and the series of the letters' factors."""
-    M = torus_order(N, max_level)
-    exponents = np.arange(M)[:, None] * np.arange(1, max_level + 1) % M
-    tables = []
-    for p in moduli:
-        root = root_of_unity(M, p)
-        powers = np.array([pow(root, k, p) for k in range(M)], dtype=np.int64)
-        cosines = powers + powers[-np.arange(M)]
-        # Column 0 counts the N terms with i = j, so that a power sum is |Σ z^k|².
-        squares = modulo(p).of(np.vstack([exponents[0] + N, cosines[exponents[1:]]]).T)
-        harmonics = np.zeros_like(squares)  # t·d/dt of the logarithm of the factors
-        for weight, sign, power in (
-            own for own in letters if own.power and own.weight <= max_level
-        ):
-            ks = np.arange(1, max_level // weight + 1)[:, None]
-            own = modulo(p).times(squares[: len(ks)], power * weight * sign**ks)
-            harmonics[weight - 1 :: weight] = modulo(p).plus(harmonics[weight - 1 :: weight], own)
-        tables.append((p, modulo(p).of(2 - cosines), np.ascontiguousarray(harmonics[::-1])))
-    pairs = np.triu_indices(N, 1)
-    with progress(torus_size(N, max_level), f"Weyl's integral, N = {N}") as advance:
-        for points in filter(len, _torus_points(N, M)):
-            gaps = (points[:, pairs[1]] - points[:, pairs[0]]).T
-            places = (gaps * len(points) + np.arange(len(points))).ravel()
-            counts = np.bincount(places, minlength=M * len(points)).reshape(M, -1).astype(float)
-            counts[0] = 1
-            results, copies = [], 1 + _against_mirror_image(points, M)
-            for p, squared_distances, harmonics in tables:
-                modulus = modulo(p)
-                measure = modulus.times(copies, pow(M, 1 - N, p))
-                for gap in gaps:
-                    modulus.times(measure, squared_distances[gap], out=measure)
-                # Newton's identities; the power sums are listed from the highest down.
-                sums = modulus.matmul(harmonics, counts)
-                series = np.ones((max_level + 1, len(points)))
-                for n in range(1, max_level + 1):
-                    total = modulus.contract("kc,kc->c", sums[-n:], series[:n])
-                    modulus.times(total, pow(n, -1, p), out=series[n])
-                results.append((measure, series))
-            yield results
-            advance(int(copies.sum()))
+class Torus(NamedTuple):
+    N: int
+    order: int  # of ζ
+    size: int  # the sum of all copies
+    points: Callable[[], Iterator[TorusPoints]]
+
+    def steps(self, max_level: int) -> int:
+        return self.size * (max_level + 10) * (max_level + 10 * self.N)
+
+
+class WeylTerms(NamedTuple):
+    """Of some points, modulo one prime."""
+
+    measure: Residues
+    series: Residues  # [level, point] of the integrand
+
+
+class _PrimeTable:
+    def __init__(self, order: int, integrand: WeylFactors, max_level: int, p: int) -> None:
+        self._modulus, self._p, root = modulo(p), p, root_of_unity(order, p)
+        powers = np.array([pow(root, e, p) for e in range(order)], dtype=np.int64)
+        cosines = (powers + powers[-np.arange(order)]) * pow(2, -1, p)
+        self._squared_distances = self._modulus.of(2 - 2 * cosines)
+        # [k − 1, e]: what the eigenvalue ζ^e adds to tr Ad(g^k), in the mean with its inverse.
+        traces = self._modulus.of(
+            cosines[np.outer(np.arange(1, max_level + 1), range(order)) % order]
+        )
+        slopes = np.zeros_like(traces)  # the same for t·d/dt of the logarithm of the integrand
+        for weight, sign, power in integrand:
+            ks, levels = (
+                np.arange(1, max_level // weight + 1)[:, None],
+                slice(weight - 1, None, weight),
+            )
+            if power and len(ks):
+                term = self._modulus.times(traces[: len(ks)], power * weight * sign**ks)
+                slopes[levels] = self._modulus.plus(slopes[levels], term)
+        self._falling_slopes = np.ascontiguousarray(slopes[::-1])
+
+    def terms(self, points: TorusPoints, multiplicities: Values) -> WeylTerms:
+        modulus, p = self._modulus, self._p
+        measure = modulus.times(points.copies, points.share)
+        for root in points.roots:
+            modulus.times(measure, self._squared_distances[root], out=measure)
+        slopes = modulus.matmul(self._falling_slopes, multiplicities)
+        series = np.ones((len(slopes) + 1, len(measure)))
+        for n in range(1, len(series)):  # Newton's identities
+            total = modulus.contract("kc,kc->c", slopes[-n:], series[:n])
+            modulus.times(total, pow(n, -1, p), out=series[n])
+        return WeylTerms(measure, series)
+
+
+def weyl_terms(
+    torus: Torus, integrand: WeylFactors, max_level: int, moduli: Sequence[int]
+) -> Iterator[list[WeylTerms]]:
+    """For some points at a time, and for each prime."""
+    tables = [_PrimeTable(torus.order, integrand, max_level, p) for p in moduli]
+    with progress(torus.size, f"Weyl's integral, N = {torus.N}") as advance:
+        for points in torus.points():
+            count = len(points.copies)
+            places = (points.roots * count + np.arange(count)).ravel()
+            # [e, point]: how many eigenvalues are ζ^±e
+            multiplicities = 2.0 * np.bincount(places, minlength=torus.order * count).reshape(
+                -1, count
+            )
+            np.add.at(multiplicities, [*points.others], 1)
+            yield [table.terms(points, multiplicities) for table in tables]
+            advance(int(points.copies.sum()))

@@ -13,6 +13,7 @@ from oscillators import Oscillators
 
 import collective as cf
 from collective.models.matrices import counting
+from collective.models.matrices.groups import unitary
 
 ONE, TWO = cf.Matrices("SU(N)", fermions=1), cf.Matrices("U(N)", fermions=2)
 WORDS = st.lists(st.sampled_from(["X", "Y", "psi1", "psi2"]), min_size=1, max_size=4)
@@ -86,7 +87,7 @@ def test_three_ways_to_count(group, N, d, K, monkeypatch):
     boxes = [m for m in np.ndindex((7,) * (d + K)) if sum(m) == 6]
     far = series.degeneracies(200)
     for by_characters in (True, False):
-        monkeypatch.setattr(counting, "_prefers_characters", lambda *_: by_characters)  # noqa: B023
+        monkeypatch.setattr(unitary, "_prefers_characters", lambda *_: by_characters)  # noqa: B023
         counting._dimension.cache_clear()
         assert series.degeneracies(7) == far[:8]
         assert sum(map(series.dimension, boxes)) == far[6]

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy
 from oracles import REFERENCE
-from oscillators import Oscillators
+from oscillators import GENERATORS, Oscillators
 from scipy import sparse
 
 import collective as cf
@@ -128,7 +128,8 @@ def test_the_vacuum_at_fixed_bosons_as_explicit_oscillators():
     expected = np.linalg.eigvalsh((half + half.conj().T).toarray() + np.diag(explicit.levels))[0]
     own = sum((n + 1j) * cf.operator(term, model=TWO) for n, term in enumerate(terms))
     symbol = cf.FockSpace(2, 1, 0, model=TWO)._operators.symbol(own + own.adjoint())
-    assert model_for(TWO).vacuum(symbol, 2, 1).energy(x[None, None]) == pytest.approx([expected])
+    vacuum = model_for(TWO).vacuum(symbol, 2, 1)
+    assert vacuum.energy(x[None, None], GENERATORS[None, :3]) == pytest.approx([expected])
 
 
 def test_converged_levels_of_a_displaced_oscillator():

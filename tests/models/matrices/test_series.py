@@ -1,5 +1,3 @@
-import itertools
-
 import mpmath
 import pytest
 import sympy
@@ -7,6 +5,7 @@ from oracles import REFERENCE
 
 import collective as cf
 from collective.models.matrices import counting
+from collective.models.matrices.groups import unitary
 
 
 @pytest.mark.parametrize(("group", "counts"), REFERENCE["matrix_degeneracies"].items())
@@ -35,13 +34,16 @@ def test_numerators(size, counts):
 def test_characters_and_weyls_integral_agree(N, d, monkeypatch):
     answers = []
     for choice in (True, False):
-        monkeypatch.setattr(counting, "_prefers_characters", lambda *_, choice=choice: choice)
+        monkeypatch.setattr(unitary, "_prefers_characters", lambda *_, choice=choice: choice)
         counting._dimension.cache_clear()
-        boxes = itertools.product([(5, 4, 2)[:d], (7, 0, 0)[:d]], (True, False))
+        groups, boxes = (
+            (unitary.Unitary(), unitary.SpecialUnitary()),
+            [(5, 4, 2)[:d], (7, 0, 0)[:d]],
+        )
         answers.append(
             (
-                counting.weighted_counts(N, counting.counted(d), 12, False),
-                [counting.dimension(N, *b) for b in boxes],
+                [counting.weighted_counts(group, N, counting.counted(d), 12) for group in groups],
+                [counting.dimension(group, N, m) for group in groups for m in boxes],
             )
         )
     assert answers[0] == answers[1]

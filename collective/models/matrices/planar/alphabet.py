@@ -34,7 +34,7 @@ class Alphabet:
             charges[[*flip], number] = 1
         self.charges: list[Charge] = [*map(tuple, charges.tolist())]
         self.neutral: Charge = (0,) * charges.shape[1]
-        self.shortest_loop = 1 + symmetry.is_traceless
+        self.shortest_loop = symmetry.projection.shortest_loop
         self.minus, self.counts = cache(self._minus), cache(self._counts)
         self.codes = cache(self._codes)
 

@@ -38,7 +38,7 @@ class PlanarEnergy:
     ) -> None:
         """`cost` is the work of one evaluation."""
         self.ansatz, self._d, self._cost = ansatz_for(symmetry, length), symmetry.d, cost
-        self._potential = Evaluator(in_cumulants(potential, length, symmetry.is_traceless))
+        self._potential = Evaluator(in_cumulants(potential, length, symmetry.projection))
         self._to_loops = self.ansatz.of_matrices(self._potential.labels)
 
     def slope(self, unknowns: Floats) -> Slope | None:

@@ -264,7 +264,7 @@ class Fluctuations:
     def matrices(self) -> Iterator[tuple[Charge, Values, Values]]:
         """Ω and V_eff″ of each sector, between its loops."""
         symmetry = self._alphabet.symmetry
-        potential = Evaluator(in_cumulants(self._potential, self._length, symmetry.is_traceless))
+        potential = Evaluator(in_cumulants(self._potential, self._length, symmetry.projection))
         labels = [*potential.labels]
         curvatures = potential.hessian(self._ansatz.of_matrices(labels) @ self._unknowns)
         columns = self._loops.expansions(labels).tocsc()

@@ -9,6 +9,7 @@ from collective.algebra.factors import Factors, merged
 from collective.algebra.letters import numbers_of
 from collective.algebra.loops import Loop, closed
 from collective.algebra.polynomial import MAX_TERMS
+from collective.algebra.projection import Projection
 from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Numerical
 from collective.support.limits import require_at_most
@@ -80,19 +81,22 @@ def _as_sum(value: _CumulantPolynomial | complex) -> _CumulantPolynomial:
     )
 
 
-def gaussians_for(potential: Numerical, d: int, is_traceless: bool) -> Gaussians:
+def gaussians_for(potential: Numerical, d: int, projection: Projection) -> Gaussians:
     """The problem at length 2."""
     terms = {
         tuple(tuple(n - 1 for n in numbers_of(loop)) for loop in factors): c
-        for factors, c in in_cumulants(potential, 2, is_traceless).items()
+        for factors, c in in_cumulants(potential, 2, projection).items()
     }
-    return Gaussians(terms, d, has_means=not is_traceless)
+    return Gaussians(terms, d, has_means=projection.shortest_loop == 1)
 
 
-def in_cumulants(potential: Numerical, length: int, is_traceless: bool) -> Numerical:
-    """From a polynomial in the moments. SU(N) has no cumulants of one letter."""
+def in_cumulants(potential: Numerical, length: int, projection: Projection) -> Numerical:
+    """From a polynomial in the moments. Only U(N) has cumulants of one letter."""
     moment = moments(
-        lambda loop: _CumulantPolynomial({(loop,): 1} if len(loop) > is_traceless else {}), length
+        lambda loop: _CumulantPolynomial(
+            {(loop,): 1} if len(loop) >= projection.shortest_loop else {}
+        ),
+        length,
     )
     total: dict[Factors, complex] = defaultdict(int)
     for loops, coefficient in potential.items():

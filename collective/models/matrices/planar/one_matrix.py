@@ -41,11 +41,8 @@ class OneMatrixSolver(Solver):
     decay = decay_of_means = Decay(1, is_monotone=True, is_regular=False)
 
     def __init__(self, potential: Polynomial, wells: PlanarWells) -> None:
-        self._terms, self._wells, self._is_traceless = (
-            in_floats(potential),
-            wells,
-            wells.is_traceless,
-        )
+        self._terms, self._wells = in_floats(potential), wells
+        self._has_multiplier = bool(wells.projection.trace)
         self._powers = [*range(1, max((len(x) for f in potential for x in f), default=0) + 2)]
         self._potential = Evaluator(self._terms, [boson(1) * k for k in self._powers])
         # Where m_k is in this list, its power k is one more.
@@ -58,14 +55,14 @@ class OneMatrixSolver(Solver):
     def _guesses(self) -> list[Floats]:
         """u at each Gaussian saddle; and with a push, in case it is symmetric and unstable."""
         guesses, pushed = [], []
-        if not (self._unknown or self._is_traceless):  # then u does not depend on the saddle
+        if not (self._unknown or self._has_multiplier):  # then u does not depend on the saddle
             return [self._linearised(np.zeros(len(self._powers)))]
         for found in self._wells.minima:
             cumulants = [*self._wells.gaussians.means(found.point), found.point[0]]
             moment = moments(lambda loop, own=cumulants: own[len(loop) - 1], 2)  # type: ignore[misc]
             values = np.array([moment(boson(1) * k) for k in [0, *self._powers]], float)
             guesses.append(u := self._linearised(values[1:]))
-            u[1] -= self._is_traceless * (u[1:] * self._powers) @ values[:-1]  # no mean force
+            u[1] -= self._has_multiplier * (u[1:] * self._powers) @ values[:-1]  # no mean force
             pushed.append(u.copy())
             for k in self._unknown:
                 pushed[-1][k + 1] += found.point[0] ** (-(k + 3) / 2) / 100 / 2**k
@@ -73,7 +70,7 @@ class OneMatrixSolver(Solver):
 
     def _sea(self, u: Floats, size: int) -> Sea | None:
         """For SU(N), with λ at the maximum of the energy in u + λx."""
-        if not self._is_traceless:
+        if not self._has_multiplier:
             return filled(u, size)
 
         def tilted(multiplier: Floats) -> Sea | None:
@@ -103,7 +100,7 @@ class OneMatrixSolver(Solver):
                 return None
             u[1], values = sea.u[1], sea.moments(self._powers)
             response = sea.response(self._powers)
-            if self._is_traceless:
+            if self._has_multiplier:
                 response -= np.outer(response[0], response[0]) / response[0, 0]
             response, (potential, magnitude) = (
                 response[np.ix_(unknown, unknown)],
@@ -156,7 +153,7 @@ class OneMatrixSolver(Solver):
     def _significant(self, sea: Sea) -> Floats:
         """u without the coefficients that are unknowns, or λ, and vanish by a symmetry."""
         sizes = abs(sea.u) * abs(sea.nodes).max() ** np.arange(len(sea.u))
-        is_found = np.isin(np.arange(len(sea.u)) - 1, self._unknown + [0] * self._is_traceless)
+        is_found = np.isin(np.arange(len(sea.u)) - 1, self._unknown + [0] * self._has_multiplier)
         return np.trim_zeros(np.where(is_found & (sizes < 1e-9 * sea.kinetic), 0, sea.u), "b")
 
     def doubts(self) -> list[Doubt]:
@@ -189,7 +186,7 @@ class OneMatrixSolver(Solver):
             frames = {"even in X": even, "odd in X": odd}
         found = []
         for symmetry, frame in frames.items():
-            if self._is_traceless and symmetry != "even in X":
+            if self._has_multiplier and symmetry != "even in X":
                 frame = frame @ null_space(waves[:1] @ frame)
             found += normal_modes(frame.T @ squared @ frame, stage.accuracy, own.min(), symmetry)
         return found

@@ -68,7 +68,7 @@ class _Branch:
         return abs(self.energy - self.stages[-2].energy) if len(self.stages) > 1 else math.inf
 
     def record(self, length: int, found: Minimum) -> None:
-        state, self.start = (tuple(self.symmetry), found.point), found.point
+        state, self.start = (self.symmetry.stored(), found.point), found.point
         self.stages.append(
             Stage(length, len(found.point), found.value, found.noise, found.accuracy, state)
         )
@@ -95,7 +95,7 @@ class CumulantSolver(Solver):
         """The lowest first. A symmetric one is followed too, as it may hold several wells."""
         gaussians, branches = self._wells.gaussians, []
         for found in self._wells.minima:
-            symmetry = symmetry_of(self._exact, self._wells.is_traceless, gaussians, found.point)
+            symmetry = symmetry_of(self._exact, self._wells.projection, gaussians, found.point)
             gaussian = gaussians.means(found.point), gaussians.covariance(found.point)
             branches.append(_Branch(symmetry, ansatz_for(symmetry, 2).gaussian(*gaussian)))
         del branches[_MAX_BRANCHES:]
@@ -189,9 +189,13 @@ class CumulantSolver(Solver):
         last = best.stages[-1]
         return [*best.stages[:-1], last._replace(noise=max(last.noise, min(reach, 1e300) / 3))]
 
+    def _symmetry(self, stage: Stage) -> PlanarSymmetry:
+        return PlanarSymmetry(*stage.state[0])._replace(projection=self._wells.projection)
+
     def _moments(self, stage: Stage) -> Callable[[Loop], complex]:
-        symmetry, unknowns = stage.state
-        return moments_at(self._ansatz(PlanarSymmetry(*symmetry), stage.size), unknowns, stage.size)
+        return moments_at(
+            self._ansatz(self._symmetry(stage), stage.size), stage.state[1], stage.size
+        )
 
     def doubts(self) -> list[Doubt]:
         stage = self._branches[0].stages[-1]
@@ -205,12 +209,12 @@ class CumulantSolver(Solver):
         return value, size + polynomial.value(np.array(typical))[1]
 
     def mode_work(self, stage: Stage) -> float:
-        work, memory = cost_of_modes(PlanarSymmetry(*stage.state[0]), stage.size)
+        work, memory = cost_of_modes(self._symmetry(stage), stage.size)
         return work if work < _SMALL_WORK or memory < memory_budget(None) else math.inf
 
     def modes(self, stage: Stage, count: int) -> list[Mode]:
         if (key := (stage.size, stage.energy)) not in self._modes:
-            symmetry, unknowns = PlanarSymmetry(*stage.state[0]), stage.state[1]
+            symmetry, unknowns = self._symmetry(stage), stage.state[1]
             words = WordAnsatz(Alphabet(symmetry), stage.size)
             own = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
             try:
@@ -223,9 +227,6 @@ class CumulantSolver(Solver):
         return self._modes[key]
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
-        symmetry, unknowns = stage.state
+        ansatz, unknowns = self._ansatz(self._symmetry(stage), stage.size), stage.state[1]
         powers = [boson(matrix + 1) * n for n in range(1, stage.size + 1)]
-        cumulants = (
-            self._ansatz(PlanarSymmetry(*symmetry), stage.size).of_matrices(powers) @ unknowns
-        )
-        return density_from_cumulants(cumulants.real, points)
+        return density_from_cumulants((ansatz.of_matrices(powers) @ unknowns).real, points)

@@ -11,6 +11,7 @@ from collective.algebra.fields import total_multidegree
 from collective.algebra.letters import boson
 from collective.algebra.loops import closed
 from collective.algebra.polynomial import Coefficient, Polynomial, collect, conjugate, normal
+from collective.algebra.projection import Projection
 from collective.algebra.words import axis_word
 from collective.engine.saddle.fluctuations import Flip, sign_flips
 from collective.engine.saddle.gaussian import Gaussians
@@ -23,21 +24,25 @@ class PlanarSymmetry(NamedTuple):
     """Axes are counted from 0."""
 
     d: int
-    is_traceless: bool
+    projection: Projection
     planes: tuple[Plane, ...] = ()  # disjoint, each with its rotations
     flips: tuple[Flip, ...] = ()  # of the axes outside the planes
     is_real: bool = False  # then so are the cumulants of the letters of `Alphabet`
     is_reversible: bool = False  # under transposing every matrix
     is_round: bool = False  # under all of O(d), and reversible
 
+    def stored(self) -> tuple[object, ...]:
+        """In built-in types. The model knows the projection, whose place is left empty."""
+        return self.d, None, *self[2:]
+
     def lower(self) -> Iterator["PlanarSymmetry"]:
         """What may be left when it breaks: the changes of sign, or nothing."""
         if self.planes:
             flips = [(a,) for a in range(self.d)] if self.is_round else [*self.flips, *self.planes]
             yield PlanarSymmetry(
-                self.d, self.is_traceless, (), tuple(flips), *[self.is_reversible] * 2
+                self.d, self.projection, (), tuple(flips), *[self.is_reversible] * 2
             )
-        yield PlanarSymmetry(self.d, self.is_traceless)
+        yield PlanarSymmetry(self.d, self.projection)
 
 
 def _is_unchanged_by_rotation(potential: Polynomial, plane: Plane) -> bool:
@@ -57,7 +62,7 @@ def _is_unchanged_by_rotation(potential: Polynomial, plane: Plane) -> bool:
 
 
 def symmetry_of(
-    potential: Polynomial, is_traceless: bool, gaussians: Gaussians, point: Floats
+    potential: Polynomial, projection: Projection, gaussians: Gaussians, point: Floats
 ) -> PlanarSymmetry:
     d, present = gaussians.d, gaussians.present(point)
     variances = gaussians.covariance(point).diagonal()
@@ -84,5 +89,5 @@ def symmetry_of(
     )
     flips = sign_flips([*even, *(axis_word(d, axis, 1) for axis in sum(planes, ()))], d)
     return PlanarSymmetry(
-        d, is_traceless, tuple(planes), tuple(flips), is_real, is_reversible, is_round
+        d, projection, tuple(planes), tuple(flips), is_real, is_reversible, is_round
     )

@@ -7,6 +7,7 @@ import numpy as np
 
 from collective.algebra.letters import boson
 from collective.algebra.loops import Loop, closed
+from collective.algebra.projection import Projection
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement, Classical
 from collective.engine.classical.landscape import Energy, Landscape, TraceTerms
@@ -47,8 +48,10 @@ def zero_point_energy(well: Well, terms: TraceTerms) -> float:
 
 
 class PlanarWells:
-    def __init__(self, potential: Leading, d: int, model: Classical, is_traceless: bool) -> None:
-        self.d, self.is_traceless, self._model = d, is_traceless, model
+    def __init__(
+        self, potential: Leading, d: int, model: Classical, projection: Projection
+    ) -> None:
+        self.d, self.projection, self._model = d, projection, model
         self._potential, self._energy = potential, classical_energy(potential, d, model)
 
     @cached_property
@@ -57,7 +60,7 @@ class PlanarWells:
 
     @cached_property
     def gaussians(self) -> Gaussians:
-        return gaussians_for(in_floats(self._potential.polynomial), self.d, self.is_traceless)
+        return gaussians_for(in_floats(self._potential.polynomial), self.d, self.projection)
 
     @cached_property
     def minima(self) -> list[Minimum]:
@@ -89,7 +92,7 @@ class PlanarWells:
     def _felt_by_a_block(self, mean: Mean) -> TraceTerms:
         """In SU(N) all other eigenvalues move back, against the mean force."""
         felt = dict(linearised(self._energy.terms, mean))
-        for (word,), c in [*felt.items()] if self.is_traceless else ():
+        for (word,), c in [*felt.items()] if self.projection.trace else ():
             for place, a in enumerate(word):
                 felt[(a,),] = felt.get(((a,),), 0) - c * mean(word[place + 1 :] + word[:place])
         return felt

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from collective.algebra.projection import Projection
 from collective.engine.saddle.polynomials import in_floats
 from collective.models.matrices.planar import words
 from collective.models.matrices.planar.alphabet import Alphabet
@@ -9,12 +10,12 @@ from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.models.table import read
 
-ROUND = PlanarSymmetry(3, True, ((0, 1),), ((2,),), True, True, True)
+ROUND = PlanarSymmetry(3, Projection(trace=-1), ((0, 1),), ((2,),), True, True, True)
 CASES = [
-    (PlanarSymmetry(1, False), 7),
-    (PlanarSymmetry(2, False), 5),
-    (PlanarSymmetry(2, True, (), ((0,), (1,)), True, True), 6),
-    (PlanarSymmetry(3, False, ((0, 2),)), 5),
+    (PlanarSymmetry(1, Projection()), 7),
+    (PlanarSymmetry(2, Projection()), 5),
+    (PlanarSymmetry(2, Projection(trace=-1), (), ((0,), (1,)), True, True), 6),
+    (PlanarSymmetry(3, Projection(), ((0, 2),)), 5),
     (ROUND, 8),
 ]
 
@@ -66,4 +67,7 @@ def test_pairings_against_words_where_they_are_dependent():
 
 
 def test_cumulants_that_no_state_has_are_refused():
-    assert ansatz_for(PlanarSymmetry(1, True), 4).fisher(np.array([1, 0, -2.0])) is None
+    assert (
+        ansatz_for(PlanarSymmetry(1, Projection(trace=-1)), 4).fisher(np.array([1, 0, -2.0]))
+        is None
+    )

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from collective.algebra.projection import Projection
 from collective.engine.saddle.polynomials import in_floats
 from collective.models.matrices.planar.energy import PlanarEnergy
 from collective.models.matrices.planar.fluctuations import Fluctuations
@@ -27,7 +28,7 @@ def frequencies(*arguments):
 def test_the_hessian_against_differences_of_the_gradient():
     text = "tr(X^2 + Y^2 + X^4 + X Y^2)/2 - tr([X,Y]^2) + tr(XY)^2"
     text += " + I tr(X^2 Y X Y^2 - Y^2 X Y X^2)/30"
-    energy, point, fluctuations = saddle(text, PlanarSymmetry(2, False), 6)
+    energy, point, fluctuations = saddle(text, PlanarSymmetry(2, Projection()), 6)
     [(_, _, hessian)], embedding = fluctuations.matrices(), energy.ansatz.embedding[:-1]
     way = np.random.default_rng(0).normal(size=len(point)) * 0.3**energy.ansatz.lengths
     up, down = (energy.slope(point + step * way).gradient for step in (1e-5, -1e-5))
@@ -38,7 +39,7 @@ def test_the_hessian_against_differences_of_the_gradient():
 
 def test_free_matrices_have_a_mode_for_each_loop():
     found = frequencies(
-        "tr(X^2 + Y^2)/2", PlanarSymmetry(2, False, ((0, 1),), (), True, True, True), 6
+        "tr(X^2 + Y^2)/2", PlanarSymmetry(2, Projection(), ((0, 1),), (), True, True, True), 6
     )
     assert found == pytest.approx(np.repeat([1, 2, 3, 4, 5, 6], [2, 3, 4, 6, 8, 14]))
 
@@ -46,10 +47,16 @@ def test_free_matrices_have_a_mode_for_each_loop():
 @pytest.mark.parametrize(
     ("text", "symmetry"),
     [
-        (f"{TRAP} - {COMMUTATORS}", PlanarSymmetry(3, True, (), ((0,), (1,), (2,)), True, True)),
-        (f"{TRAP} - {COMMUTATORS} + I tr(X [Y,Z])", PlanarSymmetry(3, True, ((0, 1),), (), True)),
+        (
+            f"{TRAP} - {COMMUTATORS}",
+            PlanarSymmetry(3, Projection(trace=-1), (), ((0,), (1,), (2,)), True, True),
+        ),
+        (
+            f"{TRAP} - {COMMUTATORS} + I tr(X [Y,Z])",
+            PlanarSymmetry(3, Projection(trace=-1), ((0, 1),), (), True),
+        ),
     ],
 )
 def test_sectors_do_not_change_the_frequencies(text, symmetry):
-    expected = frequencies(text, PlanarSymmetry(3, True), 5)
+    expected = frequencies(text, PlanarSymmetry(3, Projection(trace=-1)), 5)
     assert frequencies(text, symmetry, 5) == pytest.approx(expected, rel=1e-8)

@@ -9,6 +9,7 @@ from sympy.utilities.iterables import multiset_partitions
 
 import collective as cf
 from collective.algebra.loops import closed
+from collective.algebra.projection import Projection
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.models.matrices.planar.moments import gaussians_for, in_cumulants, moments
 from collective.models.matrices.planar.symmetry import symmetry_of
@@ -32,7 +33,7 @@ def test_moments_against_all_partitions(word, length):
         and not any(crosses(*two) for two in permutations(blocks, 2))
     )
     assert moments(cumulant, length)(word) == expected
-    polynomial = Evaluator(in_cumulants({(closed(word),): 1}, length, False))
+    polynomial = Evaluator(in_cumulants({(closed(word),): 1}, length, Projection()))
     assert polynomial.value(np.array([*map(cumulant, polynomial.labels)]))[0] == expected
 
 
@@ -56,13 +57,13 @@ def test_the_longest_loop_has_its_catalan_number():
 )
 def test_the_symmetries_are_found(text, planes, flips, facts):
     _, [potential], d = read([text], "SU(N)", None)
-    gaussians = gaussians_for(in_floats(potential), d, True)
+    gaussians = gaussians_for(in_floats(potential), d, Projection(trace=-1))
     found = symmetry_of(potential, True, gaussians, np.eye(d)[np.triu_indices(d)])
     assert (found.planes, found.flips, found[-3:]) == (tuple(planes), tuple(flips), facts)
 
 
 def test_a_saddle_may_have_less_symmetry_than_its_potential():
     [potential] = read(["-tr([X,Y]^2)"], "U(N)", None).polynomials
-    gaussians = gaussians_for(in_floats(potential), 2, False)
+    gaussians = gaussians_for(in_floats(potential), 2, Projection())
     found = symmetry_of(potential, False, gaussians, np.array([1, 0, 1, 0.5, 0]))
     assert (found.planes, found.flips, found.is_round) == ((), ((1,),), False)

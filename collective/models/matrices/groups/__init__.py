@@ -1,0 +1,1 @@
+"""One small class for each gauge group. `Group` lists what it must state."""
