@@ -146,3 +146,11 @@ def test_a_well_counts_only_for_the_levels_that_it_can_hold():
     """Its floor lies at 4.6."""
     V = "-0.0495 phi(3) + 0.00125 phi(4)"
     assert C(1, 1, V, k=2).space.max_level < 100 < C(1, 1, V, k=6).space.max_level
+
+
+def test_a_descent_stays_traceless():
+    """With X = r·σ_z/√2, one fermion has the energy 1 − 20r/√2."""
+    potential, model = "20 tr(X psi† psi) + tr(X^2)^2/100", cf.Matrices("SU(N)", 1)
+    wells = search(2, 1, potential, model).wells
+    r = np.linspace(5, 7, 2001)
+    assert wells[0].energy == pytest.approx(min(r**2 / 2 + r**4 / 100 + 1 - 20 * r / 2**0.5))

@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from collective.algebra.projection import Projection
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement, Vacuum
 from collective.engine.classical.coordinates import Coordinates
@@ -216,6 +217,9 @@ class Landscape:
 
     def slopes(self, points: Floats, choices: Integers, degrees: Integers | None = None) -> Slopes:
         """At the allowed points, and along the constraints."""
+        own = self.coordinates
+        if own.arrangement.projection != Projection():  # a descent magnifies what rounding adds
+            points = own.points(own.matrices(points, choices), choices)
         points = self.allowed(points, choices)
         values, gradients = self._polynomial_slopes(points, choices, degrees)
         if self.rest_cost and degrees is None:
