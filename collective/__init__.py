@@ -1,7 +1,8 @@
 """Collective field theory of trapped particles, matrices and vectors, at every N up to ∞.
 
 Most calls take a size N, a number d of directions, matrices or vectors, and a `model`: "bosons",
-"fermions", "U(N)", "SU(N)", "O(N)", or `Matrices` for fermionic matrices. These are the main ones:
+"fermions", "U(N)", "SU(N)", "O(N)", or `Matrices` for other groups and for fermionic matrices.
+These are the main ones:
 
 - `converged_spectrum` and `large_n` give energies with error bars, at finite and at infinite N.
 - `FockSpace` gives the matrices, states and time evolution of a truncation.

@@ -67,7 +67,7 @@ def _require_listable(model: Model, N: int, d: int, max_degree: int) -> None:
 
 
 def _relations(model: Model, N: int, d: int, degrees: int) -> list[Report]:
-    found, source = [], able(model, Relations)
+    found, source = list[Report](), able(model, Relations)
     top = source.relation_degree(N, degrees)
     multidegrees = words_up_to(top, (top,) * d) if degrees else []
     for multidegree in tracked(multidegrees, "trace relations"):
@@ -77,7 +77,7 @@ def _relations(model: Model, N: int, d: int, degrees: int) -> list[Report]:
             check = check_eigenstate(gamma, N, d, model=model.name)
             found.append(
                 {
-                    "name": f"Gamma[{' '.join(powers)}]",
+                    "name": f"Gamma[{' '.join(powers)}]" if words else f"R{len(found) + 1}",
                     "words": words,
                     **({"cofactor": to_expr({cofactor: 1})} if cofactor else {}),
                     "multidegree": multidegree,

@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from collective.models.table import MODELS, Matrices
+from collective.models.table import MODELS, model_for, with_fermions
 from collective.notation.export import FORMATS
 from collective.notation.reading import is_infinity
 from collective.support.arguments import integer
@@ -67,13 +67,15 @@ def add_model(parser: argparse.ArgumentParser) -> None:
         "--model", help=f"one of {names} (default: bosons, or that of the fields in the input)"
     )
     parser.add_argument(
-        "--fermions", type=int, metavar="K", help="add K fermionic matrices to U(N) or SU(N)"
+        "--fermions", type=int, metavar="K", help="add K fermionic matrices to a model of matrices"
     )
 
 
 def settle_model(options: Options) -> None:
     if getattr(options, "fermions", None) is not None:
-        options.model = Matrices(options.model or "U(N)", options.fermions)
+        options.model = with_fermions(
+            model_for(options.model or "U(N)"), integer(options.fermions, "fermions")
+        ).name
 
 
 def add_output(parser: argparse.ArgumentParser, formats: bool = False, table: bool = False) -> None:

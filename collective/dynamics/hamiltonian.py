@@ -59,7 +59,8 @@ class Hamiltonian:
     def __init__(
         self, d: SupportsIndex, N: SupportsIndex | None = None, *, model: str | None = None
     ) -> None:
-        self.d, self.N, self._model = dimensions(d), optional_particles(N), model_for(model)
+        self.d, self.N = dimensions(d), optional_particles(N)
+        self._model = model_for(model, N=self.N)
         self.model, self._laplacian = self._model.name, able(self._model, Contracting).laplacian()
         self._is_open = model is None  # then the fields that it is called on choose the model
 

@@ -19,6 +19,7 @@ from collective.engine.contractions import Contracting
 from collective.engine.forces import Interaction, is_matrix
 from collective.engine.gaussian.laplacian import work_ahead
 from collective.engine.gaussian.moments import MAX_MOMENT_DEGREE, Moments
+from collective.engine.rings.invariants import free_size
 from collective.models.table import able, read
 from collective.notation.reading import ExprLike
 from collective.support.arguments import dimensions, integer
@@ -199,7 +200,7 @@ def perturbation_series(
         max(1, degree) * last, MAX_MOMENT_DEGREE, "the series", "as its order times the degree"
     )
     # At an N of at least the degree, no relation could hide a part that is not Hermitian.
-    chosen.require_hermitian(polynomial, count or max(1, degree))
+    chosen.require_hermitian(polynomial, count or free_size(degree))
     expansion = _Expansion(able(chosen, Contracting), polynomial, count)
     corrections = map(expansion.written, expansion.corrections(last))
     return PowerSeries([chosen.ground_energy(count, width), *corrections])

@@ -40,12 +40,14 @@ def trace_relations(
 ) -> list[Expr]:
     """A basis of the relations of this multidegree, made of Γ's of more than N words.
 
+    Matrices of O(N) and Sp(N) have further relations. There each rewrites one product of loops.
+
     >>> import collective as cf
     >>> cf.trace_relations(1, 3)
     [phi(1)*phi(2) - phi(3), phi(1)**3 - 3*phi(1)*phi(2) + 2*phi(3)]
     """
-    chosen = able(model_for(model), Relations)
-    found = chosen.relations(particles(N), as_word(multidegree, name="the multidegree"))
+    chosen = able(model_for(model, N=(count := particles(N))), Relations)
+    found = chosen.relations(count, as_word(multidegree, name="the multidegree"))
     return Formulas(to_expr(relation.polynomial) for relation in found)
 
 

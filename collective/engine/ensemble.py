@@ -27,7 +27,7 @@ class ThermalScale(NamedTuple):
     temperature: float
     formula: str  # of that temperature, in LaTeX
     power: int  # of N, to which the heat capacity is proportional
-    classical: int  # its limit in those units
+    classical: float  # its limit in those units
 
 
 class InfiniteEnsemble(Ability):

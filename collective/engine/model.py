@@ -1,6 +1,7 @@
 """What every model tells the engine. Each further ability is a protocol of its own."""
 
 from abc import abstractmethod
+from contextlib import suppress
 from typing import ClassVar
 
 import sympy
@@ -26,6 +27,16 @@ class Model(Counting, Ensemble, Classical):
     kind: type[Field]
     basis_type: ClassVar[type[Basis]]  # its abilities are the model's
     fermions = 0  # fermionic matrices, which come on top of the d directions
+
+    def require_size(self, N: int) -> None:
+        """Refuse an N that it does not have."""
+        return
+
+    def has_size(self, N: int) -> bool:
+        with suppress(ValueError):
+            self.require_size(N)
+            return True
+        return False
 
     def read_dimension(self, d: object) -> int:
         return dimensions(d)

@@ -11,7 +11,7 @@ from collective.engine.ability import Ability
 
 
 class Relation(NamedTuple):
-    """polynomial = Γ(words)·Π cofactor."""
+    """polynomial = Γ(words)·Π cofactor. It has no words if it is no such product."""
 
     words: Words
     polynomial: Polynomial

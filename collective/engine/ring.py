@@ -17,10 +17,11 @@ Dependence = tuple[Factors, Polynomial]  # a monomial, and a relation that it le
 class Discriminant(NamedTuple):
     polynomial: Polynomial  # D
     repulsion: Polynomial  # S
+    sign: int = 1
 
 
 class Jacobian(NamedTuple):
-    """J = Π D^exponent, whose effective potential is Σ exponent²·S/(2D)."""
+    """J = Π D^(sign·exponent), whose effective potential is Σ exponent²·S/(2D)."""
 
     discriminants: list[Discriminant]
     exponent: Fraction

@@ -69,7 +69,8 @@ class FockSpace(Evolution, Summarised):
         intrinsic: bool = False,
         executor: Workers = None,
     ) -> None:
-        self.N, chosen = particles(N), model_for(model)
+        self.N = particles(N)
+        chosen = model_for(model, N=self.N)
         self.d, self._resources = chosen.read_dimension(d), Resources.of(memory_limit, executor)
         cut = read_cut(chosen, self.N, self.d, max_level, multidegree, parity, angular_momentum)
         cut = cut._replace(is_intrinsic=bool(intrinsic))

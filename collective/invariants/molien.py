@@ -49,7 +49,8 @@ class MolienSeries:
         *,
         model: str | None = None,
     ) -> None:
-        self.N, self._model = particles(N), model_for(model)
+        self.N = particles(N)
+        self._model = model_for(model, N=self.N)
         self.d = self._model.read_dimension(d)
         if method not in METHODS:
             raise ValueError(f"method must be 'recursion' or 'classes', not {method!r}")

@@ -113,10 +113,6 @@ class InvariantRing(Summarised):
         """
         return Listing(map(field, self._parts.generators()))
 
-    def _discriminants(self) -> tuple[list[tuple[Expr, Expr]], Expr]:
-        discriminants, exponent = self._parts.jacobian()
-        return [(to_expr(D), to_expr(S)) for D, S in discriminants], as_sympy(exponent)
-
     @cached_property
     def jacobian(self) -> Expr:
         """The J with Σ_j ∂_j(Ω_ij J) = ω_i J in the primaries, up to a constant.
@@ -127,8 +123,8 @@ class InvariantRing(Summarised):
         >>> cf.hironaka(2, 1).jacobian
         1/sqrt(-phi(1)**2 + 2*phi(2))
         """
-        pairs, exponent = self._discriminants()
-        return sympy.Mul(*(D**exponent for D, _ in pairs))
+        factors, exponent = self._parts.jacobian()
+        return sympy.Mul(*(to_expr(D) ** as_sympy(sign * exponent) for D, _, sign in factors))
 
     @cached_property
     def effective_potential(self) -> Expr:
@@ -138,8 +134,9 @@ class InvariantRing(Summarised):
         >>> cf.hironaka(2, 1).effective_potential
         1/(4*(-phi(1)**2 + 2*phi(2)))
         """
-        pairs, exponent = self._discriminants()
-        return sympy.Add(*(sympy.Mul(exponent**2 / 2, S, 1 / D) for D, S in pairs))
+        factors, exponent = self._parts.jacobian()
+        weight = as_sympy(exponent**2 / 2)
+        return sympy.Add(*(sympy.Mul(weight, to_expr(S), 1 / to_expr(D)) for D, S, _ in factors))
 
     def _read(self, expr: ExprLike) -> Polynomial:
         return read([expr], self.model, self.N, self.d).polynomials[0]
@@ -348,7 +345,7 @@ def load(path: PathLike) -> InvariantRing:
     """
     saved = read_ring(path)
     try:
-        model = able(model_for(saved.model), Decomposing)
+        model = able(model_for(saved.model, N=saved.N), Decomposing)
         parts = model.decomposition(saved.N, saved.d, Resources(), "roots", saved.primaries)
         parts.restore(saved.secondaries)
     except ValueError as error:

@@ -27,7 +27,7 @@ from collective.notation import parsing
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
-MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS.values()), VectorModel()]
+MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorModel()]
 
 Wanted = TypeVar("Wanted", bound=Ability)
 
@@ -54,26 +54,33 @@ def able(model: Model, ability: type[Wanted], basis: Basis | None = None) -> Wan
     raise ValueError((basis or model.basis_type).restriction)
 
 
-_with_fermions = cache(FermionicMatrixModel)
+@cache
+def with_fermions(model: Model, count: int) -> Model:
+    if not count:
+        return model
+    if not isinstance(model, MatrixModel):
+        raise ValueError(
+            f"fermionic matrices are added to a model of matrices, not to {model.name}"
+        )
+    return FermionicMatrixModel(model.group, count)
 
 
 def _named(name: object) -> Model:
     text = name.strip().lower() if isinstance(name, str) else ""
-    if found := re.fullmatch(r"(s?u\(n\)) with ([1-9][0-9]{0,8}) fermions?", text):
-        chosen = Matrices(found[1], int(found[2]))
-        return _with_fermions(GROUPS[chosen.group], chosen.fermions)
+    plain, count = re.fullmatch(r"(.*?)(?: with ([1-9][0-9]{0,8}) fermions?)?", text, re.S).groups()  # type: ignore[union-attr]
     for model in MODELS:
-        if text == model.name.lower():
-            return model
+        if plain == model.name.lower() and (count is None or isinstance(model, MatrixModel)):
+            return with_fermions(model, int(count or 0))
     raise ValueError(f"model must be one of {', '.join(m.name for m in MODELS)}, not {name!r}")
 
 
-def model_for(name: str | None, labels: Iterable[Label] = ()) -> Model:
+def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = None) -> Model:
+    """The one that is named, or else that of the fields. It must have them, and this N."""
     kind = common_kind(labels := set(labels))
     owners = [model for model in MODELS if kind in (None, model.kind)]
     fermions = letters_needed(labels).fermions if kind is tr else 0
     if name is None:
-        return _with_fermions(GROUPS["U(N)"], fermions) if fermions else owners[0]
+        return with_fermions(owners[0], fermions)
     model = _named(name)
     if kind not in (None, model.kind):
         raise ValueError(
@@ -85,6 +92,8 @@ def model_for(name: str | None, labels: Iterable[Label] = ()) -> Model:
             f"the model {model.name} has no matrix psi{fermions}; "
             f"give model=cf.Matrices(group, fermions={fermions})"
         )
+    if N is not None:
+        model.require_size(N)
     return model
 
 
@@ -145,7 +154,7 @@ def read(
     given = (parsing.parse(x, fermions) if isinstance(x, str) else x for x in members(values))
     readings = [read_polynomial(value, N) for value in given]
     labels = {label for reading in readings for label in reading.labels}
-    chosen = model_for(model, labels)
+    chosen = model_for(model, labels, N)
     for reading in readings:
         _warn_of_lookalikes(reading, chosen)
     polynomials = [chosen.normalised(reading.polynomial) for reading in readings]

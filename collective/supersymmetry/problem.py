@@ -51,7 +51,8 @@ class CohomologyProblem(NamedTuple):
     def read(
         cls, Q: Mapping[str, str], N: SupportsIndex, model: Model, d: int
     ) -> "CohomologyProblem":
-        invariants = able(model, FermionicMatrices).invariants(particles(N), d)
+        model.require_size(size := particles(N))
+        invariants = able(model, FermionicMatrices).invariants(size, d)
         return cls(read_supercharge(Q, model, d), invariants)
 
     @property

@@ -17,7 +17,7 @@ from collective.algebra.polynomial import (
     multiply,
     times,
 )
-from collective.algebra.projection import Projection
+from collective.algebra.projection import Projection, transposition_sign
 from collective.algebra.signs import is_odd, sorting_sign
 from collective.algebra.words import Word, subtract
 from collective.engine.fermions import FermionicMatrices
@@ -128,6 +128,9 @@ def _read_image(letter: str, text: object, letters: str, projection: Projection)
         raise ValueError(f"Q is not odd: each term of {start} needs {kind} number of fermions")
     if projection.trace and _traced(image.items(), projection):
         raise ValueError(f"{start} has a trace, but the matrices of SU(N) have none")
+    transpose = {word[::-1]: transposition_sign(word) * c for word, c in image.items()}
+    if projection.transposed and _summed([*image.items(), *transpose.items()]):
+        raise ValueError(f"{start} leaves the Lie algebra, since it is not minus its transpose")
     return tuple(sorted(image.items()))
 
 

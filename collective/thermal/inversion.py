@@ -53,7 +53,7 @@ def temperature_inversion(
     >>> cf.temperature_inversion(3, 1)
     TemperatureInversion(is_symmetric=False, sign=-1, statistics=fermions)
     """
-    count, chosen = particles(N), model_for(model)
+    chosen = model_for(model, N=(count := particles(N)))
     width = chosen.read_dimension(d)
     series, ground = chosen.series(count, width), chosen.ground_energy(count, width)
     mirrored = series._replace(numerator=series.numerator[::-1])
@@ -63,7 +63,9 @@ def temperature_inversion(
     matches = (
         other.name
         for other in (chosen, *MODELS * (width > 0))
-        if other.ground_energy(count, width) == moved and other.series(count, width) == mirrored
+        if other.has_size(count)
+        and other.ground_energy(count, width) == moved
+        and other.series(count, width) == mirrored
     )
     statistics, x = next(matches, "none"), sympy.Symbol("x")
     lowest = min(ground, moved)

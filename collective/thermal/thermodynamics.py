@@ -99,7 +99,8 @@ def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], ThermalGaps]:
 
 def _size(N: SupportsIndex | float | str, model: str | None) -> int | None:
     if not is_infinity(N):
-        return particles(N)
+        model_for(model, N=(count := particles(N)))
+        return count
     able(model_for(model), InfiniteEnsemble)
     return None
 

@@ -237,3 +237,14 @@ def test_a_potential_with_momenta(run):
     assert status == 0 and json.loads(out)["energies"] == pytest.approx([4])
     status, out, _ = run("fock", "-N", 2, "--max-level", 2, "--potential", "tr(A_Y† A_Y)", "--json")
     assert status == 0 and json.loads(out)["potential"] == "tr(A_Y† A_Y)"
+
+
+def test_orthogonal_matrices_are_not_the_vectors(run):
+    status, out, _ = run("analyze", "-N", 3, "--model", "O(N) matrices", "--json")
+    report = json.loads(out)
+    assert (status, report["model"], report["relations"][0]["name"]) == (0, "O(N) matrices", "R1")
+    assert (
+        run("fock", "-N", 3, "--model", "O(N) matrices", "--fermions", 1, "--max-level", 2)[0] == 0
+    )
+    status, _, error = run("fock", "-N", 3, "--model", "O(N)", "--fermions", 1, "--max-level", 2)
+    assert status == 2 and "added to a model of matrices, not to O(N)" in error

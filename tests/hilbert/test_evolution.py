@@ -17,7 +17,8 @@ every_model = pytest.mark.parametrize("model", MODELS, ids=lambda model: model.n
 @every_model
 def test_the_breathing_after_a_quench(model):
     # From the frequency 1 to w, x² goes as cos²(wt) + sin²(wt)/w².
-    space, square, w = F(2, 1, 24, model=model.name), field(model.square(1, 0)), 1.2
+    N = 2 if model.has_size(2) else 3
+    space, square, w = F(N, 1, 24, model=model.name), field(model.square(1, 0)), 1.2
     times, start = np.array([2.0, -0.7, 0, 11.3]), space.ground_vector()
     rows = space.evolve(3 * start, (w * w - 1) / 2 * square, times)
     expected = space.expectation(square, start) * (1 + (w**-2 - 1) * np.sin(w * times) ** 2)
@@ -49,12 +50,13 @@ def test_weight_at_the_top_warns_even_between_the_times():
 @every_model
 def test_thermal_averages_against_the_partition_function(model):
     # By the virial theorem, ⟨w²x²⟩ is the energy.
+    N = 2 if model.has_size(2) else 3
     space, square, betas = (
-        F(2, 1, 30, model=model.name),
+        F(N, 1, 30, model=model.name),
         field(model.square(1, 0)),
         np.array([1.5, 4]),
     )
-    energy = 1.1 * cf.thermodynamics(2, 1, 1.1 * betas, model=model.name).energy.astype(float)
+    energy = 1.1 * cf.thermodynamics(N, 1, 1.1 * betas, model=model.name).energy.astype(float)
     assert space.thermal_average(1.21 * square, 0.105 * square, betas) == pytest.approx(energy)
     assert isinstance(space.thermal_average(square, 0, 3), float)
     with pytest.warns(RuntimeWarning, match="truncation matters: at beta = 0.2"):

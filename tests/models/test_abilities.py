@@ -8,6 +8,7 @@ import pytest
 
 import collective as cf
 from collective.algebra.fields import field
+from collective.models.matrices.names import GROUPS
 from collective.models.table import MODELS, model_for
 
 PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
@@ -15,7 +16,7 @@ HEADER, _, *ROWS = (
     row.strip("|").split("|")
     for row in re.search(r"\| Calls.*?\n\n", PAGE, re.S)[0].split("\n")[:-2]
 )
-FERMIONIC = [model_for(cf.Matrices(group, fermions=1)) for group in ("U(N)", "SU(N)")]
+FERMIONIC = [model_for(cf.Matrices(group.name, fermions=1)) for group in GROUPS]
 CELLS = [
     (name, model, bool(cell.strip()))
     for calls, *cells in ROWS
@@ -28,30 +29,31 @@ CELLS = [
 
 def calls(model):
     P, keyword = field(model.square(2, 0)), {"model": model.name}
-    point = np.zeros((2, 2, 2) if model.kind is cf.tr else (2, 2))
+    N = 2 if model.has_size(2) else 3
+    point = np.zeros((2, N, N) if model.kind is cf.tr else (2, 2))
 
     def space(**options):
-        return cf.FockSpace(2, 2, 2, **keyword, **options)
+        return cf.FockSpace(N, 2, 2, **keyword, **options)
 
     def on(function, *arguments):
         return lambda: function(*arguments, **keyword)
 
     sized = ("molien", "temperature_inversion", "lee_yang_zeros", "hironaka")
     return {
-        **{name: on(getattr(cf, name), 2, 2) for name in sized},
-        **{n: on(getattr(cf, n), 2, 2, 1) for n in ("partition_function", "thermodynamics")},
-        **{n: on(getattr(cf, n), P, 2) for n in ("vanishes", "perturbation_series", "eigenstate")},
+        **{name: on(getattr(cf, name), N, 2) for name in sized},
+        **{n: on(getattr(cf, n), N, 2, 1) for n in ("partition_function", "thermodynamics")},
+        **{n: on(getattr(cf, n), P, N) for n in ("vanishes", "perturbation_series", "eigenstate")},
         **{n: on(getattr(cf, n), P) for n in ("splitting", "check_eigenstate", "gamma_expansion")},
         **{name: on(getattr(cf, name), P, P) for name in ("joining", "inner_product")},
-        "converged_spectrum": on(cf.converged_spectrum, 2, 1, 0, 1),
+        "converged_spectrum": on(cf.converged_spectrum, N, 1, 0, 1),
         "operator": on(cf.operator, "tr(P_X)"),
         "large_n": on(cf.large_n, 0, 1),
         "evaluate": on(cf.evaluate, P, point),
         "trace_relation": on(cf.trace_relation, P.word, P.word),
-        "trace_relations": on(cf.trace_relations, 1, (2, 2) + (1,) * model.fermions),
+        "trace_relations": on(cf.trace_relations, N, (2, 2) + (1,) * model.fermions),
         "Hamiltonian": on(cf.Hamiltonian, 2),
         "gram_matrix": on(cf.gram_matrix, [P]),
-        "verify_secondaries": on(cf.verify_secondaries, 2, 2, [1]),
+        "verify_secondaries": on(cf.verify_secondaries, N, 2, [1]),
         "matrix": lambda: space().matrix(P),
         "spectrum": lambda: space().spectrum(P),
         "frequency": lambda: space(frequency=2).spectrum(),

@@ -12,15 +12,21 @@ from hypothesis import strategies as st
 import collective as cf
 from collective.algebra.fields import field
 from collective.engine.contractions import Contracting
+from collective.models.matrices.names import GROUPS
 from collective.models.table import MODELS, model_for
 
-FERMIONIC = [model_for(cf.Matrices(group, fermions=1)) for group in ("U(N)", "SU(N)")]
+FERMIONIC = [model_for(cf.Matrices(group.name, fermions=1)) for group in GROUPS]
 EVERY_MODEL = MODELS + FERMIONIC
 WITH_FIELDS = [model for model in MODELS if isinstance(model, Contracting)]
 
 
 def over(models):
     return pytest.mark.parametrize("model", models, ids=lambda model: model.name)
+
+
+def size(model, N):
+    """This one, or the next that the model has."""
+    return N if model.has_size(N) else N + 1
 
 
 def polynomials(model, degree=3):
@@ -45,28 +51,38 @@ def test_H_is_hermitian(model, data):
 
 
 @over(WITH_FIELDS + FERMIONIC)
-@pytest.mark.parametrize(("N", "multidegree"), [(1, (2, 1)), (2, (2, 2)), (2, (4, 1)), (3, (3, 2))])
+@pytest.mark.parametrize(
+    ("N", "multidegree"),
+    [
+        (1, (2, 1)),
+        (2, (2, 2)),
+        *(pytest.param(*case, marks=pytest.mark.slow) for case in [(2, (4, 1)), (3, (3, 2))]),
+    ],
+)
 def test_relations_are_null_and_stay_relations(model, N, multidegree):
     if model.kind is cf.sigma:  # a relation takes N + 1 vectors, twice
         multidegree = (2 * multidegree[1] + 2, *[2] * N)
-    d = len(multidegree)
+    if model.kind is cf.tr and model.projection.transposed:  # it has fewer loops
+        multidegree = (multidegree[0] + 1 + sum(multidegree) % 2, multidegree[1] + 1)
+    N, large, d = size(model, N), size(model, 9), len(multidegree)
     if model.fermions:  # one takes the place of an X
         multidegree = (multidegree[0] - 1, *multidegree[1:], 1)
     relations = cf.trace_relations(N, multidegree, model=model.name)
-    free, finite = (cf.molien(n, d, model=model.name).dimension(multidegree) for n in (9, N))
+    free, finite = (cf.molien(n, d, model=model.name).dimension(multidegree) for n in (large, N))
     assert len(relations) == free - finite > 0
-    assert cf.gram_matrix(relations, 9, model=model.name).det() != 0
+    assert cf.gram_matrix(relations, large, model=model.name).det() != 0
     for relation in relations:
         assert cf.inner_product(relation, relation, N, model=model.name) == 0
         if model in WITH_FIELDS:
             assert cf.vanishes(energy(relation, model, N, d), N, model=model.name)
         assert cf.vanishes(cf.eigenstate(relation, N, model=model.name), N, model=model.name)
-    assert not all(cf.vanishes(relation, 9, model=model.name) for relation in relations)
+    assert not all(cf.vanishes(relation, large, model=model.name) for relation in relations)
 
 
 @over(EVERY_MODEL)
 @pytest.mark.parametrize(("N", "d", "level"), [(1, 2, 3), (2, 1, 6), (3, 2, 5), (2, 3, 4)])
 def test_counts_match_the_states_listed(model, N, d, level):
+    N = size(model, N)
     space, series = cf.FockSpace(N, d, level, model=model.name), cf.molien(N, d, model=model.name)
     levels = [state.level for state in space.states]
     assert [levels.count(n) for n in range(level + 1)] == series.degeneracies(level)
@@ -83,7 +99,7 @@ def test_counts_match_the_states_listed(model, N, d, level):
 @given(data=st.data())
 def test_matrices_multiply_as_their_polynomials(model, data):
     P, Q = data.draw(polynomials(model, 2)), data.draw(polynomials(model, 2))
-    space, low = (cf.FockSpace(2, 2, level, model=model.name) for level in (7, 3))
+    space, low = (cf.FockSpace(size(model, 2), 2, level, model=model.name) for level in (7, 3))
     product = (space.matrix(P) @ space.matrix(Q)).toarray()[: low.dim, : low.dim]
     assert low.matrix(P * Q).toarray() == pytest.approx(product, abs=1e-9)
 
@@ -98,18 +114,19 @@ def test_joining_is_a_derivation_and_splitting_is_H(model, data):
         return cf.joining(left, right, model=model.name)
 
     difference = join(P, Q * R) - Q * join(P, R) - R * join(Q, P)
-    assert cf.vanishes(difference, 5, model=model.name)
+    assert cf.vanishes(difference, size(model, 5), model=model.name)
     H = cf.Hamiltonian(2, model=model.name)
     kinetic = -cf.splitting(P, model=model.name) / 2
-    assert cf.vanishes(H(P) - H.potential * P - kinetic, 5, model=model.name)
+    assert cf.vanishes(H(P) - H.potential * P - kinetic, size(model, 5), model=model.name)
 
 
 @over(EVERY_MODEL)
 def test_results_pickle_as_public_calls(model):
-    space = cf.FockSpace(2, 2, 3, model=model.name, frequency=2)
-    results = [space, space.states, cf.molien(2, 2, model=model.name)]
+    N = size(model, 2)
+    space = cf.FockSpace(N, 2, 3, model=model.name, frequency=2)
+    results = [space, space.states, cf.molien(N, 2, model=model.name)]
     if model in WITH_FIELDS:
-        ring = cf.hironaka(3, 2, model=model.name)
+        ring = cf.hironaka(size(model, 3), 2, model=model.name)
         results += [
             ring,
             ring.reduce(ring.secondaries[-1] * ring.primaries[0]),
@@ -125,4 +142,4 @@ def test_an_error_names_the_models_that_can():
     with pytest.raises(ValueError, match=r"fermions has no ring of invariants; that is for bosons"):
         cf.hironaka(3, 2, model="Fermions")
     with pytest.raises(ValueError, match="one of bosons, fermions"):
-        cf.molien(3, 2, model="Sp(N)")
+        cf.molien(3, 2, model="G2")

@@ -27,6 +27,7 @@ class Arrangement(NamedTuple):
     block: int
     weights: Floats  # [choice, row]: how often it is repeated; at N = ∞, over N
     projection: Projection = Projection()  # onto the Lie algebra
+    form: Floats | None = None  # the J of its transposition, which pairs rows of equal weight
     is_divisible: bool = True  # whether some rows can leave, and let the others stay as they were
 
     @property

@@ -27,6 +27,9 @@ class Coordinates:
         self.unit = np.ones(self.rows) if self.commutes else np.eye(self.rows)
         self.size = letters * self.unit.size
         self.times = np.multiply if self.commutes else np.matmul
+        # Of two rows that the form pairs, the second follows from the first.
+        J = arrangement.form
+        self.is_free_row = np.full(self.rows, True) if J is None else np.triu(J).any(axis=1)
         self._roots = np.sqrt(self.weights)
         if not self.commutes:
             in_block = np.arange(self.rows) < arrangement.block
@@ -39,7 +42,10 @@ class Coordinates:
         return np.asarray(real) if self.commutes else hermitian(real)
 
     def _projected(self, matrices: Values, choices: Integers) -> Values:
-        projection = self.arrangement.projection
+        projection, J = self.arrangement.projection, self.arrangement.form
+        if J is not None:
+            transposes = matrices @ abs(J) if self.commutes else J @ matrices.swapaxes(-1, -2) @ J.T
+            matrices = (matrices + projection.transposed * transposes) / projection.denominator
         if projection.trace:
             means = self.traces(matrices, choices) / self.weights[choices].sum(axis=1)
             matrices = matrices + projection.trace * np.multiply.outer(means, self.unit)
@@ -87,9 +93,16 @@ class Coordinates:
         """[choice, c, row, column] of the full size: the projections of N² orthonormal matrices."""
         N = int(self.weights[0].sum())
         units, first = hermitian(np.eye(N * N).reshape(-1, 1, N, N)), np.zeros(1, dtype=int)
-        full = self.arrangement._replace(block=max(2, N), weights=np.ones((1, N)))
-        projected = Coordinates(full, 1)._projected(units, first)[:, 0]
-        return np.array([projected] * len(self.weights))
+        full, J = (
+            self.arrangement._replace(block=max(2, N), weights=np.ones((1, N))),
+            self.arrangement.form,
+        )
+        forms = (
+            None if J is None else J[np.ix_(rows, rows)] * (copies[:, None] == copies)
+            for rows, copies in zip(*self._repeats, strict=True)
+        )
+        in_full = (Coordinates(full._replace(form=form), 1) for form in forms)
+        return np.array([coordinates._projected(units, first)[:, 0] for coordinates in in_full])
 
     def normals(self, points: Floats, choices: Integers, has_no_spin: bool) -> Floats:
         """[point, charge, coordinate]: the gradients of the charges that vanish in a singlet.

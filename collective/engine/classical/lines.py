@@ -52,7 +52,7 @@ def _first_points(landscape: Landscape, count: int) -> tuple[Floats, Integers]:
     matrices[:, : count // 3] /= 10.0 ** powers.reshape(*powers.shape, *[1] * own.unit.ndim)
     if own.commutes:
         regular = (
-            (np.outer(direction, pattern), choice)
+            (np.outer(direction, pattern * own.is_free_row), choice)
             for direction in _directions(own.letters, random)
             for choice, weights in enumerate(own.weights)
             for pattern in _patterns(weights)

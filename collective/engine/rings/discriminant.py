@@ -15,7 +15,8 @@ MAX_DISCRIMINANT_N = 8
 
 
 @lru_cache(maxsize=4)
-def _in_power_sums(N: int) -> tuple[flint.fmpq_mpoly, flint.fmpq_mpoly]:
+def _in_power_sums(N: int, step: int) -> list[tuple[flint.fmpq_mpoly, flint.fmpq_mpoly]]:
+    """D(y) and Π y_i, each with half its Laplacian Σ ∂²/∂x_i²/step, where y = x^step."""
     context = flint.fmpq_mpoly_ctx.get(("p", N + 1), "lex")
     x, *sums = context.gens()
     p = [context.constant(N), *sums]
@@ -23,22 +24,30 @@ def _in_power_sums(N: int) -> tuple[flint.fmpq_mpoly, flint.fmpq_mpoly]:
     c = [context.constant(1)]
     for k in range(1, N + 1):
         c.append(-sum(c[k - i] * p[i] for i in range(1, k + 1)) / k)
-    for k in range(N + 1, 2 * N - 1):
+    for k in range(N + 1, 2 * N):
         p.append(-sum(c[i] * p[k - i] for i in range(1, N + 1)))
     general = x**N + sum(a * x ** (N - k) for k, a in enumerate(sums, start=1))
     D = general.discriminant("p0").compose(x, *c[1:])
-    laplacian = context.constant(0)
-    for i in range(1, N + 1):
-        slope = D.derivative(i)
-        laplacian += i * (i - 1) * p[max(0, i - 2)] * slope
-        laplacian += sum(i * j * p[i + j - 2] * slope.derivative(j) for j in range(1, N + 1))
-    return D, laplacian / 2
+    lost = 2 // step  # powers of y, by two derivatives in x
+
+    def half_laplacian(f: flint.fmpq_mpoly) -> flint.fmpq_mpoly:
+        total = context.constant(0)
+        for i in range(1, N + 1):
+            slope = f.derivative(i)
+            total += i * (step * i - 1) * p[max(0, i - lost)] * slope
+            total += sum(
+                step * i * j * p[i + j - lost] * slope.derivative(j) for j in range(1, N + 1)
+            )
+        return total / 2
+
+    return [(f, half_laplacian(f)) for f in [D, (-1) ** N * c[N]][:step]]
 
 
-def discriminant(power_sums: Sequence[Label | None]) -> Discriminant:
+def discriminants(power_sums: Sequence[Label | None], step: int = 1) -> list[Discriminant]:
     """D = Π_{i<j} (x_i − x_j)², and D·Σ_{i≠j} 1/(x_i − x_j)², which is half its Laplacian.
 
-    The power sums are listed from the first; None is zero.
+    The power sums are listed from the first; None is zero. With `step` 2 they are the even ones of
+    the numbers ±x_i. Then D is that of the x_i², and Π x_i² follows it.
     """
     require_at_most(len(power_sums), MAX_DISCRIMINANT_N, "the discriminant", "as its N")
 
@@ -47,7 +56,10 @@ def discriminant(power_sums: Sequence[Label | None]) -> Discriminant:
             ([label for label, n in zip(power_sums, powers[1:], strict=True) for _ in range(n)], c)
             for powers, c in value.terms()
         )
-        return {tuple(sorted(f)): Fraction(int(c.p), int(c.q)) for f, c in terms if None not in f}
+        return {
+            tuple(sorted(f)): Fraction(int(c.p), int(c.q) * step ** len(f))
+            for f, c in terms
+            if None not in f
+        }
 
-    D, repulsion = _in_power_sums(len(power_sums))
-    return Discriminant(written(D), written(repulsion))
+    return [Discriminant(written(D), written(S)) for D, S in _in_power_sums(len(power_sums), step)]

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +10,8 @@ from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial, rational_parts
 from collective.algebra.words import Word
 from collective.engine.relations import Relation
-from collective.engine.rings.invariants import Invariants
-from collective.engine.rings.points import as_sum, points_of, small_points
+from collective.engine.rings.invariants import Invariants, free_size
+from collective.engine.rings.points import as_sum, expansions, points_of, small_points
 from collective.engine.rings.standard import PRIME, by_multidegree, standard_basis
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import modulo
@@ -53,3 +54,21 @@ def vanishes(polynomial: Polynomial, invariants: Invariants) -> bool:
             if points.polynomial(as_sum(*constants.values())[0]).any():
                 return False
     return not standard_basis(invariants).rewritten(polynomial, Resources())
+
+
+def relations_by_rewriting(invariants: Invariants, multidegree: Word) -> list[Relation]:
+    """Each monomial that is not standard, less its expansion in those that are."""
+    free, degree = replace(invariants, N=free_size(sum(multidegree))), sum(multidegree)
+    work = f"the list of relations of multidegree {multidegree}"
+    require_at_most(free.dimension(multidegree), MAX_RELATION_MONOMIALS, work, "monomials")
+    basis, monomials = (
+        standard_basis(n).basis(multidegree, Resources()) for n in (invariants, free)
+    )
+    if not (leads := sorted(set(monomials) - set(basis))):
+        return []
+    rules = expansions(invariants.for_multidegree(multidegree), basis, leads, degree, Resources())
+    differences = (
+        {lead: 1} | {basis[place]: -c for place, c in rule.items()}
+        for lead, rule in zip(leads, rules, strict=True)
+    )
+    return [Relation((), dict(as_sum(difference)[0])) for difference in differences]

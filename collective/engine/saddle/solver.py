@@ -64,11 +64,11 @@ UNSTABLE = Doubt("the saddle is unstable, and no lower one was found", math.inf)
 class Solver(ABC):
     """Work is counted in units of which about 10⁹ take a second."""
 
-    size_name: ClassVar[str]
+    size_name: str
     decay: Decay | None = None  # of the energies; None if the first stage is exact
     decay_of_means: Decay | None = None
     least_size = 0  # below it, a term of the potential may not act yet
-    is_cheap: ClassVar[bool] = True  # then it goes on for the sake of the means
+    is_cheap = True  # then it goes on for the sake of the means
 
     @abstractmethod
     def work(self) -> float:

@@ -80,7 +80,7 @@ class FermionicMatrixModel(AnyMatrices, FermionicMatrices):
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """The fermions move the transition, and are frozen out of the classical limit."""
         scale = MatrixModel(self.group).thermal_scale(N, d + self.fermions)
-        return scale._replace(classical=max(0, d - 1))
+        return scale._replace(classical=max(0, d - 1) / self.projection.denominator)
 
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         """All fermionic letters of the bra are contracted with the ket, and loops in X remain."""

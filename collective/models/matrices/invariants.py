@@ -97,7 +97,7 @@ class MatrixInvariants(Gaussian):
 
     @property
     def has_reversal(self) -> bool:
-        return len(self.letters) > 1
+        return len(self.letters) > 1 and not self.group.projection.transposed
 
     def insertions(self, multidegree: Word) -> list[Loop]:
         """tr(A_a† A_b† A_a) turns each letter a into ab."""

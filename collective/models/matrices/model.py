@@ -21,6 +21,7 @@ from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.momenta import Momenta
 from collective.engine.relations import Relation, Relations
 from collective.engine.rings.ensemble import Cumulants, thermal_functions
+from collective.engine.rings.relations import relations_by_rewriting
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import GaussianModel, SingletModel
 from collective.linalg.arrays import Values
@@ -28,6 +29,7 @@ from collective.linalg.balls import Ball
 from collective.models.matrices import classical, counting, ensemble, ordering, relations, series
 from collective.models.matrices.groups.group import Group
 from collective.models.matrices.planar.one_matrix import OneMatrixSolver
+from collective.models.matrices.planar.rescaled import RescaledSolver, in_unitary_terms
 from collective.models.matrices.planar.solver import CumulantSolver
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.ring import MatrixRing
@@ -48,6 +50,9 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         self.name = self.invariants(2, 1).model
         self.title = "d = {d} matrices, " + self.name.replace(" matrices", "") + " at N = {N}"
         self._counts: dict[tuple[int, int], list[int]] = {}  # the longest list for each N and d
+
+    def require_size(self, N: int) -> None:
+        self.group.require_size(N)
 
     def oscillators(self, N: int | Expr) -> int | Expr:
         return self.group.dimension(N)
@@ -128,7 +133,9 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         return word_text(as_matrix_word(word))
 
     def relations(self, N: int, multidegree: Word) -> Iterable[Relation]:
-        self.bosons_in(multidegree)
+        d = self.bosons_in(multidegree)
+        if not self.group.is_spanned_by_gammas:
+            return relations_by_rewriting(self.invariants(N, d), multidegree)
         return relations.relations(self.group, N, multidegree, self.fermions)
 
     def axes_of(self, label: Loop, d: int) -> Word:
@@ -158,7 +165,7 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
 
     def has_refined_series(self, N: int, d: int) -> bool:
         """Elsewhere some primaries mix multidegrees, or none are known."""
-        return N == 1 or d == 1 or (d == 2 and N <= 4) or (N, d) == (2, 3)
+        return N == 1 or d == 1 or (d == 2 and self.group.largest_ring >= N) or (N, d) == (2, 3)
 
     def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
         if d == 1:
@@ -174,9 +181,10 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """Deconfinement, which one matrix does not have."""
+        share = 1 / self.projection.denominator  # of the N² generators, and of the N eigenvalues
         if d == 1:
-            return ThermalScale(N, "N", 1, 1)
-        return ThermalScale(1 / math.log(d), rf"1/\ln {d}", 2, d - 1)
+            return ThermalScale(N, "N", 1, share)
+        return ThermalScale(1 / math.log(d), rf"1/\ln {d}", 2, (d - 1) * share)
 
     def read_configurations(self, given: Values) -> Layout:
         if given.ndim < 3 or given.shape[-1] != given.shape[-2] or 0 in given.shape[-3:]:
@@ -196,7 +204,8 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
         return 1 + Fraction(len(label), 2)
 
     def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
-        wells = PlanarWells(potential, d, self, self.projection)
+        unitary = in_unitary_terms(potential, self.projection)
+        wells = PlanarWells(unitary, d, self, self.projection)
         if d == 1 and length is None:
-            return OneMatrixSolver(potential.polynomial, wells)
-        return CumulantSolver(potential.polynomial, wells, length)
+            return RescaledSolver(OneMatrixSolver(unitary.polynomial, wells), self.projection)
+        return RescaledSolver(CumulantSolver(unitary.polynomial, wells, length), self.projection)

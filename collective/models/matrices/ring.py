@@ -11,16 +11,14 @@ from collective.algebra.loops import Loop, tr
 from collective.algebra.polynomial import Polynomial
 from collective.engine.ring import Jacobian
 from collective.engine.rings.decomposition import MAX_SECONDARIES
-from collective.engine.rings.discriminant import discriminant
 from collective.engine.rings.series import one_minus_powers
 from collective.engine.singlets.model import GaussianRing
 from collective.models.matrices import series
 from collective.models.matrices.groups.group import KnownRing
 from collective.models.matrices.invariants import MatrixInvariants
 
-MAX_RING_N = 4
 MAX_SINGLE_MATRIX = 60
-_MAX_PRIMARIES = 20
+_MAX_PRIMARIES, _MAX_MATRICES = 20, 7
 
 
 @dataclass(frozen=True)
@@ -76,7 +74,8 @@ class MatrixRing(MatrixInvariants, GaussianRing):
     def has_known_degrees(self) -> bool:
         if self.d == 1 or self.N == 1:
             return True
-        if self.N > MAX_RING_N or self.core.primary_count > _MAX_PRIMARIES:
+        has_many = self.d > _MAX_MATRICES or self.core.primary_count > _MAX_PRIMARIES
+        if has_many or self.group.largest_ring < self.N:
             return False
         degrees = next(self.primary_degrees(), None)
         counts = None if degrees is None else self.rational_series().numerator_over(degrees)
@@ -98,4 +97,4 @@ class MatrixRing(MatrixInvariants, GaussianRing):
                 "the Jacobian is known for bosons, for vectors at d ≤ N, and for one matrix in "
                 "the tr X^k"
             )
-        return Jacobian([discriminant([None] * (self.N - len(powers)) + powers)], Fraction(1, 2))
+        return Jacobian(self.group.discriminants(self.N, powers), Fraction(1, 2))

@@ -57,7 +57,7 @@ def test_without_the_model_the_names_are_symbols():
         (lambda: cf.parse("tr(psipsi X)", model=ONE), "space between"),
         (lambda: cf.vanishes(cf.tr("X psi"), 2, model="SU(N)"), "no matrix psi1"),
         (lambda: cf.hironaka(2, 1, model=ONE), "no free module"),
-        (lambda: cf.Matrices("O(N)", 1), "must be U"),
+        (lambda: cf.Matrices("G2", 1), "must be U"),
         (lambda: cf.Matrices("U(N)", -1), "must not be negative"),
         (lambda: cf.molien(2, 0, model="SU(N)"), "at least 1"),
         (lambda: cf.molien(2, 1, model=ONE).dimension((2,)), "1 fermionic"),

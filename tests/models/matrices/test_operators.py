@@ -174,7 +174,7 @@ def test_the_spellings():
     [
         (lambda: cf.FockSpace(2, 1, 2, model="U(N)").spectrum("tr(X P_X)"), "not Hermitian"),
         (lambda: cf.converged_spectrum(2, 1, "tr(A_X^2)"), "not Hermitian"),
-        (lambda: cf.FockSpace(2, 1, 2).matrix("tr(P_X^2)"), r"that is for U\(N\) and SU\(N\)"),
+        (lambda: cf.FockSpace(2, 1, 2).matrix("tr(P_X^2)"), r"that is for U\(N\), SU\(N\)"),
         (lambda: cf.FockSpace(2, 1, 2, model="U(N)").matrix("tr(P_Y^2)"), "needs 2 matrices"),
         (
             lambda: cf.FockSpace(2, 1, 2, model="SU(N)").matrix(op("tr(X^2)").normal_ordered()),

@@ -9,9 +9,11 @@ import flint
 import numpy as np
 
 from collective.algebra.fields import Expr
+from collective.algebra.loops import Loop
 from collective.algebra.projection import Projection
 from collective.algebra.words import Word
 from collective.engine.classical.arrangements import Arrangement
+from collective.engine.ring import Discriminant
 from collective.engine.rings.ensemble import Cumulants
 from collective.linalg.arrays import Integers, Values
 from collective.linalg.balls import Ball
@@ -32,7 +34,9 @@ class Group(ABC):
     name: ClassVar[str]
     projection: ClassVar[Projection]  # which fixes its loops and their contractions
     known_rings: ClassVar[Mapping[tuple[int, int], KnownRing]] = {}  # by N and d
-    ring_limit: ClassVar[str]  # how far the decomposition reaches
+    is_spanned_by_gammas: ClassVar[bool] = True  # whether all its relations are sums of Γ's
+    largest_ring: ClassVar[int] = 4  # the N up to which several matrices are decomposed
+    ring_limit: ClassVar[str]  # how far that reaches, in words
 
     @property
     def model_name(self) -> str:
@@ -64,6 +68,10 @@ class Group(ABC):
     @abstractmethod
     def casimir_degrees(self, N: int) -> range:
         """The k of the tr X^k that freely generate the invariants of one matrix."""
+
+    @abstractmethod
+    def discriminants(self, N: int, casimirs: list[Loop]) -> list[Discriminant]:
+        """The factors of the square of one matrix's Jacobian."""
 
     # Its points
 

@@ -8,9 +8,12 @@ import flint
 import numpy as np
 
 from collective.algebra.fields import Expr
+from collective.algebra.loops import Loop
 from collective.algebra.projection import Projection
 from collective.algebra.words import Word, subtract, words_in
 from collective.engine.classical.arrangements import Arrangement, clusters
+from collective.engine.ring import Discriminant
+from collective.engine.rings.discriminant import discriminants
 from collective.engine.rings.ensemble import Cumulants, added, cumulants
 from collective.engine.rings.series import RationalSeries
 from collective.linalg.arrays import Integers, Values
@@ -66,6 +69,9 @@ class Unitary(Group):
 
     def casimir_degrees(self, N: int) -> range:
         return range(self.projection.shortest_loop, N + 1)
+
+    def discriminants(self, N: int, casimirs: list[Loop]) -> list[Discriminant]:
+        return discriminants([None] * (N - len(casimirs)) + casimirs)
 
     def integer_points(
         self, shape: tuple[int, int, int], spread: int, rng: np.random.Generator

@@ -276,6 +276,8 @@ class Fluctuations:
 
     def _frames(self, charge: Charge) -> dict[str, Sparse]:
         loops = self._sectors[charge]
+        if self._alphabet.symmetry.projection.transposed:
+            return {"": even_and_odd(loops.reversed(is_adjoint=False), (-1) ** loops.lengths)[0]}
         if not self._alphabet.symmetry.is_reversible:
             return {"": even_and_odd(np.arange(loops.size))[0]}
         even, odd = even_and_odd(loops.reversed(is_adjoint=False))

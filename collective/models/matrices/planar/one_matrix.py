@@ -184,6 +184,7 @@ class OneMatrixSolver(Solver):
         ):
             even, odd = even_and_odd(places[::-1].ravel(), -((-1.0) ** (places % top).ravel()))
             frames = {"even in X": even, "odd in X": odd}
+            frames = {"": even} if self._wells.projection.transposed else frames
         found = []
         for symmetry, frame in frames.items():
             if self._has_multiplier and symmetry != "even in X":

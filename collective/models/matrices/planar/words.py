@@ -104,6 +104,12 @@ class WordAnsatz(Ansatz):
         places = np.r_[own, adjoint], np.r_[own, own]
         embedding = csr_array((np.r_[phases, phases.conj()], places), (loops.size + 1, loops.size))
         kept = own[own <= adjoint] if alphabet.symmetry.is_real else own
+        if alphabet.symmetry.projection.transposed:  # κ(w) = (−1)^|w|·κ(reverse of w)
+            reverse, signs = loops.reversed(is_adjoint=False), (-1.0) ** loops.lengths
+            embedding += csr_array((signs, (own, reverse)), (loops.size + 1,) * 2) @ embedding
+            pair, embedding = np.minimum(own, adjoint), embedding / 2
+            is_kept = (pair <= pair[reverse]) & (abs(embedding).sum(axis=0) > 0)
+            kept = kept[is_kept[kept]]
         self.embedding = (embedding.real if alphabet.symmetry.is_real else embedding)[:, kept]
         self.lengths, self.recursion = loops.lengths[kept], Recursion(self._recipe)
         self._kernel, self._places = cache(self._kernel_of), cache(self._places_of)

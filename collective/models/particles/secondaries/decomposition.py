@@ -11,7 +11,7 @@ from collective.algebra.polynomial import Polynomial
 from collective.algebra.sizes import require_fields
 from collective.algebra.words import Word, Words, axis_word, graded, is_mixed
 from collective.engine.ring import Decomposition, Dependence, Jacobian, Towers
-from collective.engine.rings.discriminant import discriminant
+from collective.engine.rings.discriminant import discriminants
 from collective.models.particles.secondaries.candidates import mixed_traces
 from collective.models.particles.secondaries.coinvariants import cutoff, groebner_basis
 from collective.models.particles.secondaries.diagonals import TowerMembers
@@ -110,7 +110,7 @@ class ParticleDecomposition(Decomposition):
         powers = range(1, self.N + 1)
         require_fields(self.N * self.d, self.d, "the list of primaries")
         power_sums = ([axis_word(self.d, a, n) for n in powers] for a in range(self.d))
-        return Jacobian(list(map(discriminant, power_sums)), Fraction(-1, 2))
+        return Jacobian([D for sums in power_sums for D in discriminants(sums)], Fraction(-1, 2))
 
     def progress_made(self) -> dict[Any, Any]:
         known = self._search.known
