@@ -185,7 +185,7 @@ def _print_report(report: Report, in_full: bool) -> None:
 def run(options: Options) -> int:
     degrees = integer(options.degrees, "--degrees")
     N, d = particles(options.N), dimensions(options.d)
-    model, resources = model_for(options.model), Resources.of(options.memory_limit)
+    model, resources = model_for(options.model, N=N), Resources.of(options.memory_limit)
     able(model, Decomposing).decomposition(N, d, resources, options.method, None).require_listable()
     if degrees:
         _require_listable(model, N, d, able(model, Relations).relation_degree(N, degrees))

@@ -66,8 +66,9 @@ def large_n(
 ) -> Axes:
     """The ground energies at finite N, with their errors, on their way to the limit `found`.
 
-    For matrices it is E/N² against 1/N², and otherwise E/N against 1/N. The energies come from
-    `converged_spectrum`, and `tolerance` is that of the plotted values.
+    For matrices it is E/N² against 1/N², or against 1/N for O(N) and Sp(N); otherwise it is E/N
+    against 1/N. The energies come from `converged_spectrum`,
+    and `tolerance` is that of the plotted values.
 
     >>> import collective as cf
     >>> cf.plots.large_n(cf.large_n("sigma(1,1)^2/N"), [4, 8]).get_xlabel()
@@ -75,8 +76,9 @@ def large_n(
     """
     if not isinstance(found, LargeN):
         raise TypeError(f"the picture needs a result of large_n, not {type(found).__name__}")
-    power, sizes = able(model_for(found.model), Saddles).energy_power, several(N)
-    scales = np.array(sizes, float) ** power
+    model, sizes = able(model_for(found.model), Saddles), several(N)
+    powers = model.energy_power, model.correction_power
+    scales, distances = np.array(sizes, float) ** powers[0], np.array(sizes, float) ** -powers[1]
     spectra = [
         converged_spectrum(
             n, found.d, found.potential, 1, tolerance * scale, effort=effort, model=found.model
@@ -84,18 +86,18 @@ def large_n(
         for n, scale in zip(sizes, scales.tolist(), strict=True)
     ]
     energies, errors = np.array([(own.energies[0], own.errors[0]) for own in spectra]).T / scales
-    name = "N^2" if power == 2 else "N"
-    ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{name}$", f"$E_0/{name}$")
+    unit, step = ("N^2" if power == 2 else "N" for power in powers)
+    ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{step}$", f"$E_0/{unit}$")
     bars = np.where(np.isfinite(errors), errors, np.nan)
     own = styled(style, False, linestyle="none", label="finite N", **marks(0))
-    finite = ax.errorbar(1 / scales, energies, bars, **own)
+    finite = ax.errorbar(distances, energies, bars, **own)
     bar = found.error if np.isfinite(found.error) else np.nan
     limit = styled(style, False, marker="s", label=f"N = ∞: {found.estimate}", linestyle="none")
     ax.errorbar(0, found.energy, bar, **limit)
     nearest = scales.argmax()
-    slope = (energies[nearest] - found.energy) * scales[nearest]
+    slope = (energies[nearest] - found.energy) / distances[nearest]
     ax.axline((0, found.energy), slope=slope, color=finite.lines[0].get_color(), linewidth=0.6)
-    for n, x, y in zip(sizes, 1 / scales, energies, strict=True):
+    for n, x, y in zip(sizes, distances, energies, strict=True):
         ax.annotate(str(n), (x, y), xytext=(4, 4), textcoords="offset points")
     ax.legend()
     return ax

@@ -248,3 +248,19 @@ def test_orthogonal_matrices_are_not_the_vectors(run):
     )
     status, _, error = run("fock", "-N", 3, "--model", "O(N)", "--fermions", 1, "--max-level", 2)
     assert status == 2 and "added to a model of matrices, not to O(N)" in error
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["analyze"],
+        ["molien"],
+        ["thermo", "--beta", 1],
+        ["reduce", "tr(XX)"],
+        ["spectrum"],
+        ["fock", "--max-level", 2],
+    ],
+)
+def test_each_command_refuses_an_odd_size_for_Sp(run, command):
+    status, _, error = run(*command, "-N", 3, "--model", "Sp(N)")
+    assert status == 2 and "must be even" in error

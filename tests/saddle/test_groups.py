@@ -77,3 +77,9 @@ def test_two_wells_are_filled_alike():
     assert found.is_converged and not found.doubts
     assert found.density([-1.0, 1.0])[0] == pytest.approx(found.density([1.0])[0])
     assert found.energy == pytest.approx(cf.large_n("-2 tr(X^2) + tr(X^4)/(2N)").energy / 2)
+
+
+def test_the_picture_of_the_approach_is_in_the_first_power_of_N():
+    ax = cf.plots.large_n(cf.large_n("tr(X^4)/N", model=SYMPLECTIC), [2, 4])
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("$1/N$", "$E_0/N^2$")
+    assert list(ax.lines[0].get_xdata()) == [1 / 2, 1 / 4]

@@ -109,6 +109,7 @@ class Solver(ABC):
 class Saddles(Ability):
     what = "solver for large N yet"
     energy_power: ClassVar[int]  # E grows as N to this power
+    correction_power = 1  # the first correction is smaller by this power of N
 
     @abstractmethod
     def field_power(self, label: Label) -> Fraction:

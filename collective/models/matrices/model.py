@@ -154,6 +154,10 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
 class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
     energy_power = 2
 
+    def __init__(self, group: Group) -> None:
+        super().__init__(group)
+        self.correction_power = 1 if self.projection.transposed else 2  # a twisted ribbon costs 1/N
+
     def invariants(self, N: int, d: int) -> MatrixRing:
         return MatrixRing(N, d, self.group)
 
