@@ -28,7 +28,6 @@ from collective.dynamics.evaluation import evaluate
 from collective.dynamics.hamiltonian import Hamiltonian
 from collective.dynamics.joining import joining, splitting
 from collective.dynamics.measure import gram_matrix, inner_product
-from collective.dynamics.operators import Operator, operator
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
 from collective.engine.singlets.states import EmergentState, SingletState
@@ -78,6 +77,7 @@ from collective.support.limits import TooLargeError
 from collective.support.public import publish
 from collective.support.table import Table
 from collective.support.version import __version__
+from collective.system.operators import Operator, operator
 from collective.thermal.inversion import TemperatureInversion, temperature_inversion
 from collective.thermal.thermodynamics import Thermodynamics, partition_function, thermodynamics
 from collective.thermal.zeros import lee_yang_zeros

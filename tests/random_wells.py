@@ -6,8 +6,11 @@ from scipy.ndimage import minimum_filter
 from scipy.optimize import minimize
 
 import collective as cf
+from collective.engine.basis import Cut
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.wells import wells_of
+from collective.support.resources import Resources
+from collective.system.system import System
 
 
 def _short(number):
@@ -54,13 +57,17 @@ def wells_on_a_grid(U, x, reach):
     return found
 
 
+def search(N, d, potential, model=None, angular_momentum=None):
+    system, sector = System.read(potential, model, N, d), Cut(0, angular_momentum=angular_momentum)
+    return wells_of(SpectrumProblem(system, sector, Resources())).found
+
+
 def misses(seed):
     """How many distant wells the grid shows, and those of them that the search does not."""
     U, x, reach = random_potential(seed)
     terms = sympy.Poly(U - x.dot(x) / 2, *x).terms()
     potential = sum(c * cf.phi(*powers) for powers, c in terms)
-    sector = {"parity": None, "angular_momentum": None, "intrinsic": False}
-    found = wells_of(SpectrumProblem.read(1, len(x), potential, None, 1, **sector)).found
+    found = search(1, len(x), potential)
     places = np.array([[0] * len(x), *(well.places[0] for well in found.wells)])
     known = wells_on_a_grid(U, x, reach)
     return len(known), [p for p in known if np.linalg.norm(places - p, axis=1).min() > reach / 500]

@@ -8,8 +8,6 @@ from collective.algebra.fields import Expr
 from collective.algebra.loops import tr
 from collective.cli import inputs
 from collective.cli.options import Options
-from collective.dynamics.operators import Operator
-from collective.dynamics.potentials import flattened
 from collective.models.particles.fock.forces import (
     Force,
     contact,
@@ -19,6 +17,8 @@ from collective.models.particles.fock.forces import (
 from collective.models.table import model_for
 from collective.notation.parsing import parse
 from collective.notation.reading import labels_of
+from collective.system.operators import Operator
+from collective.system.potentials import flattened
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -12,22 +12,28 @@ import sympy
 from collective.algebra import fields
 from collective.algebra.factors import Factors, merged
 from collective.algebra.fields import Expr, optional_particles, total_degree
-from collective.algebra.polynomial import Polynomial, as_sympy, combine, normal, rational_parts
-from collective.dynamics.operators import Operator
-from collective.dynamics.potentials import Potential, flattened
+from collective.algebra.polynomial import Polynomial, as_sympy, normal, rational_parts
 from collective.engine.contractions import Contracting
-from collective.engine.forces import Interaction, is_matrix
 from collective.engine.gaussian.laplacian import work_ahead
 from collective.engine.gaussian.moments import MAX_MOMENT_DEGREE, Moments
-from collective.engine.rings.invariants import free_size
-from collective.models.table import able, read
-from collective.notation.reading import ExprLike
-from collective.support.arguments import dimensions, integer
+from collective.models.table import able
+from collective.support.arguments import integer
 from collective.support.display import PowerSeries
 from collective.support.limits import require_at_most
 from collective.support.progress import tracked
+from collective.system.potentials import Potential
+from collective.system.system import Refusals, System
 
 MAX_PRODUCTS = 2 * 10**6
+_NO_POLYNOMIAL = (
+    "an exact series needs a polynomial in the fields, and neither a force nor a matrix is one; "
+    "FockSpace.sweep takes those"
+)
+_REFUSALS = Refusals(
+    operators="an exact series needs a polynomial in the fields, without momenta or fermions",
+    forces=_NO_POLYNOMIAL,
+    matrices=_NO_POLYNOMIAL,
+)
 
 _State = dict[Factors, flint.fmpq_mpoly]  # polynomials in N, 1/N and the couplings
 
@@ -47,21 +53,6 @@ def _require_within_reach(sizes: list[int], order: int) -> None:
         bra, ket = (sizes[k] * (n // 2 / k) ** exponent for n in (order, order - 1))
         work = f"the series to order {order}"
         require_at_most(int(min(bra * ket, 1e50)), MAX_PRODUCTS, work, "products of terms or more")
-
-
-def _polynomial_terms(potential: Potential) -> list[ExprLike]:
-    terms = list(flattened(potential))
-    for term in terms:
-        if isinstance(term, Operator):
-            raise ValueError(
-                "an exact series needs a polynomial in the fields, without momenta or fermions"
-            )
-        if isinstance(term, Interaction) or is_matrix(term):
-            raise ValueError(
-                "an exact series needs a polynomial in the fields, and neither a force nor a "
-                "matrix is one; FockSpace.sweep takes those"
-            )
-    return terms
 
 
 class _Expansion:
@@ -190,17 +181,10 @@ def perturbation_series(
     [N**2/2, N**2/2 + 1/4]
     """
     count, last = optional_particles(N), integer(order, "order")
-    given = _polynomial_terms(potential)
-    chosen, parts, width = read(given, model, count, None if d is None else dimensions(d))
-    polynomial = combine(*((1, part) for part in parts))
-    if width is None:
-        raise ValueError("a constant does not tell the dimension; give d")
-    degree = max(map(total_degree, polynomial), default=0)
-    require_at_most(
-        max(1, degree) * last, MAX_MOMENT_DEGREE, "the series", "as its order times the degree"
-    )
-    # At an N of at least the degree, no relation could hide a part that is not Hermitian.
-    chosen.require_hermitian(polynomial, count or free_size(degree))
-    expansion = _Expansion(able(chosen, Contracting), polynomial, count)
+    system = System.read(potential, model, count, d, refusals=_REFUSALS)
+    reach = max(1, system.degree) * last
+    require_at_most(reach, MAX_MOMENT_DEGREE, "the series", "as its order times the degree")
+    system.require_hermitian()
+    expansion = _Expansion(able(system.model, Contracting), system.polynomial, count)
     corrections = map(expansion.written, expansion.corrections(last))
-    return PowerSeries([chosen.ground_energy(count, width), *corrections])
+    return PowerSeries([system.model.ground_energy(count, system.d), *corrections])

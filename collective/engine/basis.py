@@ -100,6 +100,10 @@ class Basis(ABC):
         """The most quanta that a term can add to a state."""
         return max(map(total_degree, polynomial), default=0)
 
+    def can_turn(self, polynomial: Polynomial) -> bool:
+        """Whether `adapted` may choose circular modes for it, in which one sector is quicker."""
+        return False
+
     def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
         """As far as `adapted` can use it. `is_round` tells whether the first two axes are alike."""
         return NO_SYMMETRY

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from collective.hilbert.operators import Terms
+from collective.hilbert.truncated import BasisTerms
 from collective.linalg.arrays import Values
 from collective.support.doubts import report
 from collective.support.public import Reduced
@@ -30,7 +30,7 @@ class _Effective(np.ndarray[Any, Any]):
         return np.array, (np.asarray(self),)
 
 
-def marked(vectors: Values, potential: Terms) -> Values:
+def marked(vectors: Values, potential: BasisTerms) -> Values:
     return vectors.view(_Effective) if potential.is_effective else vectors
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collective.dynamics.potentials import Potential
 from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.observables import Observables
-from collective.hilbert.operators import Terms
+from collective.hilbert.options import sector_keywords
+from collective.hilbert.truncated import BasisTerms
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.eigen.operator import ROUNDING, sectors
 from collective.linalg.propagation import propagated
@@ -16,6 +16,7 @@ from collective.support.limits import TooLargeError, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.progress import tracked
 from collective.support.resources import Resources
+from collective.system.potentials import Potential
 
 TOP_WEIGHT = 1e-6  # in the highest levels, beyond which the truncation matters
 PHASE_ACCURACY = 1e-4
@@ -37,16 +38,15 @@ class Evolution(Observables):
     max_level: int
     multidegree: tuple[int, ...] | None
     _resources: Resources
-    _sector: dict[str, object]
 
-    def _largest_jump(self, terms: Terms) -> int:
+    def _largest_jump(self, terms: BasisTerms) -> int:
         """By how many levels the potential can raise a state.
 
         A force or a matrix that reaches all levels passes over none, so it counts as 2.
         """
         jump = self._basis.largest_jump(terms.polynomial)
         if terms.forces or terms.matrices:
-            others = self._operators.hamiltonian(terms._replace(polynomial={}), with_trap=False)
+            others = self._truncated.hamiltonian(terms._replace(polynomial={}), with_trap=False)
             elements, levels = abs(others.matrix).tocoo(), self._basis.quanta().sum(axis=1)
             is_real = elements.data > 1e-9 * elements.data.max(initial=0)
             reach = int((levels[elements.row] - levels[elements.col])[is_real].max(initial=0))
@@ -81,8 +81,8 @@ class Evolution(Observables):
         """
         wanted, unit = _numbers(times, "times"), self._state(vector)
         norm = np.vdot(unit, np.array(self._entries_of(np.asarray(vector)), dtype=complex)).real
-        terms = self._operators.potential(potential)
-        H, magnitudes, _ = self._operators.hamiltonian(terms)
+        terms = self._truncated.potential(potential)
+        H, magnitudes, _ = self._truncated.hamiltonian(terms)
         longest = float(abs(wanted).max(initial=0))
         if (phase_error := ROUNDING * float(magnitudes.max()) * longest) > 1:
             raise TooLargeError(
@@ -94,7 +94,7 @@ class Evolution(Observables):
         )
         # A packet may reach the top and come back between two of the times.
         first, last = wanted.min(initial=0), wanted.max(initial=0)
-        quickest = float(max(self._operators.letter_frequencies))
+        quickest = float(max(self._truncated.letter_frequencies))
         checks = np.linspace(first, last, min(_MAX_CHECKS, int(8 * (last - first) * quickest)))
         stops = np.unique([*wanted.ravel(), *checks])
         stops = np.r_[stops[stops >= 0], stops[stops < 0][::-1]]
@@ -137,9 +137,9 @@ class Evolution(Observables):
             betas: Floats = (
                 numbers if name == "beta" else np.minimum(1 / numbers, np.finfo(float).max)
             )
-        observed = self._operators.matrix(self._operators.terms(operator), False, with_trap=False)
-        terms = self._operators.potential(potential)
-        H, magnitudes, _ = self._operators.hamiltonian(terms)
+        observed = self._truncated.matrix(self._truncated.terms(operator), False, with_trap=False)
+        terms = self._truncated.potential(potential)
+        H, magnitudes, _ = self._truncated.hamiltonian(terms)
         watched = max(2, self._largest_jump(terms))  # two, because of parity
         blocks, top = sectors(H != 0), self._first_on_top(watched)
         largest = max(map(len, blocks))
@@ -170,8 +170,8 @@ class Evolution(Observables):
             self._warn_of_truncation(worst[0], watched, f"at beta = {worst[1]:.3g}")
         if terms.is_effective:
             report(BIASED)
-        if self._sector:
-            sector = ", ".join(f"{key}={value}" for key, value in self._sector.items())
+        if keywords := sector_keywords(self._truncated.cut):
+            sector = ", ".join(f"{key}={value}" for key, value in keywords.items())
             report(f"this is the thermal average of the sector {sector}, and not of all states")
         is_real = (abs(averages.imag) <= 1e-13 * (1 + abs(averages.real))).all()
         result: Values = (averages.real if is_real else averages)[()]

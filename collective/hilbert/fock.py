@@ -13,19 +13,17 @@ from numpy.typing import ArrayLike
 from collective.algebra.building import monomial_expr, to_expr
 from collective.algebra.polynomial import as_float, as_sympy
 from collective.algebra.words import WordLike
-from collective.dynamics.potentials import Potential, read_coupling, scaled
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.entries import EXACT, FLOATS
-from collective.engine.forces import IntrinsicStates
 from collective.hilbert.effective_states import marked, warn_if_effective
 from collective.hilbert.evolution import Evolution
 from collective.hilbert.extrapolation import with_estimates
-from collective.hilbert.operators import Operators
-from collective.hilbert.options import Frequency, read_cut, read_frequencies
+from collective.hilbert.options import keywords_of, read_cut
+from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
-from collective.models.table import model_for, require
+from collective.models.table import model_for, read
 from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import as_array, integer, listed, particles, precision
 from collective.support.display import Listing, printable
@@ -36,6 +34,8 @@ from collective.support.progress import tracked
 from collective.support.public import Reduced, call
 from collective.support.resources import Resources
 from collective.support.table import Summarised, Table
+from collective.system.potentials import Potential, read_coupling, scaled
+from collective.system.system import Frequency, System
 
 MAX_TABLE_CELLS = 100_000
 
@@ -69,43 +69,17 @@ class FockSpace(Evolution, Summarised):
         intrinsic: bool = False,
         executor: Workers = None,
     ) -> None:
-        self.N = particles(N)
-        chosen = model_for(model, N=self.N)
-        self.d, self._resources = chosen.read_dimension(d), Resources.of(memory_limit, executor)
-        cut = read_cut(chosen, self.N, self.d, max_level, multidegree, parity, angular_momentum)
-        cut = cut._replace(is_intrinsic=bool(intrinsic))
-        if cut.is_intrinsic:
-            require(chosen, IntrinsicStates)
-        frequencies = read_frequencies(frequency, self.d, cut)
-        self.model, self.max_level, self.multidegree = chosen.name, cut.max_level, cut.multidegree
-        self._basis = chosen.basis(self.N, self.d, cut, self._resources)
-        self._operators = Operators(
-            chosen, self.N, self.d, frequencies, self._basis, cut.is_intrinsic
-        )
-        shown = frequencies if len(set(frequencies)) > 1 else next(iter(frequencies), 1)
-        system = {
-            "model": None if chosen is model_for(None) else chosen.name,
-            "frequency": None if shown == 1 else shown,
-        }
-        sector = {
-            "multidegree": cut.multidegree,
-            "parity": cut.parity,
-            "angular_momentum": cut.angular_momentum,
-            "intrinsic": cut.is_intrinsic or None,
-        }
-        self._sector = {name: value for name, value in sector.items() if value is not None}
-        self._options: dict[str, Any] = {
-            name: value for name, value in (system | sector).items() if value is not None
-        }
+        self.N, self._resources = particles(N), Resources.of(memory_limit, executor)
+        system = System.read((), model, self.N, model_for(model).read_dimension(d), frequency)
+        cut = read_cut(system, max_level, multidegree, parity, angular_momentum, intrinsic)
+        self.model, self.d = system.model.name, system.d
+        self.max_level, self.multidegree = cut.max_level, cut.multidegree
+        self._truncated = TruncatedSpace.of(system, cut, self._resources)
+        self._basis, self._options = self._truncated.basis, keywords_of(system, cut)
 
     @property
     def _polynomials(self) -> PolynomialStates:
-        return self._operators.able(PolynomialStates)
-
-    def _with_level(self, max_level: int, executor: Workers = None) -> "FockSpace":
-        own = self._resources
-        given = {"memory_limit": own.memory_limit, "executor": executor or own.executor}
-        return FockSpace(self.N, self.d, max_level, **given, **self._options)
+        return self._truncated.able(PolynomialStates)
 
     def __reduce__(self) -> Reduced:
         limit = self._resources.memory_limit
@@ -132,8 +106,11 @@ class FockSpace(Evolution, Summarised):
         """
         counts, free = self._basis.counts(), self._basis.free_counts()
         columns: dict[str, list[object]] = {"level": list(counts)}
-        if len(frequencies := set(self._operators.letter_frequencies)) == 1:
-            ground, unit = self._operators.model.ground_energy(self.N, self.d), frequencies.pop()
+        if len(frequencies := set(self._truncated.letter_frequencies)) == 1:
+            ground, unit = (
+                self._truncated.system.model.ground_energy(self.N, self.d),
+                frequencies.pop(),
+            )
             columns["energy"] = [unit * (ground + level) for level in counts]
         columns["states"] = list(counts.values())
         if free is not None:
@@ -144,7 +121,7 @@ class FockSpace(Evolution, Summarised):
     @cached_property
     def states(self) -> tuple[Any, ...]:
         """The orthonormal basis, by level and then by multidegree; see `FockState`."""
-        return Listing(self._operators.able(NamedStates).states())
+        return Listing(self._truncated.able(NamedStates).states())
 
     @cached_property
     def hironaka_states(self) -> tuple[Any, ...]:
@@ -159,7 +136,7 @@ class FockSpace(Evolution, Summarised):
         >>> space.index({1: 2}), space.index([2]), space.index(space.states[1])
         (2, 3, 1)
         """
-        if (place := self._operators.able(NamedStates).index(state)) is None:
+        if (place := self._truncated.able(NamedStates).index(state)) is None:
             raise ValueError(f"{state} lies outside {self}")
         return place
 
@@ -170,7 +147,8 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(2, 1, 2).vector("phi(2)", exact=True).T
         Matrix([[1, 0, 0, 1]])
         """
-        components = self._polynomials.components(self._operators.read(P))
+        [polynomial] = read([P], self.model, self.N, self.d).polynomials
+        components = self._polynomials.components(self._truncated.rescaled(polynomial))
         if exact:
             return sympy.Matrix(self.dim, 1, lambda row, _: components.get(row, 0))
         values = np.array([as_float(c) for c in components.values()])
@@ -187,7 +165,7 @@ class FockSpace(Evolution, Summarised):
         """
         if not self._basis.counts().get(0):
             raise ValueError(f"the free ground state lies outside {self}")
-        energies = self._operators.energies(FLOATS)
+        energies = self._truncated.energies(FLOATS)
         lowest = np.flatnonzero(energies <= energies.min() * (1 + 1e-14))
         if len(lowest) > 1:
             message = f"the free ground level has {len(lowest)} states here; this is the first"
@@ -211,7 +189,7 @@ class FockSpace(Evolution, Summarised):
             for entry in entries
         )
         components = {place: read_expr(c) for place, c in enumerate(entries) if c != 0}
-        polynomial = self._operators.rescaled(self._polynomials.polynomial(components), 1)
+        polynomial = self._truncated.rescaled(self._polynomials.polynomial(components), 1)
         if inexact:
             terms = (as_sympy(c).evalf() * monomial_expr(f) for f, c in polynomial.items())
             return sympy.Add(*terms)
@@ -224,7 +202,7 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(2, 1, multidegree=2).change_of_basis().tolist()
         [[1, 0], [1, 1]]
         """
-        self._operators.require_exact_size()
+        self._truncated.require_exact_size()
         entries = {
             (row, column): c
             for column, state in enumerate(self.hironaka_states)
@@ -241,7 +219,7 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(1, 1, 1).matrix("phi(1)^2", exact=True).tolist()
         [[1/2, 0], [0, 3/2]]
         """
-        return self._operators.matrix(self._operators.terms(expr), exact, with_trap=False)
+        return self._truncated.matrix(self._truncated.terms(expr), exact, with_trap=False)
 
     def expectation(self, operator: Potential, vector: ArrayLike) -> float | complex:
         """⟨v|operator|v⟩/⟨v|v⟩, for a polynomial, a force or a matrix.
@@ -271,8 +249,8 @@ class FockSpace(Evolution, Summarised):
         """
         if not exact:
             return self._basis.creation(word, FLOATS)
-        self._operators.require_exact_size()
-        return self._operators.exact(self._basis.creation(word, EXACT))
+        self._truncated.require_exact_size()
+        return self._truncated.exact(self._basis.creation(word, EXACT))
 
     def annihilation(self, word: WordLike | str, *, exact: bool = False) -> Sparse | sympy.Matrix:
         """The transpose of `creation`.
@@ -293,7 +271,7 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(1, 1, 1).hamiltonian("g phi(4)", exact=True).tolist()
         [[3*g/4 + 1/2, 0], [0, 15*g/4 + 3/2]]
         """
-        return self._operators.matrix(self._operators.potential(potential), exact, with_trap=True)
+        return self._truncated.matrix(self._truncated.potential(potential), exact, with_trap=True)
 
     def eigensystem(self, potential: Potential = 0, k: SupportsIndex = 6) -> tuple[Floats, Floats]:
         """The energies of `spectrum`, and orthonormal eigenvectors as the columns of an array.
@@ -303,8 +281,8 @@ class FockSpace(Evolution, Summarised):
         (array([1.]), array([[1.], [0.]]))
         """
         wanted = integer(k, "k", 1)
-        terms = self._operators.potential(potential)
-        levels = vouched_for(self._operators.lowest(terms, wanted, self._resources))
+        terms = self._truncated.potential(potential)
+        levels = vouched_for(self._truncated.lowest(terms, wanted))
         return levels.values, marked(levels.vectors, terms)
 
     def spectrum(
@@ -322,13 +300,13 @@ class FockSpace(Evolution, Summarised):
         array([0.55914633, 1.76950264])
         """
         wanted, places = integer(k, "k", 1), None if digits is None else precision(digits)
-        terms = self._operators.potential(potential)
-        operators = self._operators.adapted_to(terms)
+        terms = self._truncated.potential(potential)
+        space = self._truncated.adapted_to(terms)
         if places is None:
-            return vouched_for(operators.lowest(terms, wanted, self._resources)).values
-        polynomial = operators.require_polynomial(terms)
-        operators.require_exact_size()
-        found = lowest_precisely(lambda: operators.in_balls(polynomial), self.dim, wanted, places)
+            return vouched_for(space.lowest(terms, wanted)).values
+        polynomial = space.require_polynomial(terms)
+        space.require_exact_size()
+        found = lowest_precisely(lambda: space.in_balls(polynomial), self.dim, wanted, places)
         return np.asarray(precise(found))
 
     def sweep(
@@ -351,17 +329,19 @@ class FockSpace(Evolution, Summarised):
         """
         wanted, given = integer(k, "k", 1), listed(couplings, "couplings", "[0, 0.5, 1]")
         require_at_most(len(given) * wanted, MAX_TABLE_CELLS, "the table", "energies")
-        space = self if executor is None else self._with_level(self.max_level, executor)
-        operators, resources = space._operators, space._resources
+        space = self._truncated
+        if executor is not None:
+            resources = Resources.of(self._resources.memory_limit, executor)
+            space = TruncatedSpace.of(space.system, space.cut, resources)
         values = list(map(read_coupling, given))
-        base, slope = operators.potential(fixed), operators.potential(potential)
-        operators = operators.adapted_to(base, slope)
+        base, slope = space.potential(fixed), space.potential(potential)
+        space = space.adapted_to(base, slope)
         if not slope.is_effective and sympy.oo not in values:
-            free, bare = operators.hamiltonian(base), operators.hamiltonian(slope, with_trap=False)
-            solved = lowest_of_each(free, bare, values, wanted, resources)
+            free, bare = space.hamiltonian(base), space.hamiltonian(slope, with_trap=False)
+            solved = lowest_of_each(free, bare, values, wanted, space.resources)
         else:
-            terms = (operators.terms([fixed, scaled(potential, g, self.model)]) for g in values)
-            solved = (operators.lowest(own, wanted, resources) for own in terms)
+            terms = (space.terms([fixed, scaled(potential, g, self.model)]) for g in values)
+            solved = (space.lowest(own, wanted) for own in terms)
         rows = []
         for g, levels in zip(tracked(values, "couplings"), solved, strict=True):
             energies = vouched_for(levels).values.tolist()
@@ -391,17 +371,17 @@ class FockSpace(Evolution, Summarised):
         require_at_most(len(chosen) * wanted, MAX_TABLE_CELLS, "the table", "energies")
         heights = [integer(level, "max_level") for level in chosen]
         top = max(heights, default=0)
-        space = self if top == self.max_level else self._with_level(top)
-        terms = space._operators.potential(potential)
+        space = self._truncated if top == self.max_level else self._truncated.with_level(top)
+        terms = space.potential(potential)
         # An effective force depends on the level. Otherwise a lower truncation is a corner.
         is_effective = terms.is_effective
-        whole = None if is_effective else space._operators.adapted_to(terms).hamiltonian(terms)
+        whole = None if is_effective else space.adapted_to(terms).hamiltonian(terms)
         rows = []
         for level in tracked(heights, "convergence"):
-            size = space._basis.size_up_to(level)
+            size = space.basis.size_up_to(level)
             if whole is None:
                 own = terms._replace(matrices=[matrix[:size, :size] for matrix in terms.matrices])
-                found = self._with_level(level)._operators.lowest(own, wanted, self._resources)
+                found = space.with_level(level).lowest(own, wanted)
             else:
                 found = lowest_levels(whole.corner(size), wanted, self._resources)
             energies = vouched_for(found).values.tolist()

@@ -11,7 +11,7 @@ from collective.engine.basis import Basis
 from collective.engine.entries import FLOATS, nonzero_entries
 from collective.engine.forces import OneBody
 from collective.hilbert.effective_states import warn_if_effective
-from collective.hilbert.operators import Operators
+from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.support.arguments import as_array, listed
 from collective.support.display import Listing
@@ -21,7 +21,7 @@ from collective.support.limits import refusing_if_memory_ends
 class Observables:
     d: int
     _basis: Basis
-    _operators: Operators
+    _truncated: TruncatedSpace
 
     def _entries_of(self, vector: Iterable[Any]) -> list[Any]:
         flat = vector.ravel() if isinstance(vector, np.ndarray) else vector
@@ -63,8 +63,8 @@ class Observables:
     @refusing_if_memory_ends("the density")
     def _density(self, vector: ArrayLike, *given: ArrayLike) -> Floats:
         arrays = np.broadcast_arrays(*map(self._points, given))
-        scale = np.sqrt(self._operators.float_frequencies)
-        values = self._operators.able(OneBody).density(
+        scale = np.sqrt(self._truncated.float_frequencies)
+        values = self._truncated.able(OneBody).density(
             self._state(vector), *(x.reshape(-1, self.d) * scale for x in arrays)
         )
         return np.asarray(values.reshape(arrays[0].shape[:-1]) * scale.prod() ** len(arrays))
@@ -99,7 +99,7 @@ class Observables:
         >>> cf.FockSpace(3, 2, 1).orbitals
         ((0, 0), (0, 1), (1, 0))
         """
-        return Listing(self._operators.able(OneBody).orbitals())
+        return Listing(self._truncated.able(OneBody).orbitals())
 
     def orbital_values(self, orbital: int | Word | ArrayLike, points: ArrayLike) -> Values:
         """ψ(x) at points of shape (n, d), for a mode, or for Σ_u c[u]·ψ_u over `orbitals`.
@@ -121,9 +121,9 @@ class Observables:
             raise ValueError(
                 f"an orbital needs {len(modes)} finite components, not {weights.shape}"
             )
-        scale, flat = np.sqrt(self._operators.float_frequencies), x.reshape(-1, self.d)
+        scale, flat = np.sqrt(self._truncated.float_frequencies), x.reshape(-1, self.d)
         waves, weights = (
-            self._operators.able(OneBody).orbital_values,
+            self._truncated.able(OneBody).orbital_values,
             weights if weights.imag.any() else weights.real,
         )
         pieces = np.array_split(flat * scale, 1 + len(flat) * len(modes) // 2**22)
@@ -138,7 +138,7 @@ class Observables:
         [[3.0, 0.0], [0.0, 1.0]]
         """
         warn_if_effective(vector)
-        return np.asarray(self._operators.able(OneBody).density_matrix(self._state(vector)))
+        return np.asarray(self._truncated.able(OneBody).density_matrix(self._state(vector)))
 
     def one_body(self, matrix: ArrayLike | Sparse) -> Sparse:
         """Σ matrix[u, v]·a†_u a_v, as a sparse array, which a potential may hold as a term.
@@ -154,6 +154,6 @@ class Observables:
             raise ValueError(
                 f"the matrix must be finite and {size} × {size}, as the orbitals, not {array.shape}"
             )
-        return self._operators.able(OneBody).one_body(
+        return self._truncated.able(OneBody).one_body(
             nonzero_entries(array if array.imag.any() else array.real), FLOATS
         )

@@ -1,57 +1,65 @@
-"""Reading the keywords of a `FockSpace`."""
+"""The keywords that choose the states of a `FockSpace`."""
 
 from collections.abc import Iterable
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex
 
-from collective.algebra.constants import is_positive
-from collective.algebra.fields import Expr
 from collective.algebra.words import WordLike
 from collective.engine.basis import Cut
-from collective.engine.model import Model
-from collective.notation.reading import ExprLike, real_number
-from collective.support.arguments import integer, is_list
-
-Frequency: TypeAlias = ExprLike | Iterable[ExprLike]
+from collective.engine.forces import IntrinsicStates
+from collective.models.table import model_for, require
+from collective.support.arguments import integer
+from collective.system.system import System
 
 _PARITIES = {1: 1, -1: -1, "even": 1, "odd": -1, "+": 1, "-": -1, None: None}
 
 
 def read_cut(
-    model: Model,
-    N: int,
-    d: int,
+    system: System,
     max_level: SupportsIndex | None,
     multidegree: WordLike | None,
     parity: Any,
     angular_momentum: SupportsIndex | None,
+    intrinsic: bool,
 ) -> Cut:
+    model, is_intrinsic = system.model, bool(intrinsic)
+    if is_intrinsic:
+        require(model, IntrinsicStates)
     if not isinstance(parity, Iterable) or isinstance(parity, str):
         parity = _PARITIES.get(parity, parity)
     if isinstance(parity, Iterable) or parity not in (1, -1, None):
         raise ValueError(f"parity must be 1, -1, 'even' or 'odd', not {parity!r}")
     if angular_momentum is not None:
         angular_momentum = integer(angular_momentum, "angular_momentum", -(10**18))
+        if len(set(system.trap[:2])) > 1:
+            raise ValueError("angular_momentum needs the same frequency on the first two axes")
     if multidegree is None:
         if max_level is None:
             raise ValueError("give max_level or multidegree")
-        return Cut(integer(max_level, "max_level"), None, parity, angular_momentum)
-    sector, ground = model.read_word(multidegree, d, "the multidegree"), model.ground_level(N, d)
+        return Cut(integer(max_level, "max_level"), None, parity, angular_momentum, is_intrinsic)
+    sector = model.read_word(multidegree, system.d, "the multidegree")
+    ground = model.ground_level(system.size, system.d)
     if angular_momentum is not None:
         raise ValueError("a multidegree has no definite angular_momentum; give one of the two")
     if sum(sector) < ground:
         raise ValueError(f"the multidegree {sector} lies below the ground state's {ground} quanta")
     if max_level is not None and integer(max_level, "max_level") < sum(sector) - ground:
         raise ValueError(f"the multidegree {sector} lies above max_level")
-    return Cut(sum(sector) - ground, sector, parity)
+    return Cut(sum(sector) - ground, sector, parity, None, is_intrinsic)
 
 
-def read_frequencies(frequency: Frequency, d: int, cut: Cut) -> tuple[Expr, ...]:
-    given = list(frequency) if is_list(frequency) else [frequency]
-    if is_list(frequency) and len(given) != d:
-        raise ValueError(f"frequency needs one number, or one for each of d = {d} directions")
-    numbers = [real_number(value, "frequency") for value in given]
-    if not all(map(is_positive, numbers)):
-        raise ValueError(f"frequency must be positive, not {frequency}")
-    if cut.angular_momentum is not None and len(set(numbers[:2])) > 1:
-        raise ValueError("angular_momentum needs the same frequency on the first two axes")
-    return tuple(numbers * (d // max(1, len(numbers))))
+def sector_keywords(cut: Cut) -> dict[str, Any]:
+    """Those that `read_cut` was given."""
+    given = {
+        "multidegree": cut.multidegree,
+        "parity": cut.parity,
+        "angular_momentum": cut.angular_momentum,
+        "intrinsic": cut.is_intrinsic or None,
+    }
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def keywords_of(system: System, cut: Cut) -> dict[str, Any]:
+    """Those of a `FockSpace` that differ from their defaults."""
+    frequency = system.trap if len(set(system.trap)) > 1 else next(iter(system.trap), 1)
+    model = {} if system.model is model_for(None) else {"model": system.model.name}
+    return model | ({} if frequency == 1 else {"frequency": frequency}) | sector_keywords(cut)

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.algebra.fields import phi
-from collective.dynamics.potentials import Potential, flattened, read_coupling, scaled
 from collective.engine.forces import Interaction
 from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
@@ -32,6 +31,7 @@ from collective.support.arguments import integer, listed
 from collective.support.doubts import keeping_doubts
 from collective.support.progress import tracked
 from collective.support.table import Table
+from collective.system.potentials import Potential, flattened, read_coupling, scaled
 
 _PLOT_EFFORT = 0.1
 

@@ -8,22 +8,24 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collective.dynamics.potentials import Potential, flattened
+from collective.algebra.polynomial import combine
 from collective.engine.classical.wells import UNFINISHED
 from collective.engine.saddle.solver import Solver, Stage
 from collective.linalg.arrays import Floats
 from collective.notation.reading import positive_float
 from collective.saddle import limits
 from collective.saddle.frequencies import lowest_frequencies
-from collective.saddle.scaling import Given, solver_for
+from collective.saddle.scaling import REFUSALS, leading_terms, solver_for
 from collective.support.accuracy import ComplexEstimate, Estimate
-from collective.support.arguments import dimensions, integer
+from collective.support.arguments import integer
 from collective.support.doubts import Doubt, keeping_doubts, report, reported
 from collective.support.limits import require_at_most
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
 from collective.support.work import EffortSpentError, counting
+from collective.system.potentials import Potential, flattened
+from collective.system.system import System
 
 MAX_FREQUENCIES = 2000
 DENSITY_ACCURACY = 0.01  # of its peak
@@ -69,8 +71,12 @@ class LargeN(Summarised, PicklesAsCall):
         return self.history
 
     @cached_property
+    def _system(self) -> System:
+        return System.read(self.potential, self.model, None, self.d)
+
+    @cached_property
     def _solver(self) -> Solver:
-        return solver_for(Given.read(self.potential, self.model, self.d), self.d, self.length)
+        return solver_for(self._system, self.length)
 
     @cached_property
     def _stages(self) -> list[Stage]:
@@ -85,9 +91,9 @@ class LargeN(Summarised, PicklesAsCall):
         >>> round(cf.large_n("3 sigma(1,1)/2").expectation("sigma(1,1)/N"), 9)
         0.25
         """
-        given, solver = Given.read(operator, self.model, self.d), self._solver
+        given, solver = self._system.with_potential(operator, REFUSALS), self._solver
         refusal = "the mean of {term} diverges at large N: it must be divided by {excess}"
-        leading = given.leading(0, refusal)
+        leading = leading_terms(given, 0, refusal)
         real, imaginary = [], []
         for stage in self._stages:
             mean, size = solver.mean(stage, leading)
@@ -100,7 +106,10 @@ class LargeN(Summarised, PicklesAsCall):
         if math.inf in (self.error, x.error):
             x = Estimate(x.value, math.inf)
             report(f"the mean has no error bar, since {self._cause_of_ignorance}")
-        if given.is_hermitian or abs(y) <= 3 * imaginary[-1].noise:
+        is_hermitian = not combine(
+            (1, given.polynomial), (-1, given.model.adjoint(given.polynomial))
+        )
+        if is_hermitian or abs(y) <= 3 * imaginary[-1].noise:
             return x
         return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
 
@@ -192,16 +201,14 @@ def large_n(
     """
     goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
     longest = None if length is None else integer(length, "length", 2)
-    given = Given.read(potential, model, None if d is None else dimensions(d))
-    if given.d is None:
-        raise ValueError("give d, since the potential has no field that would tell it")
+    system = System.read(potential, model, None, d, refusals=REFUSALS)
     is_fixed = longest is not None
     with (
         counting(math.inf if is_fixed else work) as meter,
         keeping_doubts() as doubts,
         progress(100, "work, in % of the effort") as advance,
     ):
-        solver = solver_for(given, given.d, longest)
+        solver = solver_for(system, longest)
         stages, obstacle = limits.climb(solver, 0 if is_fixed else goal, meter, advance)
     # The saddle is worth little without this test, so it has an allowance of its own.
     with counting(math.inf if is_fixed else work / 3), keeping_doubts():
@@ -223,8 +230,8 @@ def large_n(
         error,
         error <= goal,
         Table((solver.size_name, "unknowns", "energy", "error"), tuple(rows)),
-        given.model.name,
-        given.d,
+        system.model.name,
+        system.d,
         list(flattened(potential)),
         longest,
         work,

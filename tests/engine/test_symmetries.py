@@ -33,7 +33,7 @@ ALL = {REVERSAL, EXCHANGE, BOTH}
 )
 def test_all_levels_are_those_of_the_plain_matrix(space, potential, is_circular, moves):
     space = cf.FockSpace(*space[:3], **{"model": "SU(N)"} | space[3])
-    symmetry = space._operators.symmetry_of(space._operators.terms(potential))
+    symmetry = space._truncated.symmetry_of(space._truncated.terms(potential))
     assert (symmetry.is_circular, set(symmetry.moves)) == (is_circular, moves)
     plain = np.linalg.eigvalsh(space.hamiltonian(potential).toarray())
     assert space.spectrum(potential, space.dim) == pytest.approx(plain, abs=1e-10)

@@ -4,21 +4,14 @@ import math
 
 import numpy as np
 import pytest
-from random_wells import misses
+from random_wells import misses, search
 
 import collective as cf
 from collective.engine.classical.energies import in_words
 from collective.engine.classical.landscape import Energy, Landscape
-from collective.hilbert.converged.problem import SpectrumProblem
-from collective.hilbert.converged.wells import wells_of
 from collective.models.table import read
 
 C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
-
-
-def search(N, d, potential, model=None, angular_momentum=None):
-    sector = {"parity": None, "angular_momentum": angular_momentum, "intrinsic": False}
-    return wells_of(SpectrumProblem.read(N, d, potential, model, 1, **sector)).found
 
 
 @pytest.mark.slow_after_first

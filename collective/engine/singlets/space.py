@@ -224,12 +224,14 @@ class SingletSpace(Basis):
 
     # Symmetries
 
+    def can_turn(self, polynomial: Polynomial) -> bool:
+        return max(map(total_degree, polynomial), default=0) <= ladders.MAX_CIRCULAR_DEGREE
+
     def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
         gaussian, cut = self._gaussian, self.cut
         is_round = is_round and gaussian.d > 1
-        degree = max((total_degree(f) for own in polynomials for f in own), default=0)
         operators, is_circular = [*map(self._in_modes, polynomials)], self._is_circular
-        may_turn = is_round and not cut.multidegree and degree <= ladders.MAX_CIRCULAR_DEGREE
+        may_turn = is_round and not cut.multidegree and all(map(self.can_turn, polynomials))
         if may_turn and not is_circular:
             turned = [self._circular(tuple(own.items())) for own in polynomials]
             if _charges_lost(gaussian, turned) < _charges_lost(gaussian, operators):

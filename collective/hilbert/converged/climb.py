@@ -26,17 +26,18 @@ _STAGE_GROWTH = 2.5
 class Climb:
     def __init__(self, problem: SpectrumProblem, k: int, tolerance: float) -> None:
         self._solving_work = 0.0  # of the last rung
+        problem, system = problem.made_effective(True), problem.system
         self.first, self._count = problem.first_level(k + GUARDS)
         self.k, self._tolerance = min(k, self._count), tolerance
         self._wells = wells_of(problem)
         # For two particles alone in a round trap, the effective force is exact at once.
-        is_alone = not (problem.polynomial or problem.external)
-        is_exact = problem.N == 2 and is_alone and len(set(problem.trap)) == 1
+        is_alone = not (system.polynomial or problem.external)
+        is_exact = system.N == 2 and is_alone and len(set(system.trap)) == 1
         is_bare = problem.pairs and not is_exact and problem.has_smooth_pairs()
-        self.problem = problem.with_bare_pairs() if is_bare else problem
+        self.problem = problem.made_effective(False) if is_bare else problem
         self.frequencies = basis_frequencies(self.problem, self.first, self.k)
         self.rules: list[Rule] = ["room"]
-        if self.problem.effective and problem.N > 2:
+        if self.problem.effective and system.size > 2:
             self.rules.append("fixed")
         self.rungs: list[Rung] = []
         self.history: list[list[Estimate]] = []
@@ -53,8 +54,8 @@ class Climb:
         if not problem.effective:
             if problem.external or problem.pairs:
                 return Decay(1, is_monotone=True, is_regular=False)
-            return Decay(6, is_monotone=True, is_regular=problem.degree <= 4)
-        if problem.external or problem.degree > 2:
+            return Decay(6, is_monotone=True, is_regular=problem.system.degree <= 4)
+        if problem.external or problem.system.degree > 2:
             return Decay(0.5, is_monotone=False, is_regular=False)
         is_contact = all(force.is_contact for force in problem.effective)
         return Decay(1.5 if is_contact else 1, is_monotone=False, is_regular=is_contact)
@@ -87,7 +88,7 @@ class Climb:
             found = list(map(carried, self.history[-1], found))
         last = self.rungs[-1]
         # A polynomial of high degree may not act at all between low states.
-        is_early = last.level - self.first < self.problem.degree + 4
+        is_early = last.level - self.first < self.problem.system.degree + 4
         floor = math.inf if is_early or self.unreached_well() else last.floor
         return [Estimate(value, max(error, floor)) for value, error in found]
 
@@ -111,10 +112,10 @@ class Climb:
 
         The elements of a matrix grow about as the power 1.3 of its states, unless it is dense.
         """
-        last = 0 if stage is None else stage.building_work + stage.space._basis.preparation
-        top, solving, is_dense = None, 0.0, self.problem.N == 1 and self.problem.external
+        last = 0 if stage is None else stage.building_work + stage.space.basis.preparation
+        top, solving, is_dense = None, 0.0, self.problem.system.N == 1 and self.problem.external
         for number, level in enumerate(levels):
-            basis = self.problem.space(level, self.frequencies)._basis
+            basis = self.problem.space(level).basis
             try:
                 basis.require_fits(1)
             except TooLargeError:
@@ -124,7 +125,7 @@ class Climb:
             if stage is None:
                 building = basis.preparation + 10**6 * basis.dim
             else:
-                base = stage.space._basis
+                base = stage.space.basis
                 growth = (basis.dim / base.dim) ** (2 if is_dense else 1.3)
                 building = basis.preparation + int(stage.building_work * growth)
                 solving += self._solving_work * growth
@@ -141,7 +142,7 @@ class Climb:
         levels = (self.first + height for height in allowed)
         ahead = (level for level in levels if level > done)
         if not self.rungs:
-            ahead = (n for n in ahead if self.problem.space(n, self.frequencies).dim >= self._count)
+            ahead = (n for n in ahead if self.problem.space(n).basis.dim >= self._count)
         if not (found := list(itertools.islice(ahead, WINDOW + 2))) and not self.rungs:
             raise TooLargeError(
                 f"k is too large: {self.k} energies need more quanta than the last truncation has, "

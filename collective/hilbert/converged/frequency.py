@@ -8,8 +8,9 @@ import numpy as np
 import sympy
 
 from collective.algebra.fields import Expr
-from collective.hilbert.converged.problem import Frequencies, SpectrumProblem
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.support.work import EffortSpentError, record, share_of_effort, spend
+from collective.system.system import Frequencies
 
 _STEPS_PER_OCTAVE = 4
 _WIDEST = 60 * _STEPS_PER_OCTAVE
@@ -44,13 +45,13 @@ def _best_step(energy: Callable[[int], float]) -> int:
 
 def _low_energy(problem: SpectrumProblem, level: int, k: int) -> Callable[[Frequencies], float]:
     """The sum of the lowest k levels of one small space."""
-    operators = problem.space(level, problem.trap, executor=None)._operators
-    record(operators.basis.preparation)
+    small, d = replace(problem, resources=problem.resources.local).space(level), problem.system.d
+    record(small.basis.preparation)
 
     def energy(frequencies: Frequencies) -> float:
-        own = replace(operators, frequencies=frequencies)
-        spend(_PER_TRIAL + _PER_AXIS * problem.d * (problem.d + len(problem.polynomial)))
-        matrix = own.hamiltonian(own.terms(problem.potential(frequencies))).matrix
+        spend(_PER_TRIAL + _PER_AXIS * d * (d + len(problem.system.polynomial)))
+        space = replace(small, system=problem.in_trap(frequencies))
+        matrix = space.hamiltonian(space.in_basis(space.system)).matrix
         record(400 * matrix.nnz + min(matrix.shape[0], 4 * _PILOT_STATES) ** 3 / 5)
         if matrix.shape[0] > 4 * _PILOT_STATES:
             return float(np.sort(matrix.diagonal().real)[:k].sum())
@@ -71,7 +72,7 @@ def _scaled_best(
 def _pilot_level(problem: SpectrumProblem, first: int) -> int:
     level = first
     while level < first + _PILOT_LEVELS:
-        basis = problem.space(level + 2, problem.trap)._basis
+        basis = problem.space(level + 2).basis
         if basis.dim > _PILOT_STATES or basis.preparation > _PILOT_WORK:
             break
         level += 2
@@ -80,10 +81,10 @@ def _pilot_level(problem: SpectrumProblem, first: int) -> int:
 
 def _variational(problem: SpectrumProblem, first: int, k: int, is_round: bool) -> Frequencies:
     """The Gaussian gives the shape of the basis, and a small space its scale."""
-    every, gaussian = range(problem.d), _low_energy(problem, first, 10**9)
-    start = (max(problem.trap),) * problem.d if is_round else problem.trap
+    every, gaussian = range(problem.system.d), _low_energy(problem, first, 10**9)
+    start = (max(problem.system.trap),) * problem.system.d if is_round else problem.system.trap
     best = _scaled_best(start, gaussian, every)
-    if not is_round and 1 < problem.d <= 3 and problem.keywords["angular_momentum"] is None:
+    if not is_round and 1 < problem.system.d <= 3 and problem.sector.angular_momentum is None:
         own = [_scaled_best(best, gaussian, range(axis, axis + 1))[axis] for axis in every]
         if max(own) > 1.5 * min(own):
             best = tuple(own)
@@ -94,12 +95,12 @@ def _best(problem: SpectrumProblem, first: int, k: int) -> Frequencies:
     """An effective force needs a round basis. It takes care of a repulsion by itself."""
     if not problem.effective:
         return _variational(problem, first, k, is_round=False)
-    best = _variational(replace(problem, pairs=[]), first, k, is_round=True)
-    if problem.N == 2:
+    best = _variational(problem.with_pairs([]), first, k, is_round=True)
+    if problem.system.N == 2:
         return best
     try:
-        gaussian = _low_energy(problem.with_bare_pairs(), first, 10**9)
-        return max(best, _scaled_best(best, gaussian, range(problem.d)))
+        gaussian = _low_energy(problem.made_effective(False), first, 10**9)
+        return max(best, _scaled_best(best, gaussian, range(problem.system.d)))
     except ValueError:  # a core has no bare elements
         return best
 
@@ -110,4 +111,8 @@ def basis_frequencies(problem: SpectrumProblem, first: int, k: int) -> Frequenci
         with share_of_effort(0.5):
             return _best(problem, first, k)
     except EffortSpentError:
-        return (max(problem.trap),) * problem.d if problem.effective else problem.trap
+        return (
+            (max(problem.system.trap),) * problem.system.d
+            if problem.effective
+            else problem.system.trap
+        )

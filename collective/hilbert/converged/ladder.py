@@ -8,8 +8,7 @@ import numpy as np
 
 from collective.engine.basis import Symmetry
 from collective.engine.forces import Forces, Rule
-from collective.hilbert.converged.problem import Frequencies, SpectrumProblem
-from collective.hilbert.fock import FockSpace
+from collective.hilbert.converged.problem import SpectrumProblem
 from collective.linalg.arrays import Values
 from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.eigen.operator import Apply, FloatOperator, Levels, row_bands
@@ -18,6 +17,7 @@ from collective.linalg.quadrature.space import ACCURACY
 from collective.support.doubts import keeping_doubts
 from collective.support.parallel import cores, side_by_side
 from collective.support.work import record, spend, spent_so_far
+from collective.system.system import Frequencies
 
 GUARDS = 2  # levels above those asked for, which might come down
 _DENSE_STATES = 300
@@ -51,16 +51,18 @@ class TruncatedHamiltonian:
 
     def __init__(self, problem: SpectrumProblem, frequencies: Frequencies, level: int) -> None:
         before = spent_so_far()
-        self.space: FockSpace = problem.space(level, frequencies)
-        terms = self.space._operators.terms(problem.potential(frequencies))
-        self.symmetry = self.space._operators.symmetry_of(terms)
-        operators = self.space._operators.adapted(self.symmetry)
+        self.space = problem.space(level, frequencies)
+        terms = self.space.in_basis(self.space.system)
+        self.symmetry = self.space.symmetry_of(terms)
+        operators = self.space.adapted(self.symmetry)
         bare = terms._replace(forces=[force for force in terms.forces if not force.is_effective])
         with keeping_doubts() as self.doubts:
             self._operator = operators.hamiltonian(bare)._replace(in_balls=dict)
         inexact = sum(doubt.error for doubt in self.doubts)
-        self._pair_count = math.comb(problem.N, 2)
-        self._noise = (inexact + ACCURACY * bool(bare.forces)) * max(problem.N, self._pair_count)
+        self._pair_count = math.comb(problem.system.size, 2)
+        self._noise = (inexact + ACCURACY * bool(bare.forces)) * max(
+            problem.system.size, self._pair_count
+        )
         self._pairs, self._floors = None, np.zeros(level + 1)
         self._escape: Callable[[int, Values], float] = lambda level, vector: 0
         if terms.forces:
@@ -74,13 +76,13 @@ class TruncatedHamiltonian:
                 self._escape = forces.escape(problem.external, own)
         if self._pairs:  # so that the two particles are solved now, and count as building
             with keeping_doubts() as doubts:
-                self._pairs.applier(level, self.space.dim, "room")
+                self._pairs.applier(level, self.space.basis.dim, "room")
             self.doubts += doubts
-        size = self.space.dim
+        size = self.space.basis.dim
         elements = self._operator.matrix.nnz + (self._pairs.cost(size) // 6 if self._pairs else 0)
         record(_PER_SPACE + _PER_ELEMENT * elements + _PER_STATE * size)
         self.building_work = spent_so_far() - before  # without what the basis knows beforehand
-        record(self.space._basis.preparation)
+        record(self.space.basis.preparation)
 
     def _cost(self, size: int) -> int:
         """Of one product with a vector."""
@@ -102,7 +104,7 @@ class TruncatedHamiltonian:
     ) -> Levels:
         from scipy.sparse import csr_array
 
-        size, resources = len(bare.magnitudes), self.space._resources
+        size, resources = len(bare.magnitudes), self.space.resources
         if size <= max(_DENSE_STATES, 6 * count) or (start is None and pairs is None):
             if pairs is not None:
                 force = pairs(np.eye(size))
@@ -139,7 +141,7 @@ class TruncatedHamiltonian:
     def rung(
         self, level: int, rules: list[Rule], count: int, below: Rung | None, accuracy: float
     ) -> Rung:
-        size = self.space._basis.size_up_to(level)
+        size = self.space.basis.size_up_to(level)
         bare, found = self._operator.corner(size), {}
         for rule in rules:
             pairs = self._pairs.applier(level, size, rule) if self._pairs else None

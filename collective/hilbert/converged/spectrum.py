@@ -1,25 +1,22 @@
 """The physical energies, in one call."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import SupportsIndex
 
 import numpy as np
 
-from collective.algebra.fields import total_degree
-from collective.dynamics.operators import Operator
-from collective.dynamics.potentials import Potential
+from collective.algebra.building import to_expr
 from collective.engine.basis import Symmetry
-from collective.engine.singlets.ladders import MAX_CIRCULAR_DEGREE
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.truncations import Truncations, is_unique
 from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.fock import FockSpace
-from collective.hilbert.operators import Terms
-from collective.hilbert.options import Frequency
+from collective.hilbert.options import keywords_of, read_cut
+from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.extrapolation import WINDOW, Decay
 from collective.notation.reading import positive_float
@@ -30,8 +27,16 @@ from collective.support.doubts import Doubt, keeping_doubts, report, reported
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
+from collective.support.resources import Resources
 from collective.support.table import Summarised, Table
 from collective.support.work import counting
+from collective.system.potentials import Potential
+from collective.system.system import Frequency, Refusals, System
+
+_ONE_SPACE = "a matrix or an effective force belongs to one truncation alone"
+_REFUSALS = Refusals(
+    matrices="a matrix belongs to one truncation, so it has no limit; use FockSpace"
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -64,23 +69,27 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     _twins: tuple[int, ...] = ()  # as `_clusters`, for energies that are equal in every truncation
 
     @cached_property
-    def _terms(self) -> Terms:
-        return self.space._operators.terms(self.potential)
+    def _truncated(self) -> TruncatedSpace:
+        space = self.space._truncated
+        return replace(space, system=space.system.with_potential(self.potential))
+
+    @cached_property
+    def _terms(self) -> BasisTerms:
+        return self._truncated.in_basis(self._truncated.system)
 
     @cached_property
     def _as_solved(self) -> Truncations:
-        operators = self.space._operators.adapted(Symmetry(*self._symmetry))
-        return Truncations(self.space, self._terms, operators, self._earlier)
+        adapted = self._truncated.adapted(Symmetry(*self._symmetry))
+        return Truncations(adapted, self._terms, self._earlier)
 
     @cached_property
     def _in_space(self) -> Truncations:
         """In the states of `space`; after a run with symmetries, by solving again."""
-        operators = self.space._operators
-        if self._as_solved.operators.basis is operators.basis:
+        if self._as_solved.space.basis is self._truncated.basis:
             return self._as_solved
         # Both kinds of states have the same numbers, which is all that solving takes from these.
-        sized = Truncations(self.space, self._terms, operators, self._earlier)
-        return Truncations(self.space, self._terms, operators, sized.vectors(len(self._clusters)))
+        sized = Truncations(self._truncated, self._terms, self._earlier)
+        return Truncations(self._truncated, self._terms, sized.vectors(len(self._clusters)))
 
     @property
     def vectors(self) -> Values:
@@ -105,10 +114,8 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         return facts | ({"doubts": self.doubts} if self.doubts else {})
 
     def _level(self, state: int, truncations: Truncations) -> Level:
-        has_momenta = any(isinstance(term, Operator) for term in self.potential)
-        is_single = not has_momenta and is_unique(self.space, state)
         groups = Grouping(self._clusters, self._twins)
-        return truncations.level(state, groups, self.errors, is_single)
+        return truncations.level(state, groups, self.errors, is_unique(self._truncated, state))
 
     def expectation(self, operator: Potential, state: SupportsIndex = 0) -> Estimate:
         """⟨operator⟩ in the state of this number, with its error, for a Hermitian operator.
@@ -125,21 +132,20 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         """
         if (number := integer(state, "state")) >= len(self.energies):
             raise ValueError(f"state must be below {len(self.energies)}, the number of energies")
-        operators = self.space._operators
-        terms = operators.terms(operator)
-        if terms.matrices or terms.is_effective:
-            raise ValueError("a matrix or an effective force belongs to one truncation alone")
-        operators.model.require_hermitian(terms.polynomial, self.space.N)
-        degree = max(map(total_degree, terms.polynomial), default=0)
+        observable = self._truncated.system.with_potential(operator, Refusals(matrices=_ONE_SPACE))
+        if (terms := self._truncated.in_basis(observable)).is_effective:
+            raise ValueError(_ONE_SPACE)
+        observable.require_hermitian()
         # A whole level is mapped on itself by each move, so only the operator's mean matters.
-        truncations = self._as_solved if degree <= MAX_CIRCULAR_DEGREE else self._in_space
-        matrix = truncations.operators.matrix(terms, exact=False, with_trap=False)
+        can_turn = self._truncated.basis.can_turn(terms.polynomial)
+        truncations = self._as_solved if can_turn else self._in_space
+        matrix = truncations.space.matrix(terms, exact=False, with_trap=False)
         is_effective = self._terms.is_effective
         if self.errors[number] == math.inf:
             vector = truncations.earlier[-1][1][:, number]
             found = Estimate(np.vdot(vector, matrix @ vector).real, math.inf)
         else:
-            power = 0.5 if terms.forces or (is_effective and degree > 2) else self._power
+            power = 0.5 if terms.forces or (is_effective and observable.degree > 2) else self._power
             decay = Decay(power, is_monotone=False, is_regular=False)
             found = mean_in(self._level(number, truncations), matrix, self._accuracy, decay)
         if found.error == math.inf:
@@ -166,7 +172,8 @@ def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
 
 
 def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
-    k, last = climb.k, climb.rungs[-1]
+    k, last, problem = climb.k, climb.rungs[-1], climb.problem
+    system, limit = problem.in_trap(climb.frequencies), problem.resources.memory_limit
     rows = tuple(
         (
             rung.level,
@@ -183,8 +190,14 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         errors,
         climb.is_converged,
         Table(("max_level", "dim", *(f"E{n}" for n in range(k)), "error"), rows),
-        climb.problem.space(last.level, climb.frequencies, executor=None),
-        climb.problem.potential(climb.frequencies),
+        FockSpace(
+            system.size,
+            system.d,
+            last.level,
+            memory_limit=limit,
+            **keywords_of(system, problem.sector),
+        ),
+        [to_expr(system.polynomial), *system.operators, *system.forces],
         tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
         groups.clusters,
         math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
@@ -231,17 +244,10 @@ def converged_spectrum(
     )
     if multidegree is not None:
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
-    sector = {"parity": parity, "angular_momentum": angular_momentum, "intrinsic": intrinsic}
-    problem = SpectrumProblem.read(
-        particles(N),
-        d,
-        potential,
-        model,
-        frequency,
-        memory_limit=memory_limit,
-        executor=executor,
-        **sector,
-    )
+    system = System.read(potential, model, particles(N), d, frequency, _REFUSALS)
+    sector = read_cut(system, 0, None, parity, angular_momentum, intrinsic)
+    problem = SpectrumProblem(system, sector, Resources.of(memory_limit, executor))
+    problem.require_solvable()
     with counting(work) as meter:
         with keeping_doubts():  # those of the last space are kept
             climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from collective.hilbert.converged.means import Grouping, Level, grouping
-from collective.hilbert.fock import FockSpace
-from collective.hilbert.operators import Operators, Terms
+from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
 from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.eigen.operator import Levels
@@ -17,33 +16,27 @@ MAX_DEGENERACY = 500
 Earlier = Sequence[tuple[int, Values]]  # heights above the first level, each with its vectors
 
 
-def is_unique(space: FockSpace, state: int) -> bool:
-    """Without momenta, a state with no nodes is not degenerate, nor is any on a line."""
-    model, sector = space._operators.model, space._sector
-    if model.fermions:
-        return False
-    is_symmetric = sector.get("parity", 1) == 1 and not sector.get("angular_momentum")
-    is_nodeless = is_symmetric and not model.ground_level(space.N, space.d)
-    return (state == 0 and is_nodeless) or space.N == space.d == 1
+def is_unique(space: TruncatedSpace, state: int) -> bool:
+    """A state with no nodes is not degenerate, nor is any on a line."""
+    system, cut = space.system, space.cut
+    is_ground = state == 0 and cut.parity != -1 and not cut.angular_momentum
+    return system.has_nodeless_ground and (is_ground or system.N == system.d == 1)
 
 
 class Truncations:
-    """`space` is the last one. The vectors of `earlier` are in the states of `operators`."""
+    """`space` is the last one, and the vectors of `earlier` are in its states."""
 
-    def __init__(
-        self, space: FockSpace, terms: Terms, operators: Operators, earlier: Earlier
-    ) -> None:
-        self._space, self._terms = space, terms
-        self.operators, self.earlier = operators, earlier
+    def __init__(self, space: TruncatedSpace, terms: BasisTerms, earlier: Earlier) -> None:
+        self.space, self._terms, self.earlier = space, terms, earlier
         self._solved: dict[int, list[Levels]] = {}
 
     def _solve(self, count: int) -> list[Levels]:
-        space, resources = self._space, self._space._resources
+        space, resources = self.space, self.space.resources
         if self._terms.is_effective:  # it depends on the level
-            first = space.max_level - self.earlier[-1][0]
-            spaces = (space._with_level(first + height) for height, _ in self.earlier)
-            return [own._operators.lowest(self._terms, count, resources) for own in spaces]
-        whole = self.operators.hamiltonian(self._terms)
+            first = space.cut.max_level - self.earlier[-1][0]
+            spaces = (space.with_level(first + height) for height, _ in self.earlier)
+            return [lower.lowest(self._terms, count) for lower in spaces]
+        whole = space.hamiltonian(self._terms)
         return [lowest_levels(whole.corner(len(own)), count, resources) for _, own in self.earlier]
 
     def _lowest(self, count: int) -> list[Levels]:

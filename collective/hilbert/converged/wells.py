@@ -6,7 +6,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import sympy
 
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, combine
@@ -60,30 +59,31 @@ def _by_fermions(polynomial: Polynomial) -> dict[int, Polynomial]:
 
 
 def _energy(problem: SpectrumProblem, parts: dict[int, Polynomial]) -> Energy:
-    model, d, length = problem.model, problem.d, float(min(problem.trap)) ** -0.5
-    trap = {(model.square(d, axis),): w**2 for axis, w in enumerate(problem.trap)}
-    bosonic = combine((1, parts[0]), (sympy.S.Half, trap))
+    system = problem.system
+    model, d, length = system.model, system.d, float(min(system.trap)) ** -0.5
+    bosonic = combine((1, parts[0]), (1, system.trap_potential))
     terms = dict(in_words(bosonic, lambda label: model.axes_of(label, d)))
     forces = with_range([*problem.external, *problem.pairs], d, length)
     vacuum, coupling = None, parts[2]
     if any(total_degree(factors) > 2 for factors in coupling):
-        vacuum = able(model, FermionicMatrices).vacuum(coupling, problem.N, d)
-    if has_momenta := problem.has_momenta:
+        vacuum = able(model, FermionicMatrices).vacuum(coupling, system.size, d)
+    if has_momenta := system.has_momenta:
         for word in ((a, a) for a in range(d, 2 * d)):
             terms[word,] = terms.get((word,), 0) + 1 / 2
-    has_no_spin = has_momenta and problem.keywords["angular_momentum"] is not None
+    has_no_spin = has_momenta and problem.sector.angular_momentum is not None
     return Energy(terms, d * (1 + has_momenta), length, forces, vacuum, has_momenta, has_no_spin)
 
 
 def _searched(problem: SpectrumProblem, symbol: Polynomial) -> Wells:
-    parts = _by_fermions(combine((1, problem.polynomial), (1, symbol)))
-    modes = problem.model.fermions * int(problem.model.oscillators(problem.N))
+    system = problem.system
+    parts = _by_fermions(combine((1, system.polynomial), (1, symbol)))
+    modes = system.model.fermions * int(system.model.oscillators(system.size))
     filled = modes if max(parts, default=0) > 2 else 0
     try:
-        energy = _energy(problem, parts) if problem.d else Energy({}, 0)
+        energy = _energy(problem, parts) if system.d else Energy({}, 0)
     except TooLargeError:
         return Wells(Survey(True, [], 0, is_finished=False), filled)
-    arrangements = partial(problem.model.arrangements, problem.N)
+    arrangements = partial(system.model.arrangements, system.size)
     return Wells(survey(energy, arrangements, needs_bottom=True), filled)
 
 
@@ -93,14 +93,15 @@ def wells_of(problem: SpectrumProblem) -> Wells:
     The Weyl symbol of an operator may fall along a valley where the operator does not. So it is
     refused only if its mean in coherent states, exp(Δ/4) of that symbol, falls too.
     """
-    wells = _searched(problem, problem.symbol)
+    system = problem.system
+    wells = _searched(problem, system.symbol)
     if wells.found.has_bottom:
         return wells
-    if problem.has_momenta:
-        laplacian = able(problem.model, GaussianStates).laplacian()
-        bosonic = _by_fermions(problem.symbol)[0]
+    if system.has_momenta:
+        laplacian = able(system.model, GaussianStates).laplacian()
+        bosonic = _by_fermions(system.symbol)[0]
         smeared = combine(
-            (1, problem.symbol), (-1, bosonic), (1, laplacian.uncomplete(bosonic, problem.N))
+            (1, system.symbol), (-1, bosonic), (1, laplacian.uncomplete(bosonic, system.size))
         )
         if _searched(problem, smeared).found.has_bottom:
             return wells._replace(found=wells.found._replace(is_finished=False))

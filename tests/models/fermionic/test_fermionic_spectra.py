@@ -13,6 +13,7 @@ from scipy import sparse
 import collective as cf
 from collective.cli import main
 from collective.models.table import model_for
+from collective.system.system import System
 
 ONE, TWO = cf.Matrices("SU(N)", fermions=1), cf.Matrices("SU(N)", fermions=2)
 BMN = (
@@ -61,7 +62,7 @@ def test_the_ground_energy_of_minimal_bmn_tends_to_zero(N, level, bound):
 
 def test_charges_and_symmetries_change_no_level():
     space = cf.FockSpace(3, 2, 5, model=ONE)
-    symmetry = space._operators.symmetry_of(space._operators.terms(BMN))
+    symmetry = space._truncated.symmetry_of(space._truncated.terms(BMN))
     assert symmetry == (True, ((-1, False),))
     plain = np.linalg.eigvalsh(space.hamiltonian(BMN).toarray())
     assert space.spectrum(BMN, space.dim) == pytest.approx(plain, abs=1e-10)
@@ -127,7 +128,7 @@ def test_the_vacuum_at_fixed_bosons_as_explicit_oscillators():
     half = sum((n + 1j) * explicit.product(term) for n, term in enumerate(terms))
     expected = np.linalg.eigvalsh((half + half.conj().T).toarray() + np.diag(explicit.levels))[0]
     own = sum((n + 1j) * cf.operator(term, model=TWO) for n, term in enumerate(terms))
-    symbol = cf.FockSpace(2, 1, 0, model=TWO)._operators.symbol(own + own.adjoint())
+    symbol = System.read(own + own.adjoint(), TWO, 2, 1).symbol
     vacuum = model_for(TWO).vacuum(symbol, 2, 1)
     assert vacuum.energy(x[None, None], GENERATORS[None, :3]) == pytest.approx([expected])
 

@@ -10,10 +10,9 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import REFERENCE, at_matrices
+from random_wells import search
 
 import collective as cf
-from collective.hilbert.converged.problem import SpectrumProblem
-from collective.hilbert.converged.wells import wells_of
 
 ORTHOGONAL, SYMPLECTIC = cf.Matrices("O(N)"), cf.Matrices("Sp(N)")
 SMALL = [(ORTHOGONAL, 2), (ORTHOGONAL, 3), (ORTHOGONAL, 4), (SYMPLECTIC, 2), (SYMPLECTIC, 4)]
@@ -200,12 +199,7 @@ def test_a_distant_fuzzy_sphere_of_O3_is_seen():
 def test_fermions_pull_the_bosons_as_in_SU2(group, N, scale):
     def depth(group, N, g):
         potential, model = f"{20 * g} tr(X psi† psi) + tr(X^2)^2/100", cf.Matrices(group, 1)
-        sector = {"parity": None, "angular_momentum": None, "intrinsic": False}
-        return (
-            wells_of(SpectrumProblem.read(N, 1, potential, model, 1, **sector))
-            .found.wells[0]
-            .energy
-        )
+        return search(N, 1, potential, model).wells[0].energy
 
     assert depth(group, N, scale) == pytest.approx(depth("SU(N)", 2, 1), rel=1e-5)
 

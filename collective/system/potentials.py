@@ -8,11 +8,11 @@ import sympy
 from collective.algebra.fields import Expr
 from collective.algebra.monomial import Monomial
 from collective.algebra.signs import fermions_in
-from collective.dynamics.operators import Operator, operator
 from collective.engine.forces import Interaction, scaled_term
 from collective.models.table import fermions_of
 from collective.notation.ordered import is_operator_text
 from collective.notation.reading import ExprLike, is_infinity, labels_of, real_number
+from collective.system.operators import Operator, operator
 
 Potential: TypeAlias = ExprLike | Interaction | Operator | Sequence["Potential"]
 

@@ -1,8 +1,7 @@
-"""Users' polynomials as matrices in a basis, with the trap's frequencies put in."""
+"""A system and a cut give matrices, in the eigenstates of the system's trap."""
 
 import math
 import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -13,29 +12,28 @@ from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.polynomial import (
     Polynomial,
-    as_sympy,
     collect,
     combine,
     require_numerical,
     times,
 )
-from collective.dynamics.operators import Operator
-from collective.dynamics.potentials import Potential, flattened
-from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Symmetry
+from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
-from collective.engine.forces import Forces, Interaction, Unstored, is_matrix
-from collective.engine.model import Model
+from collective.engine.forces import Forces, Interaction, Unstored
 from collective.engine.momenta import Momenta
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
 from collective.linalg.eigen.operator import BallEntries, FloatOperator, Levels
-from collective.models.table import Wanted, able, read
-from collective.notation.reading import ExprLike, with_particles
+from collective.models.table import Wanted, able
 from collective.support.limits import TooLargeError, refusing_if_memory_ends, require_at_most
 from collective.support.resources import Resources
+from collective.system.potentials import Potential
+from collective.system.system import System
 
 
-class Terms(NamedTuple):
+class BasisTerms(NamedTuple):
+    """The terms of a system, as a basis takes them."""
+
     polynomial: Polynomial  # in oscillator units; it may hold normal-ordered ladder operators
     forces: list[Interaction]
     matrices: list[Sparse]
@@ -46,78 +44,68 @@ class Terms(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Operators:
-    model: Model
-    N: int
-    d: int
-    frequencies: Sequence[Expr]
+class TruncatedSpace:
+    system: System
+    cut: Cut
+    resources: Resources
     basis: Basis
-    is_in_floats: bool  # whether the basis itself has no exact form
+
+    @classmethod
+    def of(cls, system: System, cut: Cut, resources: Resources) -> "TruncatedSpace":
+        return cls(
+            system, cut, resources, system.model.basis(system.size, system.d, cut, resources)
+        )
+
+    def with_level(self, level: int) -> "TruncatedSpace":
+        return self.of(self.system, self.cut._replace(max_level=level), self.resources)
 
     def able(self, ability: type[Wanted]) -> Wanted:
-        return able(self.model, ability, self.basis)
+        return able(self.system.model, ability, self.basis)
 
     @property
     def letter_frequencies(self) -> list[Expr]:
         """A fermionic quantum has the energy 1."""
-        return [*self.frequencies, *[sympy.S.One] * self.model.fermions]
+        return [*self.system.trap, *[sympy.S.One] * self.system.model.fermions]
 
     def rescaled(self, polynomial: Polynomial, power: int = -1) -> Polynomial:
         """With x in oscillator units, x√ω; or with `power` 1, back."""
-        if set(self.frequencies) <= {1}:
+        if set(self.system.trap) <= {1}:
             return polynomial
 
         def scale(factors: Factors) -> Expr:
-            halves = (sympy.Rational(power * n, 2) for n in total_multidegree(factors, self.d))
-            return math.prod(map(sympy.Pow, self.frequencies, halves))
+            halves = (
+                sympy.Rational(power * n, 2) for n in total_multidegree(factors, self.system.d)
+            )
+            return math.prod(map(sympy.Pow, self.system.trap, halves))
 
         return collect((factors, times(c, scale(factors))) for factors, c in polynomial.items())
 
-    def read(self, expr: ExprLike) -> Polynomial:
-        return self.rescaled(read([expr], self.model.name, self.N, self.d).polynomials[0])
-
-    def symbol(self, operator: Operator) -> Polynomial:
-        """Weyl's, at this N."""
-        symbol = operator._symbol(self.model)
-        if operator._d > self.d:
-            raise ValueError(f"the operator needs {operator._d} matrices, but d = {self.d}")
-        return self._at_size(symbol)
-
-    def _at_size(self, polynomial: Polynomial) -> Polynomial:
-        return collect((f, with_particles(as_sympy(c), self.N)) for f, c in polynomial.items())
-
-    def _in_ladders(self, operator: Operator) -> Polynomial:
-        momenta = able(self.model, Momenta)
-        return self._at_size(momenta.in_ladders(self.symbol(operator), self.frequencies))
-
-    def terms(self, operator: Potential) -> Terms:
-        """A polynomial, an operator, a force, a matrix, or a list, which means their sum."""
+    def in_basis(self, system: System) -> BasisTerms:
+        """Its terms, in the oscillator units of this space."""
         from scipy.sparse import csr_array
 
-        found, polynomials = Terms({}, [], []), []
-        for term in flattened(operator, self.model.name):
-            if isinstance(term, Interaction):
-                found.forces.append(term.at_size(self.N))
-            elif isinstance(term, Operator):
-                polynomials.append((1, self._in_ladders(term)))
-            elif not is_matrix(term):
-                polynomials.append((1, self.read(term)))
-            elif term.shape == (self.basis.dim,) * 2:
-                found.matrices.append(csr_array(term))
-            else:
+        polynomial = self.rescaled(system.polynomial)
+        if system.operators:
+            ladders = able(system.model, Momenta).in_ladders(system.symbol, self.system.trap)
+            polynomial = combine((1, polynomial), (1, system.at_size(ladders)))
+        for matrix in system.matrices:
+            if matrix.shape != (self.basis.dim,) * 2:
                 raise ValueError(
-                    f"a matrix has the shape {term.shape}, but there are {self.basis.dim} states"
+                    f"a matrix has the shape {matrix.shape}, but there are {self.basis.dim} states"
                 )
-        return found._replace(polynomial=combine(*polynomials))
+        return BasisTerms(polynomial, [*system.forces], [*map(csr_array, system.matrices)])
 
-    def leaves_sector(self, terms: Terms) -> bool:
+    def terms(self, operator: Potential) -> BasisTerms:
+        return self.in_basis(self.system.with_potential(operator))
+
+    def leaves_sector(self, terms: BasisTerms) -> bool:
         by_forces = [self.able(Forces).is_left_by_force(force) for force in terms.forces]
         return self.basis.is_left_by(terms.polynomial) or any(by_forces)
 
-    def potential(self, potential: Potential) -> Terms:
+    def potential(self, potential: Potential) -> BasisTerms:
         """Read it, refuse it if it is not Hermitian, and warn if it leaves the sector."""
-        terms = self.terms(potential)
-        self.model.require_hermitian(terms.polynomial, self.N)
+        terms = self.in_basis(system := self.system.with_potential(potential))
+        system.require_hermitian()
         for matrix in terms.matrices:
             asymmetry = abs((matrix - matrix.conj().T).data).max(initial=0)
             if not asymmetry <= 1e-13 * abs(matrix.data).max(initial=0):
@@ -131,17 +119,17 @@ class Operators:
             )
         return terms
 
-    def symmetry_of(self, *terms: Terms) -> Symmetry:
+    def symmetry_of(self, *terms: BasisTerms) -> Symmetry:
         if any(own.matrices for own in terms):
             return NO_SYMMETRY
-        is_round = len(set(self.frequencies[:2])) == 1
+        is_round = len(set(self.system.trap[:2])) == 1
         return self.basis.symmetry_of([own.polynomial for own in terms], is_round)
 
-    def adapted(self, symmetry: Symmetry) -> "Operators":
+    def adapted(self, symmetry: Symmetry) -> "TruncatedSpace":
         """With the same eigenvalues for operators of this symmetry, and other eigenvectors."""
         return replace(self, basis=self.basis.adapted(symmetry))
 
-    def adapted_to(self, *terms: Terms) -> "Operators":
+    def adapted_to(self, *terms: BasisTerms) -> "TruncatedSpace":
         return self.adapted(self.symmetry_of(*terms))
 
     def require_exact_size(self) -> None:
@@ -150,12 +138,12 @@ class Operators:
 
     def energies(self, numbers: Numbers) -> Values:
         """The trap's energy of each state."""
-        zero_point = sympy.Rational(self.model.oscillators(self.N), 2)
+        zero_point = sympy.Rational(self.system.model.oscillators(self.system.size), 2)
         quanta = self.basis.quanta()
         if len(set(frequencies := self.letter_frequencies)) == 1:
-            pairs = [(frequencies[0], quanta.sum(axis=1), self.d * zero_point)]
+            pairs = [(frequencies[0], quanta.sum(axis=1), self.system.d * zero_point)]
         else:
-            offsets = [zero_point] * self.d + [0] * self.model.fermions
+            offsets = [zero_point] * self.system.d + [0] * self.system.model.fermions
             pairs = [*zip(frequencies, quanta.T, offsets, strict=True)]
         total: Values = np.zeros(len(quanta), dtype=numbers.dtype)
         for frequency, counts, offset in pairs:
@@ -181,10 +169,10 @@ class Operators:
 
     @property
     def float_frequencies(self) -> Floats:
-        return np.array(self.frequencies, dtype=float)
+        return np.array(self.system.trap, dtype=float)
 
     @refusing_if_memory_ends("building the matrix")
-    def _sparse(self, terms: Terms, with_trap: bool) -> tuple[Sparse, Floats]:
+    def _sparse(self, terms: BasisTerms, with_trap: bool) -> tuple[Sparse, Floats]:
         from scipy.sparse import diags_array
 
         matrix, magnitudes = self.basis.operator(terms.polynomial, FLOATS)
@@ -197,14 +185,14 @@ class Operators:
             matrix, magnitudes = matrix + part, magnitudes + sizes
         return matrix, magnitudes
 
-    def require_polynomial(self, terms: Terms) -> Polynomial:
+    def require_polynomial(self, terms: BasisTerms) -> Polynomial:
         if terms.forces or terms.matrices:
             raise ValueError(
                 "exact=True and digits= need a polynomial; a force is known in floats only"
             )
         return terms.polynomial
 
-    def matrix(self, terms: Terms, exact: bool, with_trap: bool) -> Sparse | sympy.Matrix:
+    def matrix(self, terms: BasisTerms, exact: bool, with_trap: bool) -> Sparse | sympy.Matrix:
         if exact:
             return self.exact(self._entries(self.require_polynomial(terms), EXACT, with_trap))
         return self._sparse(terms, with_trap)[0]
@@ -215,18 +203,18 @@ class Operators:
         rows, columns, values = self._entries(polynomial, BALLS, with_trap)
         return dict(zip(zip(rows.tolist(), columns.tolist(), strict=True), values, strict=True))
 
-    def hamiltonian(self, terms: Terms, with_trap: bool = True) -> FloatOperator:
+    def hamiltonian(self, terms: BasisTerms, with_trap: bool = True) -> FloatOperator:
         def in_balls() -> BallEntries:
-            is_exact = not (terms.forces or terms.matrices or self.is_in_floats)
+            is_exact = not (terms.forces or terms.matrices or self.cut.is_intrinsic)  # floats only
             can = is_exact and self.basis.dim <= MAX_EXACT_STATES
             return self.in_balls(terms.polynomial, with_trap) if can else {}
 
         return FloatOperator(*self._sparse(terms, with_trap), in_balls)
 
-    def lowest(self, terms: Terms, k: int, resources: Resources) -> Levels:
+    def lowest(self, terms: BasisTerms, k: int) -> Levels:
         """From the matrix; or without it, where only the vectors fit in memory."""
         try:
-            return lowest_levels(self.hamiltonian(terms), k, resources)
+            return lowest_levels(self.hamiltonian(terms), k, self.resources)
         except TooLargeError as error:
             if not error._is_for_memory or terms.matrices:
                 raise
@@ -239,5 +227,5 @@ class Operators:
             raise refusal
         energies, apply = self.energies(FLOATS), applier.apply
         return unstored_levels(
-            lambda v: apply(v) + energies * v, applier.magnitudes + energies, k, resources
+            lambda v: apply(v) + energies * v, applier.magnitudes + energies, k, self.resources
         )
