@@ -8,6 +8,7 @@ from collective.algebra.fields import Expr, total_degree
 from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.words import Word
 from collective.engine.ability import Ability
+from collective.engine.charges import ANGULAR_MOMENTUM
 from collective.engine.entries import Matrix, Numbers
 from collective.linalg.arrays import Floats, Integers
 
@@ -25,14 +26,14 @@ class Cut(NamedTuple):
 
     def keeps(self, multidegree: Word) -> bool:
         """Whether states of this multidegree belong to the sector, whatever their level."""
-        if self.angular_momentum not in (None, multidegree[0] - sum(multidegree[1:2])):
+        if self.angular_momentum not in (None, ANGULAR_MOMENTUM.of(multidegree)):
             return False
         has_parity = self.parity in (None, (-1) ** sum(multidegree))
         return has_parity and self.multidegree in (None, multidegree)
 
     def is_left_by(self, multidegree: Word) -> bool:
         """Whether a product of coordinates, not a constant, leads out of the sector."""
-        turns = self.angular_momentum is not None and multidegree[0] != multidegree[1]
+        turns = self.angular_momentum is not None and ANGULAR_MOMENTUM.of(multidegree)
         return bool(self.multidegree or turns or (self.parity and sum(multidegree) % 2))
 
 
@@ -40,9 +41,7 @@ class Symmetry(NamedTuple):
     """What some operators respect."""
 
     is_circular: bool  # whether they conserve more in the circular modes of the first two letters
-    moves: tuple[
-        tuple[int, bool], ...
-    ]  # how each reverses fields, and whether it exchanges the two
+    moves: tuple[tuple[int, bool], ...]  # the fields of each `Move`
 
 
 NO_SYMMETRY = Symmetry(False, ())

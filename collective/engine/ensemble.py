@@ -7,9 +7,7 @@ from typing import NamedTuple
 from collective.engine.ability import Ability
 from collective.linalg.balls import Ball
 
-ThermalGaps = Sequence[
-    tuple[Ball, int]
-]  # each β(1 − μ), with the number of directions that have it
+ThermalGaps = Sequence[tuple[Ball, int]]  # each β(1 − μ), with how many directions have it
 
 
 class Functions(NamedTuple):

@@ -15,9 +15,7 @@ from collective.support.limits import require_at_most
 from collective.support.progress import tracked
 
 Contractions = tuple[tuple[Factors, int, int], ...]  # Σ weight·N^power·Π fields, in that order
-LaplacianTerms = dict[
-    tuple[Factors, int], int | Fraction
-]  # {(monomial, power of N): rational number}
+LaplacianTerms = dict[tuple[Factors, int], int | Fraction]  # by monomial and power of N
 
 MAX_COMPLETION_DEGREE = 5000
 MAX_COMPLETION_STEPS = 15 * 10**6

@@ -12,6 +12,7 @@ from collective.algebra.factors import Factors, Label, inserted
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
 from collective.algebra.words import Word, add, subtract
+from collective.engine.charges import conserved
 from collective.engine.rings.invariants import Ring
 from collective.engine.rings.normal_forms import NormalForm, combination, from_flint
 from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions
@@ -29,9 +30,8 @@ def grading(primaries: Sequence[Polynomial], d: int) -> Callable[[Word], Word]:
         for primary in primaries
         for factors in primary
     ]
-    kernel, rank = flint.fmpz_mat([[0] * d, *map(list, differences)]).nullspace()
-    weights = [[int(x) for x in row] for row in kernel.transpose().tolist()[:rank]]
-    return lambda m: (sum(m), *(sum(map(math.prod, zip(row, m, strict=True))) for row in weights))
+    charges = conserved(differences, d)
+    return lambda m: (sum(m), *(charge.of(m) for charge in charges))
 
 
 class Reducer:

@@ -1,27 +1,14 @@
-"""The frequencies round a saddle, and the changes of sign that sort them into sectors."""
+"""The frequencies round a saddle, in sectors of even and odd modes."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-import flint
 import numpy as np
 
 from collective.algebra.words import Word
+from collective.engine.charges import Flip
 from collective.engine.saddle.solver import Mode
 from collective.linalg.arrays import Integers, Sparse, Values
-
-Flip = tuple[int, ...]  # the axes that change their sign together
-
-
-def sign_flips(multidegrees: Iterable[Word], d: int) -> list[Flip]:
-    """Generators of all changes of sign under which terms of these multidegrees are even."""
-    rows = sorted({tuple(n % 2 for n in multidegree) for multidegree in multidegrees} | {(0,) * d})
-    vectors, count = flint.nmod_mat([*map(list, rows)], 2).nullspace()
-    return [tuple(a for a in range(d) if int(vectors[a, k])) for k in range(count)]
-
-
-def parities(multidegree: Sequence[int], flips: Sequence[Flip]) -> Word:
-    return tuple(sum(multidegree[axis] for axis in flip) % 2 for flip in flips)
 
 
 def parity_text(odd: Word, flips: Sequence[Flip], names: Sequence[str]) -> str:

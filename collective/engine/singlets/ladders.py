@@ -3,15 +3,18 @@
 Such a field holds only A and A†, and only the A are contracted with a state.
 """
 
+from functools import partial
+
 import sympy
 
 from collective.algebra.factors import Factors
-from collective.algebra.fields import Expr, total_degree
+from collective.algebra.fields import total_degree
 from collective.algebra.letters import Letter, Role, in_role
 from collective.algebra.polynomial import Polynomial, collect, combine, times
 from collective.algebra.signs import fermions_in
 from collective.algebra.spelling import Image
 from collective.algebra.words import Word
+from collective.engine.charges import FROM_CIRCULAR, TO_CIRCULAR
 from collective.engine.singlets.wick import Gaussian
 from collective.support.limits import require_at_most
 
@@ -46,18 +49,15 @@ def exchanged(letter: Letter) -> Letter:
     return letter._replace(number=3 - letter.number) if _is_in_plane(letter) else letter
 
 
-def _in_plane(letter: Letter, first: Expr, second: Expr) -> Image:
-    return [(letter._replace(number=1), first), (letter._replace(number=2), second)]
-
-
-def _turned(letter: Letter) -> Image:
-    """X = (Z + Z̄)/√2 and Y = −i(Z − Z̄)/√2, where Z and Z̄ take the places of X and Y."""
+def _mixed(change: sympy.Matrix, letter: Letter) -> Image:
+    """Z and Z̄ take the places of X and Y. An A changes as the conjugate of its A†."""
     if not _is_in_plane(letter):
         return [(letter, 1)]
-    if letter.number == 1:
-        return _in_plane(letter, _ROOT, _ROOT)
-    i = -sympy.I if letter.role == Role.LOWERING else sympy.I
-    return _in_plane(letter, -i * _ROOT, i * _ROOT)
+    row = (change.C if letter.role == Role.LOWERING else change).row(letter.number - 1)
+    return [(letter._replace(number=n + 1), weight) for n, weight in enumerate(row)]
+
+
+_turned = partial(_mixed, FROM_CIRCULAR)
 
 
 def state_in_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
@@ -65,13 +65,7 @@ def state_in_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
 
 
 def state_from_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
-    """Z = (X + iY)/√2, which has the angular momentum 1."""
-
-    def image(letter: Letter) -> Image:
-        i = sympy.I if letter.number == 1 else -sympy.I
-        return _in_plane(letter, _ROOT, i * _ROOT) if _is_in_plane(letter) else [(letter, 1)]
-
-    return gaussian.spelling.substituted(polynomial, image)
+    return gaussian.spelling.substituted(polynomial, partial(_mixed, TO_CIRCULAR))
 
 
 def _in_ladders(letter: Letter) -> Image:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
-import flint
 import numpy as np
 
 from collective.algebra.factors import Factors
@@ -22,6 +21,7 @@ from collective.algebra.polynomial import (
 )
 from collective.algebra.words import Word, axis_word, subtract, words_up_to
 from collective.engine.basis import NO_SYMMETRY, Basis, Cut, Symmetry
+from collective.engine.charges import Charge, conserved
 from collective.engine.entries import EXACT, FLOATS, Entries, Matrix, Numbers, assembled, weighted
 from collective.engine.rings.invariants import MAX_FERMIONIC_DEGREE, free_size
 from collective.engine.rings.points import Sum, as_sum
@@ -69,16 +69,16 @@ def _mirrored(blocks: Blocks) -> Blocks:
     return {(s, t): block.T for (t, s), block in blocks.items() if s != t}
 
 
-def _charges_lost(gaussian: Gaussian, operators: Sequence[Polynomial]) -> int:
-    """How many combinations of the numbers of quanta the operators change."""
-    shifts = [[0] * len(gaussian.letters)]
+def _charges(gaussian: Gaussian, operators: Sequence[Polynomial]) -> list[Charge]:
+    """A plain letter can add a quantum of its own, or take one."""
+    changes: list[Word] = []
     for factors in {factors for operator in operators for factors in operator}:
         if step := ladders.ladder_step(gaussian, factors):
-            shifts.append([*subtract(*step)])
+            changes.append(subtract(*step))
         else:
-            own = gaussian.multidegree_of(factors)
-            shifts += [[*axis_word(len(own), axis, n)] for axis, n in enumerate(own)]
-    return int(flint.fmpz_mat(shifts).rank())
+            m = gaussian.multidegree_of(factors)
+            changes += [axis_word(len(m), axis, n) for axis, n in enumerate(m)]
+    return conserved(changes, len(gaussian.letters))
 
 
 class SingletSpace(Basis):
@@ -234,7 +234,7 @@ class SingletSpace(Basis):
         may_turn = is_round and not cut.multidegree and all(map(self.can_turn, polynomials))
         if may_turn and not is_circular:
             turned = [self._circular(tuple(own.items())) for own in polynomials]
-            if _charges_lost(gaussian, turned) < _charges_lost(gaussian, operators):
+            if len(_charges(gaussian, turned)) > len(_charges(gaussian, operators)):
                 operators, is_circular = turned, True
         is_even = not cut.angular_momentum and len(set((cut.multidegree or ())[:2])) < 2
         group = group_of(gaussian, operators, may_exchange=is_round and is_even)

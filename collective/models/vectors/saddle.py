@@ -11,15 +11,10 @@ from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.products import vectors_of
 from collective.algebra.words import Word
+from collective.engine.charges import parities, sign_flips
 from collective.engine.classical.arrangements import Classical
 from collective.engine.classical.wells import Survey
-from collective.engine.saddle.fluctuations import (
-    joined_hessian,
-    normal_modes,
-    parities,
-    parity_text,
-    sign_flips,
-)
+from collective.engine.saddle.fluctuations import joined_hessian, normal_modes, parity_text
 from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import DISTANT_WELL, Density, Leading, Mode, Solver, Stage

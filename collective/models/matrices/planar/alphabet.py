@@ -5,7 +5,6 @@ word of n letters is a code: the number that has them as its digits in base d. I
 number of all shorter words, so that keys tell all words apart.
 """
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cache
@@ -15,10 +14,13 @@ import numpy as np
 from collective.algebra.letters import boson, numbers_of
 from collective.algebra.loops import Loop
 from collective.algebra.words import Word
+from collective.engine.charges import FROM_CIRCULAR
 from collective.linalg.arrays import Integers, Sparse
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
 
-Charge = Word  # the angular momentum in each plane, and then the parity under each flip
+Charges = Word  # the angular momentum in each plane, and then the parity under each flip
+
+_FROM_CIRCULAR = np.array(FROM_CIRCULAR, dtype=complex)
 
 
 class Alphabet:
@@ -29,21 +31,21 @@ class Alphabet:
         charges = np.zeros((self.d, len(symmetry.planes) + len(symmetry.flips)), int)
         for number, (a, b) in enumerate(symmetry.planes):
             self.adjoints[[a, b]], charges[[a, b], number] = (b, a), (1, -1)
-            self.of_matrices[np.ix_([a, b], [a, b])] = np.array([[1, 1], [-1j, 1j]]) / math.sqrt(2)
+            self.of_matrices[np.ix_([a, b], [a, b])] = _FROM_CIRCULAR
         for number, flip in enumerate(symmetry.flips, len(symmetry.planes)):
             charges[[*flip], number] = 1
-        self.charges: list[Charge] = [*map(tuple, charges.tolist())]
-        self.neutral: Charge = (0,) * charges.shape[1]
+        self.charges: list[Charges] = [*map(tuple, charges.tolist())]
+        self.neutral: Charges = (0,) * charges.shape[1]
         self.shortest_loop = symmetry.projection.shortest_loop
         self.minus, self.counts = cache(self._minus), cache(self._counts)
         self.codes = cache(self._codes)
 
-    def _minus(self, left: Charge, right: Charge) -> Charge:
+    def _minus(self, left: Charges, right: Charges) -> Charges:
         planes = len(self.symmetry.planes)
         difference = [p - q for p, q in zip(left, right, strict=True)]
         return (*difference[:planes], *(n % 2 for n in difference[planes:]))
 
-    def _counts(self, n: int) -> Counter[Charge]:
+    def _counts(self, n: int) -> Counter[Charges]:
         """How many words of n letters have each charge."""
         total = Counter({self.neutral: 1} if n == 0 else {})
         for charge, count in self.counts(n - 1).items() if n else ():
@@ -51,7 +53,7 @@ class Alphabet:
                 total[self._minus(charge, own)] += count
         return total
 
-    def _codes(self, n: int, charge: Charge) -> Integers:
+    def _codes(self, n: int, charge: Charges) -> Integers:
         """The words of this length and charge, in rising order."""
         if n == 0 or charge not in self.counts(n):
             return np.zeros(self.counts(n)[charge], np.int64)
@@ -91,7 +93,7 @@ class Alphabet:
 class Loops:
     """All loops of some charges up to a length, numbered in the order of their keys."""
 
-    def __init__(self, alphabet: Alphabet, charges: Sequence[Charge], length: int) -> None:
+    def __init__(self, alphabet: Alphabet, charges: Sequence[Charges], length: int) -> None:
         self.alphabet = alphabet
         self.codes: dict[int, Integers] = {}
         for n in range(alphabet.shortest_loop, length + 1):

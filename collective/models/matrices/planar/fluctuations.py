@@ -25,17 +25,17 @@ from collective.engine.saddle.fluctuations import (
 from collective.engine.saddle.polynomials import Evaluator, Numerical
 from collective.engine.saddle.solver import Mode, StageError
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
-from collective.models.matrices.planar.alphabet import Alphabet, Charge, Loops
+from collective.models.matrices.planar.alphabet import Alphabet, Charges, Loops
 from collective.models.matrices.planar.fisher import Blocks, solved
 from collective.models.matrices.planar.moments import in_cumulants
 from collective.models.matrices.planar.words import WordAnsatz, WordBlock
 
 
-def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charge]:
+def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charges]:
     """One charge of each set that has the same frequencies, with the size of the set."""
     symmetry, planes = alphabet.symmetry, len(alphabet.symmetry.planes)
 
-    def representative(charge: Charge) -> Charge:
+    def representative(charge: Charges) -> Charges:
         if symmetry.is_round:
             return (*sorted(map(abs, charge[:planes]), reverse=True), *charge[planes:])
         return max(charge, alphabet.minus(alphabet.neutral, charge))
@@ -44,7 +44,7 @@ def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charge]:
     return Counter(map(representative, {q for n in lengths for q in alphabet.counts(n)}))
 
 
-def _charge_text(alphabet: Alphabet, charge: Charge) -> list[str]:
+def _charge_text(alphabet: Alphabet, charge: Charges) -> list[str]:
     symmetry = alphabet.symmetry
     names = [tr.name_of(boson(axis + 1))[3:-1] for axis in range(symmetry.d)]
     spins = [
@@ -89,13 +89,13 @@ class Fluctuations:
         self._factor, self._rung_loops = cache(self._factor_of), cache(self._rung_loops_of)
         self._xis = [self._xi(a) for a in range(self._alphabet.d)]
 
-    def _keys(self, charge: Charge, longest: int) -> Integers:
+    def _keys(self, charge: Charges, longest: int) -> Integers:
         """Of the words of a sector of G."""
         alphabet = self._alphabet
         parts = [alphabet.codes(n, charge) + alphabet.first_key(n) for n in range(1, longest + 1)]
         return np.concatenate([np.zeros(0, int), *parts])
 
-    def _factor_of(self, charge: Charge) -> Values:
+    def _factor_of(self, charge: Charges) -> Values:
         sector = self._ansatz.sector(charge)
         self._ansatz.recursion.extend(self._blocks, self._cumulants)
         if (lower := sector.factor(self._blocks)) is None:
@@ -195,7 +195,7 @@ class Fluctuations:
             elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
             yield csc_array(elements, (alphabet.first_key(length), self._loops.size))
 
-    def _second_derivatives(self) -> dict[Charge, Values]:
+    def _second_derivatives(self) -> dict[Charges, Values]:
         """Σ_a ξ† G_{v†w} ξ, in each sector."""
         d, length, size = self._alphabet.d, self._length, self._loops.size
         # All sectors lie in one flat array; its last place takes what belongs to none.
@@ -225,7 +225,7 @@ class Fluctuations:
         halves = {q: total[span].reshape(self._sectors[q].size, -1) for q, span in spans.items()}
         return {charge: half + half.conj().T for charge, half in halves.items()}
 
-    def _kinetic_hessians(self) -> dict[Charge, Values]:
+    def _kinetic_hessians(self) -> dict[Charges, Values]:
         alphabet = self._alphabet
         totals = {charge: -part for charge, part in self._second_derivatives().items()}
         for own, derivatives in zip(alphabet.charges, self._first_derivatives(), strict=True):
@@ -237,7 +237,7 @@ class Fluctuations:
                     totals[charge] += 2 * whitened.conj().T @ whitened
         return {charge: total / 8 for charge, total in totals.items()}
 
-    def _joining(self, charge: Charge) -> Values:
+    def _joining(self, charge: Charges) -> Values:
         """Ω[u, v†] = Σ_a Σ G[u′†, v′†], over the rotations a·u′ of u and a·v′ of v."""
         from scipy.sparse import csr_array
 
@@ -261,7 +261,7 @@ class Fluctuations:
             total += root @ root.conj().T
         return total
 
-    def matrices(self) -> Iterator[tuple[Charge, Values, Values]]:
+    def matrices(self) -> Iterator[tuple[Charges, Values, Values]]:
         """Ω and V_eff″ of each sector, between its loops."""
         symmetry = self._alphabet.symmetry
         potential = Evaluator(in_cumulants(self._potential, self._length, symmetry.projection))
@@ -274,7 +274,7 @@ class Fluctuations:
             own = adjoint_columns[:, members].T @ curvatures @ columns[:, members]
             yield charge, self._joining(charge), hessian + (own.real if symmetry.is_real else own)
 
-    def _frames(self, charge: Charge) -> dict[str, Sparse]:
+    def _frames(self, charge: Charges) -> dict[str, Sparse]:
         loops = self._sectors[charge]
         if self._alphabet.symmetry.projection.transposed:
             return {"": even_and_odd(loops.reversed(is_adjoint=False), (-1) ** loops.lengths)[0]}

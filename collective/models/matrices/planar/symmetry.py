@@ -13,7 +13,7 @@ from collective.algebra.loops import closed
 from collective.algebra.polynomial import Coefficient, Polynomial, collect, conjugate, normal
 from collective.algebra.projection import Projection
 from collective.algebra.words import axis_word
-from collective.engine.saddle.fluctuations import Flip, sign_flips
+from collective.engine.charges import Flip, sign_flips
 from collective.engine.saddle.gaussian import Gaussians
 from collective.linalg.arrays import Floats
 

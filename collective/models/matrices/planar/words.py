@@ -8,7 +8,7 @@ import numpy as np
 
 from collective.algebra.loops import Loop
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
-from collective.models.matrices.planar.alphabet import Alphabet, Charge, Loops
+from collective.models.matrices.planar.alphabet import Alphabet, Charges, Loops
 from collective.models.matrices.planar.fisher import (
     Ansatz,
     FisherSlopes,
@@ -22,7 +22,7 @@ _LARGE_BLOCK = 1500  # elements; from here on a loop over tiles is faster than a
 
 
 class WordBlock(NamedTuple):
-    charge: Charge
+    charge: Charges
     n: int
     m: int
 
@@ -79,13 +79,13 @@ class _AdjointRung(NamedTuple):
         slopes.source[...] += slopes.target.conj().T
 
 
-def letter_sectors(alphabet: Alphabet) -> dict[Charge, int]:
+def letter_sectors(alphabet: Alphabet) -> dict[Charges, int]:
     """The charges of the letters, each with its copies: ξ of an adjoint letter is the adjoint."""
     pairs = ({q, alphabet.minus(alphabet.neutral, q)} for q in alphabet.charges)
     return {max(pair): len(pair) for pair in pairs}
 
 
-def block_lengths(alphabet: Alphabet, charge: Charge, length: int) -> dict[int, int]:
+def block_lengths(alphabet: Alphabet, charge: Charges, length: int) -> dict[int, int]:
     """How many words of each length G has in this sector."""
     return {n: size for n in range(1, length) if (size := alphabet.counts(n)[charge])}
 
@@ -115,11 +115,11 @@ class WordAnsatz(Ansatz):
         self._kernel, self._places = cache(self._kernel_of), cache(self._places_of)
         self._sectors: list[GramSector] = []
 
-    def _kernel_of(self, charge: Charge, i: int, j: int) -> Integers:
+    def _kernel_of(self, charge: Charges, i: int, j: int) -> Integers:
         left, right = (self.alphabet.codes(n, charge) for n in (i, j))
         return self.loops.numbers(self.alphabet.joined(left, i, right, j))
 
-    def _places_of(self, charge: Charge, n: int, first_charge: Charge, i: int) -> Integers:
+    def _places_of(self, charge: Charges, n: int, first_charge: Charges, i: int) -> Integers:
         """[first i letters, other letters] among the words of n letters and this charge."""
         alphabet = self.alphabet
         least = alphabet.codes(i, first_charge) * alphabet.d ** (n - i)
@@ -154,7 +154,7 @@ class WordAnsatz(Ansatz):
                         )
         return Recipe(shape, rungs)
 
-    def sector(self, charge: Charge, copies: int = 1) -> GramSector:
+    def sector(self, charge: Charges, copies: int = 1) -> GramSector:
         sizes = block_lengths(self.alphabet, charge, self.length)
         kernels = [self._kernel(charge, n, 1).ravel() for n in sizes]
         first_columns = self.embedding[np.concatenate([np.zeros(0, int), *kernels])]

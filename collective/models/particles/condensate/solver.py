@@ -9,14 +9,9 @@ import numpy as np
 
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.words import Word, axis_word
+from collective.engine.charges import Flip, parities, sign_flips
 from collective.engine.classical.arrangements import Classical
-from collective.engine.saddle.fluctuations import (
-    Flip,
-    normal_modes,
-    parities,
-    parity_text,
-    sign_flips,
-)
+from collective.engine.saddle.fluctuations import normal_modes, parity_text
 from collective.engine.saddle.solver import (
     Density,
     Leading,

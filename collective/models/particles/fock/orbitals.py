@@ -15,6 +15,7 @@ import sympy
 
 from collective.algebra.polynomial import Polynomial, collect, linear_map, multiply
 from collective.algebra.words import Word, Words, add, words_up_to
+from collective.engine.charges import FROM_CIRCULAR, TO_CIRCULAR
 from collective.engine.entries import Entries, Numbers
 from collective.support.work import spend
 
@@ -98,18 +99,15 @@ class Orbitals:
         return self._operator(word, _raising_squares, numbers)
 
 
-def _substituted(
-    polynomial: Polynomial, first: Sequence[object], second: Sequence[object]
-) -> Polynomial:
-    """Replace the first two coordinates by these combinations of two new ones."""
+def _substituted(polynomial: Polynomial, change: sympy.Matrix) -> Polynomial:
+    """The first two coordinates become change·(two new ones)."""
     u, v = sympy.symbols("u v")
+    first, second = change * sympy.Matrix([u, v])
 
     @lru_cache(maxsize=2**12)
     def image(word: Word) -> Polynomial:
-        power = (first[0] * u + first[1] * v) ** word[0] * (second[0] * u + second[1] * v) ** word[
-            1
-        ]
-        return collect((((*m, *word[2:]),), c) for m, c in sympy.Poly(power, u, v).terms())
+        power = sympy.Poly(first ** word[0] * second ** word[1], u, v)
+        return collect((((*m, *word[2:]),), c) for m, c in power.terms())
 
     def product(words: Words) -> Polynomial:
         return multiply(image(words[0]), product(words[1:])) if words else {(): 1}
@@ -118,9 +116,8 @@ def _substituted(
 
 
 def to_circular(polynomial: Polynomial) -> Polynomial:
-    half = sympy.S.Half
-    return _substituted(polynomial, (half, half), (-sympy.I * half, sympy.I * half))
+    return _substituted(polynomial, FROM_CIRCULAR / sympy.sqrt(2))
 
 
 def from_circular(polynomial: Polynomial) -> Polynomial:
-    return _substituted(polynomial, (1, sympy.I), (1, -sympy.I))
+    return _substituted(polynomial, TO_CIRCULAR * sympy.sqrt(2))
