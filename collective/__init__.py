@@ -30,9 +30,9 @@ from collective.dynamics.joining import joining, splitting
 from collective.dynamics.measure import gram_matrix, inner_product
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
-from collective.engine.singlets.states import EmergentState, SingletState
 from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
+from collective.hilbert.singlet_states import EmergentState, SingletState
 from collective.invariants.molien import MolienSeries, molien
 from collective.invariants.ring import InvariantRing, hironaka, load
 from collective.invariants.verification import Verification, verify_secondaries, verify_tower_bases
@@ -65,7 +65,7 @@ from collective.models.particles.secondaries.nullspace import (
     rank_test,
 )
 from collective.models.particles.secondaries.towers import Tower
-from collective.models.table import parse
+from collective.models.reading import parse
 from collective.notation.export import export
 from collective.notation.faults import ParseError
 from collective.saddle.large_n import LargeN, large_n

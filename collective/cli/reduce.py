@@ -4,7 +4,8 @@ from collective.cli import options as shared
 from collective.cli.options import Commands, Options
 from collective.cli.output import print_json
 from collective.invariants.ring import hironaka
-from collective.models.table import fermions_of, read
+from collective.models.reading import read
+from collective.models.table import fermions_of
 from collective.notation.export import export
 from collective.notation.parsing import parse
 from collective.support.arguments import particles

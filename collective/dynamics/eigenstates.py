@@ -7,7 +7,8 @@ from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, optional_particles, total_degree
 from collective.dynamics.hamiltonian import excitation
 from collective.engine.contractions import GaussianStates
-from collective.models.table import Input, able, model_for, read
+from collective.models.reading import Input, read
+from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike
 from collective.support.display import Brief
 from collective.support.public import PicklesAsCall

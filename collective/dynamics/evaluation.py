@@ -20,7 +20,8 @@ from collective.algebra.polynomial import Polynomial, as_sympy, require_numerica
 from collective.engine.evaluation import Evaluation
 from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball, enclosure, nearest_float, rising_bits, working_bits
-from collective.models.table import able, model_for, read
+from collective.models.reading import read
+from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike, labels_of, read_expr
 from collective.support.limits import require_at_most
 

@@ -20,7 +20,8 @@ from collective.algebra.sizes import require_fields
 from collective.engine.contractions import Contracting, GaussianStates
 from collective.engine.gaussian.laplacian import Contractions
 from collective.engine.model import Model
-from collective.models.table import able, model_for, named, read
+from collective.models.reading import read
+from collective.models.table import able, model_for, named
 from collective.notation.reading import (
     ExprLike,
     NotPolynomialError,

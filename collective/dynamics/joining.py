@@ -7,7 +7,8 @@ from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr, optional_particles
 from collective.algebra.polynomial import combine, multiply
 from collective.engine.contractions import Contracting
-from collective.models.table import able, read
+from collective.models.reading import read
+from collective.models.table import able
 from collective.notation.reading import ExprLike
 
 

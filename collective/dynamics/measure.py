@@ -7,7 +7,8 @@ import sympy
 
 from collective.algebra.fields import Expr, optional_particles
 from collective.engine.contractions import GaussianStates
-from collective.models.table import able, read
+from collective.models.reading import read
+from collective.models.table import able
 from collective.notation.reading import ExprLike, members
 from collective.support.limits import require_at_most
 from collective.support.progress import tracked

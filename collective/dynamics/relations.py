@@ -8,7 +8,8 @@ from collective.algebra.loops import tr
 from collective.algebra.polynomial import as_sympy
 from collective.algebra.words import WordLike, Words, as_word
 from collective.engine.relations import GammaBasis, Relations
-from collective.models.table import able, model_for, read
+from collective.models.reading import read
+from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike
 from collective.support.arguments import particles
 from collective.support.display import Formulas

@@ -19,11 +19,13 @@ from collective.hilbert.effective_states import marked, warn_if_effective
 from collective.hilbert.evolution import Evolution
 from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.options import keywords_of, read_cut
+from collective.hilbert.singlet_states import for_basis, for_users
 from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
-from collective.models.table import model_for, read
+from collective.models.reading import read
+from collective.models.table import model_for
 from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import as_array, integer, listed, particles, precision
 from collective.support.display import Listing, printable
@@ -121,12 +123,14 @@ class FockSpace(Evolution, Summarised):
     @cached_property
     def states(self) -> tuple[Any, ...]:
         """The orthonormal basis, by level and then by multidegree; see `FockState`."""
-        return Listing(self._truncated.able(NamedStates).states())
+        return Listing(
+            for_users(s, self._truncated) for s in self._truncated.able(NamedStates).states()
+        )
 
     @cached_property
     def hironaka_states(self) -> tuple[Any, ...]:
         """The emergent basis, with the same multidegree at each index; see `HironakaState`."""
-        return Listing(self._polynomials.hironaka_states())
+        return Listing(for_users(s, self._truncated) for s in self._polynomials.hironaka_states())
 
     def index(self, state: object) -> int:
         """The place in `states` of a state, of {level: occupation}, or of a list of words.
@@ -136,7 +140,9 @@ class FockSpace(Evolution, Summarised):
         >>> space.index({1: 2}), space.index([2]), space.index(space.states[1])
         (2, 3, 1)
         """
-        if (place := self._truncated.able(NamedStates).index(state)) is None:
+        if (
+            place := self._truncated.able(NamedStates).index(for_basis(state, self._truncated))
+        ) is None:
             raise ValueError(f"{state} lies outside {self}")
         return place
 

@@ -14,7 +14,8 @@ from collective.algebra.polynomial import Polynomial, as_sympy, combine, multipl
 from collective.algebra.reduction import Reduction
 from collective.algebra.words import WordLike, as_word, graded
 from collective.engine.ring import Decomposing, Decomposition, Towers
-from collective.models.table import able, model_for, read
+from collective.models.reading import read
+from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike, read_monomial
 from collective.storage.rings import SavedRing, read_ring, write_ring
 from collective.support.arguments import dimensions, particles

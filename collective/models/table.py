@@ -1,30 +1,23 @@
 """The models, and the way from a name or from a user's fields to one of them."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from functools import cache
-from typing import NamedTuple, TypeVar, cast
+from typing import TypeVar
 
 from collective.algebra.factors import Label
-from collective.algebra.fields import Expr, common_kind, dimension_of, field
+from collective.algebra.fields import common_kind, field
 from collective.algebra.letters import letters_needed
 from collective.algebra.loops import tr
-from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.engine.ability import Ability
 from collective.engine.basis import Basis
 from collective.engine.model import Model
-from collective.engine.singlets.model import GaussianModel
-from collective.engine.singlets.states import ModelNames
-from collective.engine.singlets.wick import Gaussian
 from collective.models.matrices.fermionic import FermionicMatrixModel
 from collective.models.matrices.model import MatrixModel
 from collective.models.matrices.names import GROUPS
 from collective.models.matrices.names import Matrices as Matrices
 from collective.models.particles.model import Bosons, Fermions
 from collective.models.vectors.model import VectorModel
-from collective.notation import parsing
-from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
 
 # The first model of each kind of field is the one that such fields mean.
 MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorModel()]
@@ -67,7 +60,8 @@ def with_fermions(model: Model, count: int) -> Model:
 
 def _named(name: object) -> Model:
     text = name.strip().lower() if isinstance(name, str) else ""
-    plain, count = re.fullmatch(r"(.*?)(?: with ([1-9][0-9]{0,8}) fermions?)?", text, re.S).groups()  # type: ignore[union-attr]
+    found = re.fullmatch(r"(.*) with ([1-9][0-9]{0,8}) fermions?", text)
+    plain, count = found.groups() if found else (text, None)
     for model in MODELS:
         if plain == model.name.lower() and (count is None or isinstance(model, MatrixModel)):
             return with_fermions(model, int(count or 0))
@@ -100,65 +94,6 @@ def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = No
 def fermions_of(name: str | None) -> int:
     """How many of the names psi1, psi2, … are matrices in text."""
     return 0 if name is None else _named(name).fermions
-
-
-def _invariants(name: str, N: int, d: int) -> Gaussian:
-    return cast(GaussianModel, _named(name)).invariants(N, d)
-
-
-ModelNames.invariants = _invariants
-
-
-def parse(text: str, *, model: str | None = None) -> Expr:
-    r"""Read an expression in Python, LaTeX, Mathematica or Unicode spelling.
-
-    Decimals are exact and products may be implicit. docs/input-output.md lists all the forms. Only
-    under a `model` with fermions are psi1, psi2, … matrices; otherwise they are plain symbols.
-
-    >>> import collective as cf
-    >>> cf.parse(r"\frac{1}{2}\phi(2,0) - 0.1 phi[1,1]^2 + 3φ(0,1)²")
-    3*phi(0, 1)**2 - phi(1, 1)**2/10 + phi(2, 0)/2
-    >>> cf.parse("tr(psi X psi)", model=cf.Matrices("SU(N)", fermions=1))
-    -tr(X psi1^2)
-    """
-    expr = parsing.parse(text, fermions_of(model))
-    if model is not None:
-        model_for(model, labels_of(expr))
-    return expr
-
-
-class Input(NamedTuple):
-    model: Model
-    polynomials: list[Polynomial]
-    d: int | None  # None if all are constants and no d was given
-
-
-def _warn_of_lookalikes(reading: Reading, model: Model) -> None:
-    """A single letter beside fields is an ordinary coupling, as the Z of Z·tr(X²) is."""
-    coefficients = {as_sympy(c) for c in reading.polynomial.values() if not is_rational(c)}
-    for name in sorted({str(symbol) for c in coefficients for symbol in c.free_symbols}):
-        if model.kind.spelled_by(name) and (len(name) > 1 or not reading.labels):
-            warnings.warn(
-                f"{name} is taken for a plain symbol; the field is written "
-                f"{model.kind.__name__}({name})",
-                RuntimeWarning,
-                stacklevel=1,
-            )
-
-
-def read(
-    values: Iterable[ExprLike], model: str | None, N: int | None, d: int | None = None
-) -> Input:
-    """Expand expressions of one model and one dimension, with N put in if it is given."""
-    fermions = fermions_of(model)
-    given = (parsing.parse(x, fermions) if isinstance(x, str) else x for x in members(values))
-    readings = [read_polynomial(value, N) for value in given]
-    labels = {label for reading in readings for label in reading.labels}
-    chosen = model_for(model, labels, N)
-    for reading in readings:
-        _warn_of_lookalikes(reading, chosen)
-    polynomials = [chosen.normalised(reading.polynomial) for reading in readings]
-    return Input(chosen, polynomials, dimension_of(labels, d))
 
 
 def named(model: Model) -> str:

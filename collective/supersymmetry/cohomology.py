@@ -12,7 +12,8 @@ from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr
 from collective.algebra.words import Word, WordLike, as_word
 from collective.engine.rings.standard import standard_basis
-from collective.models.table import model_for, read
+from collective.models.reading import read
+from collective.models.table import model_for
 from collective.notation.reading import ExprLike
 from collective.supersymmetry.finite import Classes, Complex
 from collective.supersymmetry.problem import CohomologyProblem, model_of

@@ -13,7 +13,8 @@ from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
 from collective.engine.rings.invariants import free_size
 from collective.linalg.arrays import Sparse
-from collective.models.table import model_for, read, require
+from collective.models.reading import read
+from collective.models.table import model_for, require
 from collective.notation.reading import ExprLike, real_number, with_particles
 from collective.support.arguments import is_list
 from collective.system.operators import Operator

@@ -9,7 +9,7 @@ from random_wells import misses, search
 import collective as cf
 from collective.engine.classical.energies import in_words
 from collective.engine.classical.landscape import Energy, Landscape
-from collective.models.table import read
+from collective.models.reading import read
 
 C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
 

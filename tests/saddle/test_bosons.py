@@ -10,7 +10,7 @@ import collective as cf
 from collective.engine.saddle.solver import Leading
 from collective.models.particles.condensate.frame import ModeFrame
 from collective.models.particles.condensate.functional import Functional
-from collective.models.table import read
+from collective.models.reading import read
 
 N = cf.N
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from collective.algebra.building import to_expr
 from collective.algebra.factors import Factors
@@ -21,40 +22,31 @@ from collective.engine.rings.invariants import Ring
 from collective.engine.rings.standard import by_multidegree
 from collective.engine.singlets import ladders
 from collective.engine.singlets.space import SingletSpace
-from collective.engine.singlets.states import (
-    EmergentState,
-    Origin,
-    SingletState,
-    completed_state,
-    origin_of,
-)
 from collective.notation.parsing import parse
 from collective.notation.reading import read_monomial
 
 
-class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
-    @property
-    def _origin(self) -> Origin:
-        return Origin.of(self._gaussian)
+class Singlet(NamedTuple):
+    """An orthonormal state; or with `primaries`, their product with a secondary."""
 
+    monomial: Monomial
+    primaries: tuple[Expr, ...] | None = None
+
+
+class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
     @cached_property
     def _places(self) -> dict[Word, range]:
         """The indices of the states of each multidegree."""
         return {cell.multidegree: own for cell, own in zip(self._cells, self._ranges, strict=True)}
 
-    def states(self) -> Sequence[SingletState]:
-        bases = self._singlets.bases
-        return [
-            SingletState(Monomial(f, m), *self._origin, self._is_circular)
-            for m in self._places
-            for f in bases[m]
-        ]
+    def states(self) -> Sequence[Singlet]:
+        return [Singlet(Monomial(f, m)) for m in self._places for f in self._singlets.bases[m]]
 
     def _monomial(self, factors: Factors) -> Monomial:
         monomial: Monomial = Monomial(factors, self._gaussian.multidegree_of(factors))
         return monomial
 
-    def hironaka_states(self) -> Sequence[EmergentState]:
+    def hironaka_states(self) -> Sequence[Singlet]:
         if self._is_circular:
             raise ValueError("the emergent states have no definite angular_momentum")
         ring = self._gaussian
@@ -63,19 +55,13 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
             if parts.is_multigraded or not self.cut.multidegree:
                 primaries = list(map(to_expr, parts.primaries()))
                 return [
-                    EmergentState(
-                        tuple(primaries[n] for n in product), self._monomial(s), *self._origin
-                    )
+                    Singlet(self._monomial(s), tuple(primaries[n] for n in product))
                     for product, s in parts.emergent_basis([*self._places])
                 ]
-        return [EmergentState((), state.monomial, *self._origin) for state in self.states()]
+        return [state._replace(primaries=()) for state in self.states()]
 
     def index(self, state: object) -> int | None:
         N, d = self._gaussian.N, self._gaussian.d
-        if isinstance(state, SingletState):
-            if (origin_of(state), state.is_circular) != (self._origin, self._is_circular):
-                raise ValueError(f"{state} is a state of another N or d, or of another kind")
-            state = state.monomial
         if isinstance(state, str):
             state = parse(state, self._gaussian.fermions)
         factors = read_monomial(state, N, d)
@@ -111,4 +97,4 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
             for n, place in enumerate(places)
             if place in components
         )
-        return completed_state(self._gaussian, combine(*states), self._is_circular)
+        return ladders.completed_state(self._gaussian, combine(*states), self._is_circular)

@@ -64,8 +64,11 @@ def state_in_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
     return gaussian.spelling.substituted(polynomial, _turned)
 
 
-def state_from_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomial:
-    return gaussian.spelling.substituted(polynomial, partial(_mixed, TO_CIRCULAR))
+def completed_state(gaussian: Gaussian, polynomial: Polynomial, is_circular: bool) -> Polynomial:
+    """In the letters that users know."""
+    if is_circular:
+        polynomial = gaussian.spelling.substituted(polynomial, partial(_mixed, TO_CIRCULAR))
+    return gaussian.laplacian.complete(with_unit_fermions(gaussian, polynomial, -1), gaussian.N)
 
 
 def _in_ladders(letter: Letter) -> Image:

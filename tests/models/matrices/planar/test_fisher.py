@@ -8,7 +8,7 @@ from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words, moments_at
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import WordAnsatz
-from collective.models.table import read
+from collective.models.reading import read
 
 ROUND = PlanarSymmetry(3, Projection(trace=-1), ((0, 1),), ((2,),), True, True, True)
 CASES = [

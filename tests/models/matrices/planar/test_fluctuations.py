@@ -6,7 +6,7 @@ from collective.engine.saddle.polynomials import in_floats
 from collective.models.matrices.planar.energy import PlanarEnergy
 from collective.models.matrices.planar.fluctuations import Fluctuations
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
-from collective.models.table import read
+from collective.models.reading import read
 
 TRAP = "tr(X^2 + Y^2 + Z^2)/2"
 COMMUTATORS = "tr([X,Y]^2 + [X,Z]^2 + [Y,Z]^2)/2"

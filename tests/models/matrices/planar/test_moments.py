@@ -13,7 +13,7 @@ from collective.algebra.projection import Projection
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.models.matrices.planar.moments import gaussians_for, in_cumulants, moments
 from collective.models.matrices.planar.symmetry import symmetry_of
-from collective.models.table import read
+from collective.models.reading import read
 
 
 def cumulant(loop):

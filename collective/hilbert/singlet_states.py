@@ -1,9 +1,8 @@
 """The two kinds of basis state of the singlet space."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import cast
 
 import sympy
 
@@ -13,43 +12,19 @@ from collective.algebra.fields import Expr, total_degree
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, words_in
-from collective.engine.singlets.ladders import state_from_circular, with_unit_fermions
+from collective.engine.singlets.basis import Singlet
+from collective.engine.singlets.ladders import completed_state
+from collective.engine.singlets.model import GaussianModel
 from collective.engine.singlets.singlets import Singlets
 from collective.engine.singlets.wick import Gaussian
+from collective.hilbert.truncated import TruncatedSpace
+from collective.models.table import model_for
 from collective.notation.reading import read_polynomial
 from collective.support.display import display_math
 from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
 
-_UNNAMED = ("U(N)", "SU(N)")
-
-
-class ModelNames:
-    """A state holds only the name of its model, so that it pickles as plain data."""
-
-    invariants: ClassVar[Callable[[str, int, int], Gaussian]]  # set by the table of models
-
-
-class Origin(NamedTuple):
-    """The last fields of a state."""
-
-    N: int
-    d: int
-    is_traceless: bool
-    model: str | None  # None for matrices, which `is_traceless` tells apart
-
-    @classmethod
-    def of(cls, gaussian: Gaussian) -> "Origin":
-        name = gaussian.model
-        return cls(gaussian.N, gaussian.d, name == "SU(N)", None if name in _UNNAMED else name)
-
-    def gaussian(self) -> Gaussian:
-        return ModelNames.invariants(self.model or _UNNAMED[self.is_traceless], self.N, self.d)
-
-
-def completed_state(gaussian: Gaussian, polynomial: Polynomial, is_circular: bool) -> Polynomial:
-    plain = state_from_circular(gaussian, polynomial) if is_circular else polynomial
-    return gaussian.laplacian.complete(with_unit_fermions(gaussian, plain, -1), gaussian.N)
+_UNNAMED = ("U(N)", "SU(N)")  # in a state, `is_traceless` tells them apart and `model` is None
 
 
 @dataclass(frozen=True, repr=False, slots=True)
@@ -74,7 +49,7 @@ class SingletState(PicklesAsCall):
 
     @property
     def multidegree(self) -> Word:
-        return origin_of(self).gaussian().multidegree_of(self.monomial.factors)
+        return _gaussian_of(self).multidegree_of(self.monomial.factors)
 
     @property
     def level(self) -> int:
@@ -82,7 +57,7 @@ class SingletState(PicklesAsCall):
 
     def eigenstate(self) -> Expr:
         """The polynomial P for which PΨ0 is this state, with norm 1."""
-        gaussian, m = origin_of(self).gaussian(), self.multidegree
+        gaussian, m = _gaussian_of(self), self.multidegree
         singlets = Singlets(gaussian, list(words_in(m)), Resources())
         place = singlets.bases[m].index(self.monomial.factors)
         return to_expr(completed_state(gaussian, singlets.state(m, place), self.is_circular))
@@ -134,7 +109,7 @@ class EmergentState(ActsAsExpression, PicklesAsCall):
     @property
     def multidegree(self) -> Word | None:
         """None if a primary mixes multidegrees."""
-        found = {*map(origin_of(self).gaussian().multidegree_of, self._polynomial())}
+        found = {*map(_gaussian_of(self).multidegree_of, self._polynomial())}
         return found.pop() if len(found) == 1 else None
 
     def as_expr(self) -> Expr:
@@ -143,7 +118,7 @@ class EmergentState(ActsAsExpression, PicklesAsCall):
 
     def eigenstate(self) -> Expr:
         """The completion of its polynomial; these are independent but not orthogonal."""
-        return to_expr(origin_of(self).gaussian().laplacian.complete(self._polynomial(), self.N))
+        return to_expr(_gaussian_of(self).laplacian.complete(self._polynomial(), self.N))
 
     def __repr__(self) -> str:
         return f"|{sympy.Mul(*self.primaries)}; {self.secondary}>"
@@ -152,5 +127,26 @@ class EmergentState(ActsAsExpression, PicklesAsCall):
         return display_math(sympy.latex(self))
 
 
-def origin_of(state: SingletState | EmergentState) -> Origin:
-    return Origin(state.N, state.d, state.is_traceless, state.model)
+def _gaussian_of(state: SingletState | EmergentState) -> Gaussian:
+    """A state holds only the name of its model, so that it pickles as plain data."""
+    model = model_for(state.model or _UNNAMED[state.is_traceless])
+    return cast(GaussianModel, model).invariants(state.N, state.d)
+
+
+def for_users(state: object, space: TruncatedSpace) -> object:
+    """A singlet of the basis with its N, d and model. Other states have those already."""
+    if not isinstance(state, Singlet):
+        return state
+    name = space.system.model.name
+    origin = space.system.size, space.system.d, name == "SU(N)", None if name in _UNNAMED else name
+    if state.primaries is None:
+        return SingletState(state.monomial, *origin, space.cut.angular_momentum is not None)
+    return EmergentState(state.primaries, state.monomial, *origin)
+
+
+def for_basis(state: object, space: TruncatedSpace) -> object:
+    if not isinstance(state, SingletState):
+        return state
+    if state != for_users(Singlet(state.monomial), space):
+        raise ValueError(f"{state} is a state of another N or d, or of another kind")
+    return state.monomial
