@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from collective.engine.saddle.solver import Mode, NoSaddleError, Solver, Stage, StageError
-from collective.saddle.limits import Value, climb, limit
+from collective.engine.ascent import StageError
+from collective.engine.saddle.solver import Mode, NoSaddleError, Solver, Stage
+from collective.saddle.limits import SaddleAscent, Value, limit
 from collective.support.accuracy import Estimate
 from collective.support.doubts import keeping_doubts
 from collective.support.limits import WORK, TooLargeError
@@ -87,7 +88,8 @@ def lowest_frequencies(
     with suppress(TooLargeError, StageError, NoSaddleError), keeping_doubts():
         with counting(effort) as meter:
             wider = solver.reaching(stages, found[-1].value)
-            stages, _ = climb(wider, _TOLERANCE, meter, lambda _: None, _LEAST_STAGES)
+            (ascent := SaddleAscent(wider, _TOLERANCE, _LEAST_STAGES)).run(meter)
+        stages = ascent.stages
         again = _from_stages(wider, stages, count, is_fixed, effort)
         attempts.insert(0, _below(_lowest_unseen(wider, stages, again), again))
     return max(attempts, key=_known)

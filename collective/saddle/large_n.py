@@ -18,9 +18,8 @@ from collective.saddle.frequencies import lowest_frequencies
 from collective.saddle.scaling import REFUSALS, leading_terms, solver_for
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import integer
-from collective.support.doubts import Doubt, keeping_doubts, report, reported
+from collective.support.doubts import keeping_doubts, report, reported
 from collective.support.limits import require_at_most
-from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
 from collective.support.work import EffortSpentError, counting
@@ -203,13 +202,10 @@ def large_n(
     longest = None if length is None else integer(length, "length", 2)
     system = System.read(potential, model, None, d, refusals=REFUSALS)
     is_fixed = longest is not None
-    with (
-        counting(math.inf if is_fixed else work) as meter,
-        keeping_doubts() as doubts,
-        progress(100, "work, in % of the effort") as advance,
-    ):
+    with counting(math.inf if is_fixed else work) as meter, keeping_doubts() as doubts:
         solver = solver_for(system, longest)
-        stages, obstacle = limits.climb(solver, 0 if is_fixed else goal, meter, advance)
+        (ascent := limits.SaddleAscent(solver, 0 if is_fixed else goal)).run(meter)
+    stages = ascent.stages
     # The saddle is worth little without this test, so it has an allowance of its own.
     with counting(math.inf if is_fixed else work / 3), keeping_doubts():
         try:
@@ -221,9 +217,7 @@ def large_n(
     energy, error = known[-1]
     if stages[-1].size != longest if is_fixed else error > goal:
         aim = f"the length {longest}" if is_fixed else f"the tolerance {goal:g}"
-        state = f"the error is {error:.1e}" if error < math.inf else "the energies show no limit"
-        place = f"{solver.size_name} {stages[-1].size}"
-        doubts.insert(0, Doubt(f"{aim} was not reached: at {place} {state}, and {obstacle}"))
+        doubts.insert(0, ascent.shortfall(aim, f"{solver.size_name} {stages[-1].size}", error))
     error = math.inf if any(doubt.voids_error for doubt in doubts) else error
     return LargeN(
         energy,

@@ -1,16 +1,16 @@
 """From the stages of a saddle to numbers with errors, by the rules of `converged_spectrum`."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from collective.engine.saddle.solver import Solver, Stage, StageError
+from collective.engine.ascent import AT_ROUNDING, Ascent, out_of_effort
+from collective.engine.saddle.solver import Solver, Stage
 from collective.linalg.extrapolation import Decay, early_limit
 from collective.support.accuracy import Estimate
-from collective.support.limits import WORK, TooLargeError
-from collective.support.work import EffortSpentError, Meter
+from collective.support.work import Meter
 
 _SMALL_WORK = 5 * 10**7
 _SPARE_WORK = 1e9  # in all, for the means, which have only the root of the energy's accuracy
@@ -41,32 +41,33 @@ def energy_of(solver: Solver, stages: Sequence[Stage], is_fixed: bool) -> Estima
     return limit(solver, values, solver.decay, is_fixed)
 
 
-def climb(
-    solver: Solver, tolerance: float, meter: Meter, advance: Callable[[int], object], least: int = 0
-) -> tuple[Sequence[Stage], str]:
-    """The stages up to the tolerance, or all if it is 0, and what stopped them before that.
+class SaddleAscent(Ascent):
+    """Up to the tolerance, or through all stages if it is 0; but through `least` in any case."""
 
-    It goes on to `least` stages, however well the energy is known.
-    """
-    stages, spare, dearness = solver.advance(), _SPARE_WORK, 1.0
-    while (estimated := solver.work()) < math.inf:
-        work, before = estimated * dearness, meter.spent
-        error = energy_of(solver, stages, is_fixed=False).error
-        if len(stages) < least:
-            error = math.inf
+    def __init__(self, solver: Solver, tolerance: float, least: int = 0) -> None:
+        self._solver, self._tolerance, self._least = solver, tolerance, least
+        self._spare, self._dearness = _SPARE_WORK, 1.0
+        self.stages = solver.advance()
+
+    @property
+    def has_result(self) -> bool:
+        return True
+
+    def step(self, meter: Meter) -> str | None:
+        solver, stages, tolerance = self._solver, self.stages, self._tolerance
+        if (estimated := solver.work()) == math.inf:
+            return "there is no further stage"
+        work, before, rounding = estimated * self._dearness, meter.spent, 10 * stages[-1].noise
+        error = energy_of(solver, stages, False).error if len(stages) >= self._least else math.inf
         if error < tolerance:
-            is_polished = error <= max(tolerance**2, 10 * stages[-1].noise)
-            if not solver.is_cheap or is_polished or (spare := spare - work) < 0:
-                break
-        if tolerance and error <= 10 * stages[-1].noise:
-            return stages, "rounding allows no more"
+            self._spare -= work
+            if not solver.is_cheap or error <= tolerance**2 or self._spare < 0:
+                return "it is good enough"
+        if tolerance and error <= rounding:
+            return AT_ROUNDING
         if work > meter.left:
-            return stages, "the next stage would pass the limit of the work, which effort= raises"
-        try:
-            stages = solver.advance()
-        except (StageError, TooLargeError, EffortSpentError) as refusal:
-            return stages, str(refusal)
+            return out_of_effort(meter)
+        self.stages = solver.advance()
         if estimated > _SMALL_WORK:  # the next stage will miss its estimate as this one did
-            dearness = (meter.spent - before) / estimated
-        advance(round(100 * (meter.spent - before) / min(meter.allowed, max(WORK, meter.spent))))
-    return stages, "there is no further stage"
+            self._dearness = (meter.spent - before) / estimated
+        return None

@@ -52,10 +52,6 @@ class NoSaddleError(ValueError):
         super().__init__(f"the potential has no saddle at large N: {reason}")
 
 
-class StageError(ArithmeticError):
-    """The next stage has no solution, although the earlier ones stand."""
-
-
 UNBOUNDED = Doubt("the saddle is only metastable, since the potential is not bounded below")
 DISTANT_WELL = Doubt("the saddle may be only metastable: it leaves another well empty", math.inf)
 UNSTABLE = Doubt("the saddle is unstable, and no lower one was found", math.inf)

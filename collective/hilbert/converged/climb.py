@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from collective.engine.ascent import AT_ROUNDING, Ascent, out_of_effort
 from collective.engine.forces import Rule
 from collective.hilbert.converged.frequency import basis_frequencies
 from collective.hilbert.converged.ladder import GUARDS, Rung, TruncatedHamiltonian, heights
@@ -15,15 +16,14 @@ from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limi
 from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt, keeping_doubts
 from collective.support.limits import TooLargeError
-from collective.support.progress import progress
-from collective.support.work import EffortSpentError, Meter, spent_so_far
+from collective.support.work import Meter, spent_so_far
 
 _MAX_HEIGHT = 2000
 _SMALL_WORK = 5 * 10**8
 _STAGE_GROWTH = 2.5
 
 
-class Climb:
+class Climb(Ascent):
     def __init__(self, problem: SpectrumProblem, k: int, tolerance: float) -> None:
         self._solving_work = 0.0  # of the last rung
         problem, system = problem.made_effective(True), problem.system
@@ -41,7 +41,7 @@ class Climb:
             self.rules.append("fixed")
         self.rungs: list[Rung] = []
         self.history: list[list[Estimate]] = []
-        self.obstacle = f"the level has reached {_MAX_HEIGHT}"
+        self._last: TruncatedHamiltonian | None = None
         self.doubts: list[Doubt] = []  # of the last space
 
     @property
@@ -164,25 +164,20 @@ class Climb:
             if self.is_converged:
                 break
 
-    def run(self, effort: float, meter: Meter) -> None:
-        stage, shown, lack_of_effort = None, 0, f"effort={effort:g} allows no higher level"
-        with progress(100, "work, in % of the effort") as advance:
-            while not self.is_converged and (levels := self._levels_ahead()):
-                if self._is_at_rounding:
-                    self.obstacle = "floats hold no more digits"
-                    return
-                try:
-                    if (top := self._next_top(levels, stage, meter.left)) is None:
-                        self.obstacle = lack_of_effort
-                        return
-                    stage = None  # frees its memory
-                    stage = TruncatedHamiltonian(self.problem, self.frequencies, top)
-                    self._climb(stage, [level for level in levels if level <= top])
-                except (TooLargeError, EffortSpentError) as error:
-                    if not self.rungs:
-                        raise
-                    is_spent = isinstance(error, EffortSpentError)
-                    self.obstacle = lack_of_effort if is_spent else f"at the next level, {error}"
-                    return
-                before, shown = shown, min(100, int(100 * meter.spent / meter.allowed))
-                advance(shown - before)
+    @property
+    def has_result(self) -> bool:
+        return bool(self.rungs)
+
+    def step(self, meter: Meter) -> str | None:
+        if self.is_converged:
+            return "it is good enough"
+        if not (levels := self._levels_ahead()):
+            return f"the level has reached {_MAX_HEIGHT}"
+        if self._is_at_rounding:
+            return AT_ROUNDING
+        if (top := self._next_top(levels, self._last, meter.left)) is None:
+            return out_of_effort(meter)
+        self._last = None  # frees its memory
+        self._last = TruncatedHamiltonian(self.problem, self.frequencies, top)
+        self._climb(self._last, [level for level in levels if level <= top])
+        return None

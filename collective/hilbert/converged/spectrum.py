@@ -162,13 +162,12 @@ def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
     if climb.is_converged:
         return []
     worst, level = max(e.error for e in climb.history[-1]), climb.rungs[-1].level
-    known = f"the error is {worst:.1e}" if worst < math.inf else "the energies show no limit"
+    known = ""
     if (needed := climb.unreached_well()) == math.inf:
         known = "no error is known, as the search for wells could not settle whether one lies lower"
     elif needed is not None:
         known = f"a distant well may hold lower levels, which would take level {round(needed):.6g}"
-    start = f"the tolerance {tolerance:g} was not reached"
-    return [Doubt(f"{start}: at level {level} {known}, and {climb.obstacle}")]
+    return [climb.shortfall(f"the tolerance {tolerance:g}", f"level {level}", worst, known)]
 
 
 def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
@@ -251,5 +250,5 @@ def converged_spectrum(
     with counting(work) as meter:
         with keeping_doubts():  # those of the last space are kept
             climb = Climb(problem.in_ground_sector() if wanted == 1 else problem, wanted, goal)
-        climb.run(work, meter)
+        climb.run(meter)
     return _result(climb, reported([*climb.doubts, *_shortfall(climb, goal)]))

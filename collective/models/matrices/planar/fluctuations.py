@@ -16,6 +16,7 @@ import numpy as np
 from collective.algebra.letters import boson
 from collective.algebra.loops import reverse, tr
 from collective.algebra.words import Word, words_up_to
+from collective.engine.ascent import StageError
 from collective.engine.saddle.fluctuations import (
     even_and_odd,
     joined_hessian,
@@ -23,7 +24,7 @@ from collective.engine.saddle.fluctuations import (
     parity_text,
 )
 from collective.engine.saddle.polynomials import Evaluator, Numerical
-from collective.engine.saddle.solver import Mode, StageError
+from collective.engine.saddle.solver import Mode
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet, Charges, Loops
 from collective.models.matrices.planar.fisher import Blocks, solved

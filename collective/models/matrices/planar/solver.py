@@ -10,6 +10,7 @@ import numpy as np
 from collective.algebra.letters import boson
 from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Polynomial
+from collective.engine.ascent import StageError
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
     UNSTABLE,
@@ -19,7 +20,6 @@ from collective.engine.saddle.solver import (
     NoSaddleError,
     Solver,
     Stage,
-    StageError,
 )
 from collective.linalg.arrays import Floats
 from collective.linalg.descent import Minimum
