@@ -15,9 +15,9 @@ from collective.algebra.polynomial import as_float, as_sympy
 from collective.algebra.words import WordLike
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.entries import EXACT, FLOATS
+from collective.hilbert.contact_fit import with_estimates
 from collective.hilbert.effective_states import marked, warn_if_effective
 from collective.hilbert.evolution import Evolution
-from collective.hilbert.extrapolation import with_estimates
 from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.singlet_states import for_basis, for_users
 from collective.hilbert.truncated import TruncatedSpace

@@ -1,1 +1,1 @@
-"""Exact linear algebra through primes. Knows no physics."""
+"""Linear algebra: exact through primes, in balls, and in floats. Knows no physics."""

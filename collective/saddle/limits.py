@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.extrapolation import Decay, early_limit
 from collective.engine.ascent import AT_ROUNDING, Ascent, out_of_effort
 from collective.engine.saddle.solver import Solver, Stage
-from collective.linalg.extrapolation import Decay, early_limit
 from collective.support.accuracy import Estimate
 from collective.support.work import Meter
 

@@ -8,8 +8,8 @@ import pytest
 from known_energies import behind_a_step, busch
 
 import collective as cf
-from collective.linalg.oscillator import hermite_functions
-from collective.linalg.radial import Radial, radial_levels
+from collective.calculus.oscillator import hermite_functions
+from collective.calculus.radial import Radial, radial_levels
 
 F = cf.FockSpace
 pytestmark = pytest.mark.filterwarnings("error")

@@ -11,7 +11,7 @@ import sympy
 from scipy import integrate, special, stats
 
 import collective as cf
-from collective.linalg.oscillator import hermite_functions
+from collective.calculus.oscillator import hermite_functions
 from collective.models.particles.fock.waves import from_partial_waves
 
 F, ext, pair = cf.FockSpace, cf.external_potential, cf.pair_potential

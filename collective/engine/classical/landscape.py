@@ -9,11 +9,11 @@ import numpy as np
 
 from collective.algebra.projection import Projection
 from collective.algebra.words import Word
+from collective.calculus.downhill import Slopes
 from collective.engine.classical.arrangements import Arrangement, Vacuum
 from collective.engine.classical.coordinates import Coordinates
 from collective.engine.classical.forces import ClassicalForce
 from collective.linalg.arrays import Floats, Integers, Mask, Values
-from collective.linalg.downhill import Slopes
 from collective.support.work import spend
 
 TraceTerms: TypeAlias = Mapping[tuple[Word, ...], complex]  # products of the traces of words

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.downhill import Slopes, downhill
 from collective.engine.classical.landscape import CANCELLED, Landscape
 from collective.linalg.arrays import Floats, Integers
-from collective.linalg.downhill import Slopes, downhill
 
 STEP_WORK = 10**6  # of one step of all descents, which fixes their number
 _MAX_LINES = 400

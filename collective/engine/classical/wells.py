@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.words import Word
+from collective.calculus.downhill import Ends, downhill
 from collective.engine.classical.arrangements import Arrangement
 from collective.engine.classical.bottom import falls_on_a_curve, has_bottom
 from collective.engine.classical.energies import without_idle_letters
@@ -17,7 +18,6 @@ from collective.engine.classical.landscape import CANCELLED, Energy, Landscape
 from collective.engine.classical.lines import STEP_WORK, Lines, affordable, lines_of
 from collective.engine.classical.starts import starts_of
 from collective.linalg.arrays import Floats, Integers, Values
-from collective.linalg.downhill import Ends, downhill
 from collective.support.doubts import Doubt
 from collective.support.parallel import blas_threads_for
 from collective.support.work import EffortSpentError, share_of_effort

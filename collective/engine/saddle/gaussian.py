@@ -10,11 +10,11 @@ from itertools import combinations_with_replacement, islice
 import numpy as np
 
 from collective.algebra.words import Word
+from collective.calculus.descent import Minimum, Slope, descend, positive_solver
 from collective.engine.classical.wells import Well
 from collective.engine.saddle.polynomials import Evaluator, Numerical
 from collective.engine.saddle.solver import NoSaddleError
 from collective.linalg.arrays import Floats, Values
-from collective.linalg.descent import Minimum, Slope, descend, positive_solver
 from collective.support.limits import require_at_most
 from collective.support.work import spend
 

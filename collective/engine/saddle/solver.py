@@ -8,10 +8,10 @@ from typing import Any, ClassVar, NamedTuple
 
 from collective.algebra.factors import Label
 from collective.algebra.polynomial import Polynomial
+from collective.calculus.extrapolation import Decay
 from collective.engine.ability import Ability
 from collective.engine.forces import Interaction
 from collective.linalg.arrays import Floats
-from collective.linalg.extrapolation import Decay
 from collective.support.doubts import Doubt
 
 

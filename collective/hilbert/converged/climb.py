@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from collective.calculus.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.engine.ascent import AT_ROUNDING, Ascent, out_of_effort
 from collective.engine.forces import Rule
 from collective.hilbert.converged.frequency import basis_frequencies
@@ -12,7 +13,6 @@ from collective.hilbert.converged.ladder import GUARDS, Rung, TruncatedHamiltoni
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.wells import wells_of
 from collective.linalg.arrays import Floats
-from collective.linalg.extrapolation import WINDOW, Decay, agreed, carried, limits_of_levels
 from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt, keeping_doubts
 from collective.support.limits import TooLargeError

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.quadrature.space import ACCURACY
 from collective.engine.basis import Symmetry
 from collective.engine.forces import Forces, Rule
 from collective.hilbert.converged.problem import SpectrumProblem
@@ -13,7 +14,6 @@ from collective.linalg.arrays import Values
 from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.eigen.operator import Apply, FloatOperator, Levels, row_bands
 from collective.linalg.eigen.warm import refined_levels
-from collective.linalg.quadrature.space import ACCURACY
 from collective.support.doubts import keeping_doubts
 from collective.support.parallel import cores, side_by_side
 from collective.support.work import record, spend, spent_so_far

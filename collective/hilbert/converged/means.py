@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.extrapolation import Decay, early_limit
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.linalg.eigen.operator import Levels
-from collective.linalg.extrapolation import Decay, early_limit
 from collective.support.accuracy import Estimate
 
 

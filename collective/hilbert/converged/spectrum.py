@@ -8,6 +8,7 @@ from typing import SupportsIndex
 import numpy as np
 
 from collective.algebra.building import to_expr
+from collective.calculus.extrapolation import WINDOW, Decay
 from collective.engine.basis import Symmetry
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
@@ -18,7 +19,6 @@ from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
-from collective.linalg.extrapolation import WINDOW, Decay
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles

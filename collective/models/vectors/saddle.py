@@ -11,6 +11,7 @@ from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.products import vectors_of
 from collective.algebra.words import Word
+from collective.calculus.descent import Minimum
 from collective.engine.charges import parities, sign_flips
 from collective.engine.classical.arrangements import Classical
 from collective.engine.classical.wells import Survey
@@ -20,7 +21,6 @@ from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import DISTANT_WELL, Density, Leading, Mode, Solver, Stage
 from collective.engine.saddle.wells import classical_energy, survey_doubts, whole_survey
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import Minimum
 from collective.support.doubts import Doubt
 
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from collective.algebra.loops import Loop
+from collective.calculus.descent import Minimum, Slope, Solve, descend, positive_solver
 from collective.engine.saddle.polynomials import Evaluator, Numerical
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import Minimum, Slope, Solve, descend, positive_solver
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.fisher import Ansatz
 from collective.models.matrices.planar.moments import in_cumulants, moments

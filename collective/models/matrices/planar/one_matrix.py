@@ -12,6 +12,8 @@ import numpy as np
 
 from collective.algebra.letters import boson
 from collective.algebra.polynomial import Polynomial
+from collective.calculus.descent import ROUNDING, Minimum, Slope, descend, positive_solver
+from collective.calculus.extrapolation import Decay
 from collective.engine.saddle.fluctuations import even_and_odd, normal_modes
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
@@ -25,8 +27,6 @@ from collective.engine.saddle.solver import (
 )
 from collective.engine.saddle.wells import survey_doubts
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import ROUNDING, Minimum, Slope, descend, positive_solver
-from collective.linalg.extrapolation import Decay
 from collective.models.matrices.planar.moments import moments
 from collective.models.matrices.planar.sea import Sea, filled, is_bounded
 from collective.models.matrices.planar.wells import PlanarWells

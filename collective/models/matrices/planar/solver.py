@@ -10,6 +10,8 @@ import numpy as np
 from collective.algebra.letters import boson
 from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Polynomial
+from collective.calculus.descent import Minimum
+from collective.calculus.extrapolation import Decay
 from collective.engine.ascent import StageError
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
@@ -22,8 +24,6 @@ from collective.engine.saddle.solver import (
     Stage,
 )
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import Minimum
-from collective.linalg.extrapolation import Decay
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.costs import (
     EVALUATIONS,

@@ -9,6 +9,7 @@ from collective.algebra.letters import boson
 from collective.algebra.loops import Loop, closed
 from collective.algebra.projection import Projection
 from collective.algebra.words import Word
+from collective.calculus.descent import Minimum
 from collective.engine.classical.arrangements import Arrangement, Classical
 from collective.engine.classical.landscape import Energy, Landscape, TraceTerms
 from collective.engine.classical.wells import UNFINISHED, Survey, Well, survey
@@ -16,7 +17,6 @@ from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import DISTANT_WELL, Leading
 from collective.engine.saddle.wells import classical_energy, linearised, survey_doubts, whole_survey
-from collective.linalg.descent import Minimum
 from collective.models.matrices.planar.moments import gaussians_for
 from collective.support.doubts import Doubt
 

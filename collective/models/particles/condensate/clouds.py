@@ -6,10 +6,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from collective.calculus.descent import Slope, descend
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import Leading, NoSaddleError
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import Slope, descend
 from collective.models.particles.fock.forces import Force
 from collective.support.work import spend
 

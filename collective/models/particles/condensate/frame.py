@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from collective.algebra.words import words_up_to
+from collective.calculus.oscillator import hermite_functions
 from collective.engine.saddle.solver import Stage
 from collective.linalg.arrays import Floats, Integers
-from collective.linalg.oscillator import hermite_functions
 
 
 def along_axes(matrices: Sequence[Floats], cubes: Floats) -> Floats:

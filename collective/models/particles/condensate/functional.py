@@ -8,10 +8,10 @@ from typing import NamedTuple, cast
 import numpy as np
 import sympy
 
+from collective.calculus.descent import Minimum, Slope, Solve, descend, positive_solver
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import Leading
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import Minimum, Slope, Solve, descend, positive_solver
 from collective.models.particles.condensate.frame import ModeFrame, along_axes
 from collective.models.particles.condensate.pairs import PairField
 from collective.models.particles.fock.forces import Force

@@ -6,9 +6,9 @@ from functools import reduce
 
 import numpy as np
 
+from collective.calculus.oscillator import hermite_functions, radial_functions
+from collective.calculus.quadrature.space import as_weights
 from collective.linalg.arrays import Floats
-from collective.linalg.oscillator import hermite_functions, radial_functions
-from collective.linalg.quadrature.space import as_weights
 from collective.models.particles.condensate.frame import ModeFrame, along_axes, hermite_rule
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import (

@@ -9,14 +9,14 @@ import numpy as np
 
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.words import Word, axis_word
+from collective.calculus.descent import Minimum
+from collective.calculus.extrapolation import Decay
 from collective.engine.ascent import StageError
 from collective.engine.charges import Flip, parities, sign_flips
 from collective.engine.classical.arrangements import Classical
 from collective.engine.saddle.fluctuations import normal_modes, parity_text
 from collective.engine.saddle.solver import Density, Leading, Mode, NoSaddleError, Solver, Stage
 from collective.linalg.arrays import Floats
-from collective.linalg.descent import Minimum
-from collective.linalg.extrapolation import Decay
 from collective.models.particles.condensate.clouds import Cloud
 from collective.models.particles.condensate.frame import ModeFrame, hermite_rule, state_of
 from collective.models.particles.condensate.functional import Functional

@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 import sympy
 
+from collective.calculus.quadrature.space import ACCURACY
 from collective.linalg.arrays import Floats, Values
-from collective.linalg.quadrature.space import ACCURACY
 from collective.models.particles.fock.effective import TwoBody
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import elements_of

@@ -11,11 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collective.engine.forces import PairOperator, Rule
-from collective.linalg.arrays import Floats, Integers, Sparse, Values, index_type
-from collective.linalg.eigen.operator import Apply
-from collective.linalg.quadrature.panels import NotFiniteError
-from collective.linalg.radial import (
+from collective.calculus.quadrature.panels import NotFiniteError
+from collective.calculus.radial import (
     ACCURACY,
     NoLevelsError,
     Radial,
@@ -23,6 +20,9 @@ from collective.linalg.radial import (
     has_core,
     radial_levels,
 )
+from collective.engine.forces import PairOperator, Rule
+from collective.linalg.arrays import Floats, Integers, Sparse, Values, index_type
+from collective.linalg.eigen.operator import Apply
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
 from collective.models.particles.fock.kernels import PairRotation

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.oscillator import radial_functions
+from collective.calculus.quadrature.domain import Integrand, NoIntegralError, StraightPaths
+from collective.calculus.quadrature.lines import Grid, Weights
+from collective.calculus.quadrature.space import ACCURACY, as_weights, moments_of
+from collective.calculus.quadrature.spheres import Directions, directions
 from collective.linalg.arrays import Floats, Integers, Values
-from collective.linalg.oscillator import radial_functions
-from collective.linalg.quadrature.domain import Integrand, NoIntegralError, StraightPaths
-from collective.linalg.quadrature.lines import Grid, Weights
-from collective.linalg.quadrature.space import ACCURACY, as_weights, moments_of
-from collective.linalg.quadrature.spheres import Directions, directions
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.refusals import explained
 from collective.models.particles.fock.waves import (

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from collective.calculus.quadrature.domain import NoIntegralError
 from collective.linalg.arrays import Floats
-from collective.linalg.quadrature.domain import NoIntegralError
 from collective.models.particles.fock.forces import Force
 
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.words import Word, add
+from collective.calculus.oscillator import hermite_functions, radial_functions
 from collective.linalg.arrays import Floats, Integers, Values
-from collective.linalg.oscillator import hermite_functions, radial_functions
 
 
 def wave_functions(modes: Integers, is_circular: bool, points: Floats) -> Values:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from collective import Estimate
-from collective.linalg.extrapolation import Decay, agreed, early_limit, limit_of, limits_of_levels
+from collective.calculus.extrapolation import Decay, agreed, early_limit, limit_of, limits_of_levels
 
 LEVELS = np.array([22.0, 26, 30, 34, 38])
 SMOOTH, CUSP = Decay(6, True, True), Decay(1.5, False, True)

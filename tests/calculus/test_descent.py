@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
-from collective.linalg.descent import Slope, descend, positive_solver
+from collective.calculus.descent import Slope, descend, positive_solver
 
 
 def plain(value, gradient):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
 
-from collective.linalg.downhill import Slopes, downhill
+from collective.calculus.downhill import Slopes, downhill
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1, 1e30])

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
+from collective.calculus.oscillator import radial_functions
+from collective.calculus.quadrature.panels import GAUSS_NODES, ORDER, Panels, refined
 from collective.linalg.arrays import Floats, Integers
-from collective.linalg.oscillator import radial_functions
-from collective.linalg.quadrature.panels import GAUSS_NODES, ORDER, Panels, refined
 from collective.support.parallel import blas_threads_for
 from collective.support.work import spend
 

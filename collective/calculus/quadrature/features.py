@@ -5,10 +5,10 @@ import math
 
 import numpy as np
 
+from collective.calculus.quadrature.domain import Integrand, StraightPaths
+from collective.calculus.quadrature.lines import MAX_PANELS, TOLERANCE
+from collective.calculus.quadrature.panels import refined
 from collective.linalg.arrays import Floats
-from collective.linalg.quadrature.domain import Integrand, StraightPaths
-from collective.linalg.quadrature.lines import MAX_PANELS, TOLERANCE
-from collective.linalg.quadrature.panels import refined
 
 _MAX_CENTRES = 8
 _MAX_POINTS = 50_000

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from collective.calculus.oscillator import envelope
+from collective.calculus.quadrature.lines import MAX_PANELS, Grid, Weights, weights_for
+from collective.calculus.quadrature.panels import NotFiniteError, OnLines
+from collective.calculus.quadrature.singularities import DivergentError
 from collective.linalg.arrays import Floats, Integers
-from collective.linalg.oscillator import envelope
-from collective.linalg.quadrature.lines import MAX_PANELS, Grid, Weights, weights_for
-from collective.linalg.quadrature.panels import NotFiniteError, OnLines
-from collective.linalg.quadrature.singularities import DivergentError
 from collective.support.work import spend
 
 InSpace: TypeAlias = Callable[[Floats], Floats]  # from points (n, d) to values (n,)

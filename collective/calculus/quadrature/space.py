@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.oscillator import hermite_functions
+from collective.calculus.quadrature import features
+from collective.calculus.quadrature.domain import SMALLEST_FEATURE, Integrand, StraightPaths
+from collective.calculus.quadrature.lines import Grid
+from collective.calculus.quadrature.panels import GAUSS_NODES, ORDER, Panels, refined
+from collective.calculus.quadrature.spheres import Directions, directions, on_circle
 from collective.linalg.arrays import Floats, Integers
-from collective.linalg.oscillator import hermite_functions
-from collective.linalg.quadrature import features
-from collective.linalg.quadrature.domain import SMALLEST_FEATURE, Integrand, StraightPaths
-from collective.linalg.quadrature.lines import Grid
-from collective.linalg.quadrature.panels import GAUSS_NODES, ORDER, Panels, refined
-from collective.linalg.quadrature.spheres import Directions, directions, on_circle
 from collective.support.limits import require_at_most
 from collective.support.progress import progress
 from collective.support.work import spend

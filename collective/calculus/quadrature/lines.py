@@ -7,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from collective.linalg.arrays import Floats, Integers
-from collective.linalg.quadrature import singularities
-from collective.linalg.quadrature.panels import (
+from collective.calculus.quadrature import singularities
+from collective.calculus.quadrature.panels import (
     GAUSS_NODES,
     GAUSS_WEIGHTS,
     ORDER,
@@ -17,6 +16,7 @@ from collective.linalg.quadrature.panels import (
     Panels,
     refined,
 )
+from collective.linalg.arrays import Floats, Integers
 
 TOLERANCE = 1e-12
 MAX_PANELS = 2**20

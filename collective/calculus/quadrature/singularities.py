@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from collective.calculus.quadrature.panels import GAUSS_NODES, ORDER, OnLines, Panels
 from collective.linalg.arrays import Floats, Integers
-from collective.linalg.quadrature.panels import GAUSS_NODES, ORDER, OnLines, Panels
 
 _SHELLS = 7
 _SIDES = np.array([-1.0, 1.0])

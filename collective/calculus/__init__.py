@@ -1,0 +1,1 @@
+"""Numerical analysis: quadrature, the radial equation, descent and extrapolation."""
