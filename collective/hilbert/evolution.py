@@ -162,10 +162,8 @@ class Evolution(Observables):
             with np.errstate(over="ignore", under="ignore"):
                 weights = np.exp(-value * gaps)
             weights /= weights.sum()
-            averages[place], worst = (
-                weights @ means,
-                max(worst, (float(weights @ on_top), float(value))),
-            )
+            averages[place] = weights @ means
+            worst = max(worst, (float(weights @ on_top), float(value)))
         if worst[0] > TOP_WEIGHT:
             self._warn_of_truncation(worst[0], watched, f"at beta = {worst[1]:.3g}")
         if terms.is_effective:

@@ -109,10 +109,8 @@ class FockSpace(Evolution, Summarised):
         counts, free = self._basis.counts(), self._basis.free_counts()
         columns: dict[str, list[object]] = {"level": list(counts)}
         if len(frequencies := set(self._truncated.letter_frequencies)) == 1:
-            ground, unit = (
-                self._truncated.system.model.ground_energy(self.N, self.d),
-                frequencies.pop(),
-            )
+            ground = self._truncated.system.model.ground_energy(self.N, self.d)
+            unit = frequencies.pop()
             columns["energy"] = [unit * (ground + level) for level in counts]
         columns["states"] = list(counts.values())
         if free is not None:

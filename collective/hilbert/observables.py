@@ -122,10 +122,8 @@ class Observables:
                 f"an orbital needs {len(modes)} finite components, not {weights.shape}"
             )
         scale, flat = np.sqrt(self._truncated.float_frequencies), x.reshape(-1, self.d)
-        waves, weights = (
-            self._truncated.able(OneBody).orbital_values,
-            weights if weights.imag.any() else weights.real,
-        )
+        waves = self._truncated.able(OneBody).orbital_values
+        weights = weights if weights.imag.any() else weights.real
         pieces = np.array_split(flat * scale, 1 + len(flat) * len(modes) // 2**22)
         values = np.concatenate([waves(piece).T @ weights for piece in pieces])
         return np.asarray(values.reshape(*x.shape[:-1], *weights.shape[1:]) * np.sqrt(scale.prod()))

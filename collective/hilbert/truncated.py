@@ -10,13 +10,7 @@ import sympy
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, total_multidegree
-from collective.algebra.polynomial import (
-    Polynomial,
-    collect,
-    combine,
-    require_numerical,
-    times,
-)
+from collective.algebra.polynomial import Polynomial, collect, combine, require_numerical, times
 from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
 from collective.engine.forces import Forces, Interaction, Unstored

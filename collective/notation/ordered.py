@@ -7,14 +7,7 @@ import sympy
 
 from collective.algebra.fields import Expr, Field
 from collective.algebra.letters import Role, letter_of, word_in_role
-from collective.algebra.ordered import (
-    BRACKETS,
-    END,
-    NORMAL,
-    Written,
-    term_adjoint,
-    term_text,
-)
+from collective.algebra.ordered import BRACKETS, END, NORMAL, Written, term_adjoint, term_text
 from collective.algebra.polynomial import as_sympy, conjugate
 from collective.notation import lexicon
 from collective.notation.builder import Node

@@ -6,9 +6,7 @@ from contextlib import contextmanager
 
 from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Coefficient
-from collective.notation.builder import (
-    MAX_NESTING,
-)
+from collective.notation.builder import MAX_NESTING
 from collective.notation.calls import with_plain_calls
 from collective.notation.elementary import FunctionBuilder
 from collective.notation.faults import ParseError, fault

@@ -162,10 +162,8 @@ class Scanner:
             self._traces += 1
             inside = list(self._scan(*span))
             self._traces -= 1
-        opening, closing = (
-            Token("_ROUND_OPEN", None, start, start),
-            Token("_ROUND_CLOSE", None, start, span[1]),
-        )
+        opening = Token("_ROUND_OPEN", None, start, start)
+        closing = Token("_ROUND_CLOSE", None, start, span[1])
         return [Token("TRACE", None, start, span[1]), opening, *inside, closing]
 
     def _scan(self, begin: int, end: int) -> Iterator[Token]:

@@ -101,10 +101,8 @@ class Checkpoint:
                 raise ValueError("its arrays are damaged")
             left, arrays = np.frombuffer(data, "<f4"), {}
             for key, rows, columns in record["arrays"]:
-                arrays[key], left = (
-                    left[: rows * columns].reshape(rows, columns),
-                    left[rows * columns :],
-                )
+                arrays[key] = left[: rows * columns].reshape(rows, columns)
+                left = left[rows * columns :]
             return decode(monomials, arrays)
 
         return self._read(self._directory / f"{name}.json", with_arrays)

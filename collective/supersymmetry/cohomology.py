@@ -99,10 +99,8 @@ def cohomology(
     Cohomology(N=2, model=SU(N) with 3 fermions, states=12, dimension=4, monotone=4, fortuitous=0)
     """
     chosen, m = model_of(Q, model), as_word(multidegree, name="the multidegree")
-    problem, resources = (
-        CohomologyProblem.read(Q, N, chosen, chosen.bosons_in(m)),
-        Resources.of(memory_limit),
-    )
+    problem = CohomologyProblem.read(Q, N, chosen, chosen.bosons_in(m))
+    resources = Resources.of(memory_limit)
     sector, bases = problem.sectors.of(m), standard_basis(problem.invariants).basis
     before = problem.sectors.after(sector, -1)
 

@@ -155,11 +155,9 @@ def cohomology_table(
     2       (1, 1, 0)    1       1          1         0           True
     2       (2, 0, 0)    1       1          1         0           True
     """
-    chosen, given, top = (
-        model_of(Q, model),
-        as_word(weights, name="weights"),
-        integer(max_weight, "max_weight"),
-    )
+    chosen = model_of(Q, model)
+    given = as_word(weights, name="weights")
+    top = integer(max_weight, "max_weight")
     problem = CohomologyProblem.read(Q, N, chosen, d := chosen.bosons_in(given))
     resources = Resources.of(memory_limit, executor, checkpoint)
     require_positive(given)

@@ -7,13 +7,7 @@ from typing import Any, SupportsIndex
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import N
-from collective.algebra.letters import (
-    Role,
-    boson,
-    letters_needed,
-    letters_of,
-    word_in_role,
-)
+from collective.algebra.letters import Role, boson, letters_needed, letters_of, word_in_role
 from collective.algebra.loops import Loop, tr
 from collective.algebra.ordered import (
     END,

@@ -93,10 +93,8 @@ class Coordinates:
         """[choice, c, row, column] of the full size: the projections of N² orthonormal matrices."""
         N = int(self.weights[0].sum())
         units, first = hermitian(np.eye(N * N).reshape(-1, 1, N, N)), np.zeros(1, dtype=int)
-        full, J = (
-            self.arrangement._replace(block=max(2, N), weights=np.ones((1, N))),
-            self.arrangement.form,
-        )
+        full = self.arrangement._replace(block=max(2, N), weights=np.ones((1, N)))
+        J = self.arrangement.form
         forms = (
             None if J is None else J[np.ix_(rows, rows)] * (copies[:, None] == copies)
             for rows, copies in zip(*self._repeats, strict=True)

@@ -10,12 +10,7 @@ from collective.algebra import fields
 from collective.algebra.borders import graded_label
 from collective.algebra.factors import Factors, merged, removed, runs
 from collective.algebra.fields import Expr, dimension_of, total_degree, total_multidegree
-from collective.algebra.polynomial import (
-    Polynomial,
-    as_sympy,
-    collect,
-    rational_parts,
-)
+from collective.algebra.polynomial import Polynomial, as_sympy, collect, rational_parts
 from collective.engine.gaussian.laplacian import Laplacian, work_ahead
 from collective.support.limits import require_at_most
 

@@ -13,13 +13,7 @@ from collective.algebra.borders import graded_label, label_degree
 from collective.algebra.building import to_expr
 from collective.algebra.factors import Factors, Label, removed
 from collective.algebra.fields import field, total_degree, total_multidegree
-from collective.algebra.polynomial import (
-    Polynomial,
-    collect,
-    is_rational,
-    multiply,
-    rational_parts,
-)
+from collective.algebra.polynomial import Polynomial, collect, is_rational, multiply, rational_parts
 from collective.algebra.words import Word, graded
 from collective.engine.ring import Decomposition, Dependence, Jacobian
 from collective.engine.rings.invariants import Ring

@@ -92,10 +92,8 @@ class Quotient:
             if c:
                 term, reached = self.arithmetic.scaled(vectors, c), degree
                 for factor in factors:
-                    term, reached = (
-                        self._multiplied(factor, term, reached),
-                        reached + label_degree(factor),
-                    )
+                    term = self._multiplied(factor, term, reached)
+                    reached = reached + label_degree(factor)
                 total = self.arithmetic.plus(total, term)
         return total
 

@@ -8,13 +8,7 @@ from collective.algebra.building import to_expr
 from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr
 from collective.algebra.monomial import Monomial
-from collective.algebra.polynomial import (
-    Coefficient,
-    Polynomial,
-    as_sympy,
-    combine,
-    normal,
-)
+from collective.algebra.polynomial import Coefficient, Polynomial, as_sympy, combine, normal
 from collective.algebra.words import Word
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.engine.rings.decomposition import ProvedDecomposition

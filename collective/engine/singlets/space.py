@@ -13,12 +13,7 @@ import numpy as np
 from collective.algebra.factors import Factors
 from collective.algebra.fields import Field, dimension_of, total_degree
 from collective.algebra.letters import Role
-from collective.algebra.polynomial import (
-    Polynomial,
-    collect,
-    rational_parts,
-    times,
-)
+from collective.algebra.polynomial import Polynomial, collect, rational_parts, times
 from collective.algebra.words import Word, axis_word, subtract, words_up_to
 from collective.engine.basis import NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.charges import Charge, conserved

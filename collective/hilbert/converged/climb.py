@@ -74,10 +74,8 @@ class Climb(Ascent):
         """The level at which the basis would hold a well that may have one of the energies."""
         if not self._wells.found.is_finished:
             return math.inf
-        values, frequencies = (
-            self.rungs[-1].levels["room"].values,
-            np.array(self.frequencies, float),
-        )
+        values = self.rungs[-1].levels["room"].values
+        frequencies = np.array(self.frequencies, float)
         needed = self._wells.level_needed(values[0], values[self.k - 1], frequencies)
         return needed if needed > self.rungs[-min(2, len(self.rungs))].level else None
 

@@ -236,11 +236,9 @@ def converged_spectrum(
     >>> cf.converged_spectrum(2, 3, coulomb, k=1, frequency="1/2").energies.round(9)
     array([2.])
     """
-    wanted, goal, work = (
-        integer(k, "k", 1),
-        positive_float(tolerance, "tolerance"),
-        positive_float(effort, "effort"),
-    )
+    wanted = integer(k, "k", 1)
+    goal = positive_float(tolerance, "tolerance")
+    work = positive_float(effort, "effort")
     if multidegree is not None:
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
     system = System.read(potential, model, particles(N), d, frequency, _REFUSALS)

@@ -81,10 +81,8 @@ class _PrimeTable:
         )
         slopes = np.zeros_like(traces)  # the same for t·d/dt of the logarithm of the integrand
         for weight, sign, power in integrand:
-            ks, levels = (
-                np.arange(1, max_level // weight + 1)[:, None],
-                slice(weight - 1, None, weight),
-            )
+            ks = np.arange(1, max_level // weight + 1)[:, None]
+            levels = slice(weight - 1, None, weight)
             if power and len(ks):
                 term = self._modulus.times(traces[: len(ks)], power * weight * sign**ks)
                 slopes[levels] = self._modulus.plus(slopes[levels], term)

@@ -11,12 +11,7 @@ import sympy
 from collective.algebra.building import to_expr
 from collective.algebra.factors import Label, runs
 from collective.algebra.fields import Expr, common_kind, field, phi
-from collective.algebra.polynomial import (
-    MAX_TERMS,
-    Coefficient,
-    Polynomial,
-    normal,
-)
+from collective.algebra.polynomial import MAX_TERMS, Coefficient, Polynomial, normal
 from collective.algebra.sizes import size_of
 from collective.algebra.words import Words, common_dimension
 from collective.models.particles.gamma import from_gamma

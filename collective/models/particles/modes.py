@@ -5,13 +5,7 @@ from fractions import Fraction
 
 from collective.algebra.factors import runs
 from collective.algebra.fields import Expr, particle_symbol
-from collective.algebra.polynomial import (
-    Coefficient,
-    Polynomial,
-    as_sympy,
-    collect,
-    conjugate,
-)
+from collective.algebra.polynomial import Coefficient, Polynomial, as_sympy, collect, conjugate
 from collective.algebra.words import Words, degree_of
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.gamma import from_gamma, to_gamma

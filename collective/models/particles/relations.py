@@ -5,11 +5,7 @@ from collections.abc import Sequence
 from collective.algebra import fields
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
 from collective.algebra.words import Word, Words, as_words
-from collective.models.particles.counting import (
-    bounded_count,
-    multiset_count,
-    multisets,
-)
+from collective.models.particles.counting import bounded_count, multiset_count, multisets
 from collective.models.particles.gamma import GammaTable, from_gamma
 from collective.support.limits import require_at_most
 

@@ -113,10 +113,8 @@ class Fluctuations:
         from scipy.sparse import csr_array
 
         alphabet = self._alphabet
-        grams, (sectors, places) = (
-            [np.ones((1, 1))],
-            np.zeros((2, alphabet.first_key(longest + 1)), int),
-        )
+        grams = [np.ones((1, 1))]
+        sectors, places = np.zeros((2, alphabet.first_key(longest + 1)), int)
         for charge in {q for n in range(1, longest + 1) for q in alphabet.counts(n)}:
             lengths = [n for n in range(1, longest + 1) if charge in alphabet.counts(n)]
             keys = [[WordBlock(charge, n, m) for m in lengths] for n in lengths]
@@ -218,10 +216,8 @@ class Fluctuations:
                     if max(i + j, i2 + j2) <= length:
                         terms = (bras[i, i2] @ kets).tocoo()
                         (u, u2), (w, w2) = np.divmod(terms.row, d**i2), np.divmod(terms.col, d**j2)
-                        first, second = (
-                            self._rung_loops(j, i)[w, u],
-                            self._rung_loops(i2, j2)[u2, w2],
-                        )
+                        first = self._rung_loops(j, i)[w, u]
+                        second = self._rung_loops(i2, j2)[u2, w2]
                         np.add.at(total, row_starts[first] + places[second], terms.data)
         halves = {q: total[span].reshape(self._sectors[q].size, -1) for q, span in spans.items()}
         return {charge: half + half.conj().T for charge, half in halves.items()}

@@ -102,10 +102,8 @@ class OneMatrixSolver(Solver):
             response = sea.response(self._powers)
             if self._has_multiplier:
                 response -= np.outer(response[0], response[0]) / response[0, 0]
-            response, (potential, magnitude) = (
-                response[np.ix_(unknown, unknown)],
-                self._potential.value(values),
-            )
+            response = response[np.ix_(unknown, unknown)]
+            potential, magnitude = self._potential.value(values)
             mismatch = coefficients - self._linearised(values)[1:][unknown]
             curvatures = self._potential.hessian(values).real[np.ix_(unknown, unknown)]
             hessian = response + response @ curvatures @ response

@@ -38,11 +38,7 @@ from collective.models.matrices.planar.symmetry import PlanarSymmetry, symmetry_
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.support.doubts import Doubt
-from collective.support.limits import (
-    WORK,
-    memory_budget,
-    require_at_most,
-)
+from collective.support.limits import WORK, memory_budget, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.work import spend
 

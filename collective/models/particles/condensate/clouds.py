@@ -36,11 +36,9 @@ class Clouds:
     """A point holds the centre, and then the logarithms of the widths."""
 
     def __init__(self, potential: Leading, d: int) -> None:
-        self._d, terms, forces = (
-            d,
-            in_floats(potential.polynomial),
-            cast(list[Force], potential.forces),
-        )
+        self._d = d
+        terms = in_floats(potential.polynomial)
+        forces = cast(list[Force], potential.forces)
         self._polynomial = Evaluator(terms)
         self._products = Evaluator(
             {f: c for f, c in terms.items() if len(f) > 1}, self._polynomial.labels
@@ -108,10 +106,8 @@ class Clouds:
     def minima(self, places: Floats) -> list[Cloud]:
         """The lowest first. `places` are those of wells."""
         clouds: list[Cloud] = []
-        is_rough, farthest = (
-            bool(self._external or self._ranged),
-            1e5 + 2 * abs(places).max(initial=0),
-        )
+        is_rough = bool(self._external or self._ranged)
+        farthest = 1e5 + 2 * abs(places).max(initial=0)
         is_rough |= bool(self._words.sum(axis=1).max(initial=0) > _STEEP_DEGREE)
         precision, calls = (1e-7, 50) if is_rough else (1e-10, 150)
         with np.errstate(all="ignore"):

@@ -58,10 +58,8 @@ class PairField:
         self._ranged = [force for force in forces if not force.is_contact]
         self.error = 0.0  # of the energy, from the integrals
         if self._ranged:
-            signs, momenta = (
-                (-1.0) ** (np.arange(top + 1) // 2),
-                hermite_rule(2 * top + 1)[0] / math.sqrt(2),
-            )
+            signs = (-1.0) ** (np.arange(top + 1) // 2)
+            momenta = hermite_rule(2 * top + 1)[0] / math.sqrt(2)
             self._transform = (
                 hermite_functions(top, momenta).T * signs @ hermite_functions(top, nodes) * weights
             )

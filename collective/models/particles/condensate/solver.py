@@ -94,10 +94,8 @@ class CondensateSolver(Solver):
         widths = np.array([cloud.widths for cloud in clouds])
         low, high = (centres - 3 * widths).min(axis=0), (centres + 3 * widths).max(axis=0)
         reach, momentum = (high - low) / 2, 1.5 / widths.min(axis=0)
-        centre, lengths = (
-            np.where(abs(high + low) < reach / 3, 0, (high + low) / 2),
-            np.sqrt(reach / momentum),
-        )
+        centre = np.where(abs(high + low) < reach / 3, 0, (high + low) / 2)
+        lengths = np.sqrt(reach / momentum)
         if _has_range(self._potential) or np.ptp(np.log(lengths)) < 0.1:
             lengths = _rounded(lengths)
         level = max(_FIRST_LEVEL, 2 * math.ceil((reach * momentum).max() / 4))
@@ -289,10 +287,8 @@ class CondensateSolver(Solver):
         probes = np.zeros((max(map(len, sectors.values())), len(psi)))
         for members in sectors.values():
             probes[range(len(members)), members] = 1
-        level, typical = (
-            field.hamiltonian(psi[None])[0] @ psi,
-            4 * functional.kinetic(psi[None])[0] @ psi,
-        )
+        level = field.hamiltonian(psi[None])[0] @ psi
+        typical = 4 * functional.kinetic(psi[None])[0] @ psi
         excess = functional.applied(field.hamiltonian, probes) - level * probes
         exchange, found = functional.applied(field.exchange, probes), []
         for odd, members in sectors.items():

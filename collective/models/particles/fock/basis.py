@@ -8,13 +8,7 @@ from functools import cache, cached_property
 import numpy as np
 
 from collective.algebra.polynomial import Polynomial
-from collective.algebra.words import (
-    Word,
-    Words,
-    as_word,
-    degree_of,
-    multidegree_of,
-)
+from collective.algebra.words import Word, Words, as_word, degree_of, multidegree_of
 from collective.engine.basis import Basis, Cut
 from collective.engine.entries import FLOATS, Entries, Matrix, Numbers, assembled, weighted
 from collective.engine.forces import (

@@ -48,10 +48,8 @@ class Escape:
     def weight(self, level: int, density_matrix: Values) -> float:
         if self._elements is None:
             return 0.0
-        (force, square), inside = (
-            self._elements,
-            slice(np.searchsorted(self._levels, level, "right")),
-        )
+        force, square = self._elements
+        inside = slice(np.searchsorted(self._levels, level, "right"))
         f, density = force.matrix[inside, inside], density_matrix[inside, inside]
         whole, kept = np.vdot(density, square.matrix[inside, inside]), np.vdot(f @ density, f)
         noise = 10 * ACCURACY * abs(whole) + square.error * np.trace(density).real

@@ -142,10 +142,8 @@ class IntrinsicBasis(ParticleBasis):
         """Also if it changes under a translation, which is joining with φ(e_a)."""
         for axis in range(self.d):
             centre: Polynomial = {(axis_word(self.d, axis, 1),): 1}
-            whole, own = (
-                LAPLACIAN(multiply(centre, polynomial), self.N),
-                LAPLACIAN(polynomial, self.N),
-            )
+            whole = LAPLACIAN(multiply(centre, polynomial), self.N)
+            own = LAPLACIAN(polynomial, self.N)
             if to_gamma(combine((1, whole), (-1, multiply(centre, own))), self.N):
                 return True
         return super().is_left_by(polynomial)

@@ -7,14 +7,7 @@ from typing import Any
 from collective.algebra.fields import Expr
 from collective.algebra.monomial import Monomial
 from collective.algebra.polynomial import Coefficient, Polynomial, as_sympy, collect, normal
-from collective.algebra.words import (
-    Words,
-    as_word,
-    as_words,
-    fits,
-    graded,
-    subtract,
-)
+from collective.algebra.words import Words, as_word, as_words, fits, graded, subtract
 from collective.engine.basis import NamedStates, PolynomialStates
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis

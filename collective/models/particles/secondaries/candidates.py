@@ -3,15 +3,7 @@
 from collections.abc import Container, Mapping, Sequence
 
 from collective.algebra.borders import border_candidates, preference
-from collective.algebra.words import (
-    Word,
-    Words,
-    add,
-    axis_word,
-    is_mixed,
-    subtract,
-    words_up_to,
-)
+from collective.algebra.words import Word, Words, add, axis_word, is_mixed, subtract, words_up_to
 
 
 def mixed_traces(N: int, box: Word) -> list[Word]:

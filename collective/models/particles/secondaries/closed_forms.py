@@ -42,11 +42,7 @@ def _products(N: int, degree: int) -> set[Words]:
 
 def _subtracted(N: int, excess: int) -> set[Words]:
     terms: dict[int, list[tuple[bool, tuple[set[Word], ...]]]] = {
-        2: [
-            (N == 4, (h(3), h(3))),
-            (N > 4, (h(3), {(N - 2, 1)})),
-            (N > 4, (h(N - 2), {(1, 3)})),
-        ],
+        2: [(N == 4, (h(3), h(3))), (N > 4, (h(3), {(N - 2, 1)})), (N > 4, (h(N - 2), {(1, 3)}))],
         3: [
             (True, (h(3), h(N))),
             (N == 5, ({(3, 1)}, {(1, 3)})),

@@ -26,11 +26,7 @@ from collective.models.particles.secondaries.probe import (
 )
 from collective.models.particles.series import refined_numerator, secondary_counts, top_degree
 from collective.storage.checkpoint import Checkpoint
-from collective.support.limits import (
-    TooLargeError,
-    bytes_text,
-    require_at_most,
-)
+from collective.support.limits import TooLargeError, bytes_text, require_at_most
 from collective.support.parallel import completed, cores, is_dask_client
 from collective.support.resources import DEFAULT_RESOURCES, Resources
 
@@ -207,10 +203,7 @@ class Search:
         return 3 * self.counts[multidegree] // 2 + sum(self.counts.get(m, 0) for m in helpers)
 
     def _find(
-        self,
-        missing: dict[Word, int],
-        threads: int = 1,
-        checkpoint: Checkpoint | None = None,
+        self, missing: dict[Word, int], threads: int = 1, checkpoint: Checkpoint | None = None
     ) -> None:
         def urgency(m: Word) -> tuple[bool, int]:
             """First those that their permutations wait for; then by size, to finish together."""
