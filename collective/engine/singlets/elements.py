@@ -1,6 +1,9 @@
 """Exact matrix elements between completions of standard monomials. See docs/methods.md.
 
-Everything is computed at points, modulo several primes at once.
+Everything is computed at points, modulo several primes at once. For the basis of a multidegree,
+with V[member, point] for its values and G for its Gram matrix, any invariant f has
+
+    coefficients = f(points)·V⁻¹    and    overlaps with the basis = f(points)·dual,  dual = V⁻¹·G.
 """
 
 import itertools
@@ -114,7 +117,7 @@ class Elements:
 
         image(monomial) = Σ_parts ways·connected(part)·rest
         """
-        count, k, values = len(self._bases[target]), len(self.moduli), self._values
+        count, primes, values = len(self._bases[target]), len(self.moduli), self._values
         points = values.points(target)
         terms = [
             (multiples, connected)
@@ -122,23 +125,23 @@ class Elements:
             for multiples in self._multiples(source, members, step.contractions)
             if (connected := values.connected(action, multiples.part, step, points)) is not None
         ]
-        lowers = {m: values.of_basis(m, points) for m in {own.lower for own, _ in terms}}
+        of_rests = {m: values.of_basis(m, points) for m in {term[0].lower for term in terms}}
 
         def at_points(first: int, end: int) -> Residues:
-            columns = slice(first * k, end * k)
+            columns = slice(first * primes, end * primes)
             modulus = Modulus(points.modulus.primes[columns])
-            total = Total(modulus, (len(members), (end - first) * k))
+            total = Total(modulus, (len(members), (end - first) * primes))
             for (_, lower, rows, places, ways), connected in terms:
-                rests, factor = lowers[lower][:, places, columns], connected[:, columns]
+                rests, factor = of_rests[lower][:, places, columns], connected[:, columns]
                 weights = _UNIT if ways is None else np.tile(ways, end - first)
-                if len(factor) > 1:
+                if len(factor) > 1:  # the components of odd values are summed over
                     sides = factor.astype(float), rests.astype(float)
                     total.add_times(rows, modulus.contract("sc,src->rc", *sides), weights)
                 elif ways is None:
                     total.add_times(rows, rests[0], factor[0])
                 else:
                     total.add_times(rows, modulus.times(rests[0], factor[0]), weights)
-            return total.value().reshape(-1, end - first, k).transpose(2, 0, 1)
+            return total.value().reshape(-1, end - first, primes).transpose(2, 0, 1)
 
         pieces = min(cores(), 1 + count // (2 * _THREADED_SIDE))
         ends = itertools.pairwise(count * n // pieces for n in range(pieces + 1))
@@ -173,18 +176,17 @@ class Elements:
             overlaps = self._product(lowered, self._dual(lower, rests))
             if is_odd(g):
                 overlaps *= [sorting_sign((g, *factors)) for factors in others]
-            own = slice(first, first + len(rests))
-            found[:, first:, own] = overlaps
-            found[:, own, first:] = overlaps.transpose(0, 2, 1)
-            first = own.stop
+            with_g = slice(first, first + len(rests))
+            found[:, first:, with_g] = overlaps
+            found[:, with_g, first:] = overlaps.transpose(0, 2, 1)
+            first = with_g.stop
         return found
 
     def _from_degree(self, m: Word, degree: int) -> range:
         """The members from the first on whose factors all have this degree or more."""
-        lowest = [*map(_lowest_degree, self._bases[m])]
-        return range(
-            next((n for n, own in enumerate(lowest) if own >= degree), len(lowest)), len(lowest)
-        )
+        basis = self._bases[m]
+        later = (n for n, factors in enumerate(basis) if _lowest_degree(factors) >= degree)
+        return range(next(later, len(basis)), len(basis))
 
     def _gram(self, m: Word) -> Residues:
         if m not in self._grams:
@@ -198,44 +200,46 @@ class Elements:
         return self._grams[m].astype(float)
 
     def _equations(self, m: Word, long: range, gram: Residues, inverse: StoredResidues) -> Residues:
-        """Rows [C | C·corner], from ⟨Ru|v⟩ = ⟨u|R†v⟩ for insertions R, where Ru = C·basis."""
+        """For the corner G[long, long], whose members have only long generators as factors.
+
+        An insertion R takes a lower member u to Σ C·basis, and ⟨Ru|v⟩ = ⟨u|R†v⟩. So each u gives a
+        row [C_long | C_long·corner], where C_long·corner = ⟨u|R†v⟩ − C_short·G[short, long].
+        """
         short, rows = slice(long.start), [np.zeros((len(self.moduli), 0, 2 * len(long)))]
         for label in self._gaussian.insertions(m):
-            [(shift, raising)], [(_, lowering)] = map(dict.items, self._insertion(label))
-            if (lower := subtract(m, shift)) in self._bases and (
-                sources := self._from_degree(lower, _SHORT)
-            ):
-                images = self._product(self._applied(raising, lower, m, sources), inverse)
-                lowered = self._applied(lowering, m, lower, long)
+            [(shift, R)], [(_, adjoint)] = map(dict.items, self._insertion(label))
+            lower = subtract(m, shift)
+            if sources := lower in self._bases and self._from_degree(lower, _SHORT):
+                C = self._product(self._applied(R, lower, m, sources), inverse)
+                lowered = self._applied(adjoint, m, lower, long)
                 overlaps = self._product(lowered, self._dual(lower, [*sources])).transpose(0, 2, 1)
-                sums = self._product(images[:, :, short], gram[:, short, long.start :], overlaps)
-                rows.append(np.concatenate([images[:, :, long.start :], sums], axis=2))
+                times_corner = self._product(C[:, :, short], gram[:, short, long.start :], overlaps)
+                rows.append(np.concatenate([C[:, :, long.start :], times_corner], axis=2))
         return np.concatenate(rows, axis=1)
 
     def _long_corner(
         self, m: Word, long: range, gram: Residues, inverse: StoredResidues
     ) -> Residues:
-        """Insertions reach nearly all. Only the few members that they miss are contracted."""
+        """Insertions reach nearly all members. Only the few that they miss are contracted."""
         count, equations = len(long), self._equations(m, long, gram, inverse)
+        by_prime = [*zip(equations, self.moduli, strict=True)]
         is_reached = np.full(count, equations.shape[1] > 0)
-        for system, p in zip(equations, self.moduli, strict=True) if is_reached.any() else ():
+        for system, p in by_prime if is_reached.any() else ():
             # From the end, so that those that are missed have short factors.
             pivots = count - 1 - echelon(system[:, count - 1 :: -1], p).pivots
             is_reached &= np.isin(np.arange(count), pivots)
         reached, missed = np.flatnonzero(is_reached), np.flatnonzero(~is_reached)
         corner = np.empty((len(self.moduli), count, count))
-        corner[:, missed[:, None], missed] = self._overlaps(
-            m, tuple(long[n] for n in missed), count
-        )
+        among_missed = self._overlaps(m, tuple(long[n] for n in missed), count)
+        corner[:, missed[:, None], missed] = among_missed
         if len(reached):
             columns = np.r_[reached, missed, count + np.arange(count)]
-            square = (
-                system[independent_rows(system[:, reached], p)][:, columns]
-                for system, p in zip(equations, self.moduli, strict=True)
+            chosen = (
+                rows[independent_rows(rows[:, reached], p)][:, columns] for rows, p in by_prime
             )
-            mixing, sums = np.split(self._solved(square, len(reached)), [len(missed)], axis=2)
-            # corner[reached] = sums − mixing·corner[missed]
-            across = self._product(mixing, corner[:, missed[:, None], missed], sums[:, :, missed])
+            # corner[reached] = sums − mixing·corner[missed]; first in the missed columns.
+            mixing, sums = np.split(self._solved(chosen, len(reached)), [len(missed)], axis=2)
+            across = self._product(mixing, among_missed, sums[:, :, missed])
             corner[:, missed[:, None], reached] = across.transpose(0, 2, 1)
             corner[:, reached] = self._product(mixing, corner[:, missed], sums)
         return corner
@@ -253,15 +257,14 @@ class Elements:
         return np.array(side_by_side(solution, parts, size > 2 * _THREADED_SIDE))
 
     def _inverted(self, m: Word) -> StoredResidues:
-        """It takes an invariant's values to its coefficients in the basis."""
+        """V⁻¹."""
         size, k = len(self._bases[m]), len(self.moduli)
         [top] = self._values.of_basis(m, self._values.points(m))
         values = top[:, : size * k].reshape(size, size, k).transpose(2, 0, 1)
-        systems = (np.hstack([own, np.eye(size)]) for own in values)
+        systems = (np.hstack([V, np.eye(size)]) for V in values)
         return self._solved(systems, size).astype(np.float32)
 
     def _dual(self, m: Word, columns: list[int] | slice = _ALL) -> Residues:
-        """values⁻¹·gram, which takes an invariant's values to its overlaps with the basis."""
         if m not in self._duals:
             self._gram(m)
         return self._duals[m][:, :, columns].astype(float)

@@ -3,13 +3,17 @@
 With G_w = ∂G/∂κ(w), the Hessian is Φ″[v†, w] = Σ_a (2 (G_v ξ)† G⁻¹ (G_w ξ) − ξ† G_{v†w} ξ). A
 derivative takes one rung out of a ladder and leaves a G on either side of it. So G_w is a sum of
 G ⊗ E ⊗ G, and the second derivative one of G ⊗ E ⊗ G ⊗ E′ ⊗ G, where E picks the words of a loop.
+
+The stretches of a word that such rungs take are called rungs too, and those between them its gaps.
+Words are the codes and keys of `Alphabet`.
 """
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from itertools import chain, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -55,6 +59,20 @@ def _charge_text(alphabet: Alphabet, charge: Charges) -> list[str]:
     if len(spins) > 1:
         spins = [f"spins {charge[: len(spins)]}"]
     return [*spins, parity_text(charge[len(symmetry.planes) :], symmetry.flips, names)]
+
+
+class _Triplets(NamedTuple):
+    rows: Integers
+    columns: Integers
+    values: Values
+
+
+def _assembled(parts: Iterable[_Triplets], shape: tuple[int, int]) -> Sparse:
+    from scipy.sparse import coo_array
+
+    nothing = _Triplets(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    rows, columns, values = map(np.concatenate, zip(nothing, *parts, strict=True))
+    return coo_array((values, (rows, columns)), shape)
 
 
 class _Gaps:
@@ -108,35 +126,34 @@ class Fluctuations:
         left, right = (np.arange(self._alphabet.d**n) for n in (i, j))
         return self._loops.numbers(self._alphabet.joined(left, i, right, j))
 
-    def _tensor_power(self, gaps: _Gaps, longest: int) -> Sparse:
-        """G ⊗ G ⊗ …, between tuples. It has a dense block for each tuple of charges."""
-        from scipy.sparse import csr_array
+    def _gram(self, charge: Charges, longest: int) -> Values:
+        """G between the words of `_keys`."""
+        lengths = [n for n in range(1, longest + 1) if charge in self._alphabet.counts(n)]
+        blocks = [[WordBlock(charge, n, m) for m in lengths] for n in lengths]
+        for block in chain(*blocks):
+            self._ansatz.recursion.plan(block)
+        self._ansatz.recursion.extend(self._blocks, self._cumulants)
+        return np.block([[self._blocks[block] for block in row] for row in blocks])
 
-        alphabet = self._alphabet
-        grams = [np.ones((1, 1))]
-        sectors, places = np.zeros((2, alphabet.first_key(longest + 1)), int)
+    def _tensor_power(self, gaps: _Gaps, longest: int) -> Sparse:
+        """G ⊗ G ⊗ …, between tuples of gaps. It has a dense block for each tuple of charges."""
+        alphabet, grams = self._alphabet, [np.ones((1, 1))]  # the first is the empty word's
+        gram_of, place_of = np.zeros((2, alphabet.first_key(longest + 1)), int)  # by key
         for charge in {q for n in range(1, longest + 1) for q in alphabet.counts(n)}:
-            lengths = [n for n in range(1, longest + 1) if charge in alphabet.counts(n)]
-            keys = [[WordBlock(charge, n, m) for m in lengths] for n in lengths]
-            for key in chain(*keys):
-                self._ansatz.recursion.plan(key)
-            self._ansatz.recursion.extend(self._blocks, self._cumulants)
-            words = self._keys(charge, longest)
-            sectors[words], places[words] = len(grams), np.arange(len(words))
-            grams.append(np.block([[self._blocks[key] for key in row] for row in keys]))
+            keys = self._keys(charge, longest)
+            gram_of[keys], place_of[keys] = len(grams), np.arange(len(keys))
+            grams.append(self._gram(charge, longest))
         words = gaps.keys()
-        kinds = np.ravel_multi_index(tuple(sectors[words]), (len(grams),) * len(words))
+        kinds = np.ravel_multi_index(tuple(gram_of[words]), (len(grams),) * len(words))
         order = np.argsort(kinds, kind="stable").astype(np.int32)
-        rows, columns, values = [], [], []
-        for members in np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1):
-            factors = (
-                grams[sectors[own[0]]][places[own]][:, places[own]] for own in words[:, members]
-            )
-            values.append(math.prod(factors, start=np.ones(1)).ravel())
-            rows.append(np.repeat(members, len(members)))
-            columns.append(np.tile(members, len(members)))
-        elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
-        return csr_array(elements, (gaps.size, gaps.size))
+
+        def block(tuples: Integers) -> _Triplets:
+            factors = (grams[gram_of[w[0]]][place_of[w]][:, place_of[w]] for w in words[:, tuples])
+            values = math.prod(factors, start=np.ones(1)).ravel()
+            return _Triplets(np.repeat(tuples, len(tuples)), np.tile(tuples, len(tuples)), values)
+
+        of_one_kind = np.split(order, np.flatnonzero(np.diff(kinds[order])) + 1)
+        return _assembled(map(block, of_one_kind), (gaps.size, gaps.size)).tocsr()
 
     def _xi(self, a: int) -> dict[int, tuple[Integers, Values]]:
         """The words and the coefficients of ξ_a, by length."""
@@ -147,87 +164,80 @@ class Fluctuations:
         return {n: (self._alphabet.codes(n, charge), xi[span]) for n, span in spans.items()}
 
     def _opened(self, a: int, rungs: Word, gaps: _Gaps) -> Sparse:
-        """ξ_a as [the words of these rungs, the tuple of words round them]."""
-        from scipy.sparse import csr_array
-
-        d, xi = self._alphabet.d, self._xis[a]
-        rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [self._cumulants[:0]]
+        """ξ_a as a matrix [the rungs of these lengths, the gaps round them]."""
+        d, xi, parts = self._alphabet.d, self._xis[a], []
         for shape in gaps.shapes:
             if (n := sum(shape) + sum(rungs)) in xi:
                 codes, coefficients = xi[n]
-                lengths = [
-                    shape[0],
-                    *(n for pair in zip(rungs, shape[1:], strict=True) for n in pair),
-                ]
+                lengths = [shape[0], *chain(*zip(rungs, shape[1:], strict=True))]  # gap, rung, gap
                 sizes = [d**n for n in lengths]
-                parts = np.unravel_index(codes, sizes)
-                rows.append(np.ravel_multi_index(parts[1::2], sizes[1::2]))
-                columns.append(np.ravel_multi_index(parts[::2], sizes[::2]) + gaps.starts[shape])
-                values.append(coefficients)
-        elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
-        return csr_array(elements, (d ** sum(rungs), gaps.size))
+                stretches = np.unravel_index(codes, sizes)
+                in_rungs = np.ravel_multi_index(stretches[1::2], sizes[1::2])
+                in_gaps = np.ravel_multi_index(stretches[::2], sizes[::2]) + gaps.starts[shape]
+                parts.append(_Triplets(in_rungs, in_gaps, coefficients))
+        return _assembled(parts, (d ** sum(rungs), gaps.size)).tocsr()
 
     def _first_derivatives(self) -> Iterator[Sparse]:
-        """For each letter, (G_w ξ)[word] as a matrix [key of the word, w]."""
-        from scipy.sparse import csc_array
+        """For each letter, G_w ξ as a matrix [key of a word, w].
 
+        The rung v of ξ = (left, v, right) becomes any u with u†·v = w, and G acts on both gaps.
+        """
         alphabet, d, length = self._alphabet, self._alphabet.d, self._length
         gaps = _Gaps(alphabet, 2, length - 2)
-        transposed = self._tensor_power(gaps, length - 2).T.tocsr()
-        first_keys = np.array([*map(alphabet.first_key, range(length))])
-        keys = gaps.keys()
-        sizes = np.searchsorted(first_keys, keys, side="right") - 1
-        befores, afters = keys - first_keys[sizes]
+        on_gaps = self._tensor_power(gaps, length - 2).T.tocsr()
+        first_keys, keys = np.array([*map(alphabet.first_key, range(length))]), gaps.keys()
+        gap_lengths = np.searchsorted(first_keys, keys, side="right") - 1
+        (lefts, rights), total_length = keys - first_keys[gap_lengths], gap_lengths.sum(axis=0)
+
+        def with_new_rung(ladder: Sparse, i: int, j: int) -> _Triplets:
+            """u has i letters, and v has j."""
+            fits = total_length[ladder.col] + i < length
+            loops = self._rung_loops(i, j)[:, ladder.row[fits]]
+            u, entry = np.nonzero(loops < self._loops.size)
+            gap = ladder.col[fits][entry]
+            codes = (lefts[gap] * d**i + u) * d ** gap_lengths[1, gap] + rights[gap]
+            words = codes + first_keys[total_length[gap] + i]
+            return _Triplets(words, loops[u, entry], ladder.data[fits][entry])
+
         for a in range(d):
-            rows, columns, values = [], [], []
+            parts = []
             for j in range(1, length):
-                closed = (self._opened(a, (j,), gaps) @ transposed).tocoo()
-                for i in range(1, length - j + 1):
-                    fits = sizes.sum(axis=0)[closed.col] + i < length
-                    loops = self._rung_loops(i, j)[:, closed.row[fits]]
-                    middles, entries = np.nonzero(loops < self._loops.size)
-                    own = closed.col[fits][entries]
-                    codes = (befores[own] * d**i + middles) * d ** sizes[1, own] + afters[own]
-                    rows.append(codes + first_keys[sizes[0, own] + i + sizes[1, own]])
-                    columns.append(loops[middles, entries])
-                    values.append(closed.data[fits][entries])
-            elements = np.concatenate(values), (np.concatenate(rows), np.concatenate(columns))
-            yield csc_array(elements, (alphabet.first_key(length), self._loops.size))
+                ladder = (self._opened(a, (j,), gaps) @ on_gaps).tocoo()
+                parts += [with_new_rung(ladder, i, j) for i in range(1, length - j + 1)]
+            yield _assembled(parts, (alphabet.first_key(length), self._loops.size)).tocsc()
 
     def _second_derivatives(self) -> dict[Charges, Values]:
-        """Σ_a ξ† G_{v†w} ξ, in each sector."""
+        """Σ_a ξ† G_{v†w} ξ in each sector: the bra's rungs u, u2 meet the ket's w, w2."""
         d, length, size = self._alphabet.d, self._length, self._loops.size
-        # All sectors lie in one flat array; its last place takes what belongs to none.
-        row_starts, places, end, spans = np.zeros(size + 1, int), np.zeros(size + 1, int), 0, {}
+        # The matrices of all sectors lie in one flat array; its last place takes all else.
+        row_start, column, spans, end = np.zeros(size + 1, int), np.zeros(size + 1, int), {}, 0
         for charge, loops in self._sectors.items():
-            members, own = self._loops.numbers(loops.keys), np.arange(loops.size)
-            row_starts[members], places[members] = end + own * loops.size, own
+            members, places = self._loops.numbers(loops.keys), np.arange(loops.size)
+            row_start[members], column[members] = end + places * loops.size, places
             spans[charge], end = slice(end, end + loops.size**2), end + loops.size**2
-        row_starts[size], total = end, np.zeros(end + 1, self._cumulants.dtype)
-        pairs = [(i, k) for i, k in product(range(1, length), repeat=2) if i + k < length]
+        row_start[size], total = end, np.zeros(end + 1, self._cumulants.dtype)
+        rung_lengths = [(i, k) for i, k in product(range(1, length), repeat=2) if i + k < length]
         gaps = _Gaps(self._alphabet, 3, length - 3)
-        power = self._tensor_power(gaps, length - 3) if pairs else None
+        on_gaps = self._tensor_power(gaps, length - 3) if rung_lengths else None
         for a in range(d):
-            opened = {pair: self._opened(a, pair, gaps) for pair in pairs}
+            opened = {pair: self._opened(a, pair, gaps) for pair in rung_lengths}
             bras = {pair: matrix.conj() for pair, matrix in opened.items()}
-            for j, j2 in pairs:
-                kets = (power @ opened[j, j2].T).tocsr()
-                for i, i2 in pairs:
-                    if max(i + j, i2 + j2) <= length:
-                        terms = (bras[i, i2] @ kets).tocoo()
-                        (u, u2), (w, w2) = np.divmod(terms.row, d**i2), np.divmod(terms.col, d**j2)
-                        first = self._rung_loops(j, i)[w, u]
-                        second = self._rung_loops(i2, j2)[u2, w2]
-                        np.add.at(total, row_starts[first] + places[second], terms.data)
+            for j, j2 in rung_lengths:
+                kets = (on_gaps @ opened[j, j2].T).tocsr()
+                for i, i2 in (n for n in rung_lengths if max(n[0] + j, n[1] + j2) <= length):
+                    terms = (bras[i, i2] @ kets).tocoo()
+                    (u, u2), (w, w2) = np.divmod(terms.row, d**i2), np.divmod(terms.col, d**j2)
+                    first, second = self._rung_loops(j, i)[w, u], self._rung_loops(i2, j2)[u2, w2]
+                    np.add.at(total, row_start[first] + column[second], terms.data)
         halves = {q: total[span].reshape(self._sectors[q].size, -1) for q, span in spans.items()}
         return {charge: half + half.conj().T for charge, half in halves.items()}
 
     def _kinetic_hessians(self) -> dict[Charges, Values]:
         alphabet = self._alphabet
         totals = {charge: -part for charge, part in self._second_derivatives().items()}
-        for own, derivatives in zip(alphabet.charges, self._first_derivatives(), strict=True):
+        for of_letter, derivatives in zip(alphabet.charges, self._first_derivatives(), strict=True):
             for charge, loops in self._sectors.items():
-                words = self._keys(moved := alphabet.minus(own, charge), self._length - 1)
+                words = self._keys(moved := alphabet.minus(of_letter, charge), self._length - 1)
                 if len(words):
                     columns = derivatives[:, self._loops.numbers(loops.keys)].tocsr()[words]
                     whitened = solved(self._factor(moved), columns.toarray())
@@ -236,25 +246,25 @@ class Fluctuations:
 
     def _joining(self, charge: Charges) -> Values:
         """Ω[u, v†] = Σ_a Σ G[u′†, v′†], over the rotations a·u′ of u and a·v′ of v."""
-        from scipy.sparse import csr_array
-
         alphabet, loops = self._alphabet, self._sectors[charge]
-        rotations = defaultdict(list)  # by their first letter: rows of the rest's key and the loop
+        rotations = defaultdict(list)  # by their first letter: [0] the rest's key, [1] the loop
         for n, codes in loops.codes.items():
             numbers = np.flatnonzero(loops.lengths == n)
             for _ in range(n * (n > 1)):
-                firsts, rests = np.divmod(
-                    codes := alphabet.rotated(codes, n), alphabet.d ** (n - 1)
-                )
+                codes = alphabet.rotated(codes, n)
+                firsts, rests = np.divmod(codes, alphabet.d ** (n - 1))
                 keys = alphabet.reversed(rests, n - 1) + alphabet.first_key(n - 1)
                 for a in np.unique(firsts).tolist():
                     rotations[a].append(np.array([keys, numbers])[:, firsts == a])
         total = np.diag(loops.lengths == 1).astype(self._cumulants.dtype)
         for a, parts in rotations.items():
-            moved, (keys, numbers) = alphabet.minus(alphabet.charges[a], charge), np.hstack(parts)
-            lower = self._factor(moved)
-            places = numbers, np.searchsorted(self._keys(moved, self._length - 1), keys)
-            root = csr_array((np.ones(len(keys)), places), (loops.size, len(lower))) @ lower
+            of_rest, (keys, numbers) = alphabet.minus(alphabet.charges[a], charge), np.hstack(parts)
+            lower = self._factor(of_rest)  # G = lower·lower†
+            places = np.asarray(self._keys(of_rest, self._length - 1).searchsorted(keys))
+            counts = _assembled(
+                [_Triplets(numbers, places, np.ones(len(keys)))], (loops.size, len(lower))
+            )
+            root = counts.tocsr() @ lower
             total += root @ root.conj().T
         return total
 
@@ -268,8 +278,8 @@ class Fluctuations:
         adjoint_columns = self._loops.expansions([*map(reverse, labels)]).conj().tocsc()
         for charge, hessian in self._kinetic_hessians().items():
             members = self._loops.numbers(self._sectors[charge].keys)
-            own = adjoint_columns[:, members].T @ curvatures @ columns[:, members]
-            yield charge, self._joining(charge), hessian + (own.real if symmetry.is_real else own)
+            of_U = adjoint_columns[:, members].T @ curvatures @ columns[:, members]
+            yield charge, self._joining(charge), hessian + (of_U.real if symmetry.is_real else of_U)
 
     def _frames(self, charge: Charges) -> dict[str, Sparse]:
         loops = self._sectors[charge]
