@@ -74,7 +74,9 @@ class MatrixInvariants(Gaussian):
         self, count: int, degree: int, spread: int, rng: np.random.Generator
     ) -> Integers:
         matrices, size = self.d + self.fermions * self.thetas, self.group.least_size(self.N, degree)
-        return self.group.integer_points((matrices, size, count), spread, rng)
+        return self.group.into_algebra(
+            rng.integers(-spread, spread + 1, (matrices, size, size, count))
+        )
 
     def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Loop], Residues]:
         if self.fermions:

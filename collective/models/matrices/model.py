@@ -208,8 +208,12 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
         return 1 + Fraction(len(label), 2)
 
     def solver(self, potential: Leading, d: int, length: int | None) -> Solver:
-        unitary = in_unitary_terms(potential, self.projection)
+        is_rescaled = bool(self.projection.transposed)
+        unitary = in_unitary_terms(potential) if is_rescaled else potential
         wells = PlanarWells(unitary, d, self, self.projection)
-        if d == 1 and length is None:
-            return RescaledSolver(OneMatrixSolver(unitary.polynomial, wells), self.projection)
-        return RescaledSolver(CumulantSolver(unitary.polynomial, wells, length), self.projection)
+        solver = (
+            OneMatrixSolver(unitary.polynomial, wells)
+            if d == 1 and length is None
+            else CumulantSolver(unitary.polynomial, wells, length)
+        )
+        return RescaledSolver(solver) if is_rescaled else solver

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import flint
-import numpy as np
 
 from collective.algebra.fields import Expr
 from collective.algebra.loops import Loop
@@ -75,14 +74,9 @@ class Group(ABC):
 
     # Its points
 
-    @abstractmethod
-    def integer_points(
-        self, shape: tuple[int, int, int], spread: int, rng: np.random.Generator
-    ) -> Integers:
-        """[matrix, row, column, point] for the shape (matrices, N, points), up to 2·spread in size.
-
-        They lie in the complex Lie algebra.
-        """
+    def into_algebra(self, entries: Integers) -> Integers:
+        """From any [matrix, row, column, point], onto the complex Lie algebra; at most doubled."""
+        return entries
 
     def require_members(self, matrices: Values, slack: float) -> None:
         """Refuse a user's matrices [..., row, column] that lie outside the Lie algebra."""

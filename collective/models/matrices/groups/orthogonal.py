@@ -68,12 +68,9 @@ class _WithForm(Group):
         J = self.form(matrices.shape[-1])
         return np.asarray(J @ matrices.swapaxes(-1, -2) @ J.T)
 
-    def integer_points(
-        self, shape: tuple[int, int, int], spread: int, rng: np.random.Generator
-    ) -> Integers:
-        matrices, N, count = shape
-        entries = rng.integers(-spread, spread + 1, (matrices, count, N, N))
-        return np.ascontiguousarray(np.moveaxis(entries - self._transposed(entries), 1, -1))
+    def into_algebra(self, entries: Integers) -> Integers:
+        transposes = np.moveaxis(self._transposed(np.moveaxis(entries, -1, 0)), 0, -1)
+        return np.ascontiguousarray(entries - transposes)
 
     def require_members(self, matrices: Values, slack: float) -> None:
         self.require_size(matrices.shape[-1])

@@ -1,6 +1,5 @@
 """U(N) and SU(N). The characters of the symmetric group often count their singlets quicker."""
 
-from collections import defaultdict
 from functools import cache, partial
 from typing import ClassVar
 
@@ -73,12 +72,6 @@ class Unitary(Group):
     def discriminants(self, N: int, casimirs: list[Loop]) -> list[Discriminant]:
         return discriminants([None] * (N - len(casimirs)) + casimirs)
 
-    def integer_points(
-        self, shape: tuple[int, int, int], spread: int, rng: np.random.Generator
-    ) -> Integers:
-        matrices, N, count = shape
-        return rng.integers(-spread, spread + 1, (matrices, N, N, count))
-
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
         return [
             Arrangement(1, clusters(N), self.projection),
@@ -150,10 +143,8 @@ class SpecialUnitary(Unitary):
         (4, 2): KnownRing({2: 3, 3: 4, 4: 6, 6: 2}),
     }
 
-    def integer_points(
-        self, shape: tuple[int, int, int], spread: int, rng: np.random.Generator
-    ) -> Integers:
-        entries, diagonal = super().integer_points(shape, spread, rng), np.arange(shape[1])
+    def into_algebra(self, entries: Integers) -> Integers:
+        diagonal = np.arange(entries.shape[1])
         entries[:, diagonal, diagonal] -= entries[:, diagonal - 1, diagonal - 1]
         return entries
 
@@ -172,13 +163,7 @@ class SpecialUnitary(Unitary):
 
     def quick_dimension(self, N: int, bosons: Word, fermions: Word) -> int | None:
         sides, d = bosons + fermions, len(bosons)
-        if not _prefers_characters(N, reach := counting.shared_level(sum(sides))):
+        if not _prefers_characters(N, counting.shared_level(sum(sides))):
             return None
-        signs: dict[tuple[Word, Word], int] = defaultdict(int)
-        for traces in words_in((1,) * d + fermions):
-            rest = subtract(sides, traces)
-            signs[tuple(sorted(rest[:d])), tuple(sorted(rest[d:]))] += (-1) ** sum(traces)
-        return sum(
-            sign * by_characters(N, sum(b + f), reach, partial(colourings, bosons=b, fermions=f))
-            for (b, f), sign in signs.items()
-        )
+        rests = ((sum(traces), subtract(sides, traces)) for traces in words_in((1,) * d + fermions))
+        return sum((-1) ** n * counting.dimension(Unitary(), N, m, len(fermions)) for n, m in rests)
