@@ -39,8 +39,8 @@ def border_candidates(
     if not any(grade):
         return [()]
     found = []
-    for label, own in generators:
-        for rest in known.get(subtract(grade, own), ()):
+    for label, its_degree in generators:
+        for rest in known.get(subtract(grade, its_degree), ()):
             if rest and (rest[-1] > label or (rest[-1] == label and is_odd(label))):
                 continue
             factors = (*rest, label)

@@ -116,7 +116,7 @@ def as_matrix_word(value: object) -> str:
     else:
         found = _LETTER.findall(value)
         powers = [(_named_letter(stem or name, n), int(p or 1)) for stem, n, name, p in found]
-        written = (pair for pair, own in zip(powers, found, strict=True) if own[-1])
+        written = (pair for pair, groups in zip(powers, found, strict=True) if groups[-1])
         warn_of_upper_indices(written, word_text)
     require_at_most(sum(power for _, power in powers), MAX_LOOP_LENGTH, "the word", "matrices")
     return "".join(character * power for character, power in powers)

@@ -58,16 +58,18 @@ def downhill(function: Function, starts: Floats, length: float, max_steps: int) 
     strides = np.ones(len(points))
     is_moving = np.isfinite(values) & np.isfinite(softness)
     for _ in range(max_steps):
-        if not (own := np.flatnonzero(is_moving)).size:
+        if not (moving := np.flatnonzero(is_moving)).size:
             break
-        steps = _directions(gradients[own], moves[:, own], changes[:, own], softness[own])
-        reach, size = length + np.linalg.norm(points[own], axis=1), np.linalg.norm(steps, axis=1)
-        strides[own] = np.minimum(strides[own], _LONGEST_STEP * reach / size)
-        is_moving[own] = strides[own] * size > _SETTLED * reach
-        trial = function(points[own] + strides[own, None] * np.nan_to_num(steps), own)
-        is_lower = (trial.values < values[own]) & np.isfinite(trial.gradients).all(axis=1)
-        strides[own] = np.where(is_lower, 1, strides[own] / 4)
-        better = own[is_lower]
+        steps = _directions(
+            gradients[moving], moves[:, moving], changes[:, moving], softness[moving]
+        )
+        reach, size = length + np.linalg.norm(points[moving], axis=1), np.linalg.norm(steps, axis=1)
+        strides[moving] = np.minimum(strides[moving], _LONGEST_STEP * reach / size)
+        is_moving[moving] = strides[moving] * size > _SETTLED * reach
+        trial = function(points[moving] + strides[moving, None] * np.nan_to_num(steps), moving)
+        is_lower = (trial.values < values[moving]) & np.isfinite(trial.gradients).all(axis=1)
+        strides[moving] = np.where(is_lower, 1, strides[moving] / 4)
+        better = moving[is_lower]
         move = trial.points[is_lower] - points[better]
         change = trial.gradients[is_lower] - gradients[better]
         points[better], values[better], gradients[better] = (part[is_lower] for part in trial)

@@ -84,7 +84,10 @@ def limits_of_levels(
     levels: Floats, spectra: Floats, noise: Floats, decay: Decay
 ) -> list[Estimate]:
     """For each column of sorted energies. A higher level that still falls may pass a lower one."""
-    found = [limit_of(levels, own, size, decay) for own, size in zip(spectra.T, noise, strict=True)]
+    found = [
+        limit_of(levels, energies, size, decay)
+        for energies, size in zip(spectra.T, noise, strict=True)
+    ]
     falls = 3 * np.ptp(spectra[-WINDOW:], axis=0)
     floors = [
         value - (error if error < math.inf else fall)

@@ -96,11 +96,11 @@ def _shapes(mesh: _Mesh, d: int, extra_order: int, is_pinned: bool) -> _Shapes:
     values, slopes = np.zeros((2, count, ORDER, ends[-1]))
     at_origin = np.eye(1, ends[-1])[0]
     for e, width in enumerate(widths):
-        own, size = slice(ends[e], ends[e + 1]), ends[e + 1] - ends[e]
+        element, size = slice(ends[e], ends[e + 1]), ends[e + 1] - ends[e]
         values[e, :, e : e + 2] = np.column_stack([1 - GAUSS_NODES, 1 + GAUSS_NODES]) / 2
         slopes[e, :, e : e + 2] = -1 / width, 1 / width
-        values[e, :, own] = _BUBBLES[:, :size]
-        slopes[e, :, own] = _SLOPES[:, 1 : size + 1] * 2 / width
+        values[e, :, element] = _BUBBLES[:, :size]
+        slopes[e, :, element] = _SLOPES[:, 1 : size + 1] * 2 / width
     # Across a very narrow element two hats would cancel in a huge stiffness, so one takes in the
     # other. Beside a pinned origin the wave is too small for that to matter.
     is_stiff = panels.right ** (d - 1) > _STIFF * widths

@@ -71,10 +71,10 @@ def _read(options: Options) -> SavedRing:
     if not _is_saved_ring(options.source):
         return _typed(options, textfiles.read_text(options.source, options.encoding))
     ring = read_ring(options.source)
-    own = model_for(ring.model)
-    is_other = options.model is not None and model_for(options.model) is not own
+    saved_model = model_for(ring.model)
+    is_other = options.model is not None and model_for(options.model) is not saved_model
     if is_other or options.N not in (None, ring.N) or options.d not in (None, ring.d):
-        described = f"N = {ring.N}, d = {ring.d}{named(own)}"
+        described = f"N = {ring.N}, d = {ring.d}{named(saved_model)}"
         raise ValueError(f"{options.source} is for {described}, which the options contradict")
     return ring
 

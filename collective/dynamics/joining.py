@@ -36,6 +36,6 @@ def joining(
     count = optional_particles(N)
     chosen, [left, right], _ = read([P, Q], model, count)
     laplacian, half = able(chosen, Contracting).laplacian(), Fraction(1, 2)
-    own = [multiply(a, laplacian(b, count)) for a, b in ((left, right), (right, left))]
+    singles = [multiply(a, laplacian(b, count)) for a, b in ((left, right), (right, left))]
     whole = laplacian(multiply(left, right), count)
-    return to_expr(combine((half, whole), *((-half, part) for part in own)))
+    return to_expr(combine((half, whole), *((-half, part) for part in singles)))

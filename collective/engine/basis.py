@@ -76,7 +76,7 @@ class Basis(ABC):
 
     def size_up_to(self, level: int) -> int:
         """The states are ordered by level, so a lower truncation is their first so many."""
-        return sum(count for own, count in self.counts().items() if own <= level)
+        return sum(count for n, count in self.counts().items() if n <= level)
 
     @abstractmethod
     def require_fits(self, bytes_per_state: int) -> None: ...

@@ -345,7 +345,7 @@ class FockSpace(Evolution, Summarised):
             solved = lowest_of_each(free, bare, values, wanted, space.resources)
         else:
             terms = (space.terms([fixed, scaled(potential, g, self.model)]) for g in values)
-            solved = (space.lowest(own, wanted) for own in terms)
+            solved = (space.lowest(at_g, wanted) for at_g in terms)
         rows = []
         for g, levels in zip(tracked(values, "couplings"), solved, strict=True):
             energies = vouched_for(levels).values.tolist()
@@ -384,8 +384,10 @@ class FockSpace(Evolution, Summarised):
         for level in tracked(heights, "convergence"):
             size = space.basis.size_up_to(level)
             if whole is None:
-                own = terms._replace(matrices=[matrix[:size, :size] for matrix in terms.matrices])
-                found = space.with_level(level).lowest(own, wanted)
+                corner = terms._replace(
+                    matrices=[matrix[:size, :size] for matrix in terms.matrices]
+                )
+                found = space.with_level(level).lowest(corner, wanted)
             else:
                 found = lowest_levels(whole.corner(size), wanted, self._resources)
             energies = vouched_for(found).values.tolist()

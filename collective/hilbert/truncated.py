@@ -114,10 +114,10 @@ class TruncatedSpace:
         return terms
 
     def symmetry_of(self, *terms: BasisTerms) -> Symmetry:
-        if any(own.matrices for own in terms):
+        if any(part.matrices for part in terms):
             return NO_SYMMETRY
         is_round = len(set(self.system.trap[:2])) == 1
-        return self.basis.symmetry_of([own.polynomial for own in terms], is_round)
+        return self.basis.symmetry_of([part.polynomial for part in terms], is_round)
 
     def adapted(self, symmetry: Symmetry) -> "TruncatedSpace":
         """With the same eigenvalues for operators of this symmetry, and other eigenvectors."""

@@ -25,12 +25,14 @@ class Shuffle(NamedTuple):
 @cache
 def shuffles(thetas: int, left: int, right: int) -> list[Shuffle]:
     """For factors of these two degrees."""
-    places = {own: n for j in (left, right) for n, own in enumerate(combinations(range(thetas), j))}
+    places = {
+        subset: n for j in (left, right) for n, subset in enumerate(combinations(range(thetas), j))
+    }
     sets, found = [*combinations(range(thetas), left + right)], []
     for chosen in combinations(range(left + right), left):
         others = [n for n in range(left + right) if n not in chosen]
         lefts, rights = (
-            np.array([places[tuple(own[n] for n in half)] for own in sets])
+            np.array([places[tuple(subset[n] for n in half)] for subset in sets])
             for half in (chosen, others)
         )
         found.append(Shuffle((-1) ** (sum(chosen) - left * (left - 1) // 2), lefts, rights))

@@ -110,9 +110,9 @@ def moduli_for(bound: int, candidates: Iterable[int]) -> list[int]:
 @lru_cache(maxsize=2**10)
 def _radix(moduli: tuple[int, ...]) -> tuple[Residues, Residues]:
     """Modulo the last prime: the place values of the earlier digits, and one over its own."""
-    *lower, own = itertools.accumulate(moduli[:-1], operator.mul, initial=1)
+    *lower, product = itertools.accumulate(moduli[:-1], operator.mul, initial=1)
     modulus = modulo(moduli[-1])
-    return modulus.of(lower)[None], modulus.of(pow(own, -1, moduli[-1]))
+    return modulus.of(lower)[None], modulus.of(pow(product, -1, moduli[-1]))
 
 
 def from_residues(residues: Sequence[Residues] | Residues, moduli: Sequence[int]) -> flint.fmpz_mat:

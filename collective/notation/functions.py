@@ -32,7 +32,7 @@ def _in_floats(name: str) -> Callable[..., Values]:
         return lambda x: 1 / _in_floats(_RECIPROCALS[name[:3]] + name[3:])(x)
     if name[0] == "a" and name[1:4] in _RECIPROCALS:
         return lambda x: _in_floats("a" + _RECIPROCALS[name[1:4]] + name[4:])(1 / x)
-    own: dict[str, Callable[..., Any]] = {
+    exact: dict[str, Callable[..., Any]] = {
         "Add": lambda *terms: sum(terms),
         "Mul": lambda *factors: math.prod(factors),
         "Pow": lambda base, exponent: base**exponent,
@@ -42,7 +42,7 @@ def _in_floats(name: str) -> Callable[..., Values]:
         "arg": np.angle,
     }
     if (
-        function := own.get(name) or getattr(np, name, None) or getattr(special, name, None)
+        function := exact.get(name) or getattr(np, name, None) or getattr(special, name, None)
     ) is None:
         raise ValueError(f"{name} cannot be evaluated here; give a Python function instead")
     return function

@@ -154,16 +154,16 @@ class _Splitter:
             displays = re.findall(lexicon.DISPLAY, re.sub(lexicon.ROW_BREAK, "", gap))
             if displays:
                 in_display = not re.match(r"\\(e|\]|\))|\$", displays[-1])
-            own = len(self._split(row, ("equals",))) - 1
+            signs = len(self._split(row, ("equals",))) - 1
             is_ended = displays or re.search(r"(?<!\\)[,;]|\.", re.sub(r"\{.*\}|\[.*\]", "", gap))
-            if found and not is_ended and self._joins(found[-1], equations, row, own, in_display):
-                found[-1], equations = (found[-1][0], row[1]), equations + own
+            if found and not is_ended and self._joins(found[-1], equations, row, signs, in_display):
+                found[-1], equations = (found[-1][0], row[1]), equations + signs
             else:
                 found.append(row)
-                equations = own
+                equations = signs
         return found
 
-    def _joins(self, last: _Span, equations: int, row: _Span, own: int, in_display: bool) -> bool:
+    def _joins(self, last: _Span, equations: int, row: _Span, signs: int, in_display: bool) -> bool:
         text = self._text
         tail, gap = text[max(last[0], last[1] - 20) : last[1]], text[last[1] : row[0]]
         if re.search(rf"(?:{_OPERATOR})\Z", tail):
@@ -174,13 +174,13 @@ class _Splitter:
             return False
         is_signed = text[row[0]] in MINUS_SIGNS + "+"
         is_deeper = self._indent(row) > self._indent(last) and "\n" in gap
-        if equations and own:
+        if equations and signs:
             return is_signed and (is_deeper or ("&" in gap and "&" in text[last[0] : last[1]]))
         is_broken = bool(re.search(rf"{lexicon.ROW_BREAK}|\\qquad|&", gap))
         if not is_signed:
             # Inside a display a line end is a space. After an equation, the parser must decide.
             return bool(equations and is_broken) or (in_display and not is_broken)
-        is_unfinished = is_broken or in_display or equations or (own and self._is_latex)
+        is_unfinished = is_broken or in_display or equations or (signs and self._is_latex)
         return bool(is_unfinished or is_deeper or text[row[0]] == "+")
 
     def _line(self, span: _Span) -> int:

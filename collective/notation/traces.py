@@ -84,11 +84,13 @@ class TraceBuilder(Builder):
 
     def _check_exponents(self, start: int) -> None:
         """Those from this place on. ψ^1 and ψ†^2 count as one letter."""
-        own = []
+        powers = []
         while self._exponents and self._exponents[-1].start >= start:
             _, letter, exponent = self._exponents.pop()
-            own.append((word_in_role(letter, Role.FIELD) if is_odd(letter) else letter, exponent))
-        warn_of_upper_indices(own, _name)
+            powers.append(
+                (word_in_role(letter, Role.FIELD) if is_odd(letter) else letter, exponent)
+            )
+        warn_of_upper_indices(powers, _name)
 
     def _sum(self, nodes: Sequence[Node], signs: Sequence[int]) -> Node:
         if all(node.words is None for node in nodes):

@@ -85,12 +85,12 @@ def large_n(
         )
         for n, scale in zip(sizes, scales.tolist(), strict=True)
     ]
-    energies, errors = np.array([(own.energies[0], own.errors[0]) for own in spectra]).T / scales
+    energies, errors = np.array([(s.energies[0], s.errors[0]) for s in spectra]).T / scales
     unit, step = ("N^2" if power == 2 else "N" for power in powers)
     ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{step}$", f"$E_0/{unit}$")
     bars = np.where(np.isfinite(errors), errors, np.nan)
-    own = styled(style, False, linestyle="none", label="finite N", **marks(0))
-    finite = ax.errorbar(distances, energies, bars, **own)
+    look = styled(style, False, linestyle="none", label="finite N", **marks(0))
+    finite = ax.errorbar(distances, energies, bars, **look)
     bar = found.error if np.isfinite(found.error) else np.nan
     limit = styled(style, False, marker="s", label=f"N = ∞: {found.estimate}", linestyle="none")
     ax.errorbar(0, found.energy, bar, **limit)

@@ -69,8 +69,8 @@ def entropy(
                 shown = points[points < able(chosen, InfiniteEnsemble).hagedorn_temperature(width)]
             values = thermodynamics(count, width, temperature=shown, digits=6, model=model).entropy
             label = f"N = {count}, d = {width}".replace("inf", "∞")
-            own = {"color": f"C{colour % 10}", "label": label} | dashes(number)
-            ax.plot(shown, values.astype(float), **styled(style, is_alone, **own))
+            look = {"color": f"C{colour % 10}", "label": label} | dashes(number)
+            ax.plot(shown, values.astype(float), **styled(style, is_alone, **look))
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
 
@@ -132,8 +132,8 @@ def zeros(
     ax.plot(circle.real, circle.imag, color="0.7", linewidth=0.8)
     for number, (count, points) in enumerate(roots.items(), len(ax.lines) - 1):
         size = np.clip(30 / max(1, len(points)) ** 0.4, 2, 7)
-        own = {"linestyle": "", "label": f"N = {count}"} | marks(number, size)
-        ax.plot(points.real, points.imag, **styled(style, len(roots) == 1, **own))
+        look = {"linestyle": "", "label": f"N = {count}"} | marks(number, size)
+        ax.plot(points.real, points.imag, **styled(style, len(roots) == 1, **look))
     ax.set_aspect("equal", adjustable="datalim")
     ax.legend()
     return ax

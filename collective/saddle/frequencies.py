@@ -56,10 +56,14 @@ def _from_stages(
             history.append((stage.size, modes))
     (last_size, last), found = history[-1] if history else (0, []), []
     for n, mode in enumerate(last):
-        values = [Value(size, own[n].square, own[n].noise) for size, own in history if n < len(own)]
+        values = [
+            Value(size, modes[n].square, modes[n].noise)
+            for size, modes in history
+            if n < len(modes)
+        ]
         value, error = _frequency_of(solver, values, is_fixed)
         found.append(ModeFrequency(value, error, mode.symmetry, last_size))
-    return sorted(found, key=lambda own: -1 if math.isnan(own.value) else own.value)
+    return sorted(found, key=lambda w: -1 if math.isnan(w.value) else w.value)
 
 
 def _lowest_unseen(solver: Solver, stages: Sequence[Stage], found: list[ModeFrequency]) -> float:
@@ -69,11 +73,11 @@ def _lowest_unseen(solver: Solver, stages: Sequence[Stage], found: list[ModeFreq
 
 
 def _below(unseen: float, found: list[ModeFrequency]) -> list[ModeFrequency]:
-    return [own._replace(error=math.inf) if own.value > unseen else own for own in found]
+    return [w._replace(error=math.inf) if w.value > unseen else w for w in found]
 
 
 def _known(found: list[ModeFrequency]) -> int:
-    return sum(own.error < math.inf for own in found)
+    return sum(w.error < math.inf for w in found)
 
 
 def lowest_frequencies(
@@ -82,7 +86,7 @@ def lowest_frequencies(
     """If a well out of reach could hold one of them, the saddle is solved again to reach it."""
     found = _from_stages(solver, stages, count, is_fixed, effort)
     unseen = _lowest_unseen(solver, stages, found)
-    if not any(own.value > unseen for own in found):
+    if not any(w.value > unseen for w in found):
         return found
     attempts = [_below(unseen, found)]
     with suppress(TooLargeError, StageError, NoSaddleError), keeping_doubts():

@@ -130,9 +130,9 @@ class LargeN(Summarised, PicklesAsCall):
             is_fixed = self.length is not None
             found = lowest_frequencies(self._solver, self._stages, count, is_fixed, self.effort)
             if self.error == math.inf:
-                found = [own._replace(error=math.inf) for own in found]
+                found = [w._replace(error=math.inf) for w in found]
             columns = ("n", "frequency", "error", "symmetry", self._solver.size_name)
-            self._tables[count] = Table(columns, tuple((n, *own) for n, own in enumerate(found)))
+            self._tables[count] = Table(columns, tuple((n, *row) for n, row in enumerate(found)))
         if any(map(math.isnan, self._tables[count].column("frequency"))):
             report("the saddle is unstable: a mode has a negative ω², and is given as nan")
         return self._tables[count]

@@ -119,7 +119,7 @@ def cohomology(
     found, is_proved, prime = problem.solved(
         classes, partial(bases, resources=resources), resources
     )
-    products = (sympy.Mul(*(to_expr(g.polynomial) for g in own)) for own in found.monotone)
+    products = (sympy.Mul(*(to_expr(g.polynomial) for g in gs)) for gs in found.monotone)
     return Cohomology(
         dict(Q),
         problem.invariants.N,

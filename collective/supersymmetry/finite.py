@@ -97,14 +97,14 @@ class Complex:
         return [OrderedTerm(m, 1, factors) for m in sector for factors in self._bases(m)]
 
     def _parts(self, loops: Polynomial) -> list[OrderedTerm]:
-        sums = {m: as_sum(own) for m, own in by_multidegree(loops, self._invariants).items()}
+        sums = {m: as_sum(part) for m, part in by_multidegree(loops, self._invariants).items()}
         return [OrderedTerm(m, unit, (terms,)) for m, (terms, unit) in sums.items()]
 
     def _image(self, monomial: OrderedTerm) -> Element:
         return [
-            OrderedTerm(add(m, self._invariants.multidegree_of(rest)), ways * c, (*own, *rest))
+            OrderedTerm(add(m, self._invariants.multidegree_of(rest)), ways * c, (*sums, *rest))
             for ways, loop, rest in self._charge.derivatives(monomial.factors)
-            for m, c, own in self._of_loop(loop)
+            for m, c, sums in self._of_loop(loop)
         ]
 
     def _expanded(self, product: Product) -> Element:
@@ -132,10 +132,14 @@ class Complex:
                 by_target[term.multidegree].append((row, term))
         blocks, modulus = [np.zeros((len(elements), 0))], modulo(p)
         for m in filter(self._invariants.dimension, sector):
-            own = self._invariants.for_multidegree(m)
-            count = min(most, own.dimension(m)) + _SPARE_POINTS
-            coordinates = own.integer_points(count, sum(m), _SPREAD, np.random.default_rng(0))
-            points = points_of(own, coordinates, p, LRUCache(_STORED_BYTES, lambda x: x.nbytes))
+            with_thetas = self._invariants.for_multidegree(m)
+            count = min(most, with_thetas.dimension(m)) + _SPARE_POINTS
+            coordinates = with_thetas.integer_points(
+                count, sum(m), _SPREAD, np.random.default_rng(0)
+            )
+            points = points_of(
+                with_thetas, coordinates, p, LRUCache(_STORED_BYTES, lambda x: x.nbytes)
+            )
             block = np.zeros((len(elements), count))
             for start in range(0, len(by_target[m]), _TERMS_AT_ONCE):
                 rows, terms = zip(*by_target[m][start : start + _TERMS_AT_ONCE], strict=True)
@@ -212,17 +216,24 @@ class Complex:
             return None
         matrix, offset = flint.fmpq_mat(len(elements), self.states(sector)), 0
         for m in filter(self._invariants.dimension, sector):
-            terms = [(n, t) for n, own in enumerate(elements) for t in own if t.multidegree == m]
-            own, targets = self._invariants.for_multidegree(m), [term.factors for _, term in terms]
+            terms = [
+                (n, t) for n, element in enumerate(elements) for t in element if t.multidegree == m
+            ]
+            with_thetas, targets = (
+                self._invariants.for_multidegree(m),
+                [term.factors for _, term in terms],
+            )
             found = (
-                expansions(own, self._bases(m), targets, sum(m), self._resources) if terms else []
+                expansions(with_thetas, self._bases(m), targets, sum(m), self._resources)
+                if terms
+                else []
             )
             for (row, term), coordinates in zip(terms, found, strict=True):
                 for column, c in coordinates.items():
                     matrix[row, offset + column] += flint.fmpq(
                         *(term.coefficient * c).as_integer_ratio()
                     )
-            offset += own.dimension(m)
+            offset += with_thetas.dimension(m)
         return int(matrix.rank())
 
     def classes(self, sector: Multidegrees) -> Classes:
@@ -234,7 +245,9 @@ class Complex:
         monotone, tried, trivial = self._monotone(sector, dimension)
         fortuitous, is_proved = [], True
         if len(monotone) < dimension:
-            fortuitous = [self._lifted(own, sector) for own in self._short_cycles(sector, trivial)]
+            fortuitous = [
+                self._lifted(cycle, sector) for cycle in self._short_cycles(sector, trivial)
+            ]
             if tried != monotone:
                 spanning = [*self._images_in(sector), *map(self._expanded, tried)]
                 is_proved = self._exact_rank(spanning, sector) == len(trivial.rows)

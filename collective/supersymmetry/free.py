@@ -70,9 +70,9 @@ class FreeCohomology:
             while image and (lead := max(image)) in rows:
                 other, its_source = rows[lead]
                 factor = Fraction(image[lead]) / other[lead]
-                own = factor.numerator if factor.denominator == 1 else factor
-                _subtract(image, own, other)
-                _subtract(source, own, its_source)
+                ratio = factor.numerator if factor.denominator == 1 else factor
+                _subtract(image, ratio, other)
+                _subtract(source, ratio, its_source)
                 steps += len(image) + len(other) + len(its_source)
                 require_at_most(
                     steps, MAX_ELIMINATION_STEPS, "the sector at N = ∞", "steps or more"
@@ -116,9 +116,9 @@ class FreeCohomology:
         known: list[Generator] = []
         seen: set[Multidegrees] = set()
         for length in range(1, max(map(sum, sector)) + 1):
-            parts = (own for m in sector for own in words_up_to(length, m) if sum(own) == length)
+            parts = (part for m in sector for part in words_up_to(length, m) if sum(part) == length)
             due = sorted({*map(self.sectors.of, parts)} - seen)
             seen.update(due)
-            new = [generator for own in due for generator in self._generators(own)]
+            new = [generator for s in due for generator in self._generators(s)]
             known = new + known
             yield from self._products_with(sector, len(new), known)

@@ -36,7 +36,7 @@ def _constant_weights(lattice: Sequence[Word], letters: int) -> list[int] | None
     if not found.success:
         return None
     fractions = [Fraction(w).limit_denominator(10**6) for w in found.x]
-    weights = [int(w * math.lcm(*(own.denominator for own in fractions))) for w in fractions]
+    weights = [int(w * math.lcm(*(x.denominator for x in fractions))) for w in fractions]
     if any(sum(map(mul, weights, row)) for row in lattice):
         raise ArithmeticError("no exact weights were found that bound the sectors of Q")
     return weights
@@ -52,8 +52,8 @@ class SectorBases:
         seen: list[Word] = []
         self._lattice: list[Word] = []
         self._weights = [1] * letters
-        for name, own in shifts.items():
-            seen += own
+        for name, of_letter in shifts.items():
+            seen += of_letter
             self._lattice = _lattice(seen)
             if (weights := _constant_weights(self._lattice, letters)) is None:
                 raise ValueError(

@@ -80,9 +80,9 @@ class Supercharge:
     @property
     def shifts(self) -> dict[str, list[Word]]:
         """How each term changes the multidegree, under the name of its letter."""
-        own = self.multidegree_of
+        degree = self.multidegree_of
         return {
-            word_text(letter): [subtract(own(word), own(letter)) for word, _ in image]
+            word_text(letter): [subtract(degree(word), degree(letter)) for word, _ in image]
             for letter, image in self.images
         }
 
@@ -145,6 +145,6 @@ def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
         letters, tuple(pair for pair in sorted(images.items()) if pair[1]), projection
     )
     for letter, image in charge.images:
-        if _summed((new, c * own) for word, c in image for new, own in charge.of_word(word)):
+        if _summed((new, c * b) for word, c in image for new, b in charge.of_word(word)):
             raise ValueError(f"Q does not square to zero on {word_text(letter)}")
     return charge

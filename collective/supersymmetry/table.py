@@ -51,10 +51,8 @@ def _counted(task: _ChainTask) -> list[_Counts]:
         return [*map(states.classes, task.chain)]
 
     return [
-        _Counts(
-            own.states, own.dimension, len(own.monotone), len(own.fortuitous), own.is_split_proved
-        )
-        for own in task.problem.solved(classes, task.bases.__getitem__, task.resources)
+        _Counts(c.states, c.dimension, len(c.monotone), len(c.fortuitous), c.is_split_proved)
+        for c in task.problem.solved(classes, task.bases.__getitem__, task.resources)
     ]
 
 
@@ -81,7 +79,7 @@ def _restored(checkpoint: Checkpoint, chain: Chain, sizes: list[int]) -> list[_C
             found = [_Counts(*row) for row in record["counts"]]
         except (KeyError, TypeError):
             found = []
-        if [own.states for own in found] != sizes:
+        if [counts.states for counts in found] != sizes:
             raise ValueError("it belongs to another computation")
         return found
 
@@ -98,8 +96,11 @@ def _all_counts(
         states.require_fits(sector)
     if resources.checkpoint is not None:
         digest = hashlib.sha256(ascii(problem.charge.images).encode()).hexdigest()[:16]
-        own, name = problem.invariants, f"{problem.invariants.model}, cohomology of Q {digest}"
-        checkpoint = Checkpoint(resources.checkpoint, own.N, own.d, name)
+        invariants, name = (
+            problem.invariants,
+            f"{problem.invariants.model}, cohomology of Q {digest}",
+        )
+        checkpoint = Checkpoint(resources.checkpoint, invariants.N, invariants.d, name)
     found: dict[Multidegrees, _Counts] = {}
     largest = max(states.states(sector) for chain in chains for sector in chain)
     threads = (
@@ -172,11 +173,11 @@ def cohomology_table(
     require_at_most(len(multidegrees), MAX_TABLE_MULTIDEGREES, "the table", "multidegrees or more")
     found = _all_counts(problem, multidegrees, given, resources)
     rows = sorted(
-        (weight(sector[0]), sector[0], *own) for sector, own in found.items() if own.states
+        (weight(sector[0]), sector[0], *counts) for sector, counts in found.items() if counts.states
     )
     index = able(chosen, Index).index(problem.invariants.N, given, top)
-    for own, m, _, dimension, *_ in rows:
-        index[own] -= (-1) ** sum(m[d:]) * dimension
-    if wrong := [own for own, difference in enumerate(index) if difference]:
+    for w, m, _, dimension, *_ in rows:
+        index[w] -= (-1) ** sum(m[d:]) * dimension
+    if wrong := [w for w, difference in enumerate(index) if difference]:
         raise ArithmeticError(f"the classes of weight {wrong[0]} do not add up to the index")
     return Table(("weight", "multidegree", *COUNTS, "is_proved"), tuple(rows))

@@ -119,9 +119,9 @@ def side_by_side(
 ) -> list[Result]:
     """For NumPy's work, on the cores of this process."""
     if not is_worth_it or cores() == 1:
-        return [function(*own) for own in arguments]
+        return [function(*given) for given in arguments]
     with _one_blas_thread():
-        return list(_helpers(os.getpid()).map(lambda own: function(*own), arguments))
+        return list(_helpers(os.getpid()).map(lambda given: function(*given), arguments))
 
 
 @contextmanager

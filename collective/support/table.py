@@ -67,9 +67,9 @@ def _csv_line(cells: Iterable[Any]) -> str:
 def _with_errors_apart(name: str, cells: list[Any]) -> Iterator[list[Any]]:
     """A column under its name; and after it a column of the errors, if it holds estimates."""
     has_error = [isinstance(cell, Estimate | ComplexEstimate) for cell in cells]
-    yield [name, *(cell.value if own else cell for cell, own in zip(cells, has_error, strict=True))]
+    yield [name, *(cell.value if has else cell for cell, has in zip(cells, has_error, strict=True))]
     if any(has_error):
-        errors = (cell.error if own else None for cell, own in zip(cells, has_error, strict=True))
+        errors = (cell.error if has else None for cell, has in zip(cells, has_error, strict=True))
         yield [f"{name} error", *errors]
 
 

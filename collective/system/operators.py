@@ -247,11 +247,11 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
     chosen = None if model is None else model_for(model)
     if chosen is not None:
         able(chosen, Momenta)
-    own = Operator({}, None if chosen is None else chosen.name)
+    empty = Operator({}, None if chosen is None else chosen.name)
     if isinstance(text, Operator):
-        return text if chosen is None else own + text
+        return text if chosen is None else empty + text
     if isinstance(text, str):
-        return Operator(parse_ordered(text, fermions_of(model)), own.model)
+        return Operator(parse_ordered(text, fermions_of(model)), empty.model)
     polynomial, labels = read_polynomial(text)
     if not all(map(tr.owns, labels)):
         raise ValueError("an operator is made of the traces of matrices")
@@ -260,4 +260,4 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
         """In an operator, psi lowers."""
         return f"({''.join(word_in_role(x, Role.LOWERING) if is_odd(x) else x for x in loop)})"
 
-    return Operator({"".join(map(written, f)): c for f, c in polynomial.items()}, own.model)
+    return Operator({"".join(map(written, f)): c for f, c in polynomial.items()}, empty.model)

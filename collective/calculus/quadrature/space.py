@@ -125,10 +125,10 @@ class _CentreShare:
         share: Floats = ((points**2).sum(axis=1) < self._whole.reach**2 + 1).astype(float)
         if len(self._others):
             # Shares ∝ 1/distance^32 add up to 1, and are all but 0 round the other centres.
-            own = ((points - self._centre) ** 2).sum(axis=1)
+            squares = ((points - self._centre) ** 2).sum(axis=1)
             with np.errstate(all="ignore"):
                 share /= 1 + sum(
-                    (own / ((points - c) ** 2).sum(axis=1)) ** 16 for c in self._others
+                    (squares / ((points - c) ** 2).sum(axis=1)) ** 16 for c in self._others
                 )
         counts = share > 1e-30
         share[counts] *= self._whole(points[counts])

@@ -52,13 +52,13 @@ def has_bottom(landscape: Landscape, lines: Lines) -> bool:
         far = np.multiply.outer(_FAR, lines.points).reshape(-1, lines.points.shape[1])
         values = landscape.rest(far, np.tile(lines.choices, len(_FAR)))
         by_line = values.reshape(len(_FAR), len(lines.points), -1).transpose(1, 2, 0)
-        growths = [[*map(_growth, own)] for own in by_line]
+        growths = [[*map(_growth, line)] for line in by_line]
     for parts, rest in zip(lines.parts, growths, strict=True):
         terms = [*zip(landscape.degrees, parts, strict=True), *rest]
         for power in sorted({power for power, c in terms if c and power > 1}, reverse=True):
-            own = [c for p, c in terms if p == power]
-            if abs(sum(own)) > 1e-9 * sum(map(abs, own)):
-                if sum(own) < 0:
+            of_power = [c for p, c in terms if p == power]
+            if abs(sum(of_power)) > 1e-9 * sum(map(abs, of_power)):
+                if sum(of_power) < 0:
                     return False
                 break
     return True
@@ -87,9 +87,9 @@ def falls_on_a_curve(landscape: Landscape, points: Floats, choices: Integers) ->
     letters = [sum(factors, ()) for factors in energy.terms]
     for powers in _gradings(energy.letters):
         spend(1e5 + 3000 * len(letters))
-        degrees = np.array([powers[[*own]].sum() for own in letters])
+        degrees = np.array([powers[[*axes]].sum() for axes in letters])
         parts = homogeneous_parts(values[is_finite], sizes[is_finite], degrees)
-        for own in parts[:, np.unique(degrees) > powers.max()]:
-            if own.any() and own[own != 0][-1] < 0:
+        for part in parts[:, np.unique(degrees) > powers.max()]:
+            if part.any() and part[part != 0][-1] < 0:
                 return True
     return False

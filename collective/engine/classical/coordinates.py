@@ -77,8 +77,8 @@ class Coordinates:
     @cached_property
     def _repeats(self) -> tuple[Integers, Integers]:
         """[choice, row of the full matrix]: which of our rows it is, and in which copy."""
-        rows = [np.repeat(np.arange(self.rows), own) for own in self.weights.astype(int)]
-        copies = [np.arange(len(own)) - np.searchsorted(own, own) for own in rows]
+        rows = [np.repeat(np.arange(self.rows), counts) for counts in self.weights.astype(int)]
+        copies = [np.arange(len(row)) - np.searchsorted(row, row) for row in rows]
         return np.array(rows), np.array(copies)
 
     def whole(self, matrices: Values, choices: Integers) -> Values:

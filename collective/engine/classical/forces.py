@@ -73,12 +73,12 @@ class ClassicalForce:
             counts, total = weights[:, i] * weights[:, j], weights.sum(axis=1, keepdims=True)
             # At N = ∞ the weights add up to 1, and no particle lacks itself as a partner.
             inner = (weights * (weights - (total > 1.5))).sum(axis=1) / 2
-            own = np.where(inner, inner * self._in_a_cluster, 0)
+            within = np.where(inner, inner * self._in_a_cluster, 0)
         else:
             blur = self._length * np.resize(_BLUR, self._d)
             values = np.sort([self.at(x + side * blur) for side in (-1, 0, 1)], axis=0)[1]
-            counts, own = weights, np.zeros(1)
-        return np.asarray(np.where(counts, counts * values, 0).sum(axis=1) + own)
+            counts, within = weights, np.zeros(1)
+        return np.asarray(np.where(counts, counts * values, 0).sum(axis=1) + within)
 
     @cached_property
     def collapses(self) -> bool:
@@ -95,8 +95,8 @@ class ClassicalForce:
         axis = np.arange(step / 3 - reach * (not self.is_pair), reach, step)
         near = np.r_[-_ROUND_A_LANDMARK[::-1], 0, _ROUND_A_LANDMARK]
         scans = [(0, axis * factor) for factor in _COARSER[: 1 + 2 * (self._cost < 1000 or d == 1)]]
-        for centre, own in [*scans, *((point, near) for point in self._landmarks)]:
-            grid = np.stack(np.meshgrid(*[own * self._length] * d, indexing="ij"), axis=-1)
+        for centre, offsets in [*scans, *((point, near) for point in self._landmarks)]:
+            grid = np.stack(np.meshgrid(*[offsets * self._length] * d, indexing="ij"), axis=-1)
             yield np.asarray(centre + np.pad(grid, [(0, 0)] * d + [(0, self._d - d)]))
 
     @cached_property

@@ -50,8 +50,8 @@ class Landscape:
         for word in words:
             by_length[len(word)].append(word)
         self._groups = [
-            _WordTable(np.array([numbers[word] for word in own]), np.array(own).T)
-            for own in by_length.values()
+            _WordTable(np.array([numbers[word] for word in alike]), np.array(alike).T)
+            for alike in by_length.values()
         ]
         # [place, term]. Short products are filled up with one more trace, which is 1.
         self._factors = np.full((max([1, *map(len, energy.terms)]), len(energy.terms)), len(words))
@@ -60,20 +60,22 @@ class Landscape:
         self._count, self._coefficients = len(words), np.array([*energy.terms.values()])[:, None]
         self.term_degrees = np.array([sum(map(len, factors)) for factors in energy.terms], int)
         self.degrees = np.unique(self.term_degrees)
-        own = self.coordinates
-        product = 4 * own.rows if own.commutes else 150 + 2 * own.rows**3
-        self._cost: float = product * sum(map(len, words)) + 10 * (self._factors.size + own.size)
+        layout = self.coordinates
+        product = 4 * layout.rows if layout.commutes else 150 + 2 * layout.rows**3
+        self._cost: float = product * sum(map(len, words)) + 10 * (self._factors.size + layout.size)
         self._overhead = _PER_CALL + _PER_LETTER * sum(by_length)
-        self.rest_cost = sum(force.cost(own.rows) for force in energy.forces)
+        self.rest_cost = sum(force.cost(layout.rows) for force in energy.forces)
         self.rest_cost += energy.vacuum.cost if energy.vacuum else 0
-        self._is_constrained = energy.has_momenta and (energy.has_no_spin or not own.commutes)
+        self._is_constrained = energy.has_momenta and (energy.has_no_spin or not layout.commutes)
 
     @property
     def polynomial_cost(self) -> float:
         """Of its slope at one point."""
-        own = self.coordinates
-        constraints = self._is_constrained * (2e4 + 40 * own.unit.size * own.size * own.rows)
-        return float(3 * self._cost + 200 * own.size + constraints)
+        layout = self.coordinates
+        constraints = self._is_constrained * (
+            2e4 + 40 * layout.unit.size * layout.size * layout.rows
+        )
+        return float(3 * self._cost + 200 * layout.size + constraints)
 
     @property
     def slope_cost(self) -> float:
@@ -108,9 +110,9 @@ class Landscape:
     def terms(self, points: Floats, choices: Integers) -> tuple[Floats, Floats]:
         """[point, term]: their values, and the sizes of all that was added into them."""
 
-        def both(matrices: Values, own: Integers) -> Floats:
-            values = self._term_values(matrices, own).real
-            return np.stack([values.T, abs(self._term_values(abs(matrices), own)).T], axis=1)
+        def both(matrices: Values, chosen: Integers) -> Floats:
+            values = self._term_values(matrices, chosen).real
+            return np.stack([values.T, abs(self._term_values(abs(matrices), chosen)).T], axis=1)
 
         found = self._in_pieces(both, 2 * self._cost, points, choices)
         return found[:, 0], found[:, 1]
@@ -139,7 +141,7 @@ class Landscape:
         spend(self._overhead + len(points) * self.polynomial_cost)
         matrices = self.coordinates.matrices(points, choices)
         heads = [self._heads(matrices, words) for words in self._groups]
-        factors = self._factor_values([own[-1] for own in heads], choices)
+        factors = self._factor_values([head[-1] for head in heads], choices)
         coefficients = self._coefficients
         if degrees is not None:
             coefficients = coefficients * (self.term_degrees[:, None] == degrees)
@@ -149,8 +151,8 @@ class Landscape:
         couplings = couplings.real if self.coordinates.commutes else couplings
         couplings = couplings.reshape(*couplings.shape, *[1] * self.coordinates.unit.ndim)
         derivatives, alphabet = np.zeros_like(matrices), np.arange(len(matrices))[:, None]
-        for words, own in zip(self._groups, heads, strict=True):
-            for letters, rest in self._cyclic_derivatives(matrices, words, own):
+        for words, its_heads in zip(self._groups, heads, strict=True):
+            for letters, rest in self._cyclic_derivatives(matrices, words, its_heads):
                 derivatives += np.tensordot(alphabet == letters, couplings[words.numbers] * rest, 1)
         values = (coefficients * factors.prod(axis=0)).sum(axis=0).real
         return values, self.coordinates.points(derivatives, choices)
@@ -159,12 +161,14 @@ class Landscape:
 
     def rest(self, points: Floats, choices: Integers) -> Floats:
         """[point, term]: the energy of each force, and that of the fermions."""
-        forces, vacuum, own = self.energy.forces, self.energy.vacuum, self.coordinates
+        forces, vacuum, layout = self.energy.forces, self.energy.vacuum, self.coordinates
 
         def each(matrices: Values, choices: Integers) -> Floats:
-            found = [force(matrices.real, own.weights[choices]) for force in forces]
+            found = [force(matrices.real, layout.weights[choices]) for force in forces]
             if vacuum:
-                found.append(vacuum.energy(own.whole(matrices, choices), own.generators[choices]))
+                found.append(
+                    vacuum.energy(layout.whole(matrices, choices), layout.generators[choices])
+                )
             return np.array(found).T
 
         if not self.rest_cost:
@@ -173,21 +177,21 @@ class Landscape:
 
     def _rest_slopes(self, points: Floats, choices: Integers) -> tuple[Floats, Floats]:
         """By central differences."""
-        size, own = self.coordinates.size, self.coordinates
+        size, layout = self.coordinates.size, self.coordinates
         steps = 1e-6 * self.energy.length + 1e-10 * abs(points).max(axis=1)
         offsets = np.r_[np.zeros((1, size)), np.eye(size), -np.eye(size)]
         near = points[:, None] + steps[:, None, None] * offsets
         values = self.rest(near.reshape(-1, size), np.repeat(choices, len(offsets))).sum(axis=1)
         here, above, below = np.split(values.reshape(len(points), -1), [1, 1 + size], axis=1)
         slopes = np.nan_to_num((above - below) / (2 * steps[:, None]), posinf=0, neginf=0)
-        return here[:, 0], own.points(own.matrices(slopes, choices), choices)
+        return here[:, 0], layout.points(layout.matrices(slopes, choices), choices)
 
     # The whole
 
     def values(self, points: Floats, choices: Integers) -> Floats:
         """Infinite where U is undefined."""
         polynomial = self._in_pieces(
-            lambda *own: self._term_values(*own).sum(axis=0).real, self._cost, points, choices
+            lambda x, c: self._term_values(x, c).sum(axis=0).real, self._cost, points, choices
         )
         total = polynomial + self.rest(points, choices).sum(axis=1)
         return np.where(np.isnan(total), np.inf, total)
@@ -217,9 +221,9 @@ class Landscape:
 
     def slopes(self, points: Floats, choices: Integers, degrees: Integers | None = None) -> Slopes:
         """At the allowed points, and along the constraints."""
-        own = self.coordinates
-        if own.arrangement.projection != Projection():  # a descent magnifies what rounding adds
-            points = own.points(own.matrices(points, choices), choices)
+        layout = self.coordinates
+        if layout.arrangement.projection != Projection():  # a descent magnifies what rounding adds
+            points = layout.points(layout.matrices(points, choices), choices)
         points = self.allowed(points, choices)
         values, gradients = self._polynomial_slopes(points, choices, degrees)
         if self.rest_cost and degrees is None:

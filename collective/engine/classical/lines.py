@@ -30,8 +30,8 @@ def _patterns(weights: Floats) -> list[Floats]:
     """All groups move together, or one alone, or one against the others, or they fan out."""
     rows = len(weights)
     alone = [*np.eye(min(rows, 2), rows)]
-    against = [own - weights @ own / weights.sum() for own in alone]
-    fanned = [np.resize(own, rows) for own in ([1, -1], [0, 1, -1])]
+    against = [pattern - weights @ pattern / weights.sum() for pattern in alone]
+    fanned = [np.resize(pattern, rows) for pattern in ([1, -1], [0, 1, -1])]
     return [np.ones(rows), *alone, *against, *fanned]
 
 
@@ -44,23 +44,23 @@ def _directions(letters: int, random: np.random.Generator) -> list[Floats]:
 
 
 def _first_points(landscape: Landscape, count: int) -> tuple[Floats, Integers]:
-    own, random = landscape.coordinates, np.random.default_rng(0)
-    choices = np.arange(count) % len(own.weights)
-    matrices = own.matrices(random.normal(size=(count, own.size)), choices)
+    layout, random = landscape.coordinates, np.random.default_rng(0)
+    choices = np.arange(count) % len(layout.weights)
+    matrices = layout.matrices(random.normal(size=(count, layout.size)), choices)
     # Coefficients of very different sizes need directions whose components differ as much.
-    powers = random.choice([0, 0, 0, 1, 2, 4, 8, 16, 32], size=(own.letters, count // 3))
-    matrices[:, : count // 3] /= 10.0 ** powers.reshape(*powers.shape, *[1] * own.unit.ndim)
-    if own.commutes:
+    powers = random.choice([0, 0, 0, 1, 2, 4, 8, 16, 32], size=(layout.letters, count // 3))
+    matrices[:, : count // 3] /= 10.0 ** powers.reshape(*powers.shape, *[1] * layout.unit.ndim)
+    if layout.commutes:
         regular = (
-            (np.outer(direction, pattern * own.is_free_row), choice)
-            for direction in _directions(own.letters, random)
-            for choice, weights in enumerate(own.weights)
+            (np.outer(direction, pattern * layout.is_free_row), choice)
+            for direction in _directions(layout.letters, random)
+            for choice, weights in enumerate(layout.weights)
             for pattern in _patterns(weights)
         )
         more, its_choices = zip(*itertools.islice(regular, count), strict=True)
         matrices = np.concatenate([np.stack(more, axis=1), matrices], axis=1)
         choices = np.r_[its_choices, choices]
-    return landscape.allowed(own.points(matrices, choices), choices), choices
+    return landscape.allowed(layout.points(matrices, choices), choices), choices
 
 
 def homogeneous_parts(values: Floats, sizes: Floats, degrees: Integers) -> Floats:
@@ -100,9 +100,13 @@ def _turned(landscape: Landscape, lines: Lines) -> tuple[Floats, Integers]:
         chosen.append(order[np.unique(np.geomspace(1, len(order) / 2, count).astype(int)) - 1])
     starts, degrees = np.concatenate(chosen), np.repeat(landscape.degrees[places], len(chosen[0]))
 
-    def on_the_sphere(points: Floats, own: Integers) -> Slopes:
-        rescaled = points * (lengths[starts[own]] / np.linalg.norm(points, axis=1))[:, None]
-        return landscape.slopes(rescaled, lines.choices[starts[own]], degrees[own])
+    def on_the_sphere(points: Floats, chosen_lines: Integers) -> Slopes:
+        rescaled = (
+            points * (lengths[starts[chosen_lines]] / np.linalg.norm(points, axis=1))[:, None]
+        )
+        return landscape.slopes(
+            rescaled, lines.choices[starts[chosen_lines]], degrees[chosen_lines]
+        )
 
     ends = downhill(on_the_sphere, lines.points[starts], 0, _TURNING_STEPS)
     return ends.points, lines.choices[starts]

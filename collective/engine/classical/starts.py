@@ -64,21 +64,21 @@ def _by_scanning(landscape: Landscape, lines: Lines) -> Starts:
 
 def _in_pits(landscape: Landscape, places: Floats) -> Starts:
     """One group, or all, in a pit of an external force; and groups as far apart as a pair likes."""
-    own, forces = landscape.coordinates, landscape.energy.forces
+    layout, forces = landscape.coordinates, landscape.energy.forces
     external = np.concatenate([places, *(force.pits for force in forces if not force.is_pair)])
     separations = [force.pits for force in forces if force.is_pair]
     matrices, choices = [], []
-    for choice, weights in enumerate(own.weights):
-        alone = [row for row in np.eye(min(2, own.rows), own.rows) if row @ weights]
-        layouts = [(external, pattern) for pattern in (np.ones(own.rows), *alone)]
-        for pits, pattern in itertools.product(separations, [alone[-1], np.arange(own.rows)]):
+    for choice, weights in enumerate(layout.weights):
+        alone = [row for row in np.eye(min(2, layout.rows), layout.rows) if row @ weights]
+        layouts = [(external, pattern) for pattern in (np.ones(layout.rows), *alone)]
+        for pits, pattern in itertools.product(separations, [alone[-1], np.arange(layout.rows)]):
             layouts.append((pits, pattern - weights @ pattern / weights.sum()))
         matrices += [np.multiply.outer(pits.T, pattern) for pits, pattern in layouts]
         choices += [choice] * sum(len(pits) for pits, _ in layouts)
     numbers = np.array(choices, dtype=int)
     if not len(numbers):
-        return Starts(np.zeros((0, own.size)), numbers, numbers > 0)
-    return Starts(own.points(np.concatenate(matrices, axis=1), numbers), numbers, numbers >= 0)
+        return Starts(np.zeros((0, layout.size)), numbers, numbers > 0)
+    return Starts(layout.points(np.concatenate(matrices, axis=1), numbers), numbers, numbers >= 0)
 
 
 class _Ranked(NamedTuple):
@@ -92,10 +92,10 @@ class _Ranked(NamedTuple):
 
 def _ranked(landscape: Landscape, starts: Starts) -> _Ranked:
     """Images under a symmetry have the same energy. A few are enough, unless there is one row."""
-    own, values = landscape.coordinates, landscape.values(starts.points, starts.choices)
+    layout, values = landscape.coordinates, landscape.values(starts.points, starts.choices)
     ranges = np.nan_to_num(np.log(np.linalg.norm(starts.points, axis=1)) // 0.5).clip(-999, 999)
-    shadows = starts.points @ np.random.default_rng(0).normal(size=(own.size, 2))
-    sides = np.arcsinh(shadows).round(6) if own.rows == 1 else np.sign(shadows)
+    shadows = starts.points @ np.random.default_rng(0).normal(size=(layout.size, 2))
+    sides = np.arcsinh(shadows).round(6) if layout.rows == 1 else np.sign(shadows)
     keys = np.c_[ranges, ~starts.is_dip, np.arcsinh(values).round(9), starts.choices, sides]
     finite = np.flatnonzero(np.isfinite(values))
     keys, distinct = np.unique(keys[finite], axis=0, return_index=True)

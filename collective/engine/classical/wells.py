@@ -69,8 +69,10 @@ def _moved_share(matrices: Values, weights: Floats) -> float:
 
 def _home_points(landscape: Landscape, home: Floats) -> Floats:
     """[choice, coordinate], with every letter a multiple of the unit matrix."""
-    own, choices = landscape.coordinates, np.arange(len(landscape.coordinates.weights))
-    return own.points(np.multiply.outer(np.outer(home, np.ones(len(choices))), own.unit), choices)
+    layout, choices = landscape.coordinates, np.arange(len(landscape.coordinates.weights))
+    return layout.points(
+        np.multiply.outer(np.outer(home, np.ones(len(choices))), layout.unit), choices
+    )
 
 
 def _descended(landscape: Landscape, lines: Lines, places: Floats) -> tuple[Ends, Integers]:
@@ -89,12 +91,12 @@ def _wells(landscape: Landscape, ends: Ends, choices: Integers, home: Floats) ->
 
     So a flat valley is none, and rightly: the motion across it costs more and more.
     """
-    own, length = landscape.coordinates, landscape.energy.length
+    layout, length = landscape.coordinates, landscape.energy.length
     ways = ends.points - _home_points(landscape, home)[choices]
     steps = _CURVATURE_STEP * length + 1e-5 * np.linalg.norm(ways, axis=1)
     aside = ways * (steps / np.linalg.norm(ways, axis=1))[:, None]
     probes = ends.points + np.array([aside, -aside, *np.multiply.outer(_ON_THE_WAY - 1, ways)])
-    values = landscape.values(probes.reshape(-1, own.size), np.tile(choices, len(probes)))
+    values = landscape.values(probes.reshape(-1, layout.size), np.tile(choices, len(probes)))
     beyond, before, *heights = values.reshape(len(probes), -1)
     curvatures = np.nan_to_num((beyond + before - 2 * ends.values) / steps**2, posinf=0)
     rounding = np.nan_to_num(
@@ -102,17 +104,17 @@ def _wells(landscape: Landscape, ends: Ends, choices: Integers, home: Floats) ->
     )
     is_well = np.max(heights, axis=0) > ends.values + rounding + _SHALLOW / length**2
     is_settled = ends.is_settled & (beyond + rounding >= ends.values) & (ends.values > _ABYSS)
-    matrices, seen = own.square(own.matrices(ends.points, choices)), set()
+    matrices, seen = layout.square(layout.matrices(ends.points, choices)), set()
     for n in np.flatnonzero(is_well & np.isfinite((ends.points**2).sum(axis=1))):
         key = (choices[n], *(np.arcsinh(ends.points[n] / length).round(3) + 0.0))
         if key not in seen:
             seen.add(key)
-            weights = own.weights[choices[n]]
+            weights = layout.weights[choices[n]]
             yield Well(
                 float(ends.values[n] - rounding[n]),
                 matrices[:, n],
                 weights,
-                _moved_share(matrices[:, n], weights) if own.arrangement.is_divisible else 1,
+                _moved_share(matrices[:, n], weights) if layout.arrangement.is_divisible else 1,
                 max(0, curvatures[n]) ** 0.5,
                 bool(is_settled[n]),
             )
@@ -151,10 +153,10 @@ def survey(
                 is_bounded = is_bounded and has_bottom(landscape, lines[-1])
                 if needs_bottom and not is_bounded:
                     return Survey(False, [], at_home, True)
-            for landscape, own in zip(landscapes, lines, strict=True):
+            for landscape, its_lines in zip(landscapes, lines, strict=True):
                 homes = _home_points(landscape, start)
                 at_home = float(landscape.values(homes, np.arange(len(homes))).min())
-                ends, choices = _descended(landscape, own, further)
+                ends, choices = _descended(landscape, its_lines, further)
                 if len(choices):
                     wells += _wells(landscape, ends, choices, start)
                     is_bounded = is_bounded and not falls_on_a_curve(

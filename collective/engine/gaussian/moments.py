@@ -56,7 +56,7 @@ class Moments:
         front, last = {factors}, total_degree(factors) // 2
         for order in range(1, last // 2):
             sample = sorted(front - {()})[:: 1 + len(front) // _PROBED_MONOMIALS]
-            lower = {monomial for own in sample for monomial, _ in self._equation(own).terms}
+            lower = {monomial for higher in sample for monomial, _ in self._equation(higher).terms}
             ahead = work_ahead(len(lower), len(lower) / len(front), last - 2 * order)
             require_at_most(ahead, MAX_MOMENTS, "the mean", "monomials or more")
             if len(sample) < len(front) or not lower:

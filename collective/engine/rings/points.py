@@ -93,10 +93,10 @@ class _GradedPoints(Points):
 
     def _of_factor(self, label: Label) -> Residues:
         if (found := self._store.get((label, self))) is None:
-            own = (
+            values = (
                 self.form_of_sum(label).components if isinstance(label, Sum) else self._field(label)
             )
-            found = self._store[label, self] = own.astype(np.float32)
+            found = self._store[label, self] = values.astype(np.float32)
         return found  # type: ignore[return-value]
 
     def form(self, monomials: Sequence[Factors]) -> Form:
@@ -129,7 +129,7 @@ class _GradedPoints(Points):
         for start in range(0, len(terms), _TERMS_AT_ONCE):
             monomials, coefficients = zip(*terms[start : start + _TERMS_AT_ONCE], strict=True)
             degree, components = self.form(monomials)
-            parts = np.array([self.modulus.combination(coefficients, own) for own in components])
+            parts = np.array([self.modulus.combination(coefficients, row) for row in components])
             total = self.modulus.plus(total, parts)
         return Form(degree, total)
 

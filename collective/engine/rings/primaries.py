@@ -50,7 +50,7 @@ class _Attempt(NamedTuple):
             for labels in _sums(pool, length):
                 if len(kept) == wanted or (length > 1 and failures == _FAILURES_PER_LENGTH):
                     break
-                if any(len(own.intersection(labels)) >= min(2, len(own)) for own in kept):
+                if any(len(known.intersection(labels)) >= min(2, len(known)) for known in kept):
                     continue
                 if self.can_complete([*lower, *map(sum_of, [*kept, labels])]):
                     kept.append(set(labels))

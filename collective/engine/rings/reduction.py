@@ -60,11 +60,11 @@ class Reducer:
             degree = len(self._products)
             found: dict[Word, list[Word]] = defaultdict(list)
             for place, primary in enumerate(self._primaries):
-                own = self._grade(primary[0][0])
+                its_grade = self._grade(primary[0][0])
                 for lower, products in (
-                    self._products[degree - own[0]].items() if own[0] <= degree else ()
+                    self._products[degree - its_grade[0]].items() if its_grade[0] <= degree else ()
                 ):
-                    found[add(lower, own)] += [
+                    found[add(lower, its_grade)] += [
                         (*p, place) for p in products if not p or p[-1] <= place
                     ]
             self._products.append(found)
@@ -117,10 +117,10 @@ class Reducer:
 
     def _times(self, form: NormalForm, label: Label) -> NormalForm:
         """Fields that lie in the ring of the primaries only multiply the coefficients."""
-        own = self._solved((label,))
-        if own == {(label,): self.one}:
+        of_label = self._solved((label,))
+        if of_label == {(label,): self.one}:
             return combination((c, self._solved(inserted(s, label))) for s, c in form.items())
-        return combination((c, reduce(self._times, s, form)) for s, c in own.items())
+        return combination((c, reduce(self._times, s, form)) for s, c in of_label.items())
 
     def form(self, polynomial: Polynomial) -> NormalForm:
         """The normal form of a polynomial with rational coefficients."""

@@ -49,8 +49,8 @@ def vanishes(polynomial: Polynomial, invariants: Invariants) -> bool:
         if invariants.is_free_at(multidegree):
             return False
         if len(constants := rational_parts(part)) == 1:
-            own = invariants.for_multidegree(multidegree)
-            points = points_of(own, small_points(own, 4, sum(multidegree)), PRIME)
+            with_thetas = invariants.for_multidegree(multidegree)
+            points = points_of(with_thetas, small_points(with_thetas, 4, sum(multidegree)), PRIME)
             if points.polynomial(as_sum(*constants.values())[0]).any():
                 return False
     return not standard_basis(invariants).rewritten(polynomial, Resources())

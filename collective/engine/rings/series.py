@@ -59,7 +59,7 @@ def refined_over(
 
     A spare layer of terms on each side checks that the numerator ends.
     """
-    tops = [own + sum(m[a] * n for m, n in denominator.items()) for a, own in enumerate(degrees)]
+    tops = [top + sum(m[a] * n for m, n in denominator.items()) for a, top in enumerate(degrees)]
     shape = [top + 2 for top in tops]
     work = "the series by multidegree (unlike that with refined=False)"
     require_at_most(math.prod(shape), MAX_REFINED_TERMS, work, "terms")

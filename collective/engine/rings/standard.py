@@ -124,10 +124,10 @@ class StandardBasis:
                     if piece is None and checkpoint is not None:
                         piece = _restored(checkpoint, m, products, self.dimension(m))
                     if piece is None:
-                        size, own = self.dimension(m), resources.local
+                        size, local = self.dimension(m), resources.local
                         invariants = self.invariants.for_multidegree(m)
                         tasks.append(
-                            _MultidegreeTask(invariants, self._prime, m, products, size, own)
+                            _MultidegreeTask(invariants, self._prime, m, products, size, local)
                         )
                     else:
                         self._store(m, piece)
@@ -158,8 +158,8 @@ class StandardBasis:
                     parts.append((constant, part))
                 elif basis:
                     terms, unit = as_sum(part)
-                    own = self.invariants.for_multidegree(m)
-                    [found] = expansions(own, basis, [(terms,)], sum(m), resources)
+                    with_thetas = self.invariants.for_multidegree(m)
+                    [found] = expansions(with_thetas, basis, [(terms,)], sum(m), resources)
                     parts.append((constant, {basis[i]: c * unit for i, c in found.items()}))
         return combine(*parts)
 

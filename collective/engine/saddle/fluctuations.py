@@ -27,12 +27,12 @@ def even_and_odd(images: Integers, signs: Values | int = 1) -> tuple[Sparse, Spa
     """Orthonormal columns for both parities of the reflection e_k → sign_k·e_image(k)."""
     from scipy.sparse import eye_array
 
-    unit, own = eye_array(len(images), format="csc"), np.arange(len(images))
-    norms = np.where(own == images, 2, math.sqrt(2))
+    unit, places = eye_array(len(images), format="csc"), np.arange(len(images))
+    norms = np.where(places == images, 2, math.sqrt(2))
 
     def frame(parity: int) -> Sparse:
-        is_kept = (own < images) | ((own == images) & (signs == parity))
-        return ((unit + unit[:, images] * (parity * signs)) / norms).tocsc()[:, own[is_kept]]
+        is_kept = (places < images) | ((places == images) & (signs == parity))
+        return ((unit + unit[:, images] * (parity * signs)) / norms).tocsc()[:, places[is_kept]]
 
     return frame(1), frame(-1)
 

@@ -29,9 +29,9 @@ class Evaluator:
         # Short products are filled up with one more variable, which is 1.
         self._factors = np.full((len(terms), max(map(len, powers), default=0)), len(labels))
         self._exponents = np.zeros_like(self._factors)
-        for row, exponents, own in zip(self._factors, self._exponents, powers, strict=True):
-            row[: len(own)] = [numbers[label] for label, _ in own]
-            exponents[: len(own)] = [n for _, n in own]
+        for row, exponents, its_powers in zip(self._factors, self._exponents, powers, strict=True):
+            row[: len(its_powers)] = [numbers[label] for label, _ in its_powers]
+            exponents[: len(its_powers)] = [n for _, n in its_powers]
         self._coefficients = np.array([*terms.values()])
 
     def _terms(self, values: Values, places: Sequence[int] = ()) -> Values:

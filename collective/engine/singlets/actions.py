@@ -51,7 +51,7 @@ def divisors(factors: Factors, most: int) -> list[Divisor]:
             for n in range(min(count, most - len(part)) + 1)
         ]
     if has_odd([factors]):
-        return [own._replace(ways=own.ways * sorting_sign(own.part + own.rest)) for own in found]
+        return [d._replace(ways=d.ways * sorting_sign(d.part + d.rest)) for d in found]
     return found
 
 
@@ -68,8 +68,8 @@ class Action:
         """(2·scale·∇·∇′)^j (operator′·monomial), for each j that can touch all factors."""
         N, multidegree_of = self._gaussian.N, self._gaussian.multidegree_of
         terms: LaplacianTerms = {
-            (merged(own, factors), 0): c * sorting_sign(own + factors)
-            for own, c in self._operator.items()
+            (merged(term, factors), 0): c * sorting_sign(term + factors)
+            for term, c in self._operator.items()
         }
         steps: dict[Step, Polynomial] = defaultdict(lambda: defaultdict(int))
         before, as_field = multidegree_of(factors), partial(self._spelling.in_role, role=Role.FIELD)
@@ -137,7 +137,7 @@ class Adjoint(Action):
         found: LaplacianTerms = {}
         for (factors, _), c in terms.items():
             woken = enumerate(_woken(self._spelling, label) for label in factors)
-            place, (sign, new) = next((n, own) for n, own in woken if own is not None)
+            place, (sign, new) = next((n, signed) for n, signed in woken if signed is not None)
             labels = (*factors[:place], new, *factors[place + 1 :])
             found[tuple(sorted(labels)), 0] = c * sign * sorting_sign(labels)
         return found
@@ -178,13 +178,13 @@ def raising_parts(gaussian: Gaussian, operator: Sum) -> Parts:
     normal_ordered = gaussian.laplacian.uncomplete(terms, gaussian.N)
     parts: Parts = defaultdict(list)
     for degree in sorted(set(map(total_degree, normal_ordered))):
-        own = {f: c for f, c in normal_ordered.items() if total_degree(f) == degree}
+        part = {f: c for f, c in normal_ordered.items() if total_degree(f) == degree}
         most = degree // 2  # more would lower the level
-        action = Action(own, gaussian, most)
+        action = Action(part, gaussian, most)
         # A letter that is contracted leaves the operator, and takes one from the state.
         steps = {
             Step(subtract(m, add(taken, taken)), sum(taken))
-            for m in {gaussian.multidegree_of(factors) for factors in own}
+            for m in {gaussian.multidegree_of(factors) for factors in part}
             for taken in words_up_to(most, m)
         }
         for step in sorted(steps):

@@ -31,7 +31,9 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
     @cached_property
     def _places(self) -> dict[Word, range]:
         """The indices of the states of each multidegree."""
-        return {cell.multidegree: own for cell, own in zip(self._cells, self._ranges, strict=True)}
+        return {
+            cell.multidegree: span for cell, span in zip(self._cells, self._ranges, strict=True)
+        }
 
     def states(self) -> Sequence[Singlet]:
         return [Singlet(Monomial(f, m)) for m in self._places for f in self._singlets.bases[m]]

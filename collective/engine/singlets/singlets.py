@@ -129,11 +129,15 @@ class Singlets:
         return map(np.concatenate, zip(*(done[share.moduli[0]] for share in shares), strict=True))
 
     def exact_blocks(self, requests: Sequence[Request]) -> Iterator[ExactBlock]:
-        own = self.reserve(list({request.operator for request in requests}))
+        reserved = self.reserve(list({request.operator for request in requests}))
         is_local = self._resources.executor is None or not requests
-        found = map(own.of, requests) if is_local else self._from_workers(requests, own.moduli)
+        found = (
+            map(reserved.of, requests)
+            if is_local
+            else self._from_workers(requests, reserved.moduli)
+        )
         for request, residues in zip(requests, found, strict=True):
-            yield block_of(self._gaussian, request, residues, own.moduli)
+            yield block_of(self._gaussian, request, residues, reserved.moduli)
 
     def frame(self, m: Word) -> Frame:
         if (cell := self.whole(m)) not in self._frames:
@@ -180,12 +184,14 @@ class Singlets:
                     self._frames[request.ket] = Frame(block)
                     continue
                 bra = self._frames[cells[links[request][0].target].own_part]
-                ket, own = self._frames[request.ket], found[request.operator]
+                ket, of_operator = self._frames[request.ket], found[request.operator]
                 values = (
                     bra.in_floats(block, ket)
                     if numbers is FLOATS
                     else bra.exactly(block, ket, numbers)
                 )
                 for target, source, sign in links[request]:
-                    own[target, source] = own.get((target, source), 0) + sign * values
+                    of_operator[target, source] = (
+                        of_operator.get((target, source), 0) + sign * values
+                    )
         return found

@@ -228,7 +228,7 @@ class SingletSpace(Basis):
         operators, is_circular = [*map(self._in_modes, polynomials)], self._is_circular
         may_turn = is_round and not cut.multidegree and all(map(self.can_turn, polynomials))
         if may_turn and not is_circular:
-            turned = [self._circular(tuple(own.items())) for own in polynomials]
+            turned = [self._circular(tuple(p.items())) for p in polynomials]
             if len(_charges(gaussian, turned)) > len(_charges(gaussian, operators)):
                 operators, is_circular = turned, True
         is_even = not cut.angular_momentum and len(set((cut.multidegree or ())[:2])) < 2

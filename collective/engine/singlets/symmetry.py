@@ -76,8 +76,8 @@ def group_of(gaussian: Gaussian, operators: Sequence[Polynomial], may_exchange: 
     """The moves that leave each operator as it is, with the kind of reversal that gives more."""
 
     def is_symmetry(move: Move) -> bool:
-        images = ((own, move.of_polynomial(gaussian, own)) for own in operators)
-        return not any(combine((1, own), (-1, image)) for own, image in images)
+        images = ((op, move.of_polynomial(gaussian, op)) for op in operators)
+        return not any(combine((1, op), (-1, image)) for op, image in images)
 
     def group(reverses: int) -> Moves:
         choices = (0, reverses)[: 1 + gaussian.has_reversal], (False, True)[: 1 + may_exchange]
@@ -100,9 +100,9 @@ class Cell(NamedTuple):
 
     def part_in(self, m: Word) -> tuple[int, "Cell"]:
         """The terms that have the multidegree m, with a sign taken out."""
-        own = [pair for pair in self.signs if pair[0].of_multidegree(self.multidegree) == m]
-        first = own[0][1]
-        return first, self._replace(signs=tuple((move, first * sign) for move, sign in own))
+        terms = [pair for pair in self.signs if pair[0].of_multidegree(self.multidegree) == m]
+        first = terms[0][1]
+        return first, self._replace(signs=tuple((move, first * sign) for move, sign in terms))
 
     @property
     def own_part(self) -> "Cell":
@@ -133,9 +133,11 @@ def cells_of(
     if len(own_parts) == 1:
         return whole
     for attempt in range(ATTEMPTS):
-        own = gaussian.for_multidegree(m)
+        with_thetas = gaussian.for_multidegree(m)
         points = points_of(
-            own, separating_points(own, sum(m), size, size, resources, attempt), PRIME
+            with_thetas,
+            separating_points(with_thetas, sum(m), size, size, resources, attempt),
+            PRIME,
         )
         fixing = (move for move in group if move.of_multidegree(m) == m)
         images = {move: moved_values(gaussian, move, basis, points) for move in fixing}

@@ -62,13 +62,13 @@ class MonomialValues:
 
     def points(self, target: Word) -> Points:
         """With fermions, targets share them if they have the same θ's and about the same size."""
-        own, count = self._gaussian.for_multidegree(target), self._most
-        if own.fermions:
+        with_thetas, count = self._gaussian.for_multidegree(target), self._most
+        if with_thetas.fermions:
             count = min(count, max(8, 1 << (len(self._bases[target]) - 1).bit_length()))
-        if (key := (own.thetas, count)) not in self._points:
+        if (key := (with_thetas.thetas, count)) not in self._points:
             rng, primes = np.random.default_rng(self._seed), np.tile(np.array(self._moduli), count)
-            coordinates = own.integer_points(len(primes), self._level, _SPREAD, rng)
-            self._points[key] = points_of(own, coordinates, primes, self._fields)
+            coordinates = with_thetas.integer_points(len(primes), self._level, _SPREAD, rng)
+            self._points[key] = points_of(with_thetas, coordinates, primes, self._fields)
         return self._points[key]
 
     def of_basis(self, m: Word, points: Points) -> StoredResidues:

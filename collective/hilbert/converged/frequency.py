@@ -85,9 +85,9 @@ def _variational(problem: SpectrumProblem, first: int, k: int, is_round: bool) -
     start = (max(problem.system.trap),) * problem.system.d if is_round else problem.system.trap
     best = _scaled_best(start, gaussian, every)
     if not is_round and 1 < problem.system.d <= 3 and problem.sector.angular_momentum is None:
-        own = [_scaled_best(best, gaussian, range(axis, axis + 1))[axis] for axis in every]
-        if max(own) > 1.5 * min(own):
-            best = tuple(own)
+        by_axis = [_scaled_best(best, gaussian, range(axis, axis + 1))[axis] for axis in every]
+        if max(by_axis) > 1.5 * min(by_axis):
+            best = tuple(by_axis)
     return _scaled_best(best, _low_energy(problem, _pilot_level(problem, first), k), every)
 
 

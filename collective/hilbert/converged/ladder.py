@@ -66,14 +66,14 @@ class TruncatedHamiltonian:
         self._pairs, self._floors = None, np.zeros(level + 1)
         self._escape: Callable[[int, Values], float] = lambda level, vector: 0
         if terms.forces:
-            forces, own = operators.able(Forces), operators.float_frequencies
+            forces, trap = operators.able(Forces), operators.float_frequencies
             if problem.effective:
-                self._pairs = forces.effective(problem.effective, own)
+                self._pairs = forces.effective(problem.effective, trap)
             elif problem.pairs:
                 defects = np.repeat(problem.pair_defects(frequencies), 2)[: level + 1]
                 self._floors[: len(defects)] += defects
             if problem.external:
-                self._escape = forces.escape(problem.external, own)
+                self._escape = forces.escape(problem.external, trap)
         if self._pairs:  # so that the two particles are solved now, and count as building
             with keeping_doubts() as doubts:
                 self._pairs.applier(level, self.space.basis.dim, "room")

@@ -30,9 +30,9 @@ def grouping(truncations: Sequence[Levels], errors: Floats) -> Grouping:
     is_apart = np.diff(last.values) > np.maximum(doubts[1:], doubts[:-1]) + 1e-12
     is_split = np.any(
         [
-            np.diff(own.values)
-            > 3 * (own.errors[1:] + own.errors[:-1]) + 1e-13 * abs(own.values[1:])
-            for own in truncations
+            np.diff(levels.values)
+            > 3 * (levels.errors[1:] + levels.errors[:-1]) + 1e-13 * abs(levels.values[1:])
+            for levels in truncations
         ],
         axis=0,
     )
@@ -50,14 +50,14 @@ class Level(NamedTuple):
 def mean_in(level: Level, matrix: Sparse, accuracy: float, decay: Decay) -> Estimate:
     """The average over the cluster. `accuracy` is that of the vectors."""
     means, last = [], level.vectors[-1]
-    for own in level.vectors:
-        images = matrix[: len(own), : len(own)] @ own
-        means.append(np.vdot(own, images).real / own.shape[1])
+    for vectors in level.vectors:
+        images = matrix[: len(vectors), : len(vectors)] @ vectors
+        means.append(np.vdot(vectors, images).real / vectors.shape[1])
     noise = accuracy * (np.linalg.norm(images - means[-1] * last) + 1e-6 * abs(means[-1])) + 1e-15
     value, error = early_limit(level.heights, np.array(means), float(noise), decay)
     if level.is_degenerate or error == math.inf:
         return Estimate(value, error)
-    blocks = (own.conj().T @ (matrix[: len(own), : len(own)] @ own) for own in level.vectors)
+    blocks = (v.conj().T @ (matrix[: len(v), : len(v)] @ v) for v in level.vectors)
     spreads = np.array(
         [
             abs(np.linalg.eigvalsh(block) - mean).max()

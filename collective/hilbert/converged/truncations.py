@@ -37,7 +37,7 @@ class Truncations:
             spaces = (space.with_level(first + height) for height, _ in self.earlier)
             return [lower.lowest(self._terms, count) for lower in spaces]
         whole = space.hamiltonian(self._terms)
-        return [lowest_levels(whole.corner(len(own)), count, resources) for _, own in self.earlier]
+        return [lowest_levels(whole.corner(len(v)), count, resources) for _, v in self.earlier]
 
     def _lowest(self, count: int) -> list[Levels]:
         if count not in self._solved:
@@ -64,9 +64,9 @@ class Truncations:
             require_at_most(len(members), MAX_DEGENERACY, "the level", "states or more")
             count = min(dim, count + len(members) + 4) if is_cut else count
             solved, earlier = self._lowest(count), self.vectors(count)
-            whole = [own for own in solved if len(own.values) == len(solved[-1].values)]
+            whole = [levels for levels in solved if len(levels.values) == len(solved[-1].values)]
             groups = grouping(whole, errors)
-        earlier = [(height, own) for height, own in earlier if own.shape[1] > members[-1]]
+        earlier = [(height, v) for height, v in earlier if v.shape[1] > members[-1]]
         is_degenerate = len(members) == 1 or (
             groups.twins[members[0]] == groups.twins[members[-1]] and not is_single
         )

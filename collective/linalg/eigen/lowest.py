@@ -164,7 +164,7 @@ def lowest_of_each(
     resources: Resources,
 ) -> Iterator[Levels]:
     """Of free + g·slope, side by side. What floats do not settle is solved again here."""
-    width = _width(max(free, slope, key=lambda own: own.matrix.nnz), k, resources)
+    width = _width(max(free, slope, key=lambda part: part.matrix.nnz), k, resources)
     if len(couplings) < 2 or (width == 1 and resources.executor is None):
         yield from (lowest_levels(free.plus(g, slope), k, resources) for g in couplings)
         return

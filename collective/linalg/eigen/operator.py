@@ -92,8 +92,8 @@ def row_bands(matrix: Sparse, most: int) -> list[Sparse]:
     bands = []
     for first, end in itertools.pairwise(cuts):
         # The constructor would copy these slices.
-        band, own = csr_array((end - first, matrix.shape[1])), slice(starts[first], starts[end])
-        band.data, band.indices = matrix.data[own], matrix.indices[own]
+        band, span = csr_array((end - first, matrix.shape[1])), slice(starts[first], starts[end])
+        band.data, band.indices = matrix.data[span], matrix.indices[span]
         band.indptr = starts[first : end + 1] - starts[first]
         bands.append(band)
     return bands

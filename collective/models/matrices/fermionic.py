@@ -99,8 +99,8 @@ class FermionicMatrixModel(AnyMatrices, FermionicMatrices):
             left = multiply(bra(i), states[j])
             bosonic: Polynomial = {}
             for order in itertools.count(1):
-                own = {f: c for f, c in left.items() if not any(map(fermions_in, f))}
-                bosonic = combine((1, bosonic), (1, own))
+                done = {f: c for f, c in left.items() if not any(map(fermions_in, f))}
+                bosonic = combine((1, bosonic), (1, done))
                 if not (left := combine((Fraction(1, 2 * order), between(left, N)))):
                     break
             return moments.mean(bosonic)

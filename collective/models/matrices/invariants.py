@@ -142,15 +142,17 @@ class _Traces:
 class _GradedTraces:
     """The same where the fermionic matrix a is Σ_i θ_i·entries[d + a·thetas + i]."""
 
-    def __init__(self, entries: Residues, modulus: Modulus, own: MatrixInvariants) -> None:
-        self._modulus, self._thetas = modulus, own.thetas
-        bosons, fermions = np.split(entries, [own.d])
+    def __init__(self, entries: Residues, modulus: Modulus, invariants: MatrixInvariants) -> None:
+        self._modulus, self._thetas = modulus, invariants.thetas
+        bosons, fermions = np.split(entries, [invariants.d])
         forms = [
             *(Form(0, matrix[None]) for matrix in bosons),
-            *(Form(1, matrices) for matrices in np.split(fermions, own.fermions)),
+            *(Form(1, matrices) for matrices in np.split(fermions, invariants.fermions)),
         ]
-        self._letters = dict(zip(own.alphabet, forms, strict=True))
-        largest = math.comb(own.thetas, own.thetas // 2) * math.prod(entries.shape[1:])
+        self._letters = dict(zip(invariants.alphabet, forms, strict=True))
+        largest = math.comb(invariants.thetas, invariants.thetas // 2) * math.prod(
+            entries.shape[1:]
+        )
         self._product = lru_cache(maxsize=max(8, 2**24 // largest))(self._multiplied)
 
     def _joined(self, word: str, times: Callable[[Residues, Residues], Residues]) -> Form:

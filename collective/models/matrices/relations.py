@@ -50,12 +50,12 @@ def relation(words: Factors) -> Polynomial:
 
 def _word_lists(total: Word, count: int, letters: str, least: str = "") -> Iterator[Factors]:
     """The multisets of so many words, of this multidegree in all."""
-    for own in [total] if count == 1 else words_in(total):
-        if 0 < sum(own) <= sum(total) - count + 1:
-            for word in map("".join, multiset_permutations([*letters_in(own, letters)])):
+    for first in [total] if count == 1 else words_in(total):
+        if 0 < sum(first) <= sum(total) - count + 1:
+            for word in map("".join, multiset_permutations([*letters_in(first, letters)])):
                 if word >= least:
                     rests = (
-                        _word_lists(subtract(total, own), count - 1, letters, word)
+                        _word_lists(subtract(total, first), count - 1, letters, word)
                         if count > 1
                         else [()]
                     )

@@ -50,12 +50,12 @@ def vacuum_energy(
     hopping, pairing = np.zeros((2, count, fermions, n, fermions, n), dtype=complex)
     for factors, c in terms.items():
         first, second = map(letter_of, filter(is_odd, "".join(factors)))
-        own = as_float(c) * _coefficients(factors, matrices, d, generators)
+        block = as_float(c) * _coefficients(factors, matrices, d, generators)
         if first.role == Role.LOWERING:
-            first, second, own = second, first, -own.swapaxes(1, 2)
+            first, second, block = second, first, -block.swapaxes(1, 2)
         if first.role != Role.LOWERING:  # the adjoint of a pair comes by itself
             target = hopping if second.role == Role.LOWERING else pairing
-            target[:, first.number - 1, :, second.number - 1] += own
+            target[:, first.number - 1, :, second.number - 1] += block
     shape = count, fermions * n, fermions * n
     A, half = hopping.reshape(shape) + np.eye(fermions * n), pairing.reshape(shape)
     B = half - half.swapaxes(1, 2)

@@ -215,16 +215,16 @@ class DescentBasis(Summarised):
         while left:
             top = max(left, key=_height)
             permutation = _standardised(top)
-            own, factors = _diagram(permutation), []
+            least, factors = _diagram(permutation), []
             for axis in range(2):
-                columns = (sorted((word[axis] for word in A), reverse=True) for A in (top, own))
+                columns = (sorted((word[axis] for word in A), reverse=True) for A in (top, least))
                 excess = [a - b for a, b in zip(*columns, strict=True)]
                 factors += [(axis, sum(n > height for n in excess)) for height in range(excess[0])]
-            product = reduce(lambda orbits, e: _times_elementary(orbits, *e), factors, {own: 1})
+            product = reduce(lambda orbits, e: _times_elementary(orbits, *e), factors, {least: 1})
             if max(product, key=_height) != top:
                 raise ArithmeticError(f"straightening is not triangular at {top}")
             c = left[top] / product[top]
-            yield permutation, tuple(factors), c / orbit_weight(own)
+            yield permutation, tuple(factors), c / orbit_weight(least)
             for diagram, ways in product.items():
                 left[diagram] = left.get(diagram, 0) - c * ways
                 if not left[diagram]:

@@ -62,8 +62,8 @@ class _Particles(Model, Evaluation):
         return counting.multiset_count(N, multidegree, self.is_fermionic)
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
-        own = OccupationBasis if self.is_fermionic else BosonBasis
-        return (IntrinsicBasis if cut.is_intrinsic else own)(
+        kind = OccupationBasis if self.is_fermionic else BosonBasis
+        return (IntrinsicBasis if cut.is_intrinsic else kind)(
             N, d, cut, self.is_fermionic, resources
         )
 

@@ -34,8 +34,8 @@ def _kostka_numbers(sides: Word, rows: int, is_last: bool) -> Counter[Word]:
     lower = _kostka_numbers(sides[:-1], rows, False)
     choices = {
         diagram: [
-            range(own + own % step, min(above, own + boxes) + 1, step)
-            for above, own in itertools.pairwise(diagram)
+            range(row + row % step, min(above, row + boxes) + 1, step)
+            for above, row in itertools.pairwise(diagram)
         ]
         for diagram in lower
     }
@@ -82,7 +82,7 @@ def _by_diagrams(N: int, d: int, pairs: int) -> list[int]:
 
 
 def _in_levels(by_pairs: list[int]) -> list[int]:
-    return [count for own in by_pairs for count in (own, 0)][:-1]
+    return [count for n in by_pairs for count in (n, 0)][:-1]
 
 
 def _top_pairs(N: int, d: int) -> int:

@@ -87,7 +87,7 @@ def colourings(cycles: Word, bosons: Word, fermions: Word) -> int:
         places = (a for a, n in enumerate(sides) if n >= k)
         return (tuple(sorted((*sides[:a], sides[a] - k, *sides[a + 1 :]))) for a in places)
 
-    even = sum(colourings(rest, own, fermions) for own in lowered(bosons))
+    even = sum(colourings(rest, left, fermions) for left in lowered(bosons))
     return even + (1 if k % 2 else -1) * sum(
-        colourings(rest, bosons, own) for own in lowered(fermions)
+        colourings(rest, bosons, left) for left in lowered(fermions)
     )

@@ -49,15 +49,15 @@ class Alphabet:
         """How many words of n letters have each charge."""
         total = Counter({self.neutral: 1} if n == 0 else {})
         for charge, count in self.counts(n - 1).items() if n else ():
-            for own in self.charges:  # the adjoint letters have the opposite charges
-                total[self._minus(charge, own)] += count
+            for step in self.charges:  # the adjoint letters have the opposite charges
+                total[self._minus(charge, step)] += count
         return total
 
     def _codes(self, n: int, charge: Charges) -> Integers:
         """The words of this length and charge, in rising order."""
         if n == 0 or charge not in self.counts(n):
             return np.zeros(self.counts(n)[charge], np.int64)
-        rests = (self.codes(n - 1, self.minus(charge, own)) for own in self.charges)
+        rests = (self.codes(n - 1, self.minus(charge, q)) for q in self.charges)
         return np.concatenate([a * self.d ** (n - 1) + rest for a, rest in enumerate(rests)])
 
     def first_key(self, n: int) -> int:

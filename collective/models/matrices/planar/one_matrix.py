@@ -59,7 +59,7 @@ class OneMatrixSolver(Solver):
             return [self._linearised(np.zeros(len(self._powers)))]
         for found in self._wells.minima:
             cumulants = [*self._wells.gaussians.means(found.point), found.point[0]]
-            moment = moments(lambda loop, own=cumulants: own[len(loop) - 1], 2)  # type: ignore[misc]
+            moment = moments(lambda loop, kappa=cumulants: kappa[len(loop) - 1], 2)  # type: ignore[misc]
             values = np.array([moment(boson(1) * k) for k in [0, *self._powers]], float)
             guesses.append(u := self._linearised(values[1:]))
             u[1] -= self._has_multiplier * (u[1:] * self._powers) @ values[:-1]  # no mean force
@@ -171,11 +171,11 @@ class OneMatrixSolver(Solver):
 
         top = count + min(stage.size // 4, _MAX_SPARE_WAVES)
         sea = self._sea_of(stage, stage.size * math.ceil(count / 8))
-        own = np.outer(1 / sea.times.sum(axis=1), np.arange(1, top + 1))
-        waves = (sea.waves(self._powers, top) * own).reshape(len(self._powers), -1)
+        harmonics = np.outer(1 / sea.times.sum(axis=1), np.arange(1, top + 1))
+        waves = (sea.waves(self._powers, top) * harmonics).reshape(len(self._powers), -1)
         curvatures = self._potential.hessian(sea.moments(self._powers)).real
-        squared = np.diag(own.ravel() ** 2) + waves.T @ curvatures @ waves
-        places = np.arange(own.size).reshape(own.shape)
+        squared = np.diag(harmonics.ravel() ** 2) + waves.T @ curvatures @ waves
+        places = np.arange(harmonics.size).reshape(harmonics.shape)
         frames = {"": even_and_odd(places.ravel())[0]}
         if not self._significant(sea)[1::2].any() and not any(
             len("".join(f)) % 2 for f in self._terms
@@ -187,7 +187,9 @@ class OneMatrixSolver(Solver):
         for symmetry, frame in frames.items():
             if self._has_multiplier and symmetry != "even in X":
                 frame = frame @ null_space(waves[:1] @ frame)
-            found += normal_modes(frame.T @ squared @ frame, stage.accuracy, own.min(), symmetry)
+            found += normal_modes(
+                frame.T @ squared @ frame, stage.accuracy, harmonics.min(), symmetry
+            )
         return found
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:

@@ -104,8 +104,8 @@ class _PairingProduct(NamedTuple):
         kernel, target = self._matrix(cumulants), slopes.target
         is_first = self.shape[0] <= self.shape[1]
         slopes.source[...] += target @ kernel.T if is_first else kernel.T @ target
-        own = source.T @ target if is_first else target @ source.T
-        slopes.cumulants[...] += own.ravel() @ self.kernel
+        of_kernel = source.T @ target if is_first else target @ source.T
+        slopes.cumulants[...] += of_kernel.ravel() @ self.kernel
 
 
 class _Variance(NamedTuple):
@@ -151,10 +151,12 @@ class PairingAnsatz(Ansatz):
             *range(points, points + i)[::-1],
             *range(points - after, points),
         ]
-        inputs, own = np.divmod(np.arange(len(lines)), pairing_count(i + j))
+        inputs, pairings = np.divmod(np.arange(len(lines)), pairing_count(i + j))
         elements = _numbers(partners, free) * pairing_count(points) + inputs
         shape = pairing_count(len(free)) * pairing_count(points), len(self.lengths)
-        return csc_array((float(self.d) ** lines, (elements, self._unknowns(i + j)[own])), shape)
+        return csc_array(
+            (float(self.d) ** lines, (elements, self._unknowns(i + j)[pairings])), shape
+        )
 
     def _recipe(self, block: PairingBlock) -> Recipe:
         idle, n, m = block

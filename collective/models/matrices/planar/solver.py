@@ -212,10 +212,10 @@ class CumulantSolver(Solver):
         if (key := (stage.size, stage.energy)) not in self._modes:
             symmetry, unknowns = self._symmetry(stage), stage.state[1]
             words = WordAnsatz(Alphabet(symmetry), stage.size)
-            own = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
+            cumulants = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
             try:
-                with blas_threads_for(len(own)):
-                    self._modes[key] = Fluctuations(words, own, self._potential).modes(
+                with blas_threads_for(len(cumulants)):
+                    self._modes[key] = Fluctuations(words, cumulants, self._potential).modes(
                         stage.accuracy
                     )
             except StageError:

@@ -63,10 +63,10 @@ class _WordProduct(NamedTuple):
             slopes.source.ravel()[:] += cumulants[numbers].conj() @ tiles
             return
         for number, tile in self._tiles():
-            own = slopes.target[tile].copy()
-            slopes.cumulants[number] += np.vdot(source, own)
-            own *= cumulants[number].conj()
-            slopes.source[...] += own
+            part = slopes.target[tile].copy()
+            slopes.cumulants[number] += np.vdot(source, part)
+            part *= cumulants[number].conj()
+            slopes.source[...] += part
 
 
 class _AdjointRung(NamedTuple):
@@ -99,15 +99,15 @@ class WordAnsatz(Ansatz):
         self.alphabet, self.length = alphabet, length
         self.loops = loops = Loops(alphabet, [alphabet.neutral], length)
         # κ(w†) is the conjugate of κ(w): the first names the real part, the second the imaginary.
-        own, adjoint = np.arange(loops.size), loops.reversed()
-        phases = np.where(own < adjoint, 1, np.where(own == adjoint, 1 / 2, 1j))
-        places = np.r_[own, adjoint], np.r_[own, own]
+        numbers, adjoint = np.arange(loops.size), loops.reversed()
+        phases = np.where(numbers < adjoint, 1, np.where(numbers == adjoint, 1 / 2, 1j))
+        places = np.r_[numbers, adjoint], np.r_[numbers, numbers]
         embedding = csr_array((np.r_[phases, phases.conj()], places), (loops.size + 1, loops.size))
-        kept = own[own <= adjoint] if alphabet.symmetry.is_real else own
+        kept = numbers[numbers <= adjoint] if alphabet.symmetry.is_real else numbers
         if alphabet.symmetry.projection.transposed:  # κ(w) = (−1)^|w|·κ(reverse of w)
             reverse, signs = loops.reversed(is_adjoint=False), (-1.0) ** loops.lengths
-            embedding += csr_array((signs, (own, reverse)), (loops.size + 1,) * 2) @ embedding
-            pair, embedding = np.minimum(own, adjoint), embedding / 2
+            embedding += csr_array((signs, (numbers, reverse)), (loops.size + 1,) * 2) @ embedding
+            pair, embedding = np.minimum(numbers, adjoint), embedding / 2
             is_kept = (pair <= pair[reverse]) & (abs(embedding).sum(axis=0) > 0)
             kept = kept[is_kept[kept]]
         self.embedding = (embedding.real if alphabet.symmetry.is_real else embedding)[:, kept]

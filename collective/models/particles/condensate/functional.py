@@ -24,8 +24,8 @@ Apply = Callable[[Floats], Floats]  # to rows of coefficients
 def _round_centre(force: Force, centre: Floats) -> Force:
     if not centre.any():
         return force
-    own = force.in_space(len(centre))
-    return replace(force, function=lambda points: own(points + centre), strength=sympy.S.One)
+    function = force.in_space(len(centre))
+    return replace(force, function=lambda points: function(points + centre), strength=sympy.S.One)
 
 
 class MeanField(NamedTuple):

@@ -50,10 +50,10 @@ class Condensate:
         left, centres, shares = self._masses.copy(), list[Floats](), list[float]()
         while len(shares) < _MAX_LUMPS and left.sum() > 1e-3:
             distances = np.linalg.norm(self._points - self._points[left.argmax()], axis=1)
-            own = left * (distances < _LUMP_WIDTH)
-            centres.append(own @ self._points / own.sum())
-            shares.append(own.sum())
-            left -= own
+            lump = left * (distances < _LUMP_WIDTH)
+            centres.append(lump @ self._points / lump.sum())
+            shares.append(lump.sum())
+            left -= lump
         return Lumps(np.array(centres), np.array(shares) / sum(shares))
 
     def feels(self, place: Floats) -> bool:

@@ -276,7 +276,9 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
 
         def gain(level: int, vector: Values) -> float:
             density = self.density_matrix(np.pad(vector, (0, self.dim - len(vector))))
-            amplitude = sum(math.sqrt(own.weight(self._sea.shell + level, density)) for own in each)
+            amplitude = sum(
+                math.sqrt(force.weight(self._sea.shell + level, density)) for force in each
+            )
             return float(amplitude**2 / ((level + 1) * frequencies.min()))
 
         return gain

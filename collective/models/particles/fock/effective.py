@@ -189,8 +189,10 @@ class EffectivePairs(PairOperator):
         def apply(vectors: Values) -> Values:
             components = transposed.T @ vectors.reshape(size, -1)
             for shelf, force in blocks:
-                own = components[shelf.span].reshape(shelf.groups, shelf.width, -1)[:, : len(force)]
-                own[...] = force @ own
+                shelved = components[shelf.span].reshape(shelf.groups, shelf.width, -1)[
+                    :, : len(force)
+                ]
+                shelved[...] = force @ shelved
             return np.asarray(transposed @ components).reshape(vectors.shape)
 
         return apply

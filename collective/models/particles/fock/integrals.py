@@ -106,8 +106,10 @@ def _summed(
     for start in tracked(range(0, len(points), step), "elements of a force"):
         waves = wave_functions(modes, is_circular, points[start : start + step])
         for places in classes:
-            own = waves[places]
-            matrix[np.ix_(places, places)] += own.conj() * weights[start : start + step] @ own.T
+            of_class = waves[places]
+            matrix[np.ix_(places, places)] += (
+                of_class.conj() * weights[start : start + step] @ of_class.T
+            )
     return matrix
 
 

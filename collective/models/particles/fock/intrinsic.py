@@ -143,8 +143,8 @@ class IntrinsicBasis(ParticleBasis):
         for axis in range(self.d):
             centre: Polynomial = {(axis_word(self.d, axis, 1),): 1}
             whole = LAPLACIAN(multiply(centre, polynomial), self.N)
-            own = LAPLACIAN(polynomial, self.N)
-            if to_gamma(combine((1, whole), (-1, multiply(centre, own))), self.N):
+            lowered = LAPLACIAN(polynomial, self.N)
+            if to_gamma(combine((1, whole), (-1, multiply(centre, lowered))), self.N):
                 return True
         return super().is_left_by(polynomial)
 

@@ -57,15 +57,15 @@ class BosonBasis(OccupationBasis, PolynomialStates):
         for multidegree in reversed(multidegrees):
             search.cover(multidegree)
         secondaries = {
-            own: [Monomial(words, own) for words in search.known[own]]
-            for own in sorted(search.known, key=graded)
+            m: [Monomial(words, m) for words in search.known[m]]
+            for m in sorted(search.known, key=graded)
         }
         return [
             HironakaState(words, secondary, self.N)
             for multidegree in multidegrees
-            for own, group in secondaries.items()
-            if fits(own, multidegree)
-            for words in primary_products(self.N, subtract(multidegree, own))
+            for m, group in secondaries.items()
+            if fits(m, multidegree)
+            for words in primary_products(self.N, subtract(multidegree, m))
             for secondary in group
         ]
 

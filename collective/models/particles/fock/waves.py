@@ -20,8 +20,8 @@ def wave_functions(modes: Integers, is_circular: bool, points: Floats) -> Values
         z = points[:, 0] + 1j * points[:, 1]
         momenta, nodes = modes[:, 0] - modes[:, 1], modes[:, :2].min(axis=1)
         for m in np.unique(momenta).tolist():
-            own = nodes[momenta == m]
-            radial = radial_functions(int(own.max()), abs(m), 2, abs(z))[own]
+            of_m = nodes[momenta == m]
+            radial = radial_functions(int(of_m.max()), abs(m), 2, abs(z))[of_m]
             values[momenta == m] = radial * np.exp(1j * m * np.angle(z)) / math.sqrt(2 * math.pi)
     for axis in range(2 * is_circular, modes.shape[1]):
         values *= hermite_functions(int(modes[:, axis].max()), points[:, axis])[modes[:, axis]]

@@ -41,9 +41,9 @@ def _half_orbits(N: int) -> tuple[Integers, Integers]:
         turns = ((np.roll(images, -n, axis=1) - images[:, n, None]) % N for n in range(N))
         return np.asarray(np.min([turn @ digits for turn in turns], axis=0))
 
-    own, mirrored = orbit_code(images), orbit_code(np.argsort(images, axis=1))
-    kept = own <= mirrored
-    return images[kept], (weights * (1 + (own < mirrored)))[kept]
+    codes, mirrored = orbit_code(images), orbit_code(np.argsort(images, axis=1))
+    kept = codes <= mirrored
+    return images[kept], (weights * (1 + (codes < mirrored)))[kept]
 
 
 class _Slab(NamedTuple):
@@ -88,11 +88,11 @@ def _gram(slab: _Slab) -> Values:
     for start in range(begin, end, _POINTS_AT_ONCE):
         span = slice(start, min(end, start + _POINTS_AT_ONCE))
         points = _MirrorPairs(_half_points(N, p), span)
-        own = points.values(raised[old:])
+        values = points.values(raised[old:])
         # A monomial's mirror image has at each point the value that it has at the point's.
-        weighted = np.roll(own, points.size // 2, axis=1)
+        weighted = np.roll(values, points.size // 2, axis=1)
         times(weighted, times(points.values([odd])[0], np.tile(weights[span], 2)), out=weighted)
-        total.add_matmul(slice(old, None), own, weighted.T)
+        total.add_matmul(slice(old, None), values, weighted.T)
         for low in range(0, old, _COLUMNS_AT_ONCE):
             some = slice(low, min(old, low + _COLUMNS_AT_ONCE))
             total.add_matmul(some, points.values(raised[some]), weighted.T)
@@ -216,11 +216,13 @@ class DiagonalSearch:
     def _slabs(self, steps: Sequence[_BidegreePair], workers: int) -> Iterator[_Slab]:
         """A diagonal is cut into slabs of points, so that no task is much of one worker's share."""
         columns = [[*self._columns[s.bidegree[0] - s.bidegree[1]], *s.rows] for s in steps]
-        costs = [len(step.rows) * len(own) for step, own in zip(steps, columns, strict=True)]
+        costs = [len(step.rows) * len(cs) for step, cs in zip(steps, columns, strict=True)]
         most = max(1, len(_half_orbits(self._N)[0]) // 64)
-        for step, own, cost in zip(steps, columns, costs, strict=True):
+        for step, its_columns, cost in zip(steps, columns, costs, strict=True):
             parts = min(most, -(-2 * workers * cost // sum(costs))) if workers > 1 else 1
-            yield from (_Slab(self._N, self._p, step.rows, own, n, parts) for n in range(parts))
+            yield from (
+                _Slab(self._N, self._p, step.rows, its_columns, n, parts) for n in range(parts)
+            )
 
     def _work(self) -> dict[Word, int]:
         """About how long each bidegree takes, for the progress bar."""
@@ -256,10 +258,10 @@ class DiagonalSearch:
     ) -> Iterator[tuple[_BidegreePair, _Found | None]]:
         slabs = self._slabs(steps, worker_count(self._resources.executor) or 1)
         handles, add = [], partial(homes.anywhere, partial(_added, self._p))
-        for step, (_, own) in zip(
+        for step, (_, its_slabs) in zip(
             steps, itertools.groupby(slabs, lambda s: id(s.rows)), strict=True
         ):
-            gram = reduce(add, (homes.anywhere(partial(_gram, slab)) for slab in own))
+            gram = reduce(add, (homes.anywhere(partial(_gram, slab)) for slab in its_slabs))
             handles.append(
                 homes.at_home(step.bidegree[0] - step.bidegree[1], self._elimination(step), gram)
             )

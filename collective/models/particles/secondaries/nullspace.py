@@ -49,9 +49,9 @@ _SPARE_POINTS = 8
 def operators_at(N: int, secondaries: Iterable[Words], multidegree: Word) -> list[Words]:
     """Every product of primaries and one of the secondaries that has this multidegree."""
     rests = [
-        (secondary, subtract(multidegree, own))
+        (secondary, subtract(multidegree, m))
         for secondary in secondaries
-        if fits(own := multidegree_of(secondary, len(multidegree)), multidegree)
+        if fits(m := multidegree_of(secondary, len(multidegree)), multidegree)
     ]
     count = sum(math.prod(multiset_count(N, (side,)) for side in rest) for _, rest in rests)
     require_at_most(count, MAX_OPERATORS, f"the matrix at multidegree {multidegree}", "operators")

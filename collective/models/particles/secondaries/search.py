@@ -131,7 +131,7 @@ class Search:
             if not bases:  # a new start, modulo another prime
                 standard.clear()
                 seen.clear()
-            standard.update(*(bases[own] for own in bases.keys() - seen))
+            standard.update(*(bases[m] for m in bases.keys() - seen))
             seen.update(bases)
             return [words for words in candidates(self.N, m, bases, standard) if STEP not in words]
 
