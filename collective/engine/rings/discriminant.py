@@ -49,7 +49,8 @@ def discriminants(power_sums: Sequence[Label | None], step: int = 1) -> list[Dis
     The power sums are listed from the first; None is zero. With `step` 2 they are the even ones of
     the numbers ±x_i. Then D is that of the x_i², and Π x_i² follows it.
     """
-    require_at_most(len(power_sums), MAX_DISCRIMINANT_N, "the discriminant", "as its N")
+    unit = "as its N" if step == 1 else "pairs of eigenvalues"
+    require_at_most(len(power_sums), MAX_DISCRIMINANT_N, "the discriminant", unit)
 
     def written(value: flint.fmpq_mpoly) -> Polynomial:
         terms = (

@@ -296,3 +296,14 @@ def test_the_limits_of_the_decomposition():
         assert cf.hironaka(N, d, model=model).d == d
         with pytest.raises(cf.TooLargeError, match="the limit is d = 7"):
             cf.hironaka(N, d + 1, model=model)
+
+
+@pytest.mark.slow
+def test_the_jacobian_at_its_limit():
+    """At the eigenvalues ±1, …, ±8 and 0, J² is the square of the product of the roots."""
+    J = cf.hironaka(17, 1, model=ORTHOGONAL).jacobian
+    values = {cf.tr("X" * k): 2 * sum(x**k for x in range(1, 9)) for k in range(2, 17, 2)}
+    differences = math.prod(b * b - a * a for a, b in itertools.combinations(range(1, 9), 2))
+    assert J.xreplace(values) == differences * math.factorial(8)
+    with pytest.raises(cf.TooLargeError, match="9 pairs of eigenvalues"):
+        _ = cf.hironaka(18, 1, model=ORTHOGONAL).jacobian
