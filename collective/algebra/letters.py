@@ -61,7 +61,7 @@ def numbers_of(word: str) -> Word:
 
 
 def odd_letters_in(word: str) -> int:
-    return sum(character > _LAST_EVEN for character in word)
+    return sum(x > _LAST_EVEN for x in word) if max(word, default="") > _LAST_EVEN else 0
 
 
 @cache

@@ -31,8 +31,8 @@ def has_odd(monomials: Iterable[Factors]) -> bool:
 
 def sorting_sign(labels: Iterable[Label]) -> int:
     """The product in this order is the sign times the sorted one; 0 if an odd label repeats."""
-    sign = 1
-    for left, right in combinations(filter(is_odd, labels), 2):
+    sign, odd = 1, [*filter(is_odd, labels)]
+    for left, right in combinations(odd, 2) if odd else ():
         sign *= (left < right) - (left > right)
     return sign
 
@@ -43,7 +43,10 @@ def signed_product(fields: Iterable[Signed]) -> tuple[int, Factors]:
     for its_sign, label in fields:
         sign *= its_sign
         labels.append(label)
-    return sign * sorting_sign(labels), tuple(sorted(labels))
+    if len(labels) > 1:
+        sign *= sorting_sign(labels)
+        labels.sort()
+    return sign, tuple(labels)
 
 
 def reversal_sign(label: Label) -> int:

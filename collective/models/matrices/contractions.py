@@ -53,22 +53,32 @@ def laplacian(projection: Projection, propagator: Propagator, is_graded: bool) -
             ways[loop[i:] + loop[:i]] += crossing_sign(loop[:i], loop[i:]) if is_graded else 1
         return [(word[0], word[1:], count) for word, count in ways.items()]
 
+    trace, transposed, form = projection
+    loop_of = projection.loop
+
     def collected(pairs: Iterable[tuple[int, str, str]], is_splitting: bool) -> Contractions:
-        """Of the ways in which a contraction leaves the words u and v."""
+        """Of the ways in which a contraction leaves the words u and v. An empty loop is N."""
         total: dict[tuple[Factors, int], int] = defaultdict(int)
 
-        def add(weight: int, words: tuple[str, ...], power: int) -> None:
-            sign, loops = signed_product(map(projection.loop, filter(None, words)))
-            total[loops, power + words.count("")] += sign * weight
+        def together(weight: int, u: str, v: str, power: int) -> None:
+            sign, loop = loop_of(u + v)
+            total[((loop,), power) if loop else ((), power + 1)] += sign * weight
 
+        def apart(weight: int, u: str, v: str, power: int) -> None:
+            if u and v:
+                sign, loops = signed_product((loop_of(u), loop_of(v)))
+                total[loops, power] += sign * weight
+            else:
+                together(weight, u, v, power + 1)
+
+        direct, crossed = (apart, together) if is_splitting else (together, apart)
         for ways, u, v in pairs:
-            apart, together = (u, v), (u + v,)
-            add(ways, apart if is_splitting else together, 0)
-            if projection.trace:
-                add(ways * projection.trace, together if is_splitting else apart, -1)
-            if projection.transposed:
-                sign = transposition_sign(v) * (projection.form if is_splitting else 1)
-                add(ways * projection.transposed * sign, (u + v[::-1],), 0)
+            direct(ways, u, v, 0)
+            if trace:
+                crossed(ways * trace, u, v, -1)
+            if transposed:
+                sign = transposition_sign(v) * (form if is_splitting else 1)
+                together(ways * transposed * sign, u, v[::-1], 0)
         return tuple((loops, weight, power) for (loops, power), weight in total.items() if weight)
 
     @lru_cache(maxsize=2**17)
