@@ -307,3 +307,23 @@ def test_the_jacobian_at_its_limit():
     assert J.xreplace(values) == differences * math.factorial(8)
     with pytest.raises(cf.TooLargeError, match="9 pairs of eigenvalues"):
         _ = cf.hironaka(18, 1, model=ORTHOGONAL).jacobian
+
+
+def one_matrix_as_fermions(model, N, couplings):
+    """The lowest two levels. Its eigenvalues ±y/√2 are free fermions, in modes of one parity."""
+    potential = sum(2 * g * cf.phi(k) / 2 ** (k // 2) for k, g in couplings.items())
+    parity = 1 if model == ORTHOGONAL and N % 2 == 0 else -1
+    single = cf.FockSpace(1, 1, 300, parity=parity, frequency=3)
+    levels = single.spectrum(potential - 4 * cf.phi(2), N // 2 + 1)
+    return levels[:-1].sum() + np.array([0, levels[-1] - levels[-2]])
+
+
+@pytest.mark.slow_after_first
+@pytest.mark.filterwarnings("ignore:the tolerance")
+@pytest.mark.parametrize(("model", "N"), [(SYMPLECTIC, 4), (ORTHOGONAL, 6), (ORTHOGONAL, 7)])
+def test_one_matrix_is_free_fermions_on_a_half_line(model, N):
+    couplings = {2: -sympy.S.Half, 4: sympy.Rational(1, 3)}
+    potential = sum(g * cf.tr("X" * k) for k, g in couplings.items())
+    found = cf.converged_spectrum(N, 1, potential, 2, model=model)
+    assert (abs(found.energies - one_matrix_as_fermions(model, N, couplings)) < found.errors).all()
+    assert found.errors.max() < 1e-5
