@@ -1,6 +1,7 @@
 """The manual, the notebooks and the layout keep their promises."""
 
 import ast
+import importlib
 import json
 import os
 import re
@@ -123,3 +124,29 @@ def test_a_class_name_means_one_thing():
                 assigned.add(ast.unparse(target).lstrip("_"))
     assert classes["FockSpace"] == 1 and "Floats" in assigned
     assert [name for name, count in classes.items() if count > 1 or name in assigned] == []
+
+
+@pytest.fixture
+def benchmarks(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples" / "benchmarks")
+    return importlib.import_module("manual"), importlib.import_module("speed")
+
+
+def test_a_benchmark_replaces_its_own_row_and_no_other_text(benchmarks):
+    with_row, page = benchmarks[0].with_row, "Before\n\n<!-- table: t -->\n\n\nAfter\n"
+    for cells in [("stale", 0), ("b", 1), ("a|z", 2), ("b", 3)]:
+        page = with_row(page, "t", ("Work", "Time"), cells)
+    page = with_row(page, "t", ("Work", "Time"), ("c", 4), keys=["a|z", "b", "c"])
+    table = "| Work | Time |\n|---|---|\n| a\\|z | 2 |\n| b | 3 |\n| c | 4 |\n"
+    assert page == f"Before\n\n<!-- table: t -->\n\n{table}\nAfter\n"
+    with pytest.raises(ValueError, match="no place"):
+        with_row(page, "other", ("Work",), ("a",))
+
+
+def test_the_page_of_figures_has_a_row_for_each_case_and_no_table_of_its_own(benchmarks):
+    page = (ROOT / "docs" / "performance.md").read_text("utf-8")
+    tables = dict(re.findall(r"<!-- table: (.*) -->\n\n((?:\|.*\n)+)", page))
+    assert len(tables) == page.count("\n|---") == page.count("<!-- table")
+    for name, cases in benchmarks[1].TABLES.items():
+        rows = tables[name].splitlines()[2:]
+        assert [row[2:].partition(" | ")[0] for row in rows] == [case.name for case in cases]

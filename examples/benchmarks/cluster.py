@@ -1,12 +1,12 @@
 """The time and the peak memory of `hironaka(N, 2)` on a local Dask cluster of two workers.
 
-python examples/benchmarks/cluster.py 9
+python examples/benchmarks/cluster.py 9 [--write]
 """
 
-import sys
 import time
 
 from distributed import Client, LocalCluster
+from manual import ARGUMENTS, Table, duration
 from speed import peak
 
 import collective as cf
@@ -19,10 +19,12 @@ def main(N: int) -> None:
         before, start = (peak(), *client.run(peak).values()), time.perf_counter()
         count = len(cf.hironaka(N, 2, executor=client).secondaries)
         seconds, after = time.perf_counter() - start, (peak(), *client.run(peak).values())
-    print(f"{count} secondaries in {seconds:.0f} s")
-    for name, idle, most in zip(("client", "worker", "worker"), before, after, strict=True):
-        print(f"{name}: {most:.2f} GiB, of which {idle:.2f} GiB when idle")
+    memories = (
+        f"{most:.2f} GiB, from {idle:.2f}" for idle, most in zip(before, after, strict=True)
+    )
+    columns = "N", "Secondaries", "Time", "Client", "First worker", "Second worker"
+    Table("cluster", columns).add(N, count, duration(seconds), *memories)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(ARGUMENTS[0]))

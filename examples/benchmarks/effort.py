@@ -1,6 +1,6 @@
 """Compare the work that each solver counts with the time that it takes, in a Markdown table.
 
-    python examples/benchmarks/effort.py [WORD]    # only the cases whose name has this word
+    python examples/benchmarks/effort.py [WORD] [--write]    # only the cases that have this word
 
 A counted step should take a nanosecond, within a factor of three. The status is 1 if one does not.
 """
@@ -11,6 +11,7 @@ import time
 import warnings
 
 import numpy as np
+from manual import ARGUMENTS, Table
 
 import collective as cf
 from collective.support.work import counting
@@ -40,6 +41,7 @@ CASES = {
     "external force in space": lambda: C(1, 3, ext("cos(x + y z)"), 1, **LIMITED),
     "force point by point": lambda: C(1, 2, ext(lambda x, y: math.cos(x * y)), 1, **LIMITED),
     "singlets of matrices": lambda: C(3, 2, COMMUTATOR, 2, model="SU(N)", **LIMITED),
+    "singlets of Sp(N)": lambda: C(6, 2, COMMUTATOR, 2, model="Sp(N)", **LIMITED),
     "singlets of vectors": lambda: C(3, 3, "sigma(1,2)^2 + sigma(2,3)^2", 2, **LIMITED),
     "singlets with momenta": lambda: C(2, 1, "tr(P_X^4 + X^4)", 2, **LIMITED),
     "singlets with fermions": lambda: C(2, 2, YUKAWA, 2, model=cf.Matrices("SU(N)", 1), **LIMITED),
@@ -63,19 +65,18 @@ CASES = {
 def main() -> int:
     warnings.simplefilter("ignore", RuntimeWarning)
     C(3, 1, cf.contact(1), 1, 0.1), L("tr(X^4)/N")  # imports are not counted
-    print("| Work | Counted | Measured | Ratio |\n|---|---|---|---|")
-    ratios = []
+    table, ratios = Table("effort", ("Work", "Counted", "Measured", "Ratio"), [*CASES]), []
     for name, call in CASES.items():
-        if all(word in name for word in sys.argv[1:]):
-            start = time.perf_counter()
+        if all(word in name for word in ARGUMENTS):
+            start, outcome = time.perf_counter(), ""
             with counting(math.inf) as meter:
                 try:
                     call()
                 except cf.TooLargeError:
-                    name += ", refused"
+                    outcome = ", then refused"
             counted, seconds = meter.spent / 1e9, time.perf_counter() - start
             ratios.append(seconds / counted)
-            print(f"| {name} | {counted:.1f} s | {seconds:.1f} s | {ratios[-1]:.1f} |", flush=True)
+            table.add(name, f"{counted:.1f} s{outcome}", f"{seconds:.1f} s", f"{ratios[-1]:.1f}")
     return int(not 1 / FACTOR <= min(ratios) <= max(ratios) <= FACTOR)
 
 

@@ -1,7 +1,7 @@
 """Compute, prove and save the ring at d = 2, or estimate what that would cost.
 
 python examples/benchmarks/large.py 10 --save n10.json.gz --checkpoint n10
-python examples/benchmarks/large.py 11
+python examples/benchmarks/large.py 11 [--write]
 """
 
 import argparse
@@ -12,6 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import numpy as np
+from manual import Table, duration
 
 import collective as cf
 from collective.models.particles.secondaries.diagonals import diagonal_memory
@@ -42,21 +43,24 @@ def estimate(N):
     matrix @ matrix
     rate = 2 * len(matrix) ** 3 / (time.perf_counter() - start)
     least, scaled = operations(N) / rate, operations(N) / operations(9) * seconds_for(9)[2]
-    print(f"N = {N}: {operations(N):.2g} operations")
-    print(f"between {least / 3600:.3g} hours (BLAS alone) and {scaled / 3600:.3g} (as at N = 9)")
     whole, client = (diagonal_memory(cf.tower_series(N), x) / 2**30 for x in (True, False))
-    print(f"about {whole:.3g} GiB, or {client:.3g} GiB on the client of a Dask cluster")
+    columns = "N", "Operations", "Hours", "Memory in one process", "Memory of a Dask client"
+    hours = f"{float(f'{least / 3600:.2g}'):g} to {float(f'{scaled / 3600:.2g}'):g}"
+    Table("estimates", columns).add(
+        N, f"{operations(N):.2g}", hours, f"{whole:.3g} GiB", f"{client:.2g} GiB"
+    )
 
 
 def run(N, path, checkpoint):
     ring, towers, seconds = seconds_for(N, checkpoint=checkpoint)
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    print(f"{seconds:.0f} s, {usage.ru_utime + usage.ru_stime:.0f} s of processor time")
-    print(f"{usage.ru_maxrss / 2**20:.2f} GiB")
-    print(f"{len(towers)} towers with {sum(t.length for t in towers)} secondaries")
-    print("every tower is full:", all(t.length == t.expected_length for t in towers), flush=True)
+    memory = f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GiB"
     ring.save(path)
-    print("SHA-256:", hashlib.sha256(path.read_bytes()).hexdigest())
+    full = f"{sum(t.length == t.expected_length for t in towers)} of {len(towers)}"
+    digest = f"`{hashlib.sha256(path.read_bytes()).hexdigest()}`"
+    table = Table(
+        "large", ("N", "Secondaries", "Full towers", "Time", "Memory", "SHA-256 of the file")
+    )
+    table.add(N, sum(t.length for t in towers), full, duration(seconds), memory, digest)
 
 
 if __name__ == "__main__":
@@ -64,6 +68,7 @@ if __name__ == "__main__":
     parser.add_argument("N", type=int)
     parser.add_argument("--save", type=Path, help="without it, only estimate")
     parser.add_argument("--checkpoint")
+    parser.add_argument("--write", action="store_true", help="store the row in the manual")
     arguments = parser.parse_args()
     if arguments.save:
         run(arguments.N, arguments.save, arguments.checkpoint)

@@ -1,6 +1,6 @@
 """Compare with the usual truncation by modes, in QuSpin and QuTiP (`pip install quspin qutip`).
 
-    python examples/benchmarks/peers.py [SECONDS [five]]
+    python examples/benchmarks/peers.py [SECONDS [five]] [--write]
 
 Each side raises its cutoff until it is within the tolerance of the reference, or until a run would
 pass the time limit. Only that last run is timed: building the Hamiltonian, and its ground energy.
@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 import qutip
+from manual import ARGUMENTS, Table, duration
 from quspin.basis import boson_basis_1d
 from quspin.operators import hamiltonian
 from scipy.sparse.linalg import eigsh
@@ -86,18 +87,16 @@ def five_bosons(limit: float) -> None:
     """How near the peer gets to the physical energy, which we give with its error."""
     start = time.perf_counter()
     [ours] = cf.converged_spectrum(5, 1, cf.contact(1), k=1, tolerance=1e-3).estimates
-    print(f"Five bosons, contact(1): {ours} in {time.perf_counter() - start:.2g} s")
-    for modes in itertools.count(10, 2):
-        start = time.perf_counter()
-        energy = contact_in_quspin(modes, 5)
-        seconds = time.perf_counter() - start
-        print(f"QuSpin, {modes} modes: {energy:.4f} in {seconds:.3g} s", flush=True)
-        if 3 * seconds > limit:
-            return
+    table = Table("five bosons", ("Program", "Energy", "Time"))
+    table.add("Collective", ours, duration(time.perf_counter() - start))
+    modes, energy, seconds = race(
+        lambda n: contact_in_quspin(n, 5), itertools.count(10, 2), 0, limit
+    )
+    table.add("QuSpin", f"{energy:.4f}, with {modes} modes", duration(seconds))
 
 
 def main() -> None:
-    limit = float(sys.argv[1]) if sys.argv[1:] else 300
+    limit = float(ARGUMENTS[0]) if ARGUMENTS else 300
     five_bosons(limit)
     if "five" in sys.argv:
         return
@@ -110,20 +109,37 @@ def main() -> None:
 
     quartic, contact = bosons("phi(4)/10"), bosons(cf.contact(1))
     problems = [
-        ("six bosons, quartic", quartic, quartic(40) + 1e-7, quartic_in_quspin, range(7, 99, 2)),
-        ("six bosons, contact", contact, contact(30), contact_in_quspin, range(7, 99, 2)),
-        ("SU(2), two matrices", singlets, singlets(40) + 5e-10, su2_in_qutip, range(5, 16, 2)),
+        (
+            "Six bosons, φ(4)/10, in QuSpin",
+            quartic,
+            quartic(40) + 1e-7,
+            quartic_in_quspin,
+            range(7, 99, 2),
+        ),
+        (
+            "Six bosons, `contact(1)`, in QuSpin",
+            contact,
+            contact(30),
+            contact_in_quspin,
+            range(7, 99, 2),
+        ),
+        (
+            "Two SU(2) matrices, in QuTiP",
+            singlets,
+            singlets(40) + 5e-10,
+            su2_in_qutip,
+            range(5, 16, 2),
+        ),
     ]
-    print(
-        "| Problem | Peer: cutoff, energy, time | Ours to that energy | Ratio |\n|---|---|---|---|"
-    )
+    columns = "Problem", "Its cutoff", "Its energy", "Its time", "Our level", "Our time", "Ratio"
+    table = Table("peers", columns)
     for name, ours, goal, theirs, cutoffs in problems:
-        peer = race(theirs, cutoffs, goal, limit)
-        own = race(ours, range(2, 99, 2), max(goal, peer[1]), limit)
-        cells = (
-            f"{cutoff}, {energy:.10f}, {seconds:.3g} s" for cutoff, energy, seconds in (peer, own)
+        cutoff, energy, its_time = race(theirs, cutoffs, goal, limit)
+        level, _, our_time = race(ours, range(2, 99, 2), max(goal, energy), limit)
+        ratio = f"{its_time / our_time:.0f}"
+        table.add(
+            name, cutoff, f"{energy:.7f}", duration(its_time), level, duration(our_time), ratio
         )
-        print(f"| {name} | {' | '.join(cells)} | {peer[2] / own[2]:.3g} |", flush=True)
 
 
 if __name__ == "__main__":

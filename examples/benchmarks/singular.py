@@ -1,6 +1,6 @@
 """Compare with `secondary_char0` of Singular's finvar.lib (Debian's package `singular`).
 
-    python examples/benchmarks/singular.py [N,d ...]
+    python examples/benchmarks/singular.py [N,d ...] [--write]
 
 Singular gets the same group and the same primaries, and finds the Molien series itself. Only the
 search for secondaries is timed on its side; ours is timed whole, in a fresh process.
@@ -15,6 +15,7 @@ import threading
 from pathlib import Path
 
 import numpy as np
+from manual import ARGUMENTS, Table, duration
 
 import collective as cf
 
@@ -94,17 +95,15 @@ def ours(N: int, d: int) -> float:
 def main() -> None:
     if not shutil.which("Singular"):
         sys.exit("Singular is not installed")
-    print("| N, d | Secondaries | Singular | Collective | Ratio | Degrees |")
-    print("|---|---|---|---|---|---|")
-    for N, d in [tuple(map(int, size.split(","))) for size in sys.argv[1:]] or SIZES:
+    table = Table("singular", ("N, d", "Secondaries", "Singular", "Collective", "Ratio", "Degrees"))
+    for N, d in [tuple(map(int, size.split(","))) for size in ARGUMENTS] or SIZES:
         theirs, seconds = singular(N, d), ours(N, d)
         degrees = [s.degree for s in cf.hironaka(N, d).secondaries]
-        if isinstance(theirs, str):
-            cells = f"{theirs} | {seconds:.2g} s | |"
-        else:
+        cells = theirs, duration(seconds), "", ""
+        if not isinstance(theirs, str):
             verdict = "equal" if theirs[1] == degrees else "DIFFERENT"
-            cells = f"{theirs[0]:.3g} s | {seconds:.2g} s | {theirs[0] / seconds:.3g} | {verdict}"
-        print(f"| {N}, {d} | {len(degrees)} | {cells} |", flush=True)
+            cells = duration(theirs[0]), duration(seconds), f"{theirs[0] / seconds:.3g}", verdict
+        table.add(f"{N}, {d}", len(degrees), *cells)
 
 
 if __name__ == "__main__":
