@@ -1,11 +1,9 @@
-"""What a model with fermionic matrices offers to the search for wells, and to a supercharge."""
+"""What a model with fermionic matrices offers to a supercharge."""
 
 from abc import abstractmethod
 
-from collective.algebra.polynomial import Polynomial
 from collective.algebra.projection import Projection
 from collective.engine.ability import Ability
-from collective.engine.classical.arrangements import Vacuum
 from collective.engine.rings.invariants import Invariants
 
 
@@ -15,7 +13,3 @@ class FermionicMatrices(Ability):
 
     @abstractmethod
     def invariants(self, N: int, d: int) -> Invariants: ...
-
-    @abstractmethod
-    def vacuum(self, terms: Polynomial, N: int, d: int) -> Vacuum:
-        """For terms of two fermionic letters."""

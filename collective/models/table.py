@@ -25,14 +25,18 @@ MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorMo
 Wanted = TypeVar("Wanted", bound=Ability)
 
 
+def _names(models: Iterable[Model]) -> str:
+    *others, last = (model.name for model in models)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def has(model: Model, ability: type[Ability]) -> bool:
     return isinstance(model, ability) or issubclass(model.basis_type, ability)
 
 
 def require(model: Model, ability: type[Ability]) -> None:
     if not has(model, ability):
-        *others, last = [other.name for other in MODELS if has(other, ability)]
-        names = f"{', '.join(others)} and {last}" if others else last
+        names = _names(other for other in MODELS if has(other, ability))
         reason = f", since {cause}" if (cause := model.reason_against(ability)) else ""
         raise ValueError(
             f"the model {model.name} has no {ability.what}{reason}; that is for {names}"
@@ -79,7 +83,7 @@ def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = No
     if kind not in (None, model.kind):
         raise ValueError(
             f"{field(min(labels))} is not a field of the model {model.name}; "
-            f"it belongs to {' and '.join(m.name for m in owners)}"
+            f"it belongs to {_names(owners)}"
         )
     if fermions > model.fermions:
         raise ValueError(

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from collective.algebra.factors import Label
+from collective.algebra.polynomial import Polynomial
 from collective.algebra.projection import Projection
 from collective.algebra.words import Word
 from collective.engine.ability import Ability
@@ -48,6 +49,21 @@ def clusters(N: int | None) -> Floats:
     return np.array([(split + [0] * width)[:width] for split in splits], dtype=float)
 
 
+class Vacuum(NamedTuple):
+    """The lowest energy of fermions whose bosonic partners are held fixed."""
+
+    energy: Callable[[Values, Values], Floats]  # of full matrices and generators [point, n, i, j]
+    cost: float  # of one point
+
+
+class ClassicalPart(NamedTuple):
+    """Of the terms of a Hamiltonian."""
+
+    polynomial: Polynomial
+    vacuum: Vacuum | None = None  # the energy of the other terms
+    least_level: int = 0  # that a basis needs for the terms that both leave out
+
+
 class Classical(Ability):
     what = "classical energy"
 
@@ -59,9 +75,5 @@ class Classical(Ability):
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
         """Those in which wells are sought, if so many letters take part."""
 
-
-class Vacuum(NamedTuple):
-    """The lowest energy of fermions whose bosonic partners are held fixed."""
-
-    energy: Callable[[Values, Values], Floats]  # of full matrices and generators [point, n, i, j]
-    cost: float  # of one point
+    def classical_part(self, symbol: Polynomial, N: int, d: int) -> ClassicalPart:
+        return ClassicalPart(symbol)

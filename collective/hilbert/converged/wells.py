@@ -1,20 +1,17 @@
 """The wells of a problem at finite N, and the level at which a basis holds each."""
 
 import math
-from collections import defaultdict
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial, combine
-from collective.algebra.signs import fermions_in
+from collective.engine.classical.arrangements import ClassicalPart
 from collective.engine.classical.energies import in_words, with_range
 from collective.engine.classical.landscape import Energy
 from collective.engine.classical.wells import Survey, Well, survey
 from collective.engine.contractions import GaussianStates
-from collective.engine.fermions import FermionicMatrices
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.linalg.arrays import Floats
 from collective.models.table import able
@@ -25,7 +22,7 @@ _NEAR_QUANTA = 4
 
 class Wells(NamedTuple):
     found: Survey
-    filled: int  # the quanta of all fermionic modes, if the fermions may lie lowest with any number
+    least_level: int  # for the terms that the search leaves out
 
     def level_needed(self, ground: float, highest: float, frequencies: Floats) -> float:
         """Where a basis holds every well that may have an energy up to `highest`.
@@ -38,7 +35,7 @@ class Wells(NamedTuple):
             for well in self.found.wells
             if well.energy + (1 - well.share) ** 3 * zero_point < highest
         )
-        return max([self.filled, *levels])
+        return max([self.least_level, *levels])
 
 
 def _level_of(well: Well, frequencies: Floats) -> float:
@@ -51,40 +48,31 @@ def _level_of(well: Well, frequencies: Floats) -> float:
     return float(quanta + 2 * math.sqrt(quanta) + narrowness)
 
 
-def _by_fermions(polynomial: Polynomial) -> dict[int, Polynomial]:
-    parts: dict[int, Polynomial] = defaultdict(dict)
-    for factors, c in polynomial.items():
-        parts[sum(map(fermions_in, factors))][factors] = c
-    return parts
-
-
-def _energy(problem: SpectrumProblem, parts: dict[int, Polynomial]) -> Energy:
+def _energy(problem: SpectrumProblem, part: ClassicalPart) -> Energy:
     system = problem.system
     model, d, length = system.model, system.d, float(min(system.trap)) ** -0.5
-    bosonic = combine((1, parts[0]), (1, system.trap_potential))
+    bosonic = combine((1, part.polynomial), (1, system.trap_potential))
     terms = dict(in_words(bosonic, lambda label: model.axes_of(label, d)))
     forces = with_range([*problem.external, *problem.pairs], d, length)
-    vacuum, coupling = None, parts[2]
-    if any(total_degree(factors) > 2 for factors in coupling):
-        vacuum = able(model, FermionicMatrices).vacuum(coupling, system.size, d)
     if has_momenta := system.has_momenta:
         for word in ((a, a) for a in range(d, 2 * d)):
             terms[word,] = terms.get((word,), 0) + 1 / 2
     has_no_spin = has_momenta and problem.sector.angular_momentum is not None
-    return Energy(terms, d * (1 + has_momenta), length, forces, vacuum, has_momenta, has_no_spin)
+    return Energy(
+        terms, d * (1 + has_momenta), length, forces, part.vacuum, has_momenta, has_no_spin
+    )
 
 
 def _searched(problem: SpectrumProblem, symbol: Polynomial) -> Wells:
     system = problem.system
-    parts = _by_fermions(combine((1, system.polynomial), (1, symbol)))
-    modes = system.model.fermions * int(system.model.oscillators(system.size))
-    filled = modes if max(parts, default=0) > 2 else 0
+    whole = combine((1, system.polynomial), (1, symbol))
     try:
-        energy = _energy(problem, parts) if system.d else Energy({}, 0)
+        part = system.model.classical_part(whole, system.size, system.d)
+        energy = _energy(problem, part) if system.d else Energy({}, 0)
     except TooLargeError:
-        return Wells(Survey(True, [], 0, is_finished=False), filled)
+        return Wells(Survey(True, [], 0, is_finished=False), 0)
     arrangements = partial(system.model.arrangements, system.size)
-    return Wells(survey(energy, arrangements, needs_bottom=True), filled)
+    return Wells(survey(energy, arrangements, needs_bottom=True), part.least_level)
 
 
 def wells_of(problem: SpectrumProblem) -> Wells:
@@ -99,7 +87,7 @@ def wells_of(problem: SpectrumProblem) -> Wells:
         return wells
     if system.has_momenta:
         laplacian = able(system.model, GaussianStates).laplacian()
-        bosonic = _by_fermions(system.symbol)[0]
+        bosonic = system.model.classical_part(system.symbol, system.size, system.d).polynomial
         smeared = combine(
             (1, system.symbol), (-1, bosonic), (1, laplacian.uncomplete(bosonic, system.size))
         )

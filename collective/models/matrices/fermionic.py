@@ -1,17 +1,18 @@
 """Bosonic and fermionic matrices together. In a state, a fermionic letter stands for its ψ†."""
 
 import itertools
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 
-from collective.algebra.fields import Expr
+from collective.algebra.fields import Expr, total_degree
 from collective.algebra.letters import Role, in_role
 from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.signs import fermions_in, is_odd
 from collective.algebra.words import Word, as_word
 from collective.engine.ability import Ability
-from collective.engine.classical.arrangements import Vacuum
+from collective.engine.classical.arrangements import ClassicalPart, Vacuum
 from collective.engine.counting import RefinedSeries, Series
 from collective.engine.ensemble import ThermalScale
 from collective.engine.fermions import FermionicMatrices
@@ -28,7 +29,17 @@ MAX_FERMIONIC_SIZE = 300
 
 
 class FermionicMatrixModel(AnyMatrices, FermionicMatrices):
+    def classical_part(self, symbol: Polynomial, N: int, d: int) -> ClassicalPart:
+        """With four fermionic letters in a term, any number of fermions may lie lowest."""
+        parts: dict[int, Polynomial] = defaultdict(dict)
+        for factors, c in symbol.items():
+            parts[fermions_in("".join(factors))][factors] = c
+        modes = self.fermions * int(self.oscillators(N)) if max(parts, default=0) > 2 else 0
+        is_coupled = any(total_degree(factors) > 2 for factors in parts[2])
+        return ClassicalPart(parts[0], self.vacuum(parts[2], N, d) if is_coupled else None, modes)
+
     def vacuum(self, terms: Polynomial, N: int, d: int) -> Vacuum:
+        """For terms of two fermionic letters."""
         side = 2 * self.fermions * N * N
         require_at_most(side, MAX_FERMIONIC_SIZE, "the energy of the fermions", "rows")
         cost = len(terms) * (500 + 300 * N**2 + N**6) + 60 * side**2 + side**3 / 4
