@@ -11,7 +11,7 @@ from collective.algebra.words import Word
 from collective.linalg.lifting import from_residues, moduli_for
 from collective.linalg.residues import Residues, modulo, primes
 from collective.models.matrices.groups.group import Group
-from collective.models.matrices.weyl import Torus, WeylFactors, WeylTerms, counted, weyl_terms
+from collective.models.matrices.weyl import WeylFactors, WeylTerms, counted, weyl_terms
 from collective.support.limits import require_at_most
 
 MAX_WEYL_STEPS = 2 * 10**12
@@ -43,20 +43,22 @@ def cyclic_counts(d: int, max_level: int) -> list[int]:
     return [int(count) for count in counts]
 
 
-def _moduli(torus: Torus, d: int, max_level: int) -> list[int]:
+@lru_cache(maxsize=2**8)
+def _moduli(group: Group, N: int, d: int, max_level: int) -> list[int]:
     """Enough primes for any count of d letters up to this level, and for the sum of all."""
-    free = sum(cyclic_counts(d, max_level))
-    bound = min(math.comb(d * torus.N**2 + max_level, max_level), free)
+    torus, free = group.torus(N, max_level), sum(cyclic_counts(d, max_level))
+    bound = min(math.comb(d * N**2 + max_level, max_level), free)
     moduli = moduli_for(bound, primes(torus.order))
-    work = f"Weyl's integral at N = {torus.N}, level {max_level}"
+    work = f"Weyl's integral at N = {N}, level {max_level}"
     require_at_most(torus.steps(max_level) * (len(moduli) - 1), MAX_WEYL_STEPS, work, "steps")
     return moduli
 
 
-def _integrated(torus: Torus, integrand: WeylFactors, max_level: int) -> flint.fmpz_poly:
-    work = f"counting the states of N = {torus.N} up to level {max_level}"
+def _integrated(group: Group, N: int, integrand: WeylFactors, max_level: int) -> flint.fmpz_poly:
+    torus = group.torus(N, max_level)
+    work = f"counting the states of N = {N} up to level {max_level}"
     require_at_most(torus.steps(max_level), MAX_WEYL_STEPS, work, "steps")
-    moduli = _moduli(torus, sum(abs(factor.power) for factor in integrand), max_level)
+    moduli = _moduli(group, N, sum(abs(factor.power) for factor in integrand), max_level)
     totals = np.zeros((len(moduli), max_level + 1))
     for terms in weyl_terms(torus, integrand, max_level, moduli):
         for total, p, (measure, series) in zip(totals, moduli, terms, strict=True):
@@ -69,7 +71,7 @@ def weighted_counts(group: Group, N: int, integrand: WeylFactors, max_level: int
     if max_level <= N:  # no relation yet
         series = group.free_counts(integrand, max_level)
     elif (series := group.quick_counts(N, integrand, max_level)) is None:
-        series = _integrated(group.torus(N, max_level), integrand, max_level)
+        series = _integrated(group, N, integrand, max_level)
     return [int(series[level]) for level in range(max_level + 1)]
 
 
@@ -96,7 +98,7 @@ def _integrated_at(group: Group, N: int, bosons: Word, fermions: Word) -> int:
     sides = bosons + fermions
     torus = group.torus(N, reach := shared_level(sum(sides)))
     require_at_most(torus.steps(reach), MAX_WEYL_STEPS, f"counting at {sides}", "steps")
-    moduli = _moduli(torus, len(sides), reach)
+    moduli = _moduli(group, N, len(sides), reach)
     chunks: Iterable[list[WeylTerms]] = (
         _kept_terms(group, N, reach, tuple(moduli))
         if torus.size * reach <= _CACHED_WEYL_VALUES
