@@ -121,7 +121,8 @@ def test_exports_read_back(P, format):
 def test_models_do_not_mix():
     with pytest.raises(ValueError, match="different models"):
         cf.vanishes(tr("X") + cf.phi(1), 2)
-    with pytest.raises(ValueError, match=r"belongs to U\(N\) and SU\(N\)"):
+    owners = r"U\(N\), SU\(N\), O\(N\) matrices, SO\(N\) and Sp\(N\)"
+    with pytest.raises(ValueError, match=f"belongs to {owners}$"):
         cf.hironaka(2, 2).reduce("tr(X)")
     with pytest.raises(ValueError, match="that is for bosons"):
         cf.gamma_expansion("tr(X)")
