@@ -30,7 +30,7 @@ def read_cut(
         raise ValueError(f"parity must be 1, -1, 'even' or 'odd', not {parity!r}")
     if angular_momentum is not None:
         angular_momentum = integer(angular_momentum, "angular_momentum", -(10**18))
-        if len(set(system.trap[:2])) > 1:
+        if system.d > 1 and not system.has_round_plane:
             raise ValueError("angular_momentum needs the same frequency on the first two axes")
     if multidegree is None:
         if max_level is None:

@@ -116,7 +116,7 @@ class TruncatedSpace:
     def symmetry_of(self, *terms: BasisTerms) -> Symmetry:
         if any(part.matrices for part in terms):
             return NO_SYMMETRY
-        is_round = len(set(self.system.trap[:2])) == 1
+        is_round = self.system.has_round_plane
         return self.basis.symmetry_of([part.polynomial for part in terms], is_round)
 
     def adapted(self, symmetry: Symmetry) -> "TruncatedSpace":

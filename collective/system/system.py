@@ -123,6 +123,11 @@ class System:
         return collect(((self.model.square(self.d, a),), w**2 / 2) for a, w in enumerate(self.trap))
 
     @property
+    def has_round_plane(self) -> bool:
+        """Whether the trap is the same on the first two axes."""
+        return self.d > 1 and self.trap[0] == self.trap[1]
+
+    @property
     def degree(self) -> int:
         return max(map(total_degree, [*self.polynomial, *self.symbol]), default=0)
 

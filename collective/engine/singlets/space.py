@@ -224,7 +224,6 @@ class SingletSpace(Basis):
 
     def symmetry_of(self, polynomials: Sequence[Polynomial], is_round: bool) -> Symmetry:
         gaussian, cut = self._gaussian, self.cut
-        is_round = is_round and gaussian.d > 1
         operators, is_circular = [*map(self._in_modes, polynomials)], self._is_circular
         may_turn = is_round and not cut.multidegree and all(map(self.can_turn, polynomials))
         if may_turn and not is_circular:

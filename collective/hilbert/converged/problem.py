@@ -54,8 +54,7 @@ class SpectrumProblem:
     def in_ground_sector(self) -> "SpectrumProblem":
         """With no angular momentum, if it is conserved and that makes the basis quicker."""
         system = self.system
-        is_round = system.d > 1 and system.trap[0] == system.trap[1]
-        if not (is_round and self.sector == Cut(0) and system.has_nodeless_ground):
+        if not (system.has_round_plane and self.sector == Cut(0) and system.has_nodeless_ground):
             return self
         if not self.space(0).basis.can_turn(system.polynomial):
             return self
