@@ -18,6 +18,7 @@ from collective.models.matrices.names import GROUPS
 from collective.models.matrices.names import Matrices as Matrices
 from collective.models.particles.model import Bosons, Fermions
 from collective.models.vectors.model import VectorModel
+from collective.support.display import in_prose
 
 # The first model of each kind of field is the one that such fields mean.
 MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorModel()]
@@ -26,8 +27,7 @@ Wanted = TypeVar("Wanted", bound=Ability)
 
 
 def _names(models: Iterable[Model]) -> str:
-    *others, last = (model.name for model in models)
-    return f"{', '.join(others)} and {last}" if others else last
+    return in_prose((model.name for model in models), "and")
 
 
 def has(model: Model, ability: type[Ability]) -> bool:

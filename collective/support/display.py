@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
@@ -56,6 +56,12 @@ def joined(items: Sequence[Item], write: Callable[[Item], str] = str, latex: boo
     if (hidden := len(items) - SHOWN_ITEMS) > 0:
         parts.append(omitted(f"{hidden} more", latex))
     return (r",\ " if latex else ", ").join(parts)
+
+
+def in_prose(names: Iterable[str], conjunction: str) -> str:
+    """As a sentence lists them: "a, b and c"."""
+    *others, last = names
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 @long_integers()

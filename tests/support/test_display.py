@@ -4,9 +4,11 @@ import subprocess
 import sys
 
 import pytest
+import sympy
 
 import collective as cf
 from collective.support import progress
+from collective.support.display import brief
 
 
 def results():
@@ -87,3 +89,7 @@ def test_long_work_reports_in_a_pipe(monkeypatch, capsys):
     lines = capsys.readouterr().err
     assert "Gram matrices, N = 4: 1 of 5 after 0 min, about 0 min left" in lines
     assert "secondaries, N = 3, d = 3: 1 of 36 after 0 min" in lines
+
+
+def test_a_brief_expression_keeps_a_coefficient_of_many_digits():
+    assert brief(10**5000 * sympy.Symbol("x")) == "1" + "0" * 5000 + "*x"

@@ -5,6 +5,7 @@ from collective.models.matrices.groups.group import Group
 from collective.models.matrices.groups.orthogonal import Orthogonal, SpecialOrthogonal, Symplectic
 from collective.models.matrices.groups.unitary import SpecialUnitary, Unitary
 from collective.support.arguments import integer
+from collective.support.display import in_prose
 from collective.support.limits import require_at_most
 from collective.support.public import Reduced, call
 
@@ -16,8 +17,8 @@ def group_named(name: object) -> Group:
     for group in GROUPS:
         if text in (group.name.lower(), group.model_name.lower()):
             return group
-    *others, last = (group.name for group in GROUPS)
-    raise ValueError(f"the group of matrices must be {', '.join(others)} or {last}, not {name!r}")
+    names = in_prose((group.name for group in GROUPS), "or")
+    raise ValueError(f"the group of matrices must be {names}, not {name!r}")
 
 
 class Matrices(str):
