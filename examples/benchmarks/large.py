@@ -6,13 +6,13 @@ python examples/benchmarks/large.py 11 [--write]
 
 import argparse
 import hashlib
-import resource
 import time
 from collections import Counter
 from pathlib import Path
 
 import numpy as np
 from manual import Table, duration
+from speed import peak
 
 import collective as cf
 from collective.models.particles.secondaries.diagonals import diagonal_memory
@@ -53,7 +53,7 @@ def estimate(N):
 
 def run(N, path, checkpoint):
     ring, towers, seconds = seconds_for(N, checkpoint=checkpoint)
-    memory = f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GiB"
+    memory = f"{peak():.1f} GiB"
     ring.save(path)
     full = f"{sum(t.length == t.expected_length for t in towers)} of {len(towers)}"
     digest = f"`{hashlib.sha256(path.read_bytes()).hexdigest()}`"

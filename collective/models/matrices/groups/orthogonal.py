@@ -16,6 +16,7 @@ from collective.engine.classical.arrangements import Arrangement, clusters
 from collective.engine.ring import Discriminant
 from collective.engine.rings.discriminant import discriminants
 from collective.engine.rings.ensemble import Cumulants
+from collective.engine.rings.invariants import free_size
 from collective.linalg.arrays import Integers, Values
 from collective.linalg.balls import Ball
 from collective.models.matrices import classical, counting
@@ -170,7 +171,7 @@ class Symplectic(_WithForm):
             raise ValueError(f"N is the size of the matrices of Sp(N), and must be even, not {N}")
 
     def least_size(self, N: int, degree: int) -> int:
-        return super().least_size(N, degree + degree % 2)
+        return min(N, free_size(degree))
 
     def torus(self, N: int, max_level: int) -> Torus:
         """The long roots z_i² double the degrees."""
