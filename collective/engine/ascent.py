@@ -19,6 +19,14 @@ class StageError(ArithmeticError):
     """The next stage has no solution, although the earlier ones stand."""
 
 
+def _obstacle_of(refusal: Exception, meter: Meter) -> str:
+    if isinstance(refusal, EffortSpentError):
+        return out_of_effort(meter)
+    if isinstance(refusal, TooLargeError):
+        return f"at the next stage, {refusal}"
+    return str(refusal)
+
+
 class Ascent(ABC):
     obstacle: str | None = None  # why it has ended
 
@@ -39,11 +47,7 @@ class Ascent(ABC):
                 except (StageError, TooLargeError, EffortSpentError) as refusal:
                     if not self.has_result:
                         raise
-                    is_spent = isinstance(refusal, EffortSpentError)
-                    reason = "at the next stage, " * isinstance(refusal, TooLargeError) + str(
-                        refusal
-                    )
-                    self.obstacle = out_of_effort(meter) if is_spent else reason
+                    self.obstacle = _obstacle_of(refusal, meter)
                 whole = meter.allowed if meter.allowed < math.inf else WORK + meter.spent
                 before, shown = shown, min(100, int(100 * meter.spent / whole))
                 advance(shown - before)

@@ -70,11 +70,11 @@ def _in_pits(landscape: Landscape, places: Floats) -> Starts:
     matrices, choices = [], []
     for choice, weights in enumerate(layout.weights):
         alone = [row for row in np.eye(min(2, layout.rows), layout.rows) if row @ weights]
-        layouts = [(external, pattern) for pattern in (np.ones(layout.rows), *alone)]
+        placings = [(external, pattern) for pattern in (np.ones(layout.rows), *alone)]
         for pits, pattern in itertools.product(separations, [alone[-1], np.arange(layout.rows)]):
-            layouts.append((pits, pattern - weights @ pattern / weights.sum()))
-        matrices += [np.multiply.outer(pits.T, pattern) for pits, pattern in layouts]
-        choices += [choice] * sum(len(pits) for pits, _ in layouts)
+            placings.append((pits, pattern - weights @ pattern / weights.sum()))
+        matrices += [np.multiply.outer(pits.T, pattern) for pits, pattern in placings]
+        choices += [choice] * sum(len(pits) for pits, _ in placings)
     numbers = np.array(choices, dtype=int)
     if not len(numbers):
         return Starts(np.zeros((0, layout.size)), numbers, numbers > 0)
