@@ -58,12 +58,12 @@ def test_the_longest_loop_has_its_catalan_number():
 def test_the_symmetries_are_found(text, planes, flips, facts):
     _, [potential], d = read([text], "SU(N)", None)
     gaussians = gaussians_for(in_floats(potential), d, Projection(trace=-1))
-    found = symmetry_of(potential, True, gaussians, np.eye(d)[np.triu_indices(d)])
+    found = symmetry_of(potential, Projection(trace=-1), gaussians, np.eye(d)[np.triu_indices(d)])
     assert (found.planes, found.flips, found[-3:]) == (tuple(planes), tuple(flips), facts)
 
 
 def test_a_saddle_may_have_less_symmetry_than_its_potential():
     [potential] = read(["-tr([X,Y]^2)"], "U(N)", None).polynomials
     gaussians = gaussians_for(in_floats(potential), 2, Projection())
-    found = symmetry_of(potential, False, gaussians, np.array([1, 0, 1, 0.5, 0]))
+    found = symmetry_of(potential, Projection(), gaussians, np.array([1, 0, 1, 0.5, 0]))
     assert (found.planes, found.flips, found.is_round) == ((), ((1,),), False)
