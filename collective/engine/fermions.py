@@ -10,6 +10,7 @@ from collective.engine.rings.invariants import Invariants
 class FermionicMatrices(Ability):
     what = "fermionic matrices"
     projection: Projection
+    fermions: int  # they come on top of the d directions
 
     @abstractmethod
     def invariants(self, N: int, d: int) -> Invariants: ...

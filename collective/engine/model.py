@@ -1,6 +1,7 @@
 """What every model tells the engine. Each further ability is a protocol of its own."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import ClassVar
 
@@ -26,7 +27,6 @@ class Model(Counting, Ensemble, Classical):
     title: str  # a format for N and d
     kind: type[Field]
     basis_type: ClassVar[type[Basis]]  # its abilities are the model's
-    fermions = 0  # fermionic matrices, which come on top of the d directions
 
     def require_size(self, N: int) -> None:
         """Refuse an N that it does not have."""
@@ -60,6 +60,14 @@ class Model(Counting, Ensemble, Classical):
     def ground_level(self, N: int, d: int) -> int:
         """The quanta in the ground state."""
         return 0
+
+    def has_nodeless_ground(self, N: int, d: int) -> bool:
+        """In any potential of the fields, as a function of bosonic coordinates has."""
+        return not self.ground_level(N, d)
+
+    def letter_frequencies(self, trap: Sequence[Expr]) -> list[Expr]:
+        """The energy of a quantum of each letter. Those after the first d have no zero point."""
+        return [*trap]
 
     def ground_energy(self, N: int | None, d: int) -> Expr:
         quanta = 0 if N is None else self.ground_level(N, d)

@@ -58,8 +58,7 @@ class TruncatedSpace:
 
     @property
     def letter_frequencies(self) -> list[Expr]:
-        """A fermionic quantum has the energy 1."""
-        return [*self.system.trap, *[sympy.S.One] * self.system.model.fermions]
+        return self.system.model.letter_frequencies(self.system.trap)
 
     def rescaled(self, polynomial: Polynomial, power: int = -1) -> Polynomial:
         """With x in oscillator units, x√ω; or with `power` 1, back."""
@@ -137,7 +136,7 @@ class TruncatedSpace:
         if len(set(frequencies := self.letter_frequencies)) == 1:
             pairs = [(frequencies[0], quanta.sum(axis=1), self.system.d * zero_point)]
         else:
-            offsets = [zero_point] * self.system.d + [0] * self.system.model.fermions
+            offsets = [zero_point if a < self.system.d else 0 for a in range(len(frequencies))]
             pairs = [*zip(frequencies, quanta.T, offsets, strict=True)]
         total: Values = np.zeros(len(quanta), dtype=numbers.dtype)
         for frequency, counts, offset in pairs:

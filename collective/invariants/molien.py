@@ -154,7 +154,8 @@ class MolienSeries:
     @property
     def variables(self) -> tuple[Expr, ...]:
         """The symbols t1, …, td of `as_expr`, and then one for each fermionic matrix."""
-        return tuple(sympy.Symbol(f"t{n + 1}") for n in range(self.d + self._model.fermions))
+        letters = self._model.letter_frequencies([1] * self.d)
+        return tuple(sympy.Symbol(f"t{n + 1}") for n in range(len(letters)))
 
     def as_expr(self, *, refined: bool = True, ground_state: bool = False) -> Expr:
         """Z̃ in t1, …, td, or in x unless `refined`. With `ground_state`, Z, with the zero point.

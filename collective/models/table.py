@@ -11,6 +11,7 @@ from collective.algebra.letters import letters_needed
 from collective.algebra.loops import tr
 from collective.engine.ability import Ability
 from collective.engine.basis import Basis
+from collective.engine.fermions import FermionicMatrices
 from collective.engine.model import Model
 from collective.models.matrices.fermionic import FermionicMatrixModel
 from collective.models.matrices.model import MatrixModel
@@ -85,7 +86,7 @@ def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = No
             f"{field(min(labels))} is not a field of the model {model.name}; "
             f"it belongs to {_names(owners)}"
         )
-    if fermions > model.fermions:
+    if fermions > fermions_of(name):
         raise ValueError(
             f"the model {model.name} has no matrix psi{fermions}; "
             f"give model=cf.Matrices(group, fermions={fermions})"
@@ -97,7 +98,8 @@ def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = No
 
 def fermions_of(name: str | None) -> int:
     """How many of the names psi1, psi2, … are matrices in text."""
-    return 0 if name is None else _named(name).fermions
+    model = None if name is None else _named(name)
+    return model.fermions if isinstance(model, FermionicMatrices) else 0
 
 
 def named(model: Model) -> str:

@@ -14,8 +14,9 @@ import numpy as np
 from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, add, multidegree_of
+from collective.engine.rings.expansions import MAX_DIMENSION, expansions
 from collective.engine.rings.invariants import Invariants
-from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions, points_of
+from collective.engine.rings.points import as_sum
 from collective.engine.rings.relations import vanishes
 from collective.engine.rings.standard import by_multidegree
 from collective.linalg.lifting import RowRelations, exact_relations
@@ -132,14 +133,10 @@ class Complex:
                 by_target[term.multidegree].append((row, term))
         blocks, modulus = [np.zeros((len(elements), 0))], modulo(p)
         for m in filter(self._invariants.dimension, sector):
-            with_thetas = self._invariants.for_multidegree(m)
-            count = min(most, with_thetas.dimension(m)) + _SPARE_POINTS
-            coordinates = with_thetas.integer_points(
-                count, sum(m), _SPREAD, np.random.default_rng(0)
-            )
-            points = points_of(
-                with_thetas, coordinates, p, LRUCache(_STORED_BYTES, lambda x: x.nbytes)
-            )
+            piece = self._invariants.for_multidegree(m)
+            count = min(most, piece.dimension(m)) + _SPARE_POINTS
+            coordinates = piece.integer_points(count, sum(m), _SPREAD, np.random.default_rng(0))
+            points = piece.points(coordinates, p, LRUCache(_STORED_BYTES, lambda x: x.nbytes))
             block = np.zeros((len(elements), count))
             for start in range(0, len(by_target[m]), _TERMS_AT_ONCE):
                 rows, terms = zip(*by_target[m][start : start + _TERMS_AT_ONCE], strict=True)
@@ -219,21 +216,14 @@ class Complex:
             terms = [
                 (n, t) for n, element in enumerate(elements) for t in element if t.multidegree == m
             ]
-            with_thetas, targets = (
-                self._invariants.for_multidegree(m),
-                [term.factors for _, term in terms],
-            )
-            found = (
-                expansions(with_thetas, self._bases(m), targets, sum(m), self._resources)
-                if terms
-                else []
-            )
+            piece = self._invariants.for_multidegree(m)
+            targets = [term.factors for _, term in terms]
+            found = expansions(piece, self._bases(m), targets, sum(m), self._resources)
             for (row, term), coordinates in zip(terms, found, strict=True):
                 for column, c in coordinates.items():
-                    matrix[row, offset + column] += flint.fmpq(
-                        *(term.coefficient * c).as_integer_ratio()
-                    )
-            offset += with_thetas.dimension(m)
+                    ratio = (term.coefficient * c).as_integer_ratio()
+                    matrix[row, offset + column] += flint.fmpq(*ratio)
+            offset += piece.dimension(m)
         return int(matrix.rank())
 
     def classes(self, sector: Multidegrees) -> Classes:

@@ -11,7 +11,7 @@ from collective.algebra.words import Word
 from collective.engine.fermions import FermionicMatrices
 from collective.engine.model import Model
 from collective.engine.rings.invariants import Invariants
-from collective.models.table import able, model_for
+from collective.models.table import able, fermions_of, model_for
 from collective.supersymmetry.finite import Complex
 from collective.supersymmetry.free import FreeCohomology
 from collective.supersymmetry.sectors import SectorBases
@@ -30,12 +30,12 @@ def model_of(Q: Mapping[str, str], name: str | None) -> Model:
         raise TypeError(
             f"Q must be a dictionary such as {{'psi1': '[X, Y]'}}, not {type(Q).__name__}"
         )
-    if name is None or not (model := model_for(name)).fermions:
+    if not fermions_of(name):
         raise ValueError(
             "a supercharge needs fermionic matrices; give a model such as "
             'cf.Matrices("SU(N)", fermions=3)'
         )
-    return model
+    return model_for(name)
 
 
 @lru_cache(maxsize=2)

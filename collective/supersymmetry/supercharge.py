@@ -135,7 +135,7 @@ def _read_image(letter: str, text: object, letters: str, projection: Projection)
 
 
 def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
-    letters, images = alphabet(d, model.fermions), {}
+    letters, images = alphabet(d, able(model, FermionicMatrices).fermions), {}
     projection = able(model, FermionicMatrices).projection
     for key, text in Q.items():
         if (letter := _read_letter(key, letters)) in images:

@@ -138,9 +138,8 @@ class System:
 
     @property
     def has_nodeless_ground(self) -> bool:
-        """As a function of bosonic coordinates has. That state is single, and so symmetric."""
-        is_bosonic = not (self.model.fermions or self.model.ground_level(self.size, self.d))
-        return is_bosonic and not self.operators
+        """That state is single, and so symmetric."""
+        return self.model.has_nodeless_ground(self.size, self.d) and not self.operators
 
     def require_hermitian(self) -> None:
         """Without an N, no relation may hide a part that is not."""

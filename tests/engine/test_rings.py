@@ -17,8 +17,9 @@ from hypothesis import strategies as st
 import collective as cf
 from collective.algebra.words import words_up_to
 from collective.engine.rings.decomposition import ProvedDecomposition
+from collective.engine.rings.expansions import expansions, size_bound
 from collective.engine.rings.invariants import Ring
-from collective.engine.rings.points import as_sum, expansions, size_bound
+from collective.engine.rings.points import as_sum
 from collective.engine.rings.primaries import find_primaries
 from collective.engine.rings.prover import Prover
 from collective.engine.rings.quotient import Quotient

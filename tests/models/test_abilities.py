@@ -9,7 +9,7 @@ import pytest
 import collective as cf
 from collective.algebra.fields import field
 from collective.models.matrices.names import GROUPS
-from collective.models.table import MODELS, model_for
+from collective.models.table import MODELS, fermions_of, model_for
 
 PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text("utf-8")
 HEADER, _, *ROWS = (
@@ -50,7 +50,7 @@ def calls(model):
         "large_n": on(cf.large_n, 0, 1),
         "evaluate": on(cf.evaluate, P, point),
         "trace_relation": on(cf.trace_relation, P.word, P.word),
-        "trace_relations": on(cf.trace_relations, N, (2, 2) + (1,) * model.fermions),
+        "trace_relations": on(cf.trace_relations, N, (2, 2) + (1,) * fermions_of(model.name)),
         "Hamiltonian": on(cf.Hamiltonian, 2),
         "gram_matrix": on(cf.gram_matrix, [P]),
         "verify_secondaries": on(cf.verify_secondaries, N, 2, [1]),

@@ -13,7 +13,7 @@ import collective as cf
 from collective.algebra.fields import field
 from collective.engine.contractions import Contracting
 from collective.models.matrices.names import GROUPS
-from collective.models.table import MODELS, model_for
+from collective.models.table import MODELS, fermions_of, model_for
 
 FERMIONIC = [model_for(cf.Matrices(group.name, fermions=1)) for group in GROUPS]
 EVERY_MODEL = MODELS + FERMIONIC
@@ -31,7 +31,7 @@ def size(model, N):
 
 def polynomials(model, degree=3):
     fields = [field(label) for label in model.fields_up_to(degree, 2, 99)]
-    atoms = st.sampled_from(fields + [cf.tr("X psi"), cf.tr("Y psi")] * model.fermions)
+    atoms = st.sampled_from(fields + [cf.tr("X psi"), cf.tr("Y psi")] * fermions_of(model.name))
     term = st.builds(lambda c, f: sympy.Mul(c, *f), st.integers(1, 5), st.lists(atoms, max_size=2))
     return st.lists(term, min_size=1, max_size=3).map(sum)
 
@@ -65,7 +65,7 @@ def test_relations_are_null_and_stay_relations(model, N, multidegree):
     if model.kind is cf.tr and model.projection.transposed:  # it has fewer loops
         multidegree = (multidegree[0] + 1 + sum(multidegree) % 2, multidegree[1] + 1)
     N, large, d = size(model, N), size(model, 9), len(multidegree)
-    if model.fermions:  # one takes the place of an X
+    if fermions_of(model.name):  # one takes the place of an X
         multidegree = (multidegree[0] - 1, *multidegree[1:], 1)
     relations = cf.trace_relations(N, multidegree, model=model.name)
     free, finite = (cf.molien(n, d, model=model.name).dimension(multidegree) for n in (large, N))

@@ -50,7 +50,7 @@ def clusters(N: int | None) -> Floats:
 
 
 class Vacuum(NamedTuple):
-    """The lowest energy of fermions whose bosonic partners are held fixed."""
+    """The lowest energy of the oscillators that have no classical limit, at a classical point."""
 
     energy: Callable[[Values, Values], Floats]  # of full matrices and generators [point, n, i, j]
     cost: float  # of one point

@@ -160,7 +160,7 @@ class Landscape:
     # All else
 
     def rest(self, points: Floats, choices: Integers) -> Floats:
-        """[point, term]: the energy of each force, and that of the fermions."""
+        """[point, term]: the energy of each force, and that of the `Vacuum`."""
         forces, vacuum, layout = self.energy.forces, self.energy.vacuum, self.coordinates
 
         def each(matrices: Values, choices: Integers) -> Floats:

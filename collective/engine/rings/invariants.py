@@ -1,8 +1,8 @@
 """The few facts from which the engine finds the invariants of a model at one N and d."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
@@ -14,12 +14,10 @@ from collective.algebra.letters import Letter
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.ring import Jacobian
+from collective.engine.rings.points import FieldValues, Points, Store
 from collective.engine.rings.series import RationalSeries
 from collective.linalg.arrays import Integers
 from collective.linalg.residues import Modulus, Residues
-from collective.support.limits import require_at_most
-
-MAX_FERMIONIC_DEGREE = 10  # the work grows as 3 to this power
 
 
 def free_size(degree: int) -> int:
@@ -33,24 +31,34 @@ class Invariants(ABC):
 
     N: int
     d: int
-    fermions: int = field(default=0, kw_only=True)  # further letters, which anticommute
-    thetas: int = field(default=0, kw_only=True)  # at a point, each of those is Σ θ_i·(numbers)
     kind: ClassVar[type[Field]]
 
     @cached_property
     def letters(self) -> tuple[Letter, ...]:
         """In the order of a multidegree."""
-        even = (Letter(n + 1) for n in range(self.d))
-        return *even, *(Letter(n + 1, is_odd=True) for n in range(self.fermions))
+        return tuple(Letter(n + 1) for n in range(self.d))
+
+    def with_letters(self, letters: Sequence[Letter]) -> "Invariants":
+        """With as many of each kind as these."""
+        return replace(self, d=len(letters))
 
     def multidegree_of(self, factors: Factors) -> Word:
         return total_multidegree(factors, self.d)
 
     def for_multidegree(self, multidegree: Word) -> Self:
-        """With a θ for each fermionic letter, so that the top coefficient tells all apart."""
-        thetas = sum(multidegree[self.d :])
-        require_at_most(thetas, MAX_FERMIONIC_DEGREE, "an invariant", "fermionic letters")
-        return self if thetas == self.thetas else replace(self, thetas=thetas)
+        """The same invariants, with points that tell apart those of this multidegree."""
+        return self
+
+    @property
+    def summands(self) -> int:
+        """The value of a monomial is a sum of so many products of numbers, for each index."""
+        return 1
+
+    def points(
+        self, coordinates: Integers, p: int | Integers, store: Store | None = None
+    ) -> Points:
+        """Values with many components are kept in the `store`, which may forget them."""
+        return Points(self.evaluator, coordinates, p)
 
     @property
     @abstractmethod
@@ -90,8 +98,8 @@ class Invariants(ABC):
         """
 
     @abstractmethod
-    def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Label], Residues]:
-        """The function from a field to its values at such points; with θ's, to its components."""
+    def evaluator(self, coordinates: Residues, modulus: Modulus) -> FieldValues:
+        """The function from a field to its values at such points."""
 
 
 class Ring(Invariants):

@@ -9,8 +9,8 @@ from collective.algebra.factors import Label
 from collective.algebra.fields import total_degree
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, words_in, words_up_to
+from collective.engine.rings.expansions import expansions
 from collective.engine.rings.invariants import Ring
-from collective.engine.rings.points import expansions
 from collective.engine.rings.quotient import Quotient
 from collective.engine.rings.standard import PRIME, StandardBasis
 from collective.linalg.fields import Modular

@@ -13,9 +13,10 @@ from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
 from collective.algebra.words import Word, add, subtract
 from collective.engine.charges import conserved
+from collective.engine.rings.expansions import MAX_DIMENSION, expansions
 from collective.engine.rings.invariants import Ring
 from collective.engine.rings.normal_forms import NormalForm, combination, from_flint
-from collective.engine.rings.points import MAX_DIMENSION, as_sum, expansions
+from collective.engine.rings.points import as_sum
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
 

@@ -10,8 +10,9 @@ from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial, rational_parts
 from collective.algebra.words import Word
 from collective.engine.relations import Relation
+from collective.engine.rings.expansions import expansions, small_points
 from collective.engine.rings.invariants import Invariants, free_size
-from collective.engine.rings.points import as_sum, expansions, points_of, small_points
+from collective.engine.rings.points import as_sum
 from collective.engine.rings.standard import PRIME, by_multidegree, standard_basis
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import modulo
@@ -49,8 +50,8 @@ def vanishes(polynomial: Polynomial, invariants: Invariants) -> bool:
         if invariants.is_free_at(multidegree):
             return False
         if len(constants := rational_parts(part)) == 1:
-            with_thetas = invariants.for_multidegree(multidegree)
-            points = points_of(with_thetas, small_points(with_thetas, 4, sum(multidegree)), PRIME)
+            piece = invariants.for_multidegree(multidegree)
+            points = piece.points(small_points(piece, 4, sum(multidegree)), PRIME)
             if points.polynomial(as_sum(*constants.values())[0]).any():
                 return False
     return not standard_basis(invariants).rewritten(polynomial, Resources())

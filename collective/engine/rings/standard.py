@@ -12,15 +12,14 @@ from collective.algebra.borders import border_candidates, graded_label
 from collective.algebra.factors import Factors, Label
 from collective.algebra.polynomial import Polynomial, combine, rational_parts
 from collective.algebra.words import Word, fits, graded, words_in
-from collective.engine.rings.invariants import Invariants
-from collective.engine.rings.points import (
+from collective.engine.rings.expansions import (
     ATTEMPTS,
     MAX_DIMENSION,
-    as_sum,
     expansions,
-    points_of,
     separating_points,
 )
+from collective.engine.rings.invariants import Invariants
+from collective.engine.rings.points import as_sum
 from collective.linalg.modular import independent_rows, row_relations
 from collective.linalg.residues import Residues, primes
 from collective.storage.checkpoint import Checkpoint
@@ -55,7 +54,7 @@ def _rank(task: _MultidegreeTask) -> Piece:
     degree = sum(multidegree)
     for attempt in range(ATTEMPTS):
         chosen = separating_points(invariants, degree, wanted, len(products), resources, attempt)
-        points = points_of(invariants, chosen, prime)
+        points = invariants.points(chosen, prime)
         with blas_threads_for(wanted):
             independent, rules = row_relations(points.values(products), prime)
         basis = [products[place] for place in independent]
@@ -158,8 +157,8 @@ class StandardBasis:
                     parts.append((constant, part))
                 elif basis:
                     terms, unit = as_sum(part)
-                    with_thetas = self.invariants.for_multidegree(m)
-                    [found] = expansions(with_thetas, basis, [(terms,)], sum(m), resources)
+                    piece = self.invariants.for_multidegree(m)
+                    [found] = expansions(piece, basis, [(terms,)], sum(m), resources)
                     parts.append((constant, {basis[i]: c * unit for i, c in found.items()}))
         return combine(*parts)
 

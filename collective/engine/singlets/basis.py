@@ -16,7 +16,6 @@ from collective.engine.rings.invariants import Ring
 from collective.engine.rings.standard import by_multidegree
 from collective.engine.singlets import ladders
 from collective.engine.singlets.space import SingletSpace
-from collective.notation.parsing import parse
 from collective.notation.reading import read_monomial
 
 
@@ -59,7 +58,7 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
     def index(self, state: object) -> int | None:
         N, d = self._gaussian.N, self._gaussian.d
         if isinstance(state, str):
-            state = parse(state, self._gaussian.fermions)
+            state = self._gaussian.parse(state)
         factors = read_monomial(state, N, d)
         if not all(map(self._gaussian.kind.owns, factors)):
             raise ValueError(f"a singlet is named by its product of {self._gaussian.kind.plural}")
@@ -70,7 +69,7 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
     def components(self, polynomial: Polynomial, is_completed: bool = False) -> dict[int, Expr]:
         """P = exp(−Δ/4)·Σ c·monomial, and the frames take the c to orthonormal components."""
         gaussian, singlets = self._gaussian, self._singlets
-        polynomial = ladders.with_unit_fermions(gaussian, polynomial, 1)
+        polynomial = gaussian.in_own_units(polynomial, 1)
         if not is_completed:
             polynomial = gaussian.laplacian.uncomplete(polynomial, gaussian.N)
         if self._is_circular:

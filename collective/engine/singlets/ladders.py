@@ -10,8 +10,7 @@ import sympy
 from collective.algebra.factors import Factors
 from collective.algebra.fields import total_degree
 from collective.algebra.letters import Letter, Role, in_role
-from collective.algebra.polynomial import Polynomial, collect, combine, times
-from collective.algebra.signs import fermions_in
+from collective.algebra.polynomial import Polynomial, combine
 from collective.algebra.spelling import Image
 from collective.algebra.words import Word
 from collective.engine.charges import FROM_CIRCULAR, TO_CIRCULAR
@@ -30,14 +29,6 @@ def ladder_step(gaussian: Gaussian, factors: Factors) -> tuple[Word, Word] | Non
         for role in (Role.RAISING, Role.LOWERING)
     )
     return (given, taken) if any(given + taken) else None
-
-
-def with_unit_fermions(gaussian: Gaussian, polynomial: Polynomial, power: int) -> Polynomial:
-    """A fermionic letter is ψ†/√2 here, and ψ† for users; `power` 1 leads from them to here."""
-    if not gaussian.fermions:
-        return polynomial
-    counts = {factors: sum(map(fermions_in, factors)) for factors in polynomial}
-    return collect((f, times(c, _ROOT ** (-power * counts[f]))) for f, c in polynomial.items())
 
 
 def _is_in_plane(letter: Letter) -> bool:
@@ -68,7 +59,7 @@ def completed_state(gaussian: Gaussian, polynomial: Polynomial, is_circular: boo
     """In the letters that users know."""
     if is_circular:
         polynomial = gaussian.spelling.substituted(polynomial, partial(_mixed, TO_CIRCULAR))
-    return gaussian.laplacian.complete(with_unit_fermions(gaussian, polynomial, -1), gaussian.N)
+    return gaussian.laplacian.complete(gaussian.in_own_units(polynomial, -1), gaussian.N)
 
 
 def _in_ladders(letter: Letter) -> Image:

@@ -1,9 +1,9 @@
 """A whole model from the facts about its invariants."""
 
 from abc import abstractmethod
-from dataclasses import replace
 from typing import ClassVar
 
+from collective.algebra.letters import Letter
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word
 from collective.engine.basis import Basis, Cut
@@ -80,9 +80,9 @@ class GaussianModel(Model, GaussianStates):
         """Letters that do not occur play no part."""
         spelling = self.invariants(N, 1).spelling
         used = {x for factors in polynomial for label in factors for x in spelling.letters(label)}
-        even, odd = (sorted(x for x in used if x.is_odd == parity) for parity in (False, True))
-        smallest = replace(self.invariants(N, 1), d=len(even) if used else 1, fermions=len(odd))
-        names = dict(zip(even + odd, smallest.letters, strict=False))
+        letters = sorted(used, key=lambda x: (x.is_odd, x.number))
+        smallest = self.invariants(N, 1).with_letters(letters or [Letter(1)])
+        names = dict(zip(letters, smallest.letters, strict=False))
         return vanishes(spelling.renamed(polynomial, names.__getitem__), smallest)
 
     def adjoint(self, operator: Polynomial) -> Polynomial:

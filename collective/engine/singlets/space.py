@@ -18,7 +18,7 @@ from collective.algebra.words import Word, axis_word, subtract, words_up_to
 from collective.engine.basis import NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.charges import Charge, conserved
 from collective.engine.entries import EXACT, FLOATS, Entries, Matrix, Numbers, assembled, weighted
-from collective.engine.rings.invariants import MAX_FERMIONIC_DEGREE, free_size
+from collective.engine.rings.invariants import free_size
 from collective.engine.rings.points import Sum, as_sum
 from collective.engine.singlets import ladders
 from collective.engine.singlets.blocks import ONE, primes_needed
@@ -96,8 +96,8 @@ class SingletSpace(Basis):
     @property
     def _box(self) -> Word:
         """The most quanta that a state has on each axis."""
-        gaussian, top, spin = self._gaussian, self.cut.max_level, self.cut.angular_momentum
-        sides = (top,) * gaussian.d + (min(top, gaussian.fermionic_modes),) * gaussian.fermions
+        top, spin = self.cut.max_level, self.cut.angular_momentum
+        sides = self._gaussian.most_quanta(top)
         if spin is None:
             return self.cut.multidegree or sides
         pair = (max(0, min(top, (top + sign * spin) // 2)) for sign in (1, -1))
@@ -157,8 +157,7 @@ class SingletSpace(Basis):
 
     def require_fits(self, bytes_per_state: int) -> None:
         self._require_few_multidegrees()
-        fermions = min(self.cut.max_level, sum(self._box[self._gaussian.d :]))
-        require_at_most(fermions, MAX_FERMIONIC_DEGREE, "a state", "fermionic quanta")
+        self._gaussian.require_states(self.cut.max_level, self._box)
         # From below, because low levels are quick to count.
         for level in range(self.cut.max_level + 1):
             size = self._gaussian.dimension(self._most_even(level))
@@ -317,7 +316,7 @@ class SingletSpace(Basis):
         """The field with A† for each letter X, where X = (A + A†)/√2."""
         gaussian = self._gaussian
         atom = word if isinstance(word, gaussian.kind) else gaussian.kind(word)
-        sign, atom = atom.as_coeff_Mul()  # a loop of fermions may be minus another, or zero
+        sign, atom = atom.as_coeff_Mul()  # an odd loop may be minus another, or zero
         if not isinstance(atom, Field):  # or the empty word
             return self.operator({(): gaussian.N} if sign else {}, numbers)[0]
         dimension_of(atom.factors, gaussian.d)

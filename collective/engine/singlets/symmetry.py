@@ -12,7 +12,8 @@ from collective.algebra.factors import Factors, Label
 from collective.algebra.polynomial import Polynomial, combine, times
 from collective.algebra.signs import Signed, reversal_sign, signed_product
 from collective.algebra.words import Word
-from collective.engine.rings.points import ATTEMPTS, Points, points_of, separating_points
+from collective.engine.rings.expansions import ATTEMPTS, separating_points
+from collective.engine.rings.points import Points
 from collective.engine.rings.standard import PRIME
 from collective.engine.singlets.ladders import exchanged
 from collective.engine.singlets.wick import Gaussian
@@ -133,12 +134,9 @@ def cells_of(
     if len(own_parts) == 1:
         return whole
     for attempt in range(ATTEMPTS):
-        with_thetas = gaussian.for_multidegree(m)
-        points = points_of(
-            with_thetas,
-            separating_points(with_thetas, sum(m), size, size, resources, attempt),
-            PRIME,
-        )
+        piece = gaussian.for_multidegree(m)
+        coordinates = separating_points(piece, sum(m), size, size, resources, attempt)
+        points = piece.points(coordinates, PRIME)
         fixing = (move for move in group if move.of_multidegree(m) == m)
         images = {move: moved_values(gaussian, move, basis, points) for move in fixing}
         members = {}

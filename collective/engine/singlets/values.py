@@ -1,10 +1,9 @@
 """The values of the bases, at points that separate each multidegree, modulo several primes.
 
 Column i·k + j is point i modulo prime j, so that the first points are the first columns. Arrays
-are indexed [component, member, column]; without fermions there is one component.
+are indexed [component, member, column].
 """
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -12,17 +11,15 @@ import numpy as np
 
 from collective.algebra.factors import Factors
 from collective.algebra.words import Word
-from collective.engine.rings.points import Points, points_of
+from collective.engine.rings.points import Points
 from collective.engine.singlets.actions import Action, Step
 from collective.engine.singlets.wick import Gaussian
-from collective.linalg.exterior import complement
 from collective.linalg.residues import StoredResidues
 from collective.support.resources import Resources
 
 Kept = TypeVar("Kept")
 
 _SPREAD = 2**10
-_GRADED_BYTES = 2**29  # for each of the stores of values, which have many components
 
 
 def require_values_fit(
@@ -32,9 +29,9 @@ def require_values_fit(
     counts = list(sizes)
     points, states, squares = max(counts), sum(counts), sum(n * n for n in counts)
     values = 4 * states * points * moduli
-    stored = min(50 * values, 4 * _GRADED_BYTES) if gaussian.fermions else values
+    stored = min(gaussian.components * values, 4 * gaussian.stored_bytes)
     each = 12 * squares + 80 * points**2 + 10**5 * points
-    resources.require_memory(stored + moduli * each, f"the operators on {states} singlets")
+    resources.require_memory(int(stored) + moduli * each, f"the operators on {states} singlets")
 
 
 class MonomialValues:
@@ -49,9 +46,8 @@ class MonomialValues:
 
         self._gaussian, self._bases, self._moduli, self._seed = gaussian, bases, moduli, seed
         self._most, self._level = max(map(len, bases.values())), max(map(sum, bases))
-        room = _GRADED_BYTES if gaussian.fermions else math.inf
-        self._arrays, self._fields = (LRUCache(room, _bytes_of) for _ in range(2))
-        self._points: dict[tuple[int, int], Points] = {}
+        self._arrays, self._fields = (LRUCache(gaussian.stored_bytes, _bytes_of) for _ in range(2))
+        self._points: dict[tuple[Gaussian, int], Points] = {}
 
     def _kept(self, key: Hashable, compute: Callable[[], Kept]) -> Kept:
         if (found := self._arrays.get(key, self)) is self:
@@ -61,20 +57,17 @@ class MonomialValues:
         return found  # type: ignore[no-any-return]
 
     def points(self, target: Word) -> Points:
-        """With fermions, targets share them if they have the same θ's and about the same size."""
-        with_thetas, count = self._gaussian.for_multidegree(target), self._most
-        if with_thetas.fermions:
-            count = min(count, max(8, 1 << (len(self._bases[target]) - 1).bit_length()))
-        if (key := (with_thetas.thetas, count)) not in self._points:
+        """As many targets as can share them."""
+        gaussian = self._gaussian.for_multidegree(target)
+        count = gaussian.shared_points(len(self._bases[target]), self._most)
+        if (key := (gaussian, count)) not in self._points:
             rng, primes = np.random.default_rng(self._seed), np.tile(np.array(self._moduli), count)
-            coordinates = with_thetas.integer_points(len(primes), self._level, _SPREAD, rng)
-            self._points[key] = points_of(with_thetas, coordinates, primes, self._fields)
+            coordinates = gaussian.integer_points(len(primes), self._level, _SPREAD, rng)
+            self._points[key] = gaussian.points(coordinates, primes, self._fields)
         return self._points[key]
 
     def of_basis(self, m: Word, points: Points) -> StoredResidues:
-        return self._kept(
-            (m, points), lambda: points.form(self._bases[m]).components.astype(np.float32)
-        )
+        return self._kept((m, points), lambda: points.components(self._bases[m]).astype(np.float32))
 
     def connected(
         self, action: Action, part: Factors, step: Step, points: Points
@@ -85,8 +78,7 @@ class MonomialValues:
             terms, scale = action.connected(part, step)
             if not terms:
                 return None
-            values = complement(points.form_of_sum(terms), points.thetas)
-            return points.modulus.times(values, scale).astype(np.float32)
+            return points.modulus.times(points.multipliers(terms), scale).astype(np.float32)
 
         return self._kept((action, part, step, points), compute)
 

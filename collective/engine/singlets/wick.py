@@ -2,18 +2,24 @@
 
 import math
 from abc import abstractmethod
+from typing import ClassVar
 
 from collective.algebra.factors import Label
-from collective.algebra.fields import total_degree
+from collective.algebra.fields import Expr, total_degree
+from collective.algebra.polynomial import Polynomial
 from collective.algebra.spelling import Spelling
 from collective.algebra.words import Word
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import Sum
+from collective.notation.parsing import parse
 
 
 class Gaussian(Invariants):
     """Invariants in the weight Ψ0², whose means are sums over Wick's pairings."""
+
+    components: ClassVar[int] = 1  # about how many a value at a point has
+    stored_bytes: ClassVar[float] = math.inf  # beyond them, a store of values forgets some
 
     @property
     @abstractmethod
@@ -28,10 +34,24 @@ class Gaussian(Invariants):
     @abstractmethod
     def spelling(self) -> Spelling: ...
 
-    @property
-    def fermionic_modes(self) -> int:
-        """The most quanta that one fermionic letter holds."""
-        return 0
+    def most_quanta(self, level: int) -> Word:
+        """That each letter holds in a state of this level."""
+        return (level,) * self.d
+
+    def require_states(self, level: int, quanta: Word) -> None:
+        """Refuse a space up to this level, with at most these quanta, if it passes a limit."""
+        return
+
+    def shared_points(self, needed: int, most: int) -> int:
+        """How many to take for a basis that needs some, where the largest basis needs the most."""
+        return most
+
+    def parse(self, text: str) -> Expr:
+        return parse(text)
+
+    def in_own_units(self, polynomial: Polynomial, power: int) -> Polynomial:
+        """A state with the letters normalised as here; or with `power` −1, as for users."""
+        return polynomial
 
     @property
     def pair_denominator(self) -> int:

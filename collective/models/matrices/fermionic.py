@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 
+import sympy
+
 from collective.algebra.fields import Expr, total_degree
 from collective.algebra.letters import Role, in_role
 from collective.algebra.polynomial import Polynomial, combine, multiply
@@ -19,7 +21,7 @@ from collective.engine.fermions import FermionicMatrices
 from collective.engine.gaussian.moments import Moments
 from collective.engine.ring import Decomposing
 from collective.models.matrices import contractions
-from collective.models.matrices.invariants import MatrixInvariants
+from collective.models.matrices.graded import GradedInvariants
 from collective.models.matrices.model import AnyMatrices, MatrixModel
 from collective.models.matrices.vacuum import vacuum_energy
 from collective.support.arguments import dimensions
@@ -45,8 +47,15 @@ class FermionicMatrixModel(AnyMatrices, FermionicMatrices):
         cost = len(terms) * (500 + 300 * N**2 + N**6) + 60 * side**2 + side**3 / 4
         return Vacuum(lambda x, T: vacuum_energy(terms, x, d, T, self.fermions), cost)
 
-    def invariants(self, N: int, d: int) -> MatrixInvariants:
-        return MatrixInvariants(N, d, self.group, fermions=self.fermions)
+    def invariants(self, N: int, d: int) -> GradedInvariants:
+        return GradedInvariants(N, d, self.group, self.fermions)
+
+    def letter_frequencies(self, trap: Sequence[Expr]) -> list[Expr]:
+        """A fermionic quantum has the energy 1."""
+        return [*trap, *[sympy.S.One] * self.fermions]
+
+    def has_nodeless_ground(self, N: int, d: int) -> bool:
+        return False
 
     def read_dimension(self, d: object) -> int:
         return dimensions(d, least=0)

@@ -1,7 +1,6 @@
 """The facts about d matrices of size N from which the engine works."""
 
 import itertools
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -17,7 +16,6 @@ from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.series import RationalSeries
 from collective.engine.singlets.wick import Gaussian
 from collective.linalg.arrays import Integers
-from collective.linalg.exterior import Form, wedge
 from collective.linalg.residues import Modulus, Residues
 from collective.models.matrices import contractions, counting, series
 from collective.models.matrices.groups.group import Group
@@ -27,6 +25,7 @@ from collective.models.matrices.names import Matrices
 @dataclass(frozen=True)
 class MatrixInvariants(Gaussian):
     group: Group
+    fermions: int = 0  # see `GradedInvariants`
     kind = tr
 
     @property
@@ -40,10 +39,6 @@ class MatrixInvariants(Gaussian):
     @cached_property
     def alphabet(self) -> str:
         return alphabet(self.d, self.fermions)
-
-    @property
-    def fermionic_modes(self) -> int:
-        return int(self.group.dimension(self.N))
 
     def multidegree_of(self, factors: Factors) -> Word:
         return tuple(map("".join(factors).count, self.alphabet))
@@ -70,32 +65,32 @@ class MatrixInvariants(Gaussian):
     def is_free_at(self, multidegree: Word) -> bool:
         return sum(multidegree) <= self.N
 
+    @property
+    def coordinate_matrices(self) -> int:
+        return self.d
+
     def integer_points(
         self, count: int, degree: int, spread: int, rng: np.random.Generator
     ) -> Integers:
-        matrices, size = self.d + self.fermions * self.thetas, self.group.least_size(self.N, degree)
-        return self.group.into_algebra(
-            rng.integers(-spread, spread + 1, (matrices, size, size, count))
-        )
+        size = self.group.least_size(self.N, degree)
+        shape = self.coordinate_matrices, size, size, count
+        return self.group.into_algebra(rng.integers(-spread, spread + 1, shape))
 
     def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Loop], Residues]:
-        if self.fermions:
-            return _GradedTraces(coordinates, modulus, self)
         return _Traces(coordinates, modulus)
 
     # Contractions
 
+    def _laplacian_of(self, propagator: contractions.Propagator) -> Laplacian:
+        return contractions.laplacian(self.group.projection, propagator, self.fermions > 0)
+
     @property
     def laplacian(self) -> Laplacian:
-        return contractions.laplacian(
-            self.group.projection, contractions.with_itself, self.fermions > 0
-        )
+        return self._laplacian_of(contractions.with_itself)
 
     @property
     def lowering_laplacian(self) -> Laplacian:
-        return contractions.laplacian(
-            self.group.projection, contractions.with_lowering, self.fermions > 0
-        )
+        return self._laplacian_of(contractions.with_lowering)
 
     @property
     def has_reversal(self) -> bool:
@@ -137,40 +132,3 @@ class _Traces:
             return self._modulus.sum(np.diagonal(self._product(loop)), axis=-1)
         left, right = self._halves(loop)
         return self._modulus.contract("ijc,ijc->c", left, right.swapaxes(0, 1))
-
-
-class _GradedTraces:
-    """The same where the fermionic matrix a is Σ_i θ_i·entries[d + a·thetas + i]."""
-
-    def __init__(self, entries: Residues, modulus: Modulus, invariants: MatrixInvariants) -> None:
-        self._modulus, self._thetas = modulus, invariants.thetas
-        bosons, fermions = np.split(entries, [invariants.d])
-        forms = [
-            *(Form(0, matrix[None]) for matrix in bosons),
-            *(Form(1, matrices) for matrices in np.split(fermions, invariants.fermions)),
-        ]
-        self._letters = dict(zip(invariants.alphabet, forms, strict=True))
-        largest = math.comb(invariants.thetas, invariants.thetas // 2) * math.prod(
-            entries.shape[1:]
-        )
-        self._product = lru_cache(maxsize=max(8, 2**24 // largest))(self._multiplied)
-
-    def _joined(self, word: str, times: Callable[[Residues, Residues], Residues]) -> Form:
-        halves = self._product(word[: len(word) // 2]), self._product(word[len(word) // 2 :])
-        return wedge(*halves, self._thetas, self._modulus, times)
-
-    def _matrix_product(self, left: Residues, right: Residues) -> Residues:
-        first, second = np.moveaxis(left, 2, 0), np.moveaxis(right, 1, 0)
-        return self._modulus.contract("jsic,jskc->sikc", first, second)
-
-    def _trace_of_product(self, left: Residues, right: Residues) -> Residues:
-        first, second = np.moveaxis(left, 2, 0), np.moveaxis(right, 1, 0)
-        return self._modulus.contract("jsic,jsic->sc", first, second)
-
-    def _multiplied(self, word: str) -> Form:
-        return self._letters[word] if len(word) == 1 else self._joined(word, self._matrix_product)
-
-    def __call__(self, loop: Loop) -> Residues:
-        if len(loop) == 1:
-            return self._modulus.sum(np.diagonal(self._letters[loop].components, 0, 1, 2), axis=-1)
-        return self._joined(loop, self._trace_of_product).components

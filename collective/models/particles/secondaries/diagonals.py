@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, SupportsIndex
 import numpy as np
 
 from collective.algebra.words import Word, Words, degree_of, graded, subtract
-from collective.engine.rings.values import PointValues
+from collective.engine.rings.points import PointValues
 from collective.linalg.arrays import Integers, Values
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, Total, modulo, primes, root_of_unity

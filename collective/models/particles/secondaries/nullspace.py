@@ -24,7 +24,7 @@ from collective.algebra.words import (
     multidegree_of,
     subtract,
 )
-from collective.engine.rings.values import BYTES_PER_VALUE
+from collective.engine.rings.points import BYTES_PER_VALUE
 from collective.linalg.lifting import RowRelations, exact_relations
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, modulo, primes

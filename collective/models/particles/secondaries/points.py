@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from collective.algebra.words import Word
-from collective.engine.rings.values import PointValues
+from collective.engine.rings.points import PointValues
 from collective.linalg.residues import Residues, root_of_unity
 
 Integers = NDArray[np.int64]

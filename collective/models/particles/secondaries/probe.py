@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from collective.algebra.words import Word, Words, words_in
-from collective.engine.rings.values import BYTES_PER_VALUE
+from collective.engine.rings.points import BYTES_PER_VALUE
 from collective.linalg.lifting import RowRelations, exact_relations
 from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, primes
