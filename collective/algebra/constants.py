@@ -32,9 +32,8 @@ def _is_plain(factor: Expr) -> bool:
 
 def is_plain_sum(expr: Expr) -> bool:
     """Whether the terms are independent over the rationals, so that zero would look like zero."""
-    return all(
-        _is_plain(f) for term in sympy.Add.make_args(expr) for f in sympy.Mul.make_args(term)
-    )
+    terms = sympy.Add.make_args(expr)
+    return all(_is_plain(factor) for term in terms for factor in sympy.Mul.make_args(term))
 
 
 def _heights(number: Expr, roots: set[tuple[Expr, int]]) -> tuple[float, float] | None:
@@ -62,9 +61,8 @@ def _heights(number: Expr, roots: set[tuple[Expr, int]]) -> tuple[float, float] 
     roots.add((base, exponent.q))
     # The q-th root of u/v is (u·v^(q−1))^(1/q)/v.
     u, v = (inner[0] + (exponent.q - 1) * inner[1]) / exponent.q, inner[1]
-    return (
-        (exponent.p * u, exponent.p * v) if exponent.p > 0 else (-exponent.p * v, -exponent.p * u)
-    )
+    power = exponent.p
+    return (power * u, power * v) if power > 0 else (-power * v, -power * u)
 
 
 def _zero_bound(number: Expr) -> float | None:

@@ -214,7 +214,6 @@ def particle_symbol(value: int | None) -> int | Expr:
 
 def unused_indices(taken: int, total: int) -> Expr:
     """(N − taken)(N − taken − 1)⋯(N − total + 1), expanded: the ways to pick further indices."""
-    product = math.prod(
-        (flint.fmpz_poly([-n, 1]) for n in range(taken, total)), start=flint.fmpz_poly([1])
-    )
+    linear_factors = (flint.fmpz_poly([-n, 1]) for n in range(taken, total))
+    product = math.prod(linear_factors, start=flint.fmpz_poly([1]))
     return sympy.Add(*(int(c) * N**power for power, c in enumerate(product.coeffs())))

@@ -51,6 +51,5 @@ def leading_term(expr: Expr) -> Growth:
     is_settled = coefficient.free_symbols <= set(stand_ins.values())
     if not (is_settled and power.is_real) or coefficient.has(sympy.AccumBounds):
         raise _no_power(expr)
-    return Growth(
-        coefficient.xreplace({symbol: part for part, symbol in stand_ins.items()}), -power
-    )
+    restored = {symbol: part for part, symbol in stand_ins.items()}
+    return Growth(coefficient.xreplace(restored), -power)

@@ -219,10 +219,8 @@ class tr(Field, label_type=str):
         return rf"\mathrm{{tr}}({' '.join(factors)})"
 
     def _mcode(self, printer: object) -> str:
-        factors = (
-            f"MatrixPower[{x}, {n}]" if n > 3 else ".".join([x] * n)
-            for x, n in _powers(self.label, "%d")
-        )
+        powers = _powers(self.label, "%d")
+        factors = (f"MatrixPower[{x}, {n}]" if n > 3 else ".".join([x] * n) for x, n in powers)
         return f"Tr[{'.'.join(factors)}]"
 
 
@@ -244,9 +242,8 @@ def _with_odd_loops_sorted(product: Expr) -> Expr:
     sign, ordered = sorting_sign(labels), sorted(labels)
     if sign and ordered == labels:
         return product
-    return (
-        sympy.Mul(sign, *product.args[: -len(odd)], *map(field, ordered)) if sign else sympy.S.Zero
-    )
+    even = product.args[: -len(odd)]
+    return sympy.Mul(sign, *even, *map(field, ordered)) if sign else sympy.S.Zero
 
 
 sympy.Basic._constructor_postprocessor_mapping[_OddLoop] = {

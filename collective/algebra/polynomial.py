@@ -91,11 +91,7 @@ def collect(terms: Iterable[tuple[Factors, Coefficient]]) -> Polynomial:
 
 def combine(*scaled: tuple[Coefficient, Polynomial]) -> Polynomial:
     """The linear combination Σ factor·polynomial."""
-    return collect(
-        (factors, times(factor, c))
-        for factor, polynomial in scaled
-        for factors, c in polynomial.items()
-    )
+    return collect((f, times(weight, c)) for weight, part in scaled for f, c in part.items())
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -108,11 +104,8 @@ def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
 def linear_map(
     polynomial: Polynomial, image: Callable[[Factors], Mapping[Factors, Coefficient]]
 ) -> Polynomial:
-    return collect(
-        (target, times(c, weight))
-        for factors, c in polynomial.items()
-        for target, weight in image(factors).items()
-    )
+    images = ((c, image(factors)) for factors, c in polynomial.items())
+    return collect((f, times(c, weight)) for c, terms in images for f, weight in terms.items())
 
 
 def rational_parts(polynomial: Polynomial) -> dict[Coefficient, Polynomial]:

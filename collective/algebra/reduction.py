@@ -44,17 +44,11 @@ class Reduction(ActsAsExpression, dict[Any, Expr]):
             if not c.is_Add:  # SymPy would distribute a number over a member that is a sum
                 terms.append(write(sympy.Mul(c, member, evaluate=c == 1 or not member.is_Add)))
                 continue
-            parts = [
-                (brief(c, latex, shown) if cut else write(c), True),
-                (write(member), member.is_Add),
-            ]
+            coefficient = brief(c, latex, shown) if cut else write(c)
+            parts = [(coefficient, True), (write(member), member.is_Add)]
             bracket = r"\left(%s\right)" if latex else "(%s)"
-            terms.append(
-                times.join(
-                    bracket % text if is_sum else text
-                    for text, is_sum in parts[: 1 + (member != 1)]
-                )
-            )
+            written = parts[:1] if member == 1 else parts
+            terms.append(times.join(bracket % x if is_sum else x for x, is_sum in written))
         if hidden := len(self) - len(terms):
             terms.append(omitted(f"{hidden} more secondaries", latex))
         return " + ".join(terms).replace("+ -", "- ") or "0"

@@ -24,9 +24,8 @@ def as_word(value: object, d: int | None = None, name: str = "a word") -> Word:
 
 
 def as_words(values: Iterable[object], d: int | None = None) -> Words:
-    words = tuple(
-        sorted(as_word(value, d) for value in listed(values, "words", "[(1, 0), (0, 2)]"))
-    )
+    given = listed(values, "words", "[(1, 0), (0, 2)]")
+    words = tuple(sorted(as_word(value, d) for value in given))
     common_dimension(words)
     return words
 

@@ -60,9 +60,8 @@ def downhill(function: Function, starts: Floats, length: float, max_steps: int) 
     for _ in range(max_steps):
         if not (moving := np.flatnonzero(is_moving)).size:
             break
-        steps = _directions(
-            gradients[moving], moves[:, moving], changes[:, moving], softness[moving]
-        )
+        remembered = moves[:, moving], changes[:, moving]
+        steps = _directions(gradients[moving], *remembered, softness[moving])
         reach, size = length + np.linalg.norm(points[moving], axis=1), np.linalg.norm(steps, axis=1)
         strides[moving] = np.minimum(strides[moving], _LONGEST_STEP * reach / size)
         is_moving[moving] = strides[moving] * size > _SETTLED * reach

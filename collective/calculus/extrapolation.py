@@ -56,9 +56,8 @@ def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Esti
         left = _remainders(levels, steps, slowest)
         # Once every step follows the expected power, the extrapolation is worth something.
         is_asymptotic = is_steady and power > 0.9 * decay.power and left.max() < 1.25 * left.min()
-        bound = left.max() * (
-            4 if not (decay.is_regular and is_steady) else 0.8 if is_asymptotic else 2.5
-        )
+        margin = 4 if not (decay.is_regular and is_steady) else 0.8 if is_asymptotic else 2.5
+        bound = margin * left.max()
     rest = _remainders(levels, changes, power)[-1] if is_steady else 0
     return Estimate(last + float(rest), float(bound) + 3 * noise)
 
@@ -84,19 +83,13 @@ def limits_of_levels(
     levels: Floats, spectra: Floats, noise: Floats, decay: Decay
 ) -> list[Estimate]:
     """For each column of sorted energies. A higher level that still falls may pass a lower one."""
-    found = [
-        limit_of(levels, energies, size, decay)
-        for energies, size in zip(spectra.T, noise, strict=True)
-    ]
+    columns = zip(spectra.T, noise, strict=True)
+    found = [limit_of(levels, energies, size, decay) for energies, size in columns]
     falls = 3 * np.ptp(spectra[-WINDOW:], axis=0)
-    floors = [
-        value - (error if error < math.inf else fall)
-        for (value, error), fall in zip(found, falls, strict=True)
-    ]
-    return [
-        Estimate(value, max(error, value - min(floors[n:])))
-        for n, (value, error) in enumerate(found)
-    ]
+    values, errors = np.array([*map(tuple, found)]).T
+    floors = values - np.where(errors < math.inf, errors, falls)
+    lowest_above = np.minimum.accumulate(floors[::-1])[::-1]
+    return [*map(Estimate, values, np.maximum(errors, values - lowest_above))]
 
 
 def agreed(first: Estimate, second: Estimate) -> Estimate:

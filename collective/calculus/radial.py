@@ -120,9 +120,8 @@ def _lowest(energy: Floats, mass: Floats, count: int) -> tuple[Floats, Floats]:
     shift, size = -1.0, len(mass)
     while shift > -_DEEPEST:
         try:
-            inverses, vectors = eigh(
-                mass, energy - shift * mass, subset_by_index=(size - count, size - 1)
-            )
+            highest = size - count, size - 1
+            inverses, vectors = eigh(mass, energy - shift * mass, subset_by_index=highest)
         except LinAlgError:  # a level lies below the shift
             inverses = np.full(1, np.inf)
         if inverses[-1] * abs(shift) < 2:

@@ -25,9 +25,8 @@ class Shuffle(NamedTuple):
 @cache
 def shuffles(thetas: int, left: int, right: int) -> list[Shuffle]:
     """For factors of these two degrees."""
-    places = {
-        subset: n for j in (left, right) for n, subset in enumerate(combinations(range(thetas), j))
-    }
+    subsets = (combinations(range(thetas), size) for size in (left, right))
+    places = {subset: n for of_one_size in subsets for n, subset in enumerate(of_one_size)}
     sets, found = [*combinations(range(thetas), left + right)], []
     for chosen in combinations(range(left + right), left):
         others = [n for n in range(left + right) if n not in chosen]
@@ -54,10 +53,8 @@ def wedge(
     """`times` multiplies two stacks of components, and gives residues."""
     if not (left.degree and right.degree):
         return Form(left.degree + right.degree, times(left.components, right.components))
-    terms = (
-        sign * times(left.components[lefts], right.components[rights])
-        for sign, lefts, rights in shuffles(thetas, left.degree, right.degree)
-    )
+    ways = shuffles(thetas, left.degree, right.degree)
+    terms = (sign * times(left.components[i], right.components[j]) for sign, i, j in ways)
     return Form(left.degree + right.degree, modulus.plus(sum(terms, np.zeros(1)), np.zeros(1)))
 
 

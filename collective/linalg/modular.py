@@ -31,9 +31,8 @@ def _columns(matrix: Residues, indices: Indices) -> Residues:
 
 def remainder(matrix: Residues, basis: Echelon, p: int) -> Residues:
     """What is left of each row, in the free columns, once the pivots are cleared."""
-    return modulo(p).matmul(
-        _columns(matrix, basis.pivots), basis.reduced, subtract=_columns(matrix, basis.free)
-    )
+    at_pivots, at_free = _columns(matrix, basis.pivots), _columns(matrix, basis.free)
+    return modulo(p).matmul(at_pivots, basis.reduced, subtract=at_free)
 
 
 def _invert_window(window: Residues, p: int) -> tuple[list[int], list[int], Residues]:
@@ -84,12 +83,10 @@ def echelon(matrix: Residues, p: int) -> Echelon:
 def extended(top: Echelon, matrix: Residues, p: int, offset: int = 0) -> Echelon:
     """With further rows, which are numbered from `offset`."""
     bottom = echelon(remainder(matrix, top, p), p)
-    return Echelon(
-        np.concatenate([top.rows, offset + bottom.rows]),
-        np.concatenate([top.pivots, top.free[bottom.pivots]]),
-        top.free[bottom.free],
-        np.vstack([remainder(top.reduced, bottom, p), bottom.reduced]),
-    )
+    rows = np.concatenate([top.rows, offset + bottom.rows])
+    pivots = np.concatenate([top.pivots, top.free[bottom.pivots]])
+    reduced = np.vstack([remainder(top.reduced, bottom, p), bottom.reduced])
+    return Echelon(rows, pivots, top.free[bottom.free], reduced)
 
 
 def _upper_half(height: int) -> int:

@@ -73,9 +73,8 @@ def propagated(H: Sparse, start: Values, times: Floats, resources: Resources) ->
     low, high = (diagonal - radii).min(), (diagonal + radii).max()  # Gershgorin's bounds
     terms = min(1e30, (high - low) / 2 * np.ptp([0, *times])) + _SPARE_TERMS * len(times)
     series_steps = 3 * terms * (H.nnz + 10**4)
-    sides = np.array(
-        [len(sector) for sector in sectors(H != 0) if start[sector].any()], dtype=float
-    )
+    occupied = (sector for sector in sectors(H != 0) if start[sector].any())
+    sides = np.array([*map(len, occupied)], dtype=float)
     dense_steps = (sides**3 / 4 + len(times) * (2 * sides**2 + 2e4)).sum()
     is_dense = dense_steps < series_steps and 60 * (sides**2).sum() < resources.budget
     steps = dense_steps if is_dense else series_steps

@@ -133,9 +133,8 @@ class Modulus:
     def contract(self, subscripts: str, left: Residues, right: Residues) -> Residues:
         """`numpy.einsum`, where both operands start with an index that is summed over."""
         indices, kept = subscripts.split(",")[0], subscripts.split("->")[1]
-        inner = (
-            n for index, n in zip(indices[1:], left.shape[1:], strict=True) if index not in kept
-        )
+        sides = zip(indices[1:], left.shape[1:], strict=True)
+        inner = (n for index, n in sides if index not in kept)
         step = _EXACT_TERMS // math.prod(inner)
         result = np.einsum(subscripts, left[:step], right[:step])
         for start in range(step, len(left), step):

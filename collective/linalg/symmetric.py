@@ -25,9 +25,8 @@ class Bordering(NamedTuple):
 
     def border(self, chosen: Sequence[int]) -> Border:
         """For independent rows of `schur` that span it."""
-        solved = echelon(
-            np.hstack([self.schur[np.ix_(chosen, chosen)], np.eye(len(chosen))]), self.p
-        )
+        corner = self.schur[np.ix_(chosen, chosen)]
+        solved = echelon(np.hstack([corner, np.eye(len(chosen))]), self.p)
         inverse = solved.reduced[np.argsort(solved.pivots)]
         return Border(self.lower[list(chosen)].astype(np.float32), inverse.astype(np.float32))
 

@@ -72,10 +72,8 @@ class Builder:
 
     def _sum(self, nodes: Sequence[Node], signs: Sequence[int]) -> Node:
         size = sum_size([node.size for node in nodes])
-        terms = [
-            node.expr if sign == 1 else multiple(sympy.S.NegativeOne, node.expr)
-            for sign, node in zip(signs, nodes, strict=True)
-        ]
+        signed = zip(signs, (node.expr for node in nodes), strict=True)
+        terms = [x if sign == 1 else multiple(sympy.S.NegativeOne, x) for sign, x in signed]
         # Adding fractions can make numbers longer than any that was written.
         denominators: dict[Expr, int] = {}
         for number, rest in split_terms(terms):
@@ -85,23 +83,15 @@ class Builder:
         return Node(sum_of(terms), size, nodes[0].start)
 
     def term(self, *parts: Any) -> Node:
-        return self._product(
-            [
-                self._inverse(part) if getattr(previous, "kind", None) == "DIVIDE" else part
-                for previous, part in zip((None, *parts), parts, strict=False)
-                if isinstance(part, Node)
-            ]
-        )
+        is_divisor = [getattr(before, "kind", None) == "DIVIDE" for before in (None, *parts)]
+        nodes = ((n, part) for n, part in enumerate(parts) if isinstance(part, Node))
+        return self._product([self._inverse(x) if is_divisor[n] else x for n, x in nodes])
 
     def _product(self, factors: Sequence[Node]) -> Node:
         size = _within_digits(product_size([factor.size for factor in factors]))
         # SymPy merges the roots of numbers and then tries to factor what is under them.
-        roots = [
-            root
-            for factor in factors
-            for root in sympy.Mul.make_args(factor.expr)
-            if root.is_Pow and root.base.is_Rational
-        ]
+        parts = (part for factor in factors for part in sympy.Mul.make_args(factor.expr))
+        roots = [part for part in parts if part.is_Pow and part.base.is_Rational]
         if len(roots) > 1:
             order = math.lcm(*(root.exp.q for root in roots))
             bits = sum(number_size(root.base).bits for root in roots) * min(order - 1, MAX_FACTORS)

@@ -26,9 +26,8 @@ def _without_bars(text: str, tokens: Iterable[Token]) -> list[Token]:
         if token.kind != "BAR":
             if token.kind in CLOSES and is_in_bars:
                 break
-            opened = (
-                opened[:-1] if token.kind in CLOSES else opened + [token] * (token.kind in OPENS)
-            )
+            if_opening = [token] if token.kind in OPENS else []
+            opened = opened[:-1] if token.kind in CLOSES else opened + if_opening
             result.append(token)
         elif is_in_bars and result[-1].kind in ENDS_FACTOR and token.value != "opens":
             if result[-2].start == opened.pop().start and result[-1].value.is_number:

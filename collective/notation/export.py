@@ -118,9 +118,8 @@ def _write(value: Any, format: str) -> str:
             return str(printer.blank)
         if isinstance(item, ComplexEstimate):
             real, imaginary = (Estimate(x, item.error) for x in (item.real, abs(item.imag)))
-            return (
-                f"{write(real)} {'-' if item.imag < 0 else '+'} {write(imaginary)} {write(sympy.I)}"
-            )
+            sign = "-" if item.imag < 0 else "+"
+            return f"{write(real)} {sign} {write(imaginary)} {write(sympy.I)}"
         if isinstance(item, Estimate):
             return str(printer.estimate(item))
         return str(printer.label(item) if isinstance(item, str) else printer.doprint(item))

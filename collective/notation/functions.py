@@ -127,6 +127,5 @@ def _long_floats() -> Any:
 def read_function(text: str, N: int | Expr | None = None) -> TextFunction:
     """With N put in if it is given; at N = ∞, the factor of the leading power of N."""
     expr = parse_with_functions(text)
-    return TextFunction(
-        leading_term(expr).coefficient if sympy.oo == N else with_particles(expr, N)
-    )
+    at_size = leading_term(expr).coefficient if sympy.oo == N else with_particles(expr, N)
+    return TextFunction(at_size)

@@ -54,9 +54,8 @@ def landmarks(expr: Expr, d: int) -> Floats:
             for symbol, place in zip(symbols, _of_a_quadric(polynomial), strict=True):
                 on_axis[symbol.name].add(round(place, 6))
     by_size = {name: sorted(places, key=lambda x: (-abs(x), x)) for name, places in on_axis.items()}
-    radial = [
-        r * sense * axis for r in by_size["r"] for axis in np.eye(min(d, 3), d) for sense in (1, -1)
-    ]
+    axes = np.eye(min(d, 3), d)
+    radial = [r * sense * axis for r in by_size["r"] for axis in axes for sense in (1, -1)]
     grid = itertools.product(*(by_size[name] for name in "xyz"[:d]), *[[0.0]] * (d - 3))
     points = np.array([*itertools.islice(grid, _MAX_LANDMARKS), *radial[:_MAX_LANDMARKS]])
     return np.asarray(np.unique(points[points.any(axis=1)], axis=0))

@@ -30,10 +30,8 @@ def doubt_of_name(name: str) -> str | None:
     """For a name that is let pass as a number in a trace."""
     if not re.fullmatch(r"[Pp]si(_\w+|[0-9]+)?", name):
         return None
-    return (
-        f"{name} is taken for a number; psi1, psi2, … are matrices only under a model such as "
-        'cf.Matrices("U(N)", fermions=1)'
-    )
+    model = 'a model such as cf.Matrices("U(N)", fermions=1)'
+    return f"{name} is taken for a number; psi1, psi2, … are matrices only under {model}"
 
 
 def reason_against_term(term: Expr) -> str | None:

@@ -45,9 +45,8 @@ def _warn_of_hermitian(letter: str) -> None:
 
 class _OperatorScanner(Scanner):
     def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
-        return word_in_role(
-            super()._fermion(match, False), Role.RAISING if is_adjoint else Role.LOWERING
-        )
+        role = Role.RAISING if is_adjoint else Role.LOWERING
+        return word_in_role(super()._fermion(match, False), role)
 
     def _letter(self, found: re.Match[str]) -> str:
         if not self._traces:
@@ -114,9 +113,8 @@ class _OperatorBuilder(TraceBuilder):
             return node._replace(expr=real_conjugate(node.expr))
         if (letter := self._single_letter(node)) and term_adjoint(letter) == letter:
             _warn_of_hermitian(letter)
-        return node._replace(
-            words={term_adjoint(w): real_conjugate(c) for w, c in node.words.items()}
-        )
+        words = {term_adjoint(w): real_conjugate(c) for w, c in node.words.items()}
+        return node._replace(words=words)
 
     def superscript(self, base: Node, token: Token) -> Node:
         return self._adjoint(base) if token.value == "†" else super().superscript(base, token)
@@ -141,19 +139,16 @@ class _OperatorBuilder(TraceBuilder):
 
 def real_conjugate(coefficient: Expr) -> Expr:
     """Symbols are taken for real couplings."""
-    couplings = {
-        s: sympy.Dummy(s.name, positive=True) for s in coefficient.free_symbols if s.is_real is None
-    }
-    return as_sympy(conjugate(coefficient.xreplace(couplings))).xreplace(
-        {b: a for a, b in couplings.items()}
-    )
+    symbols = (s for s in coefficient.free_symbols if s.is_real is None)
+    couplings = {s: sympy.Dummy(s.name, positive=True) for s in symbols}
+    conjugated = as_sympy(conjugate(coefficient.xreplace(couplings)))
+    return conjugated.xreplace({stand_in: s for s, stand_in in couplings.items()})
 
 
 def parse_ordered(text: str, fermions: int) -> Written:
     with reading(text):
-        return _OperatorBuilder(text).words(
-            syntax_tree(text, _OperatorScanner(text, False, fermions))
-        )
+        tree = syntax_tree(text, _OperatorScanner(text, False, fermions))
+        return _OperatorBuilder(text).words(tree)
 
 
 def is_operator_text(text: str, fermions: int = 0) -> bool:

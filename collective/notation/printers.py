@@ -184,9 +184,8 @@ class TexPrinter(LatexPrinter):  # type: ignore[misc]
         return str(self._do_exponent(rf"\exp\left({self._print(call.args[0])}\right)", exp))
 
     def estimate(self, number: Estimate) -> str:
-        return re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", repr(number)).replace(
-            "inf", r"\infty"
-        )
+        with_power = re.sub(r"e\+?(-?)0*([0-9]+)", r" \\cdot 10^{\1\2}", repr(number))
+        return with_power.replace("inf", r"\infty")
 
     def label(self, text: str) -> str:
         words = {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}

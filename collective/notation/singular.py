@@ -38,9 +38,8 @@ _TAKEN = """
 
 def singular_file(named: Mapping[str, Any], symbols: set[Expr]) -> str:
     """Each value is an expression, a list of them, or a SymPy matrix."""
-    atoms = sorted(
-        (s for s in symbols if isinstance(s, Field)), key=lambda s: (s.degree, s.sorting_word)
-    )
+    fields = (s for s in symbols if isinstance(s, Field))
+    atoms = sorted(fields, key=lambda s: (s.degree, s.sorting_word))
     names = {atom: atom.identifier for atom in atoms}
     # The prefix keeps a user's symbol from being a Singular keyword.
     for symbol in sorted(symbols - set(atoms), key=str):

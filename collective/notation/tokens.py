@@ -155,9 +155,8 @@ class Scanner:
 
     def _trace(self, start: int, span: tuple[int, int]) -> list[Token]:
         if numbers := lexicon.MATRIX_NUMBERS.fullmatch(self._text, *span):
-            inside = [
-                Token("MATRIX", as_matrix_word(map(int, re.findall("[0-9]+", numbers[0]))), *span)
-            ]
+            matrices = map(int, re.findall("[0-9]+", numbers[0]))
+            inside = [Token("MATRIX", as_matrix_word(matrices), *span)]
         else:
             self._traces += 1
             inside = list(self._scan(*span))

@@ -87,9 +87,8 @@ class TraceBuilder(Builder):
         powers = []
         while self._exponents and self._exponents[-1].start >= start:
             _, letter, exponent = self._exponents.pop()
-            powers.append(
-                (word_in_role(letter, Role.FIELD) if is_odd(letter) else letter, exponent)
-            )
+            plain = word_in_role(letter, Role.FIELD) if is_odd(letter) else letter
+            powers.append((plain, exponent))
         warn_of_upper_indices(powers, _name)
 
     def _sum(self, nodes: Sequence[Node], signs: Sequence[int]) -> Node:
@@ -124,9 +123,8 @@ class TraceBuilder(Builder):
         require_at_most(exponent.p, MAX_LOOP_LENGTH, "the power", "as its exponent")
         if letter := self._single_letter(base):
             self._exponents.append(_Raised(base.start, letter, exponent.p))
-        return self._product(
-            [_matrix([("", sympy.S.One)], Size(), base.start), *[base] * exponent.p]
-        )
+        unit = _matrix([("", sympy.S.One)], Size(), base.start)
+        return self._product([unit, *[base] * exponent.p])
 
     def _require_scalar(self, *nodes: Node) -> None:
         for node in nodes:

@@ -86,11 +86,8 @@ class Checkpoint:
             stream.write(data)
         shapes = [[key, *array.shape] for key, array in arrays.items()]
         body = {"arrays": shapes, "arrays_sha256": hashlib.sha256(data).hexdigest()}
-        write_record(
-            self._directory / f"{name}.json",
-            _PIECE_KIND,
-            self._header | encode_monomials(monomials) | body,
-        )
+        record = self._header | encode_monomials(monomials) | body
+        write_record(self._directory / f"{name}.json", _PIECE_KIND, record)
 
     def read_arrays(
         self, name: str, decode: Callable[[list[Factors], Any], Stored]

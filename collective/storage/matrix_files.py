@@ -23,14 +23,11 @@ def write_matrix(path: PathLike, matrix: Sparse, states: Sequence[object]) -> No
     labels = [repr(state) for state in states]
     with atomic_write(path) as stream:
         if Path(path).suffix.lower() == ".mtx":
-            comment = "\n".join(
-                f" state {row} {label}" for row, label in enumerate(labels, start=1)
-            )
+            comment = "\n".join(f" state {row} {label}" for row, label in enumerate(labels, 1))
             mmwrite(stream, matrix, comment=comment, precision=17)
         else:
-            arrays = {
-                name: getattr(matrix, name) for name in ("data", "indices", "indptr", "shape")
-            }
+            parts = "data", "indices", "indptr", "shape"
+            arrays = {name: getattr(matrix, name) for name in parts}
             # Without _is_array, SciPy loads a csr_matrix, whose * is a matrix product.
             arrays |= {"format": b"csr", "_is_array": True, "labels": np.array(labels)}
             np.savez_compressed(stream, **arrays)

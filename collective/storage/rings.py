@@ -1,7 +1,7 @@
 """The file that holds the secondaries of a ring."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import field
@@ -48,16 +48,12 @@ def read_ring(path: PathLike) -> SavedRing:
     if "model" not in record:
         return ring
     try:
-        primaries = [
-            collect(
-                (
-                    tuple(sorted(decode_word(word, d, record["model"]) for word in words)),
-                    Fraction(above, below),
-                )
-                for above, below, words in primary
-            )
-            for primary in record["primaries"]
-        ]
+
+        def term(above: int, below: int, words: list[Any]) -> tuple[Factors, Fraction]:
+            labels = (decode_word(word, d, record["model"]) for word in words)
+            return tuple(sorted(labels)), Fraction(above, below)
+
+        primaries = [collect(term(*given) for given in terms) for terms in record["primaries"]]
     except (KeyError, TypeError, ValueError, ZeroDivisionError) as error:
         raise ValueError(f"{path} has a malformed list of primaries ({error!r})") from None
     return ring._replace(model=record["model"], primaries=primaries)

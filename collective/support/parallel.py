@@ -156,11 +156,8 @@ def completed(
                 result = future.result()
                 yield pending.pop(future), result
     except BrokenExecutor:
-        warnings.warn(
-            "a worker died and broke the pool; finishing in this process",
-            RuntimeWarning,
-            stacklevel=1,
-        )
+        message = "a worker died and broke the pool; finishing in this process"
+        warnings.warn(message, RuntimeWarning, stacklevel=1)
         left_over += pending.values()
     finally:
         for future in pending:
@@ -177,10 +174,8 @@ def in_order(
     waiting = iter(tasks)
     while batch := list(itertools.islice(waiting, width)):
         is_alone = len(batch) == 1 and isinstance(executor, ThreadPoolExecutor)
-        done = {
-            id(task): result
-            for task, result in completed(function, batch, None if is_alone else executor)
-        }
+        finished = completed(function, batch, None if is_alone else executor)
+        done = {id(task): result for task, result in finished}
         yield from ((task, done[id(task)]) for task in batch)
 
 

@@ -122,9 +122,8 @@ class Table(PicklesAsCall):
         """A DataFrame in which digits that are held as text become floats, where those reach."""
         import pandas
 
-        return pandas.DataFrame(
-            [[*map(_for_pandas, row)] for row in self.rows], columns=self.columns
-        )
+        rows = [[*map(_for_pandas, row)] for row in self.rows]
+        return pandas.DataFrame(rows, columns=self.columns)
 
     @long_integers()
     def _csv(self) -> str:

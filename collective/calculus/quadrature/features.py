@@ -62,9 +62,8 @@ def planes(integrand: Integrand, rough: Floats, axis: int) -> Floats:
     found = refined(integrand.on(lines), panels, importance, TOLERANCE / 100, limit, 1).panels
     found = found.chosen(np.lexsort((found.left, found.line)))
     widths = np.r_[np.inf, found.widths, np.inf]
-    is_narrowest = (found.widths < 1e-4) & (
-        found.widths <= np.minimum(widths[:-2], widths[2:]) * 1.1
-    )
+    of_neighbours = np.minimum(widths[:-2], widths[2:])
+    is_narrowest = (found.widths < 1e-4) & (found.widths <= of_neighbours * 1.1)
     found = found.chosen(is_narrowest)
     found = found.chosen(np.argsort(found.left))
     groups = np.split(np.arange(len(found.line)), np.flatnonzero(np.diff(found.left) > 2e-4) + 1)

@@ -114,9 +114,8 @@ def refined(
         if (spent := spent + 2 * int(is_halved.sum())) > max_panels:
             errors, is_halved = np.where(is_halved, widths * spread, errors), is_halved & False
         done = ~is_halved
-        pieces.append(
-            (*panels.chosen(done), values[done] @ _TO_GAUSS.T, errors[done], is_stuck[done])
-        )
+        at_gauss_nodes = values[done] @ _TO_GAUSS.T
+        pieces.append((*panels.chosen(done), at_gauss_nodes, errors[done], is_stuck[done]))
         if done.all():
             line, left, right, *rest = map(np.concatenate, zip(*pieces, strict=True))
             return Refined(Panels(line, left, right), *rest)

@@ -127,9 +127,8 @@ class _CentreShare:
             # Shares ∝ 1/distance^32 add up to 1, and are all but 0 round the other centres.
             squares = ((points - self._centre) ** 2).sum(axis=1)
             with np.errstate(all="ignore"):
-                share /= 1 + sum(
-                    (squares / ((points - c) ** 2).sum(axis=1)) ** 16 for c in self._others
-                )
+                ratios = (squares / ((points - c) ** 2).sum(axis=1) for c in self._others)
+                share /= 1 + sum(ratio**16 for ratio in ratios)
         counts = share > 1e-30
         share[counts] *= self._whole(points[counts])
         return share
@@ -159,9 +158,8 @@ class _CentreShare:
         panels = Grid(1 / degree, 2 * math.pi / count, count).panels()
         limit = count + 1500 // self._whole.cost
         found = refined(probe, panels, np.ones(count), ACCURACY / 3, limit, 1).panels
-        return Directions(
-            on_circle(found.places(GAUSS_NODES).ravel()), found.gauss_weights().ravel()
-        )
+        rays = on_circle(found.places(GAUSS_NODES).ravel())
+        return Directions(rays, found.gauss_weights().ravel())
 
     def moments(self, degree: int) -> RayMoments:
         d, top = self._whole.d, self._whole.top
@@ -176,9 +174,8 @@ class _CentreShare:
             self.spent += int(np.count_nonzero(masses)) * moments.size // 300
             size += float(sizes @ rule.weights[span])
             error += float(errors @ rule.weights[span])
-        return RayMoments(
-            moments, max(_size(self._whole, size), abs(moments).max() / 2), error / 10
-        )
+        largest = max(_size(self._whole, size), abs(moments).max() / 2)
+        return RayMoments(moments, largest, error / 10)
 
 
 def _total(parts: Iterable[RayMoments]) -> RayMoments:

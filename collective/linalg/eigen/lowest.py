@@ -1,6 +1,5 @@
 """The lowest levels of an operator over all its sectors, with every degenerate copy."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from collective.linalg.eigen.operator import (
     doubled,
     sectors,
 )
+from collective.support.doubts import report
 from collective.support.limits import refusing_if_memory_ends, require_at_most
 from collective.support.parallel import blas_threads_for, cores, in_order, worker_count
 from collective.support.resources import Resources
@@ -89,11 +89,8 @@ def _complex_levels(operator: FloatOperator, k: int, resources: Resources) -> Le
     from scipy.sparse import block_array
 
     size, A, B = len(operator.magnitudes), operator.matrix.real, operator.matrix.imag
-    real = FloatOperator(
-        block_array([[A, -B], [B, A]], format="csr"),
-        np.tile(operator.magnitudes, 2),
-        lambda: doubled(operator.in_balls(), size),
-    )
+    matrix, magnitudes = block_array([[A, -B], [B, A]], format="csr"), operator.magnitudes
+    real = FloatOperator(matrix, np.tile(magnitudes, 2), lambda: doubled(operator.in_balls(), size))
     values, halves, floors, ceilings = lowest_levels(real, 2 * k, resources)
     left, vectors = halves[:size] + 1j * halves[size:], []
     for value in values[::2]:
@@ -197,11 +194,10 @@ def unstored_levels(apply: Apply, magnitudes: Floats, k: int, resources: Resourc
 def vouched_for(levels: Levels) -> Levels:
     """Warn unless each level is known to TOLERANCE."""
     if not _is_vouched_for(levels):
-        warnings.warn(
+        report(
             f"these energies may be wrong by {1.5 * levels.errors.max():.0e}: large matrix "
             "elements cancel in them, and the precision is raised only for polynomials, in "
             f"sectors of up to {MAX_REFINED_SECTOR} states; lower max_level",
-            RuntimeWarning,
             stacklevel=3,
         )
     return levels

@@ -32,9 +32,8 @@ class FloatOperator(NamedTuple):
             entries, factor = self.in_balls(), enclosure(weight).real
             if not (entries and (more := other.in_balls())):
                 return {}
-            return entries | {
-                place: entries.get(place, 0) + factor * x for place, x in more.items()
-            }
+            sums = {place: entries.get(place, 0) + factor * x for place, x in more.items()}
+            return entries | sums
 
         magnitudes = self.magnitudes + abs(float(weight)) * other.magnitudes
         return FloatOperator(self.matrix + float(weight) * other.matrix, magnitudes, in_balls)
@@ -84,11 +83,8 @@ def row_bands(matrix: Sparse, most: int) -> list[Sparse]:
     from scipy.sparse import csr_array
 
     count, starts = min(most, 1 + matrix.nnz // _BAND_ELEMENTS), matrix.indptr
-    cuts = [
-        0,
-        *np.searchsorted(starts, np.arange(1, count) * (matrix.nnz // count)),
-        len(starts) - 1,
-    ]
+    shares = np.arange(1, count) * (matrix.nnz // count)
+    cuts = [0, *np.searchsorted(starts, shares), len(starts) - 1]
     bands = []
     for first, end in itertools.pairwise(cuts):
         # The constructor would copy these slices.

@@ -20,9 +20,8 @@ def lowest_precisely(in_balls: Callable[[], BallEntries], size: int, k: int, dig
 
     with working_bits(64):
         entries = in_balls()
-        excess = max(
-            (float((abs(x).upper() + 1).log_base(2).mid()) for x in entries.values()), default=0
-        )
+        sizes = (abs(x).upper() + 1 for x in entries.values())
+        excess = max((float(size.log_base(2).mid()) for size in sizes), default=0)
     if not size:
         return np.zeros(0, dtype=object)
     if any(isinstance(x, flint.acb) for x in entries.values()):

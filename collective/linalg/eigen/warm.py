@@ -58,9 +58,8 @@ def refined_levels(apply: Apply, diagonal: Floats, start: Values, residual: floa
     """
     size, count = len(diagonal), start.shape[1]
     excess = diagonal - diagonal.min()
-    damping = (
-        1 / (excess + max(np.sort(excess)[2 * count], excess[excess > 0].min(initial=1)))[:, None]
-    )
+    shift = max(np.sort(excess)[2 * count], excess[excess > 0].min(initial=1))
+    damping = 1 / (excess + shift)[:, None]
     noise = np.random.default_rng(0).normal(size=(size, count)) * damping**2
     guess = np.pad(start, ((0, size - len(start)), (0, 0)))
     guess = guess + _STIRRING * noise / np.linalg.norm(noise, axis=0)
@@ -73,6 +72,5 @@ def refined_levels(apply: Apply, diagonal: Floats, start: Values, residual: floa
     residuals = residual_norms(images[:, order], values, vectors)
     # A residual enters squared, over the gap to the levels that were not found.
     errors = residuals * np.minimum(1, 100 * residuals * damping.max())
-    return Levels.within(
-        values, vectors, errors + 10 * ROUNDING * abs(diagonal) @ abs(vectors) ** 2
-    )
+    rounding = 10 * ROUNDING * abs(diagonal) @ abs(vectors) ** 2
+    return Levels.within(values, vectors, errors + rounding)
