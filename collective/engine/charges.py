@@ -37,9 +37,8 @@ Flip = tuple[int, ...]  # the axes that change their sign together
 
 def sign_flips(multidegrees: Iterable[Word], d: int) -> list[Flip]:
     """The conserved Z2 charges, each as the axes that have it."""
-    return [
-        tuple(a for a in range(d) if weights[a]) for weights, _ in conserved(multidegrees, d, 2)
-    ]
+    charges = conserved(multidegrees, d, 2)
+    return [tuple(a for a in range(d) if charge.weights[a]) for charge in charges]
 
 
 def parities(multidegree: Sequence[int], flips: Sequence[Flip]) -> Word:

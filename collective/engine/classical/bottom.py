@@ -30,9 +30,8 @@ def _growth(values: Floats) -> tuple[float, float]:
     else:  # it oscillates, so two long stretches are compared by their peaks
         window, vagueness = count // 2, 0.02
         guess = np.nan_to_num(np.median(np.diff(sizes) / np.diff(distances)), posinf=0, neginf=0)
-        earlier, later = (
-            (sizes - round(guess) * distances)[-2 * window :].reshape(2, -1).max(axis=1)
-        )
+        unexplained = sizes - round(guess) * distances
+        earlier, later = unexplained[-2 * window :].reshape(2, -1).max(axis=1)
         excess = (later - earlier) / (distances[window] - distances[0])
         power = round(guess) + np.nan_to_num(excess, posinf=0, neginf=0)
     if np.isinf(beyond) and sizes[-1] + power * np.diff(distances)[0] < np.log(1e290):

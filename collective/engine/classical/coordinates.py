@@ -66,9 +66,8 @@ class Coordinates:
         return matrices if self.commutes else np.diagonal(matrices, axis1=-2, axis2=-1)
 
     def traces(self, matrices: Values, choices: Integers) -> Values:
-        return np.asarray(
-            np.einsum("...pr,pr->...p", self.diagonals(matrices), self.weights[choices])
-        )
+        diagonals = self.diagonals(matrices)
+        return np.asarray(np.einsum("...pr,pr->...p", diagonals, self.weights[choices]))
 
     def square(self, matrices: Values) -> Values:
         """As [..., row, column], also if they commute."""

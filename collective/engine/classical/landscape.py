@@ -123,16 +123,12 @@ class Landscape:
         """For each place: its letters, and the rest of each word round the loop."""
         times, tail = self.coordinates.times, None
         for place in reversed(range(1, len(heads))):
-            yield (
-                words.letters[place],
-                heads[place - 1] if tail is None else times(tail, heads[place - 1]),
-            )
+            head = heads[place - 1]
+            yield words.letters[place], head if tail is None else times(tail, head)
             factor = matrices[words.letters[place]]
             tail = factor if tail is None else times(factor, tail)
-        yield (
-            words.letters[0],
-            np.broadcast_to(self.coordinates.unit, heads[0].shape) if tail is None else tail,
-        )
+        unit = np.broadcast_to(self.coordinates.unit, heads[0].shape)
+        yield words.letters[0], unit if tail is None else tail
 
     def _polynomial_slopes(
         self, points: Floats, choices: Integers, degrees: Integers | None = None
@@ -166,9 +162,8 @@ class Landscape:
         def each(matrices: Values, choices: Integers) -> Floats:
             found = [force(matrices.real, layout.weights[choices]) for force in forces]
             if vacuum:
-                found.append(
-                    vacuum.energy(layout.whole(matrices, choices), layout.generators[choices])
-                )
+                whole = layout.whole(matrices, choices)
+                found.append(vacuum.energy(whole, layout.generators[choices]))
             return np.array(found).T
 
         if not self.rest_cost:
@@ -215,9 +210,8 @@ class Landscape:
             return np.ones(len(points), dtype=bool)
         normals = self.coordinates.normals(points, choices, self.energy.has_no_spin)
         terms = normals * points[:, None]
-        return np.asarray(
-            (abs(terms.sum(axis=2)) <= CANCELLED * abs(terms).sum(axis=2)).all(axis=1)
-        )
+        is_cancelled = abs(terms.sum(axis=2)) <= CANCELLED * abs(terms).sum(axis=2)
+        return np.asarray(is_cancelled.all(axis=1))
 
     def slopes(self, points: Floats, choices: Integers, degrees: Integers | None = None) -> Slopes:
         """At the allowed points, and along the constraints."""

@@ -101,12 +101,9 @@ def _turned(landscape: Landscape, lines: Lines) -> tuple[Floats, Integers]:
     starts, degrees = np.concatenate(chosen), np.repeat(landscape.degrees[places], len(chosen[0]))
 
     def on_the_sphere(points: Floats, chosen_lines: Integers) -> Slopes:
-        rescaled = (
-            points * (lengths[starts[chosen_lines]] / np.linalg.norm(points, axis=1))[:, None]
-        )
-        return landscape.slopes(
-            rescaled, lines.choices[starts[chosen_lines]], degrees[chosen_lines]
-        )
+        stretch = lengths[starts[chosen_lines]] / np.linalg.norm(points, axis=1)
+        choices = lines.choices[starts[chosen_lines]]
+        return landscape.slopes(points * stretch[:, None], choices, degrees[chosen_lines])
 
     ends = downhill(on_the_sphere, lines.points[starts], 0, _TURNING_STEPS)
     return ends.points, lines.choices[starts]

@@ -70,9 +70,8 @@ def _moved_share(matrices: Values, weights: Floats) -> float:
 def _home_points(landscape: Landscape, home: Floats) -> Floats:
     """[choice, coordinate], with every letter a multiple of the unit matrix."""
     layout, choices = landscape.coordinates, np.arange(len(landscape.coordinates.weights))
-    return layout.points(
-        np.multiply.outer(np.outer(home, np.ones(len(choices))), layout.unit), choices
-    )
+    eigenvalues = np.outer(home, np.ones(len(choices)))
+    return layout.points(np.multiply.outer(eigenvalues, layout.unit), choices)
 
 
 def _descended(landscape: Landscape, lines: Lines, places: Floats) -> tuple[Ends, Integers]:
@@ -99,9 +98,8 @@ def _wells(landscape: Landscape, ends: Ends, choices: Integers, home: Floats) ->
     values = landscape.values(probes.reshape(-1, layout.size), np.tile(choices, len(probes)))
     beyond, before, *heights = values.reshape(len(probes), -1)
     curvatures = np.nan_to_num((beyond + before - 2 * ends.values) / steps**2, posinf=0)
-    rounding = np.nan_to_num(
-        CANCELLED * landscape.terms(ends.points, choices)[1].sum(axis=1), posinf=0
-    )
+    term_sizes = landscape.terms(ends.points, choices)[1].sum(axis=1)
+    rounding = np.nan_to_num(CANCELLED * term_sizes, posinf=0)
     is_well = np.max(heights, axis=0) > ends.values + rounding + _SHALLOW / length**2
     is_settled = ends.is_settled & (beyond + rounding >= ends.values) & (ends.values > _ABYSS)
     matrices, seen = layout.square(layout.matrices(ends.points, choices)), set()
@@ -110,14 +108,10 @@ def _wells(landscape: Landscape, ends: Ends, choices: Integers, home: Floats) ->
         if key not in seen:
             seen.add(key)
             weights = layout.weights[choices[n]]
-            yield Well(
-                float(ends.values[n] - rounding[n]),
-                matrices[:, n],
-                weights,
-                _moved_share(matrices[:, n], weights) if layout.arrangement.is_divisible else 1,
-                max(0, curvatures[n]) ** 0.5,
-                bool(is_settled[n]),
-            )
+            energy, frequency = float(ends.values[n] - rounding[n]), max(0, curvatures[n]) ** 0.5
+            is_divisible = layout.arrangement.is_divisible
+            share = _moved_share(matrices[:, n], weights) if is_divisible else 1
+            yield Well(energy, matrices[:, n], weights, share, frequency, bool(is_settled[n]))
 
 
 def _with_all_letters(well: Well, busy: list[int], letters: int) -> Well:
@@ -159,9 +153,8 @@ def survey(
                 ends, choices = _descended(landscape, its_lines, further)
                 if len(choices):
                     wells += _wells(landscape, ends, choices, start)
-                    is_bounded = is_bounded and not falls_on_a_curve(
-                        landscape, ends.points, choices
-                    )
+                    if is_bounded and falls_on_a_curve(landscape, ends.points, choices):
+                        is_bounded = False
         except EffortSpentError:
             is_finished = False
     wells.sort(key=lambda well: well.energy)

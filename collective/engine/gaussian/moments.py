@@ -1,7 +1,6 @@
 """Means in the ground state, from the loop equations."""
 
 from collections import defaultdict
-from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 import flint
@@ -12,6 +11,7 @@ from collective.algebra.factors import Factors, merged, removed, runs
 from collective.algebra.fields import Expr, dimension_of, total_degree, total_multidegree
 from collective.algebra.polynomial import Polynomial, as_sympy, collect, rational_parts
 from collective.engine.gaussian.laplacian import Laplacian, work_ahead
+from collective.linalg.fields import as_fraction
 from collective.support.limits import require_at_most
 
 MAX_MOMENT_DEGREE = 400
@@ -84,9 +84,8 @@ class Moments:
         by_power: dict[int, Scaled] = defaultdict(int)
         for (lower, power), weight in terms.items():
             by_power[power] += weight * self._even(lower)
-        total = sum(
-            (part * self._N ** (power + 1) for power, part in by_power.items()), self._N * 0
-        )
+        at_size = (part * self._N ** (power + 1) for power, part in by_power.items())
+        total = sum(at_size, self._N * 0)
         self._known[factors] = total / (2 * degree * self._laplacian.denominator)
         return self._known[factors]
 
@@ -104,6 +103,6 @@ class Moments:
             for factors, c in part.items():
                 for power, value in self.by_power(factors).items():
                     total[power] += value * c.numerator / c.denominator
-            numbers = ((power, Fraction(int(c.p), int(c.q))) for power, c in total.items())
+            numbers = ((power, as_fraction(c)) for power, c in total.items())
             terms += [((), as_sympy(c) * constant * fields.N**power) for power, c in numbers]
         return as_sympy(collect(terms).get((), 0))

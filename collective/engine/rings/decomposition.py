@@ -170,9 +170,8 @@ class ProvedDecomposition(Decomposition):
     @cached_property
     def _reducer(self) -> Reducer:
         # A solve proves its own basis independent, so a saved list needs no new proof for this.
-        return Reducer(
-            self._ring, self.primaries(), self._list(), self.irreducibles(), self.resources
-        )
+        members = self.primaries(), self._list(), self.irreducibles()
+        return Reducer(self._ring, *members, self.resources)
 
     def components(self, polynomial: Polynomial) -> dict[Factors, Polynomial]:
         reducer = self._reducer
@@ -188,9 +187,8 @@ class ProvedDecomposition(Decomposition):
 
     def require_products(self, factors: Iterable[Factors] | None) -> None:
         count = len(self._list())
-        require_at_most(
-            count * (count if factors is None else 1), MAX_PRODUCTS, "the table", "products"
-        )
+        products = count * (count if factors is None else 1)
+        require_at_most(products, MAX_PRODUCTS, "the table", "products")
         longest = max(map(label_degree, self.irreducibles()), default=0)
         self._reducer.require_within_reach(len(self._numerator) - 1 + longest)
 
@@ -305,8 +303,7 @@ def _dependent(monomials: Sequence[Factors], images: Values) -> list[Dependence]
     found = []
     for j, lead in enumerate(monomials):
         if j not in pivots:
-            terms = [
-                (monomials[i], -as_fraction(row[j])) for i, row in zip(pivots, rows, strict=True)
-            ]
+            weights = (-as_fraction(row[j]) for row in rows)
+            terms = [(monomials[i], c) for i, c in zip(pivots, weights, strict=True)]
             found.append((lead, collect([(lead, 1), *terms])))
     return found

@@ -1,7 +1,6 @@
 """The discriminant of N numbers, in their power sums."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import lru_cache
 
 import flint
@@ -9,6 +8,7 @@ import flint
 from collective.algebra.factors import Label
 from collective.algebra.polynomial import Polynomial
 from collective.engine.ring import Discriminant
+from collective.linalg.fields import as_fraction
 from collective.support.limits import require_at_most
 
 MAX_DISCRIMINANT_N = 8
@@ -35,9 +35,8 @@ def _in_power_sums(N: int, step: int) -> list[tuple[flint.fmpq_mpoly, flint.fmpq
         for i in range(1, N + 1):
             slope = f.derivative(i)
             total += i * (step * i - 1) * p[max(0, i - lost)] * slope
-            total += sum(
-                step * i * j * p[i + j - lost] * slope.derivative(j) for j in range(1, N + 1)
-            )
+            by_j = (j * p[i + j - lost] * slope.derivative(j) for j in range(1, N + 1))
+            total += step * i * sum(by_j)
         return total / 2
 
     return [(f, half_laplacian(f)) for f in [D, (-1) ** N * c[N]][:step]]
@@ -57,10 +56,7 @@ def discriminants(power_sums: Sequence[Label | None], step: int = 1) -> list[Dis
             ([label for label, n in zip(power_sums, powers[1:], strict=True) for _ in range(n)], c)
             for powers, c in value.terms()
         )
-        return {
-            tuple(sorted(f)): Fraction(int(c.p), int(c.q) * step ** len(f))
-            for f, c in terms
-            if None not in f
-        }
+        kept = ((tuple(sorted(filter(None, f))), as_fraction(c)) for f, c in terms if None not in f)
+        return {factors: c / step ** len(factors) for factors, c in kept}
 
     return [Discriminant(written(D), written(S)) for D, S in _in_power_sums(len(power_sums), step)]

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -11,6 +10,7 @@ from collective.algebra.factors import Factors, Label
 from collective.algebra.fields import total_multidegree
 from collective.algebra.polynomial import Coefficient, Polynomial, combine
 from collective.algebra.words import graded
+from collective.linalg.fields import as_fraction
 
 Scalar: TypeAlias = Any  # a FLINT polynomial or residue
 NormalForm = dict[Factors, Scalar]  # {secondary: coefficient}
@@ -33,10 +33,8 @@ def _factors(variables: Factors, exponents: tuple[int, ...]) -> Factors:
 def from_flint(value: Scalar, variables: Sequence[Label]) -> Polynomial:
     """`variables` are the sorted labels of the polynomial's own."""
     labels = tuple(variables)
-    return {
-        _factors(labels, tuple(map(int, exponents))): Fraction(int(c.p), int(c.q))
-        for exponents, c in zip(value.monoms(), value.coeffs(), strict=True)
-    }
+    terms = zip(value.monoms(), value.coeffs(), strict=True)
+    return {_factors(labels, tuple(map(int, powers))): as_fraction(c) for powers, c in terms}
 
 
 def gathered(

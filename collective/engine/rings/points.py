@@ -35,10 +35,8 @@ class Sum(tuple[tuple[Factors, int], ...]):
 def as_sum(polynomial: Polynomial) -> tuple[Sum, Fraction]:
     """Coprime integer coefficients, and the rational number that they are to be multiplied by."""
     terms = {factors: Fraction(c) for factors, c in sorted(polynomial.items())}
-    unit = Fraction(
-        math.gcd(*(c.numerator for c in terms.values())) or 1,
-        math.lcm(*(c.denominator for c in terms.values())),
-    )
+    above = math.gcd(*(c.numerator for c in terms.values())) or 1
+    unit = Fraction(above, math.lcm(*(c.denominator for c in terms.values())))
     unit *= -1 if next(iter(terms.values()), 1) < 0 else 1
     return Sum((factors, int(c / unit)) for factors, c in terms.items()), unit
 

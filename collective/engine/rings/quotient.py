@@ -35,9 +35,8 @@ class Quotient:
         return self.bases.get((degree,), [])
 
     def _live(self) -> list[Label]:
-        return [
-            g for g in self._generators if (g,) in self._standard and label_degree(g) < self.degree
-        ]
+        standard = (g for g in self._generators if (g,) in self._standard)
+        return [g for g in standard if label_degree(g) < self.degree]
 
     def advance(self) -> None:
         """Start the next degree with what the lower ones imply: multiplications must commute."""
@@ -74,9 +73,8 @@ class Quotient:
             if (row := rows.get(factors)) is None:
                 g = places[factors][0][0]
                 h = next(h for h in factors if removed(factors, h) not in self._standard)
-                reduced = self._table(g, n - label_degree(g) - label_degree(h))[
-                    index[removed(removed(factors, g), h)]
-                ]
+                table = self._table(g, n - label_degree(g) - label_degree(h))
+                reduced = table[index[removed(removed(factors, g), h)]]
                 [row] = self._multiplied(h, reduced[None], n - label_degree(h))
             for g, place in places[factors]:
                 self._times[g, n - label_degree(g)][place] = row
@@ -107,9 +105,8 @@ class Quotient:
             if zeros.isdisjoint(factors):
                 groups[factors[0]].append(place)
         for label, places in groups.items():
-            rests = self.images(
-                [monomials[place][1:] for place in places], degree - label_degree(label)
-            )
+            tails = [monomials[place][1:] for place in places]
+            rests = self.images(tails, degree - label_degree(label))
             result[places] = self._multiplied(label, rests, degree - label_degree(label))
         return result
 
@@ -128,9 +125,8 @@ class Quotient:
                 if label_degree(g) == n:
                     self._forms[g] = self.arithmetic.product(self._forms[g], projection)
                 elif (g, n - label_degree(g)) in self._times:
-                    self._times[g, n - label_degree(g)] = self.arithmetic.product(
-                        self._times[g, n - label_degree(g)], projection
-                    )
+                    key = g, n - label_degree(g)
+                    self._times[key] = self.arithmetic.product(self._times[key], projection)
         return len(unknown) - len(kept)
 
     def divide_by(self, polynomials: Sequence[Polynomial]) -> None:

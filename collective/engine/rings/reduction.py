@@ -1,5 +1,6 @@
 """Exact normal forms Σ f(primaries)·secondary, from linear solves at integer points."""
 
+import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -7,7 +8,6 @@ from functools import cache, reduce
 
 import flint
 
-from collective.algebra.borders import label_degree
 from collective.algebra.factors import Factors, Label, inserted
 from collective.algebra.fields import total_degree, total_multidegree
 from collective.algebra.polynomial import MAX_TERMS, Polynomial
@@ -26,11 +26,8 @@ MAX_SOLVED_DIMENSION = MAX_DIMENSION // 2
 
 def grading(primaries: Sequence[Polynomial], d: int) -> Callable[[Word], Word]:
     """The finest linear function of the multidegree, degree first, that is even on each primary."""
-    differences = [
-        subtract(total_multidegree(factors, d), total_multidegree(min(primary), d))
-        for primary in primaries
-        for factors in primary
-    ]
+    grades = [[total_multidegree(f, d) for f in sorted(primary)] for primary in primaries]
+    differences = [subtract(m, of_terms[0]) for of_terms in grades for m in of_terms]
     charges = conserved(differences, d)
     return lambda m: (sum(m), *(charge.of(m) for charge in charges))
 
@@ -65,9 +62,8 @@ class Reducer:
                 for lower, products in (
                     self._products[degree - its_grade[0]].items() if its_grade[0] <= degree else ()
                 ):
-                    found[add(lower, its_grade)] += [
-                        (*p, place) for p in products if not p or p[-1] <= place
-                    ]
+                    in_order = (p for p in products if not p or p[-1] <= place)
+                    found[add(lower, its_grade)] += [(*p, place) for p in in_order]
             self._products.append(found)
         return self._products[grade[0]].get(grade, []) if grade[0] >= 0 else []
 
@@ -92,15 +88,10 @@ class Reducer:
         work = self.require_within_reach(grade[0])
         basis = self._basis_at(grade)
         require_at_most(len(basis), MAX_SOLVED_DIMENSION, work, "invariants in one matrix")
-        fellows = (
-            inserted(s, g)
-            for s in self._secondaries
-            for g in self._generators
-            if label_degree(g) + total_degree(s) == grade[0]
-        )
-        targets = list(
-            {monomial, *(f for f in fellows if self._grade(f) == grade)} - self._forms.keys()
-        )
+        pairs = itertools.product(self._secondaries, self._generators)
+        fellows = (inserted(s, g) for s, g in pairs if total_degree((*s, g)) == grade[0])
+        of_grade = (f for f in fellows if self._grade(f) == grade)
+        targets = list({monomial, *of_grade} - self._forms.keys())
         rows = [(*(self._primaries[place] for place in product), *s) for product, s in basis]
         solved = expansions(self._ring, rows, targets, grade[0], self._resources)
         for target, found in zip(targets, solved, strict=True):

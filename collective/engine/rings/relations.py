@@ -62,9 +62,8 @@ def relations_by_rewriting(invariants: Invariants, multidegree: Word) -> list[Re
     free, degree = replace(invariants, N=free_size(sum(multidegree))), sum(multidegree)
     work = f"the list of relations of multidegree {multidegree}"
     require_at_most(free.dimension(multidegree), MAX_RELATION_MONOMIALS, work, "monomials")
-    basis, monomials = (
-        standard_basis(n).basis(multidegree, Resources()) for n in (invariants, free)
-    )
+    basis = standard_basis(invariants).basis(multidegree, Resources())
+    monomials = standard_basis(free).basis(multidegree, Resources())
     if not (leads := sorted(set(monomials) - set(basis))):
         return []
     rules = expansions(invariants.for_multidegree(multidegree), basis, leads, degree, Resources())

@@ -125,9 +125,8 @@ class StandardBasis:
                     if piece is None:
                         size, local = self.dimension(m), resources.local
                         invariants = self.invariants.for_multidegree(m)
-                        tasks.append(
-                            _MultidegreeTask(invariants, self._prime, m, products, size, local)
-                        )
+                        job = _MultidegreeTask(invariants, self._prime, m, products, size, local)
+                        tasks.append(job)
                     else:
                         self._store(m, piece)
                         advance(1)
@@ -135,9 +134,8 @@ class StandardBasis:
                     self._store(task.multidegree, piece)
                     if checkpoint is not None:
                         rules = piece.rules.astype(int).tolist()
-                        checkpoint.write(
-                            task.multidegree, piece.basis, {"prime": PRIME, "rules": rules}
-                        )
+                        record = {"prime": PRIME, "rules": rules}
+                        checkpoint.write(task.multidegree, piece.basis, record)
                     advance(1)
 
     def basis(self, multidegree: Word, resources: Resources) -> list[Factors]:
@@ -171,9 +169,8 @@ def _restored(
         is_whole = all(len(factors) == 1 for factors in set(basis) - set(products))
         if record.get("prime") != PRIME or len(basis) != wanted or not is_whole:
             raise ValueError("it belongs to another computation")
-        return Piece(
-            basis, border, np.array(record.get("rules"), float).reshape(len(border), wanted)
-        )
+        rules = np.array(record.get("rules"), float).reshape(len(border), wanted)
+        return Piece(basis, border, rules)
 
     return checkpoint.read(m, decode)
 

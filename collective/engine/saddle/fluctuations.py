@@ -52,7 +52,5 @@ def normal_modes(
     """
     squares = np.linalg.eigvalsh(squared)
     noises = 10 * accuracy * (abs(squares) + typical**2) + 2.0**-48 * abs(squares).max(initial=0)
-    return [
-        Mode(square, noise, copies, symmetry or "none")
-        for square, noise in zip(squares.tolist(), noises.tolist(), strict=True)
-    ]
+    pairs = zip(squares.tolist(), noises.tolist(), strict=True)
+    return [Mode(square, noise, copies, symmetry or "none") for square, noise in pairs]

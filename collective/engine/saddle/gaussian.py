@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement, islice
 import numpy as np
 
 from collective.algebra.words import Word
-from collective.calculus.descent import Minimum, Slope, descend, positive_solver
+from collective.calculus.descent import Minimum, Slope, Solve, descend, positive_solver
 from collective.engine.classical.wells import Well
 from collective.engine.saddle.polynomials import Evaluator, Numerical
 from collective.engine.saddle.solver import NoSaddleError
@@ -83,12 +83,11 @@ class Gaussians:
         gradient = self._potential.gradient(point).real
         gradient[: len(self.pairs)] -= square[self._rows, self._columns] * self._copies / 8
         stiffness = self._point(np.outer(square.diagonal(), inverse.diagonal()), square.diagonal())
-        return Slope(
-            kinetic + potential.real,
-            gradient,
-            kinetic + size,
-            lambda: positive_solver(self.hessian(point), stiffness / 4),
-        )
+
+        def solver() -> Solve:
+            return positive_solver(self.hessian(point), stiffness / 4)
+
+        return Slope(kinetic + potential.real, gradient, kinetic + size, solver)
 
     def _value(self, point: Floats) -> float:
         slope = self.slope(point)

@@ -41,9 +41,8 @@ class Evaluator:
         for place in places:
             coefficients = coefficients * exponents[:, place]
             exponents[:, place] -= exponents[:, place] > 0
-        return np.asarray(
-            coefficients * (np.append(values, 1)[self._factors] ** exponents).prod(axis=1)
-        )
+        powers = np.append(values, 1)[self._factors] ** exponents
+        return np.asarray(coefficients * powers.prod(axis=1))
 
     def value(self, values: Values) -> tuple[complex, float]:
         """And the sum of the sizes of its terms."""

@@ -148,9 +148,8 @@ class Adjoint(Action):
         sign, product = signed_product([self._waiting, *((1, label) for label in factors)])
         terms: LaplacianTerms = {(product, 0): sign}
         for _ in range(self._most):
-            terms = self._gaussian.lowering_laplacian.step(
-                self._one_woken(terms), self._gaussian.N, self._scale
-            )
+            woken = self._one_woken(terms)
+            terms = self._gaussian.lowering_laplacian.step(woken, self._gaussian.N, self._scale)
         image: Polynomial = {f: c for (f, _), c in terms.items()}
         return {Step(tuple(-n for n in self._taken), self._most): image}
 

@@ -30,9 +30,8 @@ class SingletBasis(SingletSpace, NamedStates, PolynomialStates):
     @cached_property
     def _places(self) -> dict[Word, range]:
         """The indices of the states of each multidegree."""
-        return {
-            cell.multidegree: span for cell, span in zip(self._cells, self._ranges, strict=True)
-        }
+        multidegrees = (cell.multidegree for cell in self._cells)
+        return dict(zip(multidegrees, self._ranges, strict=True))
 
     def states(self) -> Sequence[Singlet]:
         return [Singlet(Monomial(f, m)) for m in self._places for f in self._singlets.bases[m]]

@@ -1,13 +1,16 @@
 """Gram–Schmidt on the monomials of one multidegree, whose Gram matrix is badly conditioned."""
 
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import repeat
 from typing import NamedTuple
 
 import flint
 import numpy as np
 
+from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Coefficient, as_sympy, times
 from collective.engine.entries import EXACT, FLOATS, Numbers
 from collective.engine.singlets.blocks import ExactBlock
@@ -18,11 +21,7 @@ from collective.linalg.fields import as_fraction
 def _floats(integers: flint.fmpz_mat, shift: int) -> Floats:
     """integers/2^shift, each entry correctly rounded unless it is negligible."""
     early = max(0, shift - 200)  # or the integers themselves would overflow
-    entries = (
-        [float(x >> early) for x in integers.entries()]
-        if early
-        else [*map(float, integers.entries())]
-    )
+    entries = [float(x >> early if early else x) for x in integers.entries()]
     return np.asarray(np.ldexp(np.reshape(entries, (integers.nrows(), -1)), early - shift))
 
 
@@ -69,9 +68,8 @@ class Frame:
     def in_floats(self, block: ExactBlock, source: "Frame") -> Floats:
         """The block between the orthonormal states of this frame and of the source."""
         left, right = self._rounded, source._rounded
-        middle = _floats(
-            left.rows * block.integers * right.rows.transpose(), left.bits + right.bits
-        )
+        exact = left.rows * block.integers * right.rows.transpose()
+        middle = _floats(exact, left.bits + right.bits)
         denominators = self._gram.denominator * source._gram.denominator
         scale = FLOATS.root(Fraction(denominators, block.denominator**2))
         return np.asarray(left.correction @ middle @ right.correction.T * scale)
@@ -91,30 +89,22 @@ class Frame:
 
     def exactly(self, block: ExactBlock, source: "Frame", numbers: Numbers) -> Values:
         (left, above), (right, below) = self.exact, source.exact
-        middle = (
-            left * flint.fmpq_mat(block.integers) * right.transpose() / block.denominator
-        ).tolist()
-        return np.array(
-            [
-                [
-                    numbers.coefficient(as_fraction(x)) / numbers.root(a * b)
-                    for x, b in zip(row, below, strict=True)
-                ]
-                for row, a in zip(middle, above, strict=True)
-            ],
-            dtype=object,
-        )
+        elements = flint.fmpq_mat(block.integers) / block.denominator
+        middle = (left * elements * right.transpose()).tolist()
+
+        def element(x: flint.fmpq, a: Fraction, b: Fraction) -> object:
+            return numbers.coefficient(as_fraction(x)) / numbers.root(a * b)
+
+        rows = zip(middle, above, strict=True)
+        return np.array([[*map(element, row, repeat(a), below)] for row, a in rows], dtype=object)
 
     def overlaps(self, coordinates: list[Coefficient]) -> list[Coefficient]:
         """The orthonormal components of Σ coordinates[i]·monomial i."""
         rows, norms = self.exact
         weights = (rows * flint.fmpq_mat(self._gram.integers) / self._gram.denominator).tolist()
-        return [
-            sum(
-                as_sympy(times(as_fraction(w), c))
-                for w, c in zip(row, coordinates, strict=True)
-                if w and c
-            )
-            / EXACT.root(norm)
-            for row, norm in zip(weights, norms, strict=True)
-        ]
+
+        def overlap(row: Sequence[flint.fmpq], norm: Fraction) -> Expr:
+            pairs = zip(map(as_fraction, row), coordinates, strict=True)
+            return sum(as_sympy(times(w, c)) for w, c in pairs if w and c) / EXACT.root(norm)
+
+        return [*map(overlap, weights, norms)]

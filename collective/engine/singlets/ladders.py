@@ -72,12 +72,10 @@ def operator_in_circular(gaussian: Gaussian, polynomial: Polynomial) -> Polynomi
     """In the ladder operators of the circular modes."""
     substituted = gaussian.spelling.substituted
     degree = max(map(total_degree, polynomial), default=0)
-    require_at_most(
-        degree, MAX_CIRCULAR_DEGREE, "an operator in a sector of angular momentum", "letters"
-    )
+    work = "an operator in a sector of angular momentum"
+    require_at_most(degree, MAX_CIRCULAR_DEGREE, work, "letters")
     ordered = {f: c for f, c in polynomial.items() if ladder_step(gaussian, f)}
-    plain = gaussian.laplacian.uncomplete(
-        {f: c for f, c in polynomial.items() if f not in ordered}, gaussian.N
-    )
+    fields = {f: c for f, c in polynomial.items() if f not in ordered}
+    plain = gaussian.laplacian.uncomplete(fields, gaussian.N)
     from_plain = substituted(substituted(plain, _turned), _in_ladders)
     return combine((1, from_plain), (1, substituted(ordered, _turned)))

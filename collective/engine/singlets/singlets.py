@@ -1,6 +1,6 @@
 """The singlets of some multidegrees, and the blocks of operators between them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
@@ -107,9 +107,8 @@ class Singlets:
         if self._residues is None or len(self._residues.moduli) < len(moduli):
             self._residues = None
             if self._resources.executor is None:
-                require_values_fit(
-                    self._gaussian, self.sizes.values(), len(moduli), self._resources
-                )
+                sizes = self.sizes.values()
+                require_values_fit(self._gaussian, sizes, len(moduli), self._resources)
             self._residues = _SingletResidues(self._gaussian, self.bases, moduli)
         return self._residues
 
@@ -119,23 +118,19 @@ class Singlets:
         executor = self._resources.executor
         step = -(-len(moduli) // (worker_count(executor) or cores()))
         require_values_fit(self._gaussian, self.sizes.values(), step, self._resources)
-        shares = [
-            _Share(self._gaussian, self.bases, moduli[start : start + step], requests)
-            for start in range(0, len(moduli), step)
-        ]
-        done = {
-            s.moduli[0]: found for s, found in completed(_work_on, shares, as_executor(executor))
-        }
+        parts = (moduli[start : start + step] for start in range(0, len(moduli), step))
+        shares = [_Share(self._gaussian, self.bases, part, requests) for part in parts]
+        finished = completed(_work_on, shares, as_executor(executor))
+        done = {share.moduli[0]: found for share, found in finished}
         return map(np.concatenate, zip(*(done[share.moduli[0]] for share in shares), strict=True))
 
     def exact_blocks(self, requests: Sequence[Request]) -> Iterator[ExactBlock]:
         reserved = self.reserve(list({request.operator for request in requests}))
         is_local = self._resources.executor is None or not requests
-        found = (
-            map(reserved.of, requests)
-            if is_local
-            else self._from_workers(requests, reserved.moduli)
-        )
+        if is_local:
+            found: Iterable[StoredResidues] = map(reserved.of, requests)
+        else:
+            found = self._from_workers(requests, reserved.moduli)
         for request, residues in zip(requests, found, strict=True):
             yield block_of(self._gaussian, request, residues, reserved.moduli)
 
@@ -185,13 +180,9 @@ class Singlets:
                     continue
                 bra = self._frames[cells[links[request][0].target].own_part]
                 ket, of_operator = self._frames[request.ket], found[request.operator]
-                values = (
-                    bra.in_floats(block, ket)
-                    if numbers is FLOATS
-                    else bra.exactly(block, ket, numbers)
-                )
+                is_float = numbers is FLOATS
+                values = bra.in_floats(block, ket) if is_float else bra.exactly(block, ket, numbers)
                 for target, source, sign in links[request]:
-                    of_operator[target, source] = (
-                        of_operator.get((target, source), 0) + sign * values
-                    )
+                    earlier = of_operator.get((target, source), 0)
+                    of_operator[target, source] = earlier + sign * values
         return found

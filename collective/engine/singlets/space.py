@@ -106,10 +106,8 @@ class SingletSpace(Basis):
     def _require_few_multidegrees(self) -> None:
         top = self.cut.max_level
         require_at_most(top, MAX_LEVEL, "a space of singlets", "as its level")
-        count = min(
-            math.prod(n + 1 for n in self._box),
-            capped_binomial(top + len(self._gaussian.letters), top),
-        )
+        in_box, letters = math.prod(n + 1 for n in self._box), len(self._gaussian.letters)
+        count = min(in_box, capped_binomial(top + letters, top))
         require_at_most(count, MAX_MULTIDEGREES, "a space of singlets", "multidegrees")
 
     @cached_property
@@ -123,11 +121,8 @@ class SingletSpace(Basis):
         if m := cut.multidegree:
             return {cut.max_level: gaussian.dimension(m) * cut.keeps(m)}
         if cut.angular_momentum is not None:
-            totals = {
-                level: 0
-                for level in range(cut.max_level + 1)
-                if cut.parity in (None, (-1) ** level)
-            }
+            levels = range(cut.max_level + 1)
+            totals = {level: 0 for level in levels if cut.parity in (None, (-1) ** level)}
             for m in filter(cut.keeps, self._multidegrees):
                 totals[sum(m)] += gaussian.dimension(m)
             return totals
@@ -197,12 +192,9 @@ class SingletSpace(Basis):
         if group == (IDENTITY,):
             return [*map(singlets.whole, kept)]
         singlets.reserve([])  # which checks the memory before the states are listed
-        return [
-            cell
-            for m in kept
-            if m == max(move.of_multidegree(m) for move in group)
-            for cell in cells_of(self._gaussian, m, singlets.bases[m], group, self._resources)
-        ]
+        later = (m for m in kept if m == max(move.of_multidegree(m) for move in group))
+        of_basis = partial(cells_of, self._gaussian, group=group, resources=self._resources)
+        return [cell for m in later for cell in of_basis(m, singlets.bases[m])]
 
     @cached_property
     def _ranges(self) -> list[range]:
@@ -212,9 +204,8 @@ class SingletSpace(Basis):
 
     def quanta(self) -> Integers:
         multidegrees = np.array([cell.multidegree for cell in self._cells], dtype=int)
-        return np.repeat(
-            multidegrees.reshape(-1, len(self._gaussian.letters)), [*map(len, self._ranges)], 0
-        )
+        by_cell = multidegrees.reshape(-1, len(self._gaussian.letters))
+        return np.repeat(by_cell, [*map(len, self._ranges)], 0)
 
     # Symmetries
 
@@ -295,9 +286,8 @@ class SingletSpace(Basis):
                     require_at_most(degree, MAX_OPERATOR_DEGREE, "the operator", "as its degree")
                 weight = times(constant, EXACT.root(2**degree)) if has_ladders else constant
                 for is_mirrored in (False, True):
-                    operator, unit = as_sum(
-                        self._gaussian.spelling.mirrored(part) if is_mirrored else part
-                    )
+                    half = self._gaussian.spelling.mirrored(part) if is_mirrored else part
+                    operator, unit = as_sum(half)
                     yield _Part(numbers.coefficient(times(weight, unit)), operator, is_mirrored)
 
     def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:

@@ -46,11 +46,8 @@ def _label_map(gaussian: Gaussian, move: Move) -> Callable[[Label], Signed]:
 
     @cache
     def image(label: Label) -> Signed:
-        word = (
-            [*map(exchanged, spelling.letters(label))]
-            if move.exchanges
-            else spelling.letters(label)
-        )
+        letters = spelling.letters(label)
+        word = [*map(exchanged, letters)] if move.exchanges else letters
         if not move.reverses:
             return spelling.label(word)
         sign, moved = spelling.label(word[::-1])
@@ -118,9 +115,8 @@ class Cell(NamedTuple):
 def moved_values(
     gaussian: Gaussian, move: Move, monomials: Iterable[Factors], points: Points
 ) -> Residues:
-    signs, images = zip(
-        *(move.of_monomial(gaussian, factors) for factors in monomials), strict=True
-    )
+    moved = (move.of_monomial(gaussian, factors) for factors in monomials)
+    signs, images = zip(*moved, strict=True)
     return np.asarray(np.array(signs)[:, None] * points.values(images))
 
 

@@ -82,7 +82,6 @@ class Gaussian(Invariants):
         every_pairing = math.prod(math.prod(range(n - 1, 0, -2)) for n in multidegree)
         matchings = math.prod(math.factorial(n // 2) for n in multidegree)
         terms = ((abs(c), total_degree(factors)) for factors, c in operator)
-        total = sum(
-            c * self.N ** (n // 2) * min(every_pairing, letters**n * matchings) for c, n in terms
-        )
+        pairings = ((c, n, min(every_pairing, letters**n * matchings)) for c, n in terms)
+        total = sum(c * self.N ** (n // 2) * count for c, n, count in pairings)
         return int(total * (self.N * self.pair_denominator // 2) ** (letters // 2))
