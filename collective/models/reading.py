@@ -1,6 +1,5 @@
 """Users' expressions as polynomials in the fields of one model."""
 
-import warnings
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from collective.engine.model import Model
 from collective.models.table import fermions_of, model_for
 from collective.notation import parsing
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
+from collective.support.doubts import report
 
 
 def parse(text: str, *, model: str | None = None) -> Expr:
@@ -41,12 +41,8 @@ def _warn_of_lookalikes(reading: Reading, model: Model) -> None:
     coefficients = {as_sympy(c) for c in reading.polynomial.values() if not is_rational(c)}
     for name in sorted({str(symbol) for c in coefficients for symbol in c.free_symbols}):
         if model.kind.spelled_by(name) and (len(name) > 1 or not reading.labels):
-            warnings.warn(
-                f"{name} is taken for a plain symbol; the field is written "
-                f"{model.kind.__name__}({name})",
-                RuntimeWarning,
-                stacklevel=1,
-            )
+            hint = f"the field is written {model.kind.__name__}({name})"
+            report(f"{name} is taken for a plain symbol; {hint}", stacklevel=1)
 
 
 def read(

@@ -105,15 +105,13 @@ class FermionicMatrixModel(AnyMatrices, FermionicMatrices):
     def overlaps(self, states: Sequence[Polynomial], N: int | None) -> Callable[[int, int], Expr]:
         """All fermionic letters of the bra are contracted with the ket, and loops in X remain."""
         between = self.invariants(2, 1).lowering_laplacian
-        moments = Moments(
-            contractions.laplacian(self.projection, contractions.with_itself, False), N
-        )
+        of_bosons = contractions.laplacian(self.projection, contractions.with_itself, False)
+        moments = Moments(of_bosons, N)
 
         @cache
         def bra(i: int) -> Polynomial:
-            return self.projection.spelling.renamed(
-                self.adjoint(states[i]), lambda x: in_role(x, Role.LOWERING) if x.is_odd else x
-            )
+            adjoint, renamed = self.adjoint(states[i]), self.projection.spelling.renamed
+            return renamed(adjoint, lambda x: in_role(x, Role.LOWERING) if x.is_odd else x)
 
         def overlap(i: int, j: int) -> Expr:
             left = multiply(bra(i), states[j])

@@ -88,9 +88,8 @@ class GradedInvariants(MatrixInvariants):
 
 
 def _fermionic_degree(factors: Factors) -> int:
-    return sum(
-        _fermionic_degree(f[0][0]) if isinstance(f, Sum) else fermions_in(f) for f in factors
-    )
+    degrees = (_fermionic_degree(f[0][0]) if type(f) is Sum else fermions_in(f) for f in factors)
+    return sum(degrees)
 
 
 class _GradedPoints(Points):
@@ -156,10 +155,8 @@ class _GradedTraces:
     def __init__(self, entries: Residues, modulus: Modulus, invariants: GradedInvariants) -> None:
         self._modulus, self._thetas = modulus, invariants.thetas
         bosons, fermions = np.split(entries, [invariants.d])
-        forms = [
-            *(Form(0, matrix[None]) for matrix in bosons),
-            *(Form(1, matrices) for matrices in np.split(fermions, invariants.fermions)),
-        ]
+        forms = [Form(0, matrix[None]) for matrix in bosons]
+        forms += [Form(1, matrices) for matrices in np.split(fermions, invariants.fermions)]
         self._letters = dict(zip(invariants.alphabet, forms, strict=True))
         largest = math.comb(self._thetas, self._thetas // 2) * math.prod(entries.shape[1:])
         self._product = lru_cache(maxsize=max(8, 2**24 // largest))(self._multiplied)

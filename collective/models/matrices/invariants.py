@@ -100,9 +100,8 @@ class MatrixInvariants(Gaussian):
         """tr(A_a† A_b† A_a) turns each letter a into ab."""
         present = [*itertools.compress(self.alphabet, multidegree)]
         pairs = itertools.product(present, repeat=2)
-        words = (
-            word_in_role(a + b, Role.RAISING) + word_in_role(a, Role.LOWERING) for a, b in pairs
-        )
+        raising, lowering = Role.RAISING, Role.LOWERING
+        words = (word_in_role(a + b, raising) + word_in_role(a, lowering) for a, b in pairs)
         return [loop for sign, loop in map(self.group.projection.loop, words) if sign]
 
     @property

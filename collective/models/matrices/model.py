@@ -81,9 +81,8 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         try:
             return super().cumulants(N, d, gap)
         except TooLargeError as error:
-            start = (
-                f"the thermodynamics at N = {N} is out of reach, since {error}. A sum over levels"
-            )
+            start = f"the thermodynamics at N = {N} is out of reach, since {error}."
+            start += " A sum over levels"
         if levels is None:
             hottest = 1 / math.log(max(2, letters))
             raise TooLargeError(f"{start} can replace it only below the temperature {hottest:.4g}")
@@ -114,12 +113,8 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         return boson(axis + 1) * 2
 
     def fields_up_to(self, degree: int, d: int, limit: int) -> list[Loop]:
-        require_at_most(
-            max(degree, d ** min(degree, 99) // max(1, degree)),
-            limit,
-            "the formula",
-            "fields or more",
-        )
+        least_count = max(degree, d ** min(degree, 99) // max(1, degree))
+        require_at_most(least_count, limit, "the formula", "fields or more")
         multidegrees = words_up_to(degree, (degree,) * d)[1:]
         return [loop for m in multidegrees for loop in self.projection.loops(m, alphabet(d))]
 
@@ -173,9 +168,8 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
 
     def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
         if d == 1:
-            return RefinedSeries(
-                {(0,): 1}, {(k,): n for k, n in self.series(N, d).denominator.items()}
-            )
+            denominator = self.series(N, d).denominator
+            return RefinedSeries({(0,): 1}, {(k,): n for k, n in denominator.items()})
         if not self.has_refined_series(N, d):
             raise self.no_refined_series(N, d)
         parts = self.decomposition(N, d, Resources(), "roots", None)
@@ -193,9 +187,8 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
     def read_configurations(self, given: Values) -> Layout:
         if given.ndim < 3 or given.shape[-1] != given.shape[-2] or 0 in given.shape[-3:]:
             raise ValueError(f"matrices must be numbers of shape (..., d, N, N), not {given.shape}")
-        is_inexact = given.dtype != object or any(
-            isinstance(x, float | complex) for x in given.flat
-        )
+        is_float = (isinstance(x, float | complex) for x in given.flat)
+        is_inexact = given.dtype != object or any(is_float)
         self.group.require_members(given, 1e-12 * abs(given).max(initial=0) if is_inexact else 0)
         return Layout(N=given.shape[-1], d=given.shape[-3], axes=3)
 

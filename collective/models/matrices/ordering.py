@@ -91,17 +91,15 @@ def _with_turns(factors: Sequence[str], projection: Projection) -> Polynomial:
             in_front = combine((crossing_sign(others, factor), spelling.renamed(weyl, marked)))
             normal_products = multiply(normal_products, in_front)
         else:
-            others += "".join(
-                x if x in "()" else character_of(marked(letter_of(x))) for x in factor
-            )
+            marks = (x if x in "()" else character_of(marked(letter_of(x))) for x in factor)
+            others += "".join(marks)
     return multiply(normal_products, _loops(others, spelling))
 
 
 def _term_symbol(term: str, projection: Projection) -> Polynomial:
     require_at_most(len(without_brackets(term)), MAX_LETTERS, "a term of the operator", "letters")
-    bosonic, fermionic = (
-        laplacian(projection, p, True) for p in (_poisson_bracket, _anticommutator)
-    )
+    bosonic = laplacian(projection, _poisson_bracket, True)
+    fermionic = laplacian(projection, _anticommutator, True)
     spelling, factors = projection.spelling, _FACTOR.findall(term)
     symbol = _with_turns(factors, projection)
     for _ in factors:

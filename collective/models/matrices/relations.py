@@ -54,11 +54,8 @@ def _word_lists(total: Word, count: int, letters: str, least: str = "") -> Itera
         if 0 < sum(first) <= sum(total) - count + 1:
             for word in map("".join, multiset_permutations([*letters_in(first, letters)])):
                 if word >= least:
-                    rests = (
-                        _word_lists(subtract(total, first), count - 1, letters, word)
-                        if count > 1
-                        else [()]
-                    )
+                    left = subtract(total, first)
+                    rests = _word_lists(left, count - 1, letters, word) if count > 1 else [()]
                     yield from ((word, *rest) for rest in rests)
 
 

@@ -76,9 +76,8 @@ class _PrimeTable:
         cosines = (powers + powers[-np.arange(order)]) * pow(2, -1, p)
         self._squared_distances = self._modulus.of(2 - 2 * cosines)
         # [k − 1, e]: what the eigenvalue ζ^e adds to tr Ad(g^k), in the mean with its inverse.
-        traces = self._modulus.of(
-            cosines[np.outer(np.arange(1, max_level + 1), range(order)) % order]
-        )
+        angles = np.outer(np.arange(1, max_level + 1), range(order)) % order
+        traces = self._modulus.of(cosines[angles])
         slopes = np.zeros_like(traces)  # the same for t·d/dt of the logarithm of the integrand
         for weight, sign, power in integrand:
             ks = np.arange(1, max_level // weight + 1)[:, None]
@@ -111,9 +110,8 @@ def weyl_terms(
             count = len(points.copies)
             places = (points.roots * count + np.arange(count)).ravel()
             # [e, point]: how many eigenvalues are ζ^±e
-            multiplicities = 2.0 * np.bincount(places, minlength=torus.order * count).reshape(
-                -1, count
-            )
+            tally = np.bincount(places, minlength=torus.order * count)
+            multiplicities = 2.0 * tally.reshape(-1, count)
             np.add.at(multiplicities, [*points.others], 1)
             yield [table.terms(points, multiplicities) for table in tables]
             advance(int(points.copies.sum()))

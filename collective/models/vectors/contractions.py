@@ -4,6 +4,7 @@
 Ω(σ(a, b), σ(c, e)) = δ_ac σ(b, e) + δ_ae σ(b, c) + δ_bc σ(a, e) + δ_be σ(a, c)
 """
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
@@ -28,12 +29,8 @@ def _laplacian(distance: int) -> Laplacian:
     @lru_cache(maxsize=2**16)
     def joining(left: Product, right: Product) -> Contractions:
         (a, b), (c, e) = vectors_of(left), vectors_of(right)
-        joined = Counter(
-            product(kept, other_kept)
-            for taken, kept in ((a, b), (b, a))
-            for other_taken, other_kept in ((c, e), (e, c))
-            if abs(taken - other_taken) == distance
-        )
+        ends = itertools.product(((a, b), (b, a)), ((c, e), (e, c)))
+        joined = Counter(product(u, v) for (x, u), (y, v) in ends if abs(x - y) == distance)
         return tuple(((label,), weight, 0) for label, weight in joined.items())
 
     return Laplacian(splitting, joining)

@@ -114,7 +114,6 @@ def level_counts(N: int, d: int, max_level: int) -> list[int]:
     products = [1]  # of the primaries: C(primaries + n − 1, n)
     for n in range(1, pairs + 1):
         products.append(products[-1] * (primaries + n - 1) // n)
-    series = flint.fmpz_poly(_in_levels(products)) * flint.fmpz_poly(
-        [1] if is_free else numerator(N, d)
-    )
+    secondaries = flint.fmpz_poly([1] if is_free else numerator(N, d))
+    series = flint.fmpz_poly(_in_levels(products)) * secondaries
     return [int(series[level]) for level in range(max_level + 1)]

@@ -114,10 +114,8 @@ class Vectors(GaussianRing):
         is_small = self.N < self.d <= MAX_BOUND_VECTORS
         if is_small and sum(counting.numerator(self.N, self.d)) <= MAX_SECONDARIES:
             return None
-        return (
-            f"is too large; the limit is d = {MAX_FREE_VECTORS} for d ≤ N, and otherwise "
-            f"d = {MAX_BOUND_VECTORS} and {MAX_SECONDARIES} secondaries"
-        )
+        otherwise = f"otherwise d = {MAX_BOUND_VECTORS} and {MAX_SECONDARIES} secondaries"
+        return f"is too large; the limit is d = {MAX_FREE_VECTORS} for d ≤ N, and {otherwise}"
 
     def jacobian(self, primaries: Sequence[Polynomial]) -> Jacobian:
         """det(σ)^((N − d − 1)/2); the repulsion is the trace of the adjugate of σ."""

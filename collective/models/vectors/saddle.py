@@ -25,10 +25,8 @@ from collective.support.doubts import Doubt
 
 
 def _in_pairs(polynomial: Polynomial) -> dict[Factors, complex]:
-    return {
-        tuple((a - 1, b - 1) for a, b in map(vectors_of, factors)): c
-        for factors, c in in_floats(polynomial).items()
-    }
+    terms = in_floats(polynomial).items()
+    return {tuple((a - 1, b - 1) for a, b in map(vectors_of, f)): c for f, c in terms}
 
 
 class VectorSolver(Solver):

@@ -27,10 +27,8 @@ def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
 
     @lru_cache(maxsize=max_level + 1)
     def diagrams(level: int) -> dict[int, int]:
-        rows = (
-            [n for n, times in sorted(p.items()) for _ in range(times)]
-            for p in partitions(level, m=N)
-        )
+        shapes = partitions(level, m=N)
+        rows = ([n for n, times in sorted(p.items()) for _ in range(times)] for p in shapes)
         beads = (enumerate([0] * (N - len(r)) + r) for r in rows)
         return {sum(1 << (n + i) for i, n in bead): place for place, bead in enumerate(beads)}
 
@@ -66,14 +64,11 @@ def by_characters(N: int, level: int, reach: int, weight: Callable[[Word], Count
     order = math.factorial(level)
 
     def class_size(cycles: Word) -> int:
-        return order // math.prod(
-            k ** cycles.count(k) * math.factorial(cycles.count(k)) for k in set(cycles)
-        )
+        counts = {k: cycles.count(k) for k in cycles}
+        return order // math.prod(k**n * math.factorial(n) for k, n in counts.items())
 
-    return (
-        sum(weight(rho) * norm * class_size(rho) for rho, norm in _class_norms(N, reach)[level])
-        // order
-    )
+    norms = _class_norms(N, reach)[level]
+    return sum(weight(rho) * norm * class_size(rho) for rho, norm in norms) // order
 
 
 @lru_cache(maxsize=2**18)
@@ -88,6 +83,5 @@ def colourings(cycles: Word, bosons: Word, fermions: Word) -> int:
         return (tuple(sorted((*sides[:a], sides[a] - k, *sides[a + 1 :]))) for a in places)
 
     even = sum(colourings(rest, left, fermions) for left in lowered(bosons))
-    return even + (1 if k % 2 else -1) * sum(
-        colourings(rest, bosons, left) for left in lowered(fermions)
-    )
+    odd = sum(colourings(rest, bosons, left) for left in lowered(fermions))
+    return even + (odd if k % 2 else -odd)

@@ -76,9 +76,8 @@ class _WithForm(Group):
     def require_members(self, matrices: Values, slack: float) -> None:
         self.require_size(matrices.shape[-1])
         if np.any(abs(matrices + self._transposed(matrices)) > slack):
-            law = (
-                "Xᵀ = −X" if self.projection.form > 0 else "J Xᵀ J = X, with J = [[0, 1], [−1, 0]]"
-            )
+            symplectic = "J Xᵀ J = X, with J = [[0, 1], [−1, 0]]"
+            law = "Xᵀ = −X" if self.projection.form > 0 else symplectic
             raise ValueError(f"the matrices of {self.name} must obey {law}")
 
     def _arrangement(

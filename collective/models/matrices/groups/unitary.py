@@ -73,13 +73,9 @@ class Unitary(Group):
         return discriminants([None] * (N - len(casimirs)) + casimirs)
 
     def arrangements(self, N: int | None, letters: int) -> list[Arrangement]:
-        return [
-            Arrangement(1, clusters(N), self.projection),
-            *(
-                Arrangement(block, classical.repeated(block, N), self.projection)
-                for block in classical.block_sizes(_BLOCKS, N, letters)
-            ),
-        ]
+        sizes = classical.block_sizes(_BLOCKS, N, letters)
+        in_blocks = (Arrangement(n, classical.repeated(n, N), self.projection) for n in sizes)
+        return [Arrangement(1, clusters(N), self.projection), *in_blocks]
 
     def torus(self, N: int, max_level: int) -> Torus:
         return unitary_torus(N, len(self.casimir_degrees(N)), max_level)

@@ -69,9 +69,8 @@ class Alphabet:
 
     def reversed(self, codes: Integers, n: int, is_adjoint: bool = True) -> Integers:
         digits = self.digits(codes, n)
-        return np.asarray(
-            (self.adjoints[digits] if is_adjoint else digits) @ self.d ** np.arange(n)
-        )
+        letters = self.adjoints[digits] if is_adjoint else digits
+        return np.asarray(letters @ self.d ** np.arange(n))
 
     def rotated(self, codes: Integers, n: int) -> Integers:
         """With the first letter moved to the end."""
@@ -111,10 +110,8 @@ class Loops:
     def reversed(self, is_adjoint: bool = True) -> Integers:
         """The number of each loop's adjoint, or of its mere reverse."""
         alphabet = self.alphabet
-        keys = [
-            alphabet.loop_keys(alphabet.reversed(c, n, is_adjoint), n)
-            for n, c in self.codes.items()
-        ]
+        reverses = {n: alphabet.reversed(c, n, is_adjoint) for n, c in self.codes.items()}
+        keys = [alphabet.loop_keys(codes, n) for n, codes in reverses.items()]
         return self.numbers(np.concatenate(keys))
 
     def spelled(self) -> list[Loop]:

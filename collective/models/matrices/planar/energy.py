@@ -52,9 +52,8 @@ class PlanarEnergy:
             kinetic = fisher.hessian() / 8
             hessian = kinetic + (to_loops.T @ self._potential.hessian(cumulants) @ to_loops).real
             of_means = (fisher.value / self._d) ** 2 / 4  # Φ does not hold them
-            return positive_solver(
-                hessian, np.where(self.ansatz.lengths > 1, kinetic.diagonal(), of_means)
-            )
+            stiffness = np.where(self.ansatz.lengths > 1, kinetic.diagonal(), of_means)
+            return positive_solver(hessian, stiffness)
 
         gradient = fisher.gradient / 8 + (self._potential.gradient(cumulants) @ to_loops).real
         return Slope(fisher.value / 8 + potential.real, gradient, fisher.value / 8 + size, solver)

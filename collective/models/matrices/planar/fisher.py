@@ -59,11 +59,8 @@ class Recursion:
         """By all that are planned."""
         for key, (shape, rungs) in self._recipes.items():
             if key not in blocks:
-                blocks[key] = (
-                    np.zeros(shape, cumulants.dtype)
-                    if rungs
-                    else np.eye(shape[0], dtype=cumulants.dtype)
-                )
+                dtype = cumulants.dtype
+                blocks[key] = np.zeros(shape, dtype) if rungs else np.eye(shape[0], dtype=dtype)
                 for rung in rungs:
                     rung.add(cumulants, blocks[rung.source], blocks[key])
         return blocks
@@ -94,10 +91,8 @@ class GramSector(NamedTuple):
 
     def spans(self) -> dict[int, slice]:
         ends = np.cumsum([*self.sizes.values()]).tolist()
-        return {
-            n: slice(end - size, end)
-            for (n, size), end in zip(self.sizes.items(), ends, strict=True)
-        }
+        sizes = zip(self.sizes.items(), ends, strict=True)
+        return {n: slice(end - size, end) for (n, size), end in sizes}
 
     def lower_blocks(self) -> Iterator[tuple[int, int]]:
         return ((n, m) for n in self.sizes for m in self.sizes if m <= n)

@@ -261,9 +261,8 @@ class Fluctuations:
             of_rest, (keys, numbers) = alphabet.minus(alphabet.charges[a], charge), np.hstack(parts)
             lower = self._factor(of_rest)  # G = lower·lower†
             places = np.asarray(self._keys(of_rest, self._length - 1).searchsorted(keys))
-            counts = _assembled(
-                [_Triplets(numbers, places, np.ones(len(keys)))], (loops.size, len(lower))
-            )
+            incidence = _Triplets(numbers, places, np.ones(len(keys)))
+            counts = _assembled([incidence], (loops.size, len(lower)))
             root = counts.tocsr() @ lower
             total += root @ root.conj().T
         return total

@@ -74,11 +74,9 @@ class _CumulantPolynomial:
 
 
 def _as_sum(value: _CumulantPolynomial | complex) -> _CumulantPolynomial:
-    return (
-        value
-        if isinstance(value, _CumulantPolynomial)
-        else _CumulantPolynomial({(): value} if value else {})
-    )
+    if isinstance(value, _CumulantPolynomial):
+        return value
+    return _CumulantPolynomial({(): value} if value else {})
 
 
 def gaussians_for(potential: Numerical, d: int, projection: Projection) -> Gaussians:
@@ -92,12 +90,8 @@ def gaussians_for(potential: Numerical, d: int, projection: Projection) -> Gauss
 
 def in_cumulants(potential: Numerical, length: int, projection: Projection) -> Numerical:
     """From a polynomial in the moments. Only U(N) has cumulants of one letter."""
-    moment = moments(
-        lambda loop: _CumulantPolynomial(
-            {(loop,): 1} if len(loop) >= projection.shortest_loop else {}
-        ),
-        length,
-    )
+    shortest = projection.shortest_loop
+    moment = moments(lambda x: _CumulantPolynomial({(x,): 1} if len(x) >= shortest else {}), length)
     total: dict[Factors, complex] = defaultdict(int)
     for loops, coefficient in potential.items():
         product = _as_sum(coefficient)

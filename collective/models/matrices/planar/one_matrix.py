@@ -7,6 +7,7 @@ the multiplier λ makes m_1 vanish.
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -81,12 +82,8 @@ class OneMatrixSolver(Solver):
                 return None
             terms = sea.u * sea.moments([*range(len(sea.u))])
             scale, curvature = sea.kinetic + abs(terms).sum(), sea.response([1])[0]
-            return Slope(
-                -sea.kinetic - terms.sum(),
-                -sea.moments([1]),
-                scale,
-                lambda: lambda g: g / curvature,
-            )
+            energy = sea.kinetic + terms.sum()
+            return Slope(-energy, -sea.moments([1]), scale, lambda: lambda g: g / curvature)
 
         found = descend(slope, u[1:2], precision=1e-30, max_calls=100)
         return tilted(found.point) if found.is_found else None
@@ -107,12 +104,9 @@ class OneMatrixSolver(Solver):
             mismatch = coefficients - self._linearised(values)[1:][unknown]
             curvatures = self._potential.hessian(values).real[np.ix_(unknown, unknown)]
             hessian = response + response @ curvatures @ response
-            return Slope(
-                sea.kinetic + potential.real,
-                response @ mismatch,
-                sea.kinetic + magnitude,
-                lambda: positive_solver(hessian, response.diagonal()),
-            )
+            energy, scale = sea.kinetic + potential.real, sea.kinetic + magnitude
+            solver = partial(positive_solver, hessian, response.diagonal())
+            return Slope(energy, response @ mismatch, scale, solver)
 
         found = descend(slope, guess[1:][unknown], max_calls=100)
         u[1:][unknown] = found.point
@@ -187,9 +181,8 @@ class OneMatrixSolver(Solver):
         for symmetry, frame in frames.items():
             if self._has_multiplier and symmetry != "even in X":
                 frame = frame @ null_space(waves[:1] @ frame)
-            found += normal_modes(
-                frame.T @ squared @ frame, stage.accuracy, harmonics.min(), symmetry
-            )
+            in_frame = frame.T @ squared @ frame
+            found += normal_modes(in_frame, stage.accuracy, harmonics.min(), symmetry)
         return found
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:

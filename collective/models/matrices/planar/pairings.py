@@ -146,17 +146,13 @@ class PairingAnsatz(Ansatz):
         points = 1 + before + j + after
         joints = [(1 + before + place, points + i + place) for place in range(j)]
         partners, lines = _glued(points, i + j, joints)
-        free = [
-            *range(1 + before),
-            *range(points, points + i)[::-1],
-            *range(points - after, points),
-        ]
+        new_letters = range(points, points + i)[::-1]
+        free = [*range(1 + before), *new_letters, *range(points - after, points)]
         inputs, pairings = np.divmod(np.arange(len(lines)), pairing_count(i + j))
         elements = _numbers(partners, free) * pairing_count(points) + inputs
         shape = pairing_count(len(free)) * pairing_count(points), len(self.lengths)
-        return csc_array(
-            (float(self.d) ** lines, (elements, self._unknowns(i + j)[pairings])), shape
-        )
+        places = elements, self._unknowns(i + j)[pairings]
+        return csc_array((float(self.d) ** lines, places), shape)
 
     def _recipe(self, block: PairingBlock) -> Recipe:
         idle, n, m = block
@@ -170,11 +166,10 @@ class PairingAnsatz(Ansatz):
                 else:
                     source, after = PairingBlock(idle + j, n - i + j, m), n - idle - i
                 shape = pairing_count(1 + idle + i + after), pairing_count(1 + idle + j + after)
-                rungs.append(
-                    _Variance(source)
-                    if i + j == 2
-                    else _PairingProduct(source, self._kernel(idle, i, j, after), shape)
-                )
+                if i + j == 2:
+                    rungs.append(_Variance(source))
+                else:
+                    rungs.append(_PairingProduct(source, self._kernel(idle, i, j, after), shape))
         return Recipe((pairing_count(n + 1), pairing_count(m + 1)), rungs)
 
     def _frame(self, n: int) -> tuple[Floats, Floats]:
@@ -193,9 +188,8 @@ class PairingAnsatz(Ansatz):
             frames = {n: self._frame(n) for n in range(1, self.length, 2)}
             first = np.vstack([left @ self._kernel(0, n, 1, 0) for n, (left, _) in frames.items()])
             sizes = {n: len(left) for n, (left, _) in frames.items()}
-            self._sectors = [
-                GramSector(self.d, 1, sizes, partial(PairingBlock, 0), csr_array(first), frames)
-            ]
+            key = partial(PairingBlock, 0)
+            self._sectors = [GramSector(self.d, 1, sizes, key, csr_array(first), frames)]
             for n, m in self._sectors[0].lower_blocks():
                 self.recursion.plan(PairingBlock(0, n, m))
         return self._sectors

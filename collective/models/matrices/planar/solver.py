@@ -65,9 +65,8 @@ class _Branch:
 
     def record(self, length: int, found: Minimum) -> None:
         state, self.start = (self.symmetry.stored(), found.point), found.point
-        self.stages.append(
-            Stage(length, len(found.point), found.value, found.noise, found.accuracy, state)
-        )
+        stage = Stage(length, len(found.point), found.value, found.noise, found.accuracy, state)
+        self.stages.append(stage)
 
 
 class CumulantSolver(Solver):
@@ -102,9 +101,7 @@ class CumulantSolver(Solver):
     def work(self) -> float:
         if not self._lengths:
             return math.inf
-        works = [
-            cost_of_minimum(branch.symmetry, self._lengths[0]).work for branch in self._branches
-        ]
+        works = [cost_of_minimum(b.symmetry, self._lengths[0]).work for b in self._branches]
         return min(sum(works), 1e300)
 
     def _minimum(self, branch: _Branch, length: int) -> Minimum:
@@ -145,9 +142,8 @@ class CumulantSolver(Solver):
         if is_safe or self.mode_work(stage) > _STABILITY_WORK:
             return False
         spend(self.mode_work(stage))
-        squares = [
-            mode.square for mode in self.modes(stage, 1) if abs(mode.square) > 3 * mode.noise
-        ]
+        modes = self.modes(stage, 1)
+        squares = [mode.square for mode in modes if abs(mode.square) > 3 * mode.noise]
         softest.append(min(squares, default=math.inf))
         return softest[-1] < 0
 
@@ -189,9 +185,8 @@ class CumulantSolver(Solver):
         return PlanarSymmetry(*stage.state[0])._replace(projection=self._wells.projection)
 
     def _moments(self, stage: Stage) -> Callable[[Loop], complex]:
-        return moments_at(
-            self._ansatz(self._symmetry(stage), stage.size), stage.state[1], stage.size
-        )
+        ansatz = self._ansatz(self._symmetry(stage), stage.size)
+        return moments_at(ansatz, stage.state[1], stage.size)
 
     def doubts(self) -> list[Doubt]:
         stage = self._branches[0].stages[-1]
@@ -215,9 +210,8 @@ class CumulantSolver(Solver):
             cumulants = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
             try:
                 with blas_threads_for(len(cumulants)):
-                    self._modes[key] = Fluctuations(words, cumulants, self._potential).modes(
-                        stage.accuracy
-                    )
+                    fluctuations = Fluctuations(words, cumulants, self._potential)
+                    self._modes[key] = fluctuations.modes(stage.accuracy)
             except StageError:
                 self._modes[key] = []
         return self._modes[key]

@@ -39,9 +39,8 @@ class PlanarSymmetry(NamedTuple):
         """What may be left when it breaks: the changes of sign, or nothing."""
         if self.planes:
             flips = [(a,) for a in range(self.d)] if self.is_round else [*self.flips, *self.planes]
-            yield PlanarSymmetry(
-                self.d, self.projection, (), tuple(flips), *[self.is_reversible] * 2
-            )
+            is_real = self.is_reversible
+            yield PlanarSymmetry(self.d, self.projection, (), tuple(flips), is_real, is_real)
         yield PlanarSymmetry(self.d, self.projection)
 
 
@@ -80,14 +79,10 @@ def symmetry_of(
     even = [*multidegrees.values(), *(tuple(map(axes.count, range(d))) for axes in present)]
     is_reversible = all(normal(conjugate(c)) == c for c in potential.values())
     # Conjugating the coefficients of (X ± iY)/√2 changes the sign of Y.
-    is_real = all(
-        normal(conjugate(c) * (-1) ** sum(multidegrees[factors][b] for _, b in planes)) == c
-        for factors, c in potential.items()
-    )
-    is_round = (
-        is_reversible and len(sign_flips(even, d)) == d and all(map(can_turn, pairwise(range(d))))
-    )
+    signs = {f: (-1) ** sum(multidegrees[f][b] for _, b in planes) for f in potential}
+    is_real = all(normal(conjugate(c) * signs[f]) == c for f, c in potential.items())
+    has_all_flips = len(sign_flips(even, d)) == d
+    is_round = is_reversible and has_all_flips and all(map(can_turn, pairwise(range(d))))
     flips = sign_flips([*even, *(axis_word(d, axis, 1) for axis in sum(planes, ()))], d)
-    return PlanarSymmetry(
-        d, projection, tuple(planes), tuple(flips), is_real, is_reversible, is_round
-    )
+    discrete = tuple(flips), is_real, is_reversible
+    return PlanarSymmetry(d, projection, tuple(planes), *discrete, is_round)

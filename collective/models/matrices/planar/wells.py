@@ -38,10 +38,8 @@ def zero_point_energy(well: Well, terms: TraceTerms) -> float:
     size, first = landscape.coordinates.size, np.zeros(1, dtype=int)
     point = landscape.coordinates.points(well.matrices[:, None], first)
     step = 1e-6 * np.linalg.norm(point)
-    up, down = (
-        landscape.slopes(point + side * step * np.eye(size), np.repeat(first, size)).gradients
-        for side in (1, -1)
-    )
+    moves, choices = step * np.eye(size), np.repeat(first, size)
+    up, down = (landscape.slopes(point + side * moves, choices).gradients for side in (1, -1))
     squares, modes = np.linalg.eigh((up - down) / (2 * step))
     shares = np.tile(np.outer(well.weights, well.weights).ravel(), letters)
     return float(shares @ modes**2 @ np.sqrt(np.maximum(0, squares)) / 2)

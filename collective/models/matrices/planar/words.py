@@ -48,9 +48,8 @@ class _WordProduct(NamedTuple):
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None:
         if source.size < _LARGE_BLOCK:
-            target.ravel()[self._places(target)] += np.multiply.outer(
-                cumulants[self.kernel], source
-            )
+            products = np.multiply.outer(cumulants[self.kernel], source)
+            target.ravel()[self._places(target)] += products
             return
         for number, tile in self._tiles():
             target[tile] += cumulants[number] * source
@@ -143,24 +142,18 @@ class WordAnsatz(Ansatz):
                         and rest in counts(n - i)
                         and rest in counts(m - j)
                     ):
-                        places = (
-                            self._places(charge, n, first, i),
-                            self._places(charge, m, first, j),
-                        )
-                        rungs.append(
-                            _WordProduct(
-                                WordBlock(rest, n - i, m - j), self._kernel(first, i, j), *places
-                            )
-                        )
+                        rows = self._places(charge, n, first, i)
+                        columns = self._places(charge, m, first, j)
+                        source, kernel = WordBlock(rest, n - i, m - j), self._kernel(first, i, j)
+                        rungs.append(_WordProduct(source, kernel, rows, columns))
         return Recipe(shape, rungs)
 
     def sector(self, charge: Charges, copies: int = 1) -> GramSector:
         sizes = block_lengths(self.alphabet, charge, self.length)
         kernels = [self._kernel(charge, n, 1).ravel() for n in sizes]
         first_columns = self.embedding[np.concatenate([np.zeros(0, int), *kernels])]
-        sector = GramSector(
-            copies, sizes.get(1, 0), sizes, partial(WordBlock, charge), first_columns
-        )
+        key = partial(WordBlock, charge)
+        sector = GramSector(copies, sizes.get(1, 0), sizes, key, first_columns)
         for n, m in sector.lower_blocks():
             self.recursion.plan(sector.key(n, m))
         return sector
