@@ -48,9 +48,8 @@ def coordinate_symbols(N: SupportsIndex, d: SupportsIndex) -> Rows:
     """
     count, width = particles(N), dimensions(d)
     require_at_most(count * width, MAX_TERMS, "the list of coordinates", "symbols")
-    return tuple(
-        tuple(sympy.Symbol(f"x_{i + 1}_{a + 1}") for a in range(width)) for i in range(count)
-    )
+    axes = range(1, width + 1)
+    return tuple(tuple(sympy.Symbol(f"x_{i + 1}_{a}") for a in axes) for i in range(count))
 
 
 def _as_rows(coordinates: Any) -> Rows:
@@ -82,9 +81,8 @@ def to_coordinates(expr: ExprLike, N: SupportsIndex, *, coordinates: Any = None)
     if len(rows) != count:
         raise ValueError(f"coordinates has {len(rows)} rows, but N = {count}")
     common_dimension(words, len(rows[0]))
-    return value.xreplace(
-        {field(w): sympy.Add(*(sympy.Mul(*map(sympy.Pow, row, w)) for row in rows)) for w in words}
-    )
+    sums = {w: sympy.Add(*(sympy.Mul(*map(sympy.Pow, row, w)) for row in rows)) for w in words}
+    return value.xreplace({field(w): total for w, total in sums.items()})
 
 
 def from_coordinates(poly: ExprLike, coordinates: Sequence[Sequence[Expr]]) -> Expr:

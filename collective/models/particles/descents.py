@@ -93,9 +93,8 @@ def _descents_from(permutation: Permutation) -> list[int]:
 def _diagram(permutation: Permutation) -> Words:
     """The words of all N particles, in descending order."""
     second = _descents_from(_inverse(permutation))
-    return tuple(
-        zip(_descents_from(permutation), map(second.__getitem__, permutation), strict=True)
-    )
+    permuted = map(second.__getitem__, permutation)
+    return tuple(zip(_descents_from(permutation), permuted, strict=True))
 
 
 def _standardised(diagram: Words) -> Permutation:
@@ -240,9 +239,8 @@ class DescentBasis(Summarised):
         gammas = to_gamma(read_particles(expr, self.N, 2), self.N)
         for bidegree in {multidegree_of(words, 2) for words in gammas}:
             count = bounded_count(self.N, bidegree, MAX_STRAIGHTENED_TERMS)
-            require_at_most(
-                count, MAX_STRAIGHTENED_TERMS, f"the reduction at {bidegree}", "terms or more"
-            )
+            work = f"the reduction at {bidegree}"
+            require_at_most(count, MAX_STRAIGHTENED_TERMS, work, "terms or more")
 
         @cache
         def in_primaries(factors: Words) -> Polynomial:

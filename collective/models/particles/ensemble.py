@@ -163,9 +163,8 @@ def _fermion_weights(N: int, gaps: ThermalGaps) -> tuple[list[Ball], list[Ball]]
     """Z̃_0, …, Z̃_N, and the y_k."""
     _require_summable(N, 4 * N)
     one_particle = _one_particle(N, gaps)
-    return _excited_weights(
-        [(-1) ** (k + 1) * (1 + y) for k, y in enumerate(one_particle)]
-    ), one_particle
+    signed = [(-1) ** (k + 1) * (1 + y) for k, y in enumerate(one_particle)]
+    return _excited_weights(signed), one_particle
 
 
 def fermion_partition_sum(N: int, gaps: ThermalGaps) -> Ball:

@@ -93,7 +93,6 @@ def to_gamma(polynomial: Polynomial, N: int | None = None) -> Polynomial:
                 if N is None or len(words) < N:
                     target.append((inserted(words, trace), c))
                 for word, count in runs(words):
-                    target.append(
-                        (inserted(removed(words, word), add(word, trace)), times(count, c))
-                    )
+                    joined = inserted(removed(words, word), add(word, trace))
+                    target.append((joined, times(count, c)))
     return collect(pending[0][()])

@@ -63,9 +63,8 @@ class _Particles(Model, Evaluation):
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
         kind = OccupationBasis if self.is_fermionic else BosonBasis
-        return (IntrinsicBasis if cut.is_intrinsic else kind)(
-            N, d, cut, self.is_fermionic, resources
-        )
+        chosen = IntrinsicBasis if cut.is_intrinsic else kind
+        return chosen(N, d, cut, self.is_fermionic, resources)
 
     def square(self, d: int, axis: int) -> Word:
         return axis_word(d, axis, 2)
@@ -173,6 +172,5 @@ class Fermions(_Particles):
 
     def thermal_scale(self, N: int, d: int) -> ThermalScale:
         """The Fermi energy."""
-        return ThermalScale(
-            math.exp((math.lgamma(d + 1) + math.log(N)) / d), rf"({d}!\,N)^{{1/{d}}}", 1, d
-        )
+        temperature = math.exp((math.lgamma(d + 1) + math.log(N)) / d)
+        return ThermalScale(temperature, rf"({d}!\,N)^{{1/{d}}}", 1, d)

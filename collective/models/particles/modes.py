@@ -31,8 +31,6 @@ def norm_squared(words: Words, N: int | None) -> Coefficient:
 
 
 def overlap(left: Polynomial, right: Polynomial, N: int | None) -> Expr:
-    terms = (
-        ((), conjugate(left[words]) * right[words] * norm_squared(words, N))
-        for words in left.keys() & right.keys()
-    )
+    shared = left.keys() & right.keys()
+    terms = (((), conjugate(left[w]) * right[w] * norm_squared(w, N)) for w in shared)
     return as_sympy(collect(terms).get((), 0))

@@ -93,11 +93,8 @@ def refined_numerator(
     N: int, d: int, method: str = "recursion", fermions: bool = False
 ) -> dict[Word, int]:
     base = top_degree(N) + 1
-    terms = {
-        tuple(place // base**axis % base for axis in range(d)): count
-        for place, count in enumerate(numerator_coefficients(N, d, True, method, fermions))
-        if count
-    }
+    counts = enumerate(numerator_coefficients(N, d, True, method, fermions))
+    terms = {tuple(place // base**a % base for a in range(d)): n for place, n in counts if n}
     return {multidegree: terms[multidegree] for multidegree in sorted(terms, key=graded)}
 
 

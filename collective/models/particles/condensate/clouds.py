@@ -40,9 +40,8 @@ class Clouds:
         terms = in_floats(potential.polynomial)
         forces = cast(list[Force], potential.forces)
         self._polynomial = Evaluator(terms)
-        self._products = Evaluator(
-            {f: c for f, c in terms.items() if len(f) > 1}, self._polynomial.labels
-        )
+        products = {f: c for f, c in terms.items() if len(f) > 1}
+        self._products = Evaluator(products, self._polynomial.labels)
         self._words = np.reshape(self._polynomial.labels, (-1, d)).astype(int)
         self._contact = sum(float(force.strength) for force in forces if force.is_contact)
         self._ranged = [f.in_space(d) for f in forces if f.is_pair and not f.is_contact]
@@ -99,9 +98,8 @@ class Clouds:
         cloud, steps = self._cloud(point)[0], np.eye(2 * self._d)[self._d :]
         floor = cloud.energy - cloud.shared * bool(self._external or self._ranged) / 4
         is_near = abs(point[self._d :]).max() < 16 and abs(cloud.centre).max() < farthest
-        return bool(is_near) and all(
-            self._energy(point + s / 100) > floor for s in [*steps, *-steps]
-        )
+        energies = (self._energy(point + step / 100) for step in [*steps, *-steps])
+        return bool(is_near) and all(energy > floor for energy in energies)
 
     def minima(self, places: Floats) -> list[Cloud]:
         """The lowest first. `places` are those of wells."""

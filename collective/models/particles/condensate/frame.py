@@ -44,9 +44,8 @@ class ModeFrame:
 
     def quanta(self, place: Floats, momenta: Floats) -> float:
         """At which the modes hold a classical state there, with a margin for its spread."""
-        mean = (
-            ((place - self.centre) / self.lengths) ** 2 + (momenta * self.lengths) ** 2
-        ).sum() / 2
+        x, p = (place - self.centre) / self.lengths, momenta * self.lengths
+        mean = (x**2 + p**2).sum() / 2
         return float(mean + 2 * math.sqrt(mean))
 
     def cubes(self, vectors: Floats) -> Floats:
@@ -74,9 +73,8 @@ class ModeFrame:
 
     def waves(self, axis: int, x: Floats) -> Floats:
         length = self.lengths[axis]
-        return np.asarray(
-            hermite_functions(self.level, (x - self.centre[axis]) / length) / length**0.5
-        )
+        scaled = (x - self.centre[axis]) / length
+        return np.asarray(hermite_functions(self.level, scaled) / length**0.5)
 
     def values(self, vector: Floats, points: Floats) -> Floats:
         """ψ at points of shape (n, d)."""

@@ -44,19 +44,15 @@ class Functional:
         power = cache(frame.power)
         self._fields = [[*map(power, range(frame.d), word)] for word in self._polynomial.labels]
         self._kinetic = [*map(frame.kinetic, range(frame.d))]
-        found = [
-            elements_of(_round_centre(force, frame.centre), frame.modes, False, frame.lengths)
-            for force in forces
-            if not force.is_pair
-        ]
+        centred = (_round_centre(force, frame.centre) for force in forces if not force.is_pair)
+        found = [elements_of(force, frame.modes, False, frame.lengths) for force in centred]
         if any(elements.divergent is not None for elements in found):
             raise ValueError("the integral of an external force diverges in the condensate")
         self.external = sum(elements.matrix for elements in found) if found else None
         pairs = [force for force in forces if force.is_pair]
         self._pairs = PairField(pairs, frame) if pairs else None
-        points = (2 * frame.level * (1 + any(not f.is_contact for f in pairs))) ** frame.d * bool(
-            pairs
-        )
+        nodes = 2 * frame.level * (1 + any(not force.is_contact for force in pairs))
+        points = nodes**frame.d * bool(pairs)
         cubes = (frame.d + len(self._fields)) * frame.level**frame.d
         external = len(frame.modes) ** 2 / 4 * bool(found)
         self.product_cost = (points + cubes) * (6 + frame.d * frame.level / 16) + external
@@ -97,9 +93,8 @@ class Functional:
         def exchange(vectors: Floats) -> Floats:
             total: Floats = vectors @ moved.T @ self._polynomial.hessian(moments).real @ moved
             if pairs:
-                total += pairs.vectors(
-                    at_nodes * pairs.potentials(at_nodes * pairs.at_nodes(vectors))
-                )
+                response = pairs.potentials(at_nodes * pairs.at_nodes(vectors))
+                total += pairs.vectors(at_nodes * response)
             return total
 
         return MeanField(potential + sum(parts), size + sum(map(abs, parts)), hamiltonian, exchange)
@@ -108,9 +103,8 @@ class Functional:
         """A few rows at a time, since each fills a grid."""
         spend(2 * len(vectors) * self.product_cost)
         parts = 1 + len(vectors) * (4 * self.frame.level) ** self.frame.d // 2**22
-        return np.vstack(
-            [apply(part) for part in np.array_split(vectors, min(parts, len(vectors)))]
-        )
+        pieces = np.array_split(vectors, min(parts, len(vectors)))
+        return np.vstack([*map(apply, pieces)])
 
     def slope(self, vector: Floats) -> Slope:
         """Of the energy of vector/|vector|."""

@@ -52,17 +52,15 @@ class PairField:
         nodes, weights = hermite_rule(top + 1)
         self._waves = hermite_functions(frame.level, nodes / math.sqrt(2))
         contact = sum(float(force.strength) for force in forces if force.is_contact)
-        self._contact = contact * reduce(
-            np.multiply.outer, [weights / (math.sqrt(2) * x) for x in frame.lengths]
-        )
+        on_axes = [weights / (math.sqrt(2) * length) for length in frame.lengths]
+        self._contact = contact * reduce(np.multiply.outer, on_axes)
         self._ranged = [force for force in forces if not force.is_contact]
         self.error = 0.0  # of the energy, from the integrals
         if self._ranged:
             signs = (-1.0) ** (np.arange(top + 1) // 2)
             momenta = hermite_rule(2 * top + 1)[0] / math.sqrt(2)
-            self._transform = (
-                hermite_functions(top, momenta).T * signs @ hermite_functions(top, nodes) * weights
-            )
+            in_momentum = hermite_functions(top, momenta).T * signs
+            self._transform = in_momentum @ hermite_functions(top, nodes) * weights
             shells = np.sum([_shell_strengths(force, frame) for force in self._ranged], axis=0)
             self._weights = _momentum_weights(shells, frame)
             self.error = _ACCURACY * abs(shells).max()

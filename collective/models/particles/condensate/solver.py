@@ -111,18 +111,15 @@ class CondensateSolver(Solver):
         return all(frame.quanta(c.centre, 1 / c.widths) <= level for c in self._clouds)
 
     def _next_level(self) -> int:
-        return (
-            2 * math.ceil(_GROWTH / 2 * self._stages[-1].size)
-            if self._stages
-            else self._first_frame.level
-        )
+        if not self._stages:
+            return self._first_frame.level
+        return 2 * math.ceil(_GROWTH / 2 * self._stages[-1].size)
 
     def _costs(self, level: int) -> tuple[int, float, float]:
         """The modes; the work of setting up, and of one product with a vector."""
         d, size = self._d, math.comb(level + self._d, self._d)
-        grid = (4 * level if _has_range(self._potential) else 2 * level) ** d * bool(
-            self._potential.forces
-        )
+        nodes = 4 * level if _has_range(self._potential) else 2 * level
+        grid = nodes**d * bool(self._potential.forces)
         product = (grid + (2 + len(self._potential.polynomial)) * level**d) * (10 + level / 5)
         return size, self._has_external * size**2 * (100 + (2 * level) ** d / 20), product
 
@@ -220,9 +217,8 @@ class CondensateSolver(Solver):
         level, stages = self._next_level(), self._stages
         size = self._costs(level)[0]
         require_at_most(int(self.work()), 100 * WORK, f"level {level}", "steps")
-        require_memory(
-            50 * self._has_external * size**2 + 80 * (4 * level) ** self._d, f"level {level}"
-        )
+        memory = 50 * self._has_external * size**2 + 80 * (4 * level) ** self._d
+        require_memory(memory, f"level {level}")
         with blas_threads_for(size):
             trial = self._pushed(self._next_trial() if stages else self._first_trial())
         frame, found = trial.functional.frame, trial.found
@@ -236,16 +232,8 @@ class CondensateSolver(Solver):
         if not found.is_found:
             raise StageError(f"at level {level} the minimum was not found")
         accuracy = found.accuracy + trial.functional.error / found.scale
-        stages.append(
-            Stage(
-                level,
-                size,
-                found.value,
-                trial.noise,
-                accuracy,
-                (frame.centre, frame.lengths, found.point),
-            )
-        )
+        state = frame.centre, frame.lengths, found.point
+        stages.append(Stage(level, size, found.value, trial.noise, accuracy, state))
 
     # Results
 
@@ -257,9 +245,8 @@ class CondensateSolver(Solver):
         field = Functional(operator, frame).mean_field(psi)
         # A mean that vanishes has the noise of the same fields at the edge of the cloud.
         edge = ModeFrame(0, abs(frame.centre) + frame.lengths, frame.lengths)
-        return field.potential, field.size + Functional(
-            Leading(operator.polynomial, []), edge
-        ).mean_field(np.ones(1)).size
+        at_edge = Functional(Leading(operator.polynomial, []), edge).mean_field(np.ones(1))
+        return field.potential, field.size + at_edge.size
 
     def mode_work(self, stage: Stage) -> float:
         size, setup, product = self._costs(stage.size)

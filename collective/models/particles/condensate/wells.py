@@ -32,9 +32,8 @@ class Condensate:
     def __init__(self, frame: ModeFrame, psi: Floats) -> None:
         self._frame, self._psi, self._cube = frame, psi, frame.cubes(psi[None])
         nodes, weights = hermite_rule(frame.level + 1)
-        waves = [
-            frame.waves(a, frame.centre[a] + frame.lengths[a] * nodes).T for a in range(frame.d)
-        ]
+        places = frame.centre[:, None] + np.outer(frame.lengths, nodes)
+        waves = [frame.waves(axis, x).T for axis, x in enumerate(places)]
         densities = along_axes(waves, self._cube).ravel() ** 2
         self._peak = densities.max()
         self._points = (frame.centre + frame.lengths * grid_of(nodes, frame.d)).reshape(-1, frame.d)

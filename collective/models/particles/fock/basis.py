@@ -155,19 +155,16 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
             removal = self._removal(size, numbers)
             origin = np.zeros(1, dtype=int)
             one = Entries(origin, origin, np.array([numbers.root(1)], dtype=numbers.dtype))
-            parts = [
-                weighted(builder.entries(removal.parts, w) if w else one, gammas[w]) for w in group
-            ]
-            found.append(
-                Embedding(removal, Entries(*map(np.concatenate, zip(*parts, strict=True))))
-            )
+            of_words = {w: builder.entries(removal.parts, w) if w else one for w in group}
+            parts = [weighted(entries, gammas[w]) for w, entries in of_words.items()]
+            joined = Entries(*map(np.concatenate, zip(*parts, strict=True)))
+            found.append(Embedding(removal, joined))
         return found
 
     def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
         # x^n takes a level to n + 1 others.
-        reach = sum(
-            math.prod(n + 1 for w in words for n in w) for words in self._gammas(polynomial)
-        )
+        gammas = self._gammas(polynomial)
+        reach = sum(math.prod(n + 1 for w in words for n in w) for words in gammas)
         self.require_fits(1)  # a space that is too large even to count
         self.require_fits(min(reach, self.dim) * numbers.bytes_per_entry)
         embeddings = self.embeddings(polynomial, numbers)
@@ -184,23 +181,19 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
 
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix:
         embedding = Embedding(self._removal(1, numbers), weighted(entries))
-        return assembled(
-            row_chunks([embedding], self.dim), self.dim, numbers, False, self._resources
-        )[0]
+        chunks = row_chunks([embedding], self.dim)
+        return assembled(chunks, self.dim, numbers, False, self._resources)[0]
 
     def is_left_by_force(self, force: Interaction) -> bool:
         """An external potential is tried at a few points, their mirror images and their turns."""
         if self.cut.multidegree or not isinstance(force, Force) or force.kind == "pair":
             return bool(self.cut.multidegree)
-        points = (
-            np.random.default_rng(0).normal(size=(200, self.d))
-            * np.geomspace(0.01, 10, 200)[:, None]
-        )
+        radii = np.geomspace(0.01, 10, 200)[:, None]
+        points = np.random.default_rng(0).normal(size=(200, self.d)) * radii
         images = [-points] if self.cut.parity else []
         if self._is_circular:
-            images.append(
-                np.column_stack([points[:, :2] @ [[0.6, 0.8], [-0.8, 0.6]], points[:, 2:]])
-            )
+            turned = points[:, :2] @ [[0.6, 0.8], [-0.8, 0.6]]
+            images.append(np.column_stack([turned, points[:, 2:]]))
         f = force.in_space(self.d)
         return not all(np.allclose(f(x), f(points), 1e-9, 1e-12, equal_nan=True) for x in images)
 
@@ -246,9 +239,8 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         del embeddings
         matrix, magnitudes = assembled(chunks, size, FLOATS, is_real, self._resources)
         if effective := self._effective_among(forces):
-            more = self._effective_pairs(effective, frequencies).matrix(
-                self.cut.max_level, self._resources
-            )
+            pairs = self._effective_pairs(effective, frequencies)
+            more = pairs.matrix(self.cut.max_level, self._resources)
             return matrix + more, magnitudes + abs(more).sum(axis=1)
         return matrix, magnitudes
 
@@ -259,9 +251,8 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         self, forces: Sequence[Interaction], frequencies: Floats
     ) -> EffectivePairs:
         two_body, size = TwoBody(_own(forces), frequencies, self._top), len(self.occupations)
-        return EffectivePairs(
-            self._removal(2), size, self._sea.quanta, two_body, self._top, self._resources
-        )
+        pairs, sea = self._removal(2), self._sea.quanta
+        return EffectivePairs(pairs, size, sea, two_body, self._top, self._resources)
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         return self._effective_pairs(forces, frequencies)
@@ -276,9 +267,8 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
 
         def gain(level: int, vector: Values) -> float:
             density = self.density_matrix(np.pad(vector, (0, self.dim - len(vector))))
-            amplitude = sum(
-                math.sqrt(force.weight(self._sea.shell + level, density)) for force in each
-            )
+            weights = (force.weight(self._sea.shell + level, density) for force in each)
+            amplitude = sum(map(math.sqrt, weights))
             return float(amplitude**2 / ((level + 1) * frequencies.min()))
 
         return gain

@@ -68,9 +68,8 @@ class TwoBody:
         error_here = found.error * max(1, abs(found.energies).max()) * self.frequency
         self.error = max(self.error, error_here)
         if found.error > 10 * ACCURACY:
-            message = (
-                f"the levels of two particles under {self._name} may be wrong by {error_here:.0e}"
-            )
+            subject = f"the levels of two particles under {self._name}"
+            message = f"{subject} may be wrong by {error_here:.0e}"
             report(message, error_here)
         return found
 
@@ -141,9 +140,8 @@ class EffectivePairs(PairOperator):
         self._shelves, offsets, total = [], np.zeros(len(keys), dtype=np.int64), 0
         for quanta in np.unique(others).tolist():
             members = np.flatnonzero(others == quanta)
-            self._shelves.append(
-                shelf := _Shelf(quanta, total, len(members), self._width(top - quanta))
-            )
+            shelf = _Shelf(quanta, total, len(members), self._width(top - quanta))
+            self._shelves.append(shelf)
             offsets[members] = shelf.start + shelf.width * np.arange(len(members))
             total = shelf.span.stop
         blocks = sum(shelf.width**2 for shelf in self._shelves)
@@ -160,9 +158,8 @@ class EffectivePairs(PairOperator):
 
     def _separation_force(self, room: int) -> Floats:
         modes = self._modes[: self._width(room)]
-        return from_partial_waves(
-            modes, self._is_circular, lambda wave: self._two_body.force(wave, room)
-        )
+        force = self._two_body.force
+        return from_partial_waves(modes, self._is_circular, lambda wave: force(wave, room))
 
     def _blocks(self, level: int, rule: Rule) -> list[tuple[_Shelf, Floats]]:
         top, blocks = self._sea + level, []
@@ -178,9 +175,7 @@ class EffectivePairs(PairOperator):
 
     def cost(self, size: int) -> int:
         share = size / max(1, self._transposed.shape[0])
-        blocks = sum(
-            shelf.groups * shelf.width * (8 + shelf.width // 10) for shelf in self._shelves
-        )
+        blocks = sum(s.groups * s.width * (8 + s.width // 10) for s in self._shelves)
         return int(2 * self._transposed.indptr[size] + share * blocks)
 
     def applier(self, level: int, size: int, rule: Rule) -> Apply:
@@ -189,9 +184,8 @@ class EffectivePairs(PairOperator):
         def apply(vectors: Values) -> Values:
             components = transposed.T @ vectors.reshape(size, -1)
             for shelf, force in blocks:
-                shelved = components[shelf.span].reshape(shelf.groups, shelf.width, -1)[
-                    :, : len(force)
-                ]
+                by_group = components[shelf.span].reshape(shelf.groups, shelf.width, -1)
+                shelved = by_group[:, : len(force)]
                 shelved[...] = force @ shelved
             return np.asarray(transposed @ components).reshape(vectors.shape)
 
@@ -204,9 +198,8 @@ class EffectivePairs(PairOperator):
         blocks = self._blocks(level, "room")
         if not blocks:
             return csr_array((size, size))
-        between = block_diag(
-            [kron(identity(shelf.groups), csr_array(force)) for shelf, force in blocks], "csr"
-        )
+        copies = [kron(identity(shelf.groups), csr_array(force)) for shelf, force in blocks]
+        between = block_diag(copies, "csr")
         # The last state has about the longest row.
         longest = (self._transposed[-1:] @ between @ spread).nnz
         resources.require_memory(60 * longest * size, f"an effective force on {size} states")

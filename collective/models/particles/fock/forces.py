@@ -185,9 +185,8 @@ class Force(_Linear, Interaction, PicklesAsCall):
 
     def classical(self, d: int, length: float) -> ClassicalForce:
         function = self.in_space(d)
-        return ClassicalForce(
-            function.uncounted, self.is_pair, function.landmarks(), length, function.cost
-        )
+        landmarks = function.landmarks()
+        return ClassicalForce(function.uncounted, self.is_pair, landmarks, length, function.cost)
 
 
 def _as_factor(strength: Expr) -> str:

@@ -138,9 +138,8 @@ class SpatialFunction:
         if not len(points):
             return np.zeros(0)
         with np.errstate(all="ignore"):
-            return self._strength * (self._one_by_one if self.is_pointwise else self._at_once)(
-                points
-            )
+            evaluate = self._one_by_one if self.is_pointwise else self._at_once
+            return self._strength * evaluate(points)
 
 
 def _agree(left: Floats, right: Floats) -> bool:

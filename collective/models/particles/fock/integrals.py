@@ -107,9 +107,8 @@ def _summed(
         waves = wave_functions(modes, is_circular, points[start : start + step])
         for places in classes:
             of_class = waves[places]
-            matrix[np.ix_(places, places)] += (
-                of_class.conj() * weights[start : start + step] @ of_class.T
-            )
+            weighted = of_class.conj() * weights[start : start + step]
+            matrix[np.ix_(places, places)] += weighted @ of_class.T
     return matrix
 
 
@@ -209,10 +208,8 @@ def check_accuracy(force: Force, error: float, size: float) -> None:
             f"{force} varies too fast to be integrated: no digit is known at the limit of the work"
         )
     if error > max(ACCURACY * size, 1e-100):
-        message = (
-            f"the elements of {force} may be wrong by {3 * error:.0e}: it has steps, kinks or "
-            "oscillations that could not be resolved"
-        )
+        cause = "it has steps, kinks or oscillations that could not be resolved"
+        message = f"the elements of {force} may be wrong by {3 * error:.0e}: {cause}"
         report(message, 3 * error)
 
 

@@ -70,9 +70,8 @@ class IntrinsicBasis(ParticleBasis):
                 else cut.angular_momentum - step[0] + step[1],
             )
             if min(lower.max_level, *lower.multidegree or (0,)) >= 0:
-                counts = ParticleBasis(
-                    N, self.d, lower, self.is_fermionic, self._resources
-                ).counts()
+                basis = ParticleBasis(N, self.d, lower, self.is_fermionic, self._resources)
+                counts = basis.counts()
                 total.update({n + sum(step): (-1) ** sum(step) * c for n, c in counts.items()})
         return dict(sorted(total.items()))
 
@@ -93,9 +92,8 @@ class IntrinsicBasis(ParticleBasis):
         self._resources.require_memory(40 * int(sizes @ sizes) + 50 * self.dim**2, work)
         matrix: Sparse = self._whole.operator(squares, FLOATS)[0]
         for start, size in zip(starts, sizes, strict=True):
-            values, vectors = np.linalg.eigh(
-                matrix[start : start + size, start : start + size].toarray().real
-            )
+            span = slice(start, start + size)
+            values, vectors = np.linalg.eigh(matrix[span, span].toarray().real)
             blocks.append(vectors[:, values / self.N < self.d / 2 + 0.5])
         kept = np.repeat(starts, [block.shape[1] for block in blocks[1:]])
         return block_diag([*map(csr_array, blocks)], format="csr"), quanta[kept]
@@ -131,9 +129,8 @@ class IntrinsicBasis(ParticleBasis):
         return self._projected(self._whole.one_body(entries, numbers), numbers)
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
-        return _Projected(
-            self._whole.effective(forces, frequencies), self._isometry[0], self._whole
-        )
+        of_whole = self._whole.effective(forces, frequencies)
+        return _Projected(of_whole, self._isometry[0], self._whole)
 
     def applier(self, *_: object) -> None:
         return None
@@ -149,6 +146,5 @@ class IntrinsicBasis(ParticleBasis):
         return super().is_left_by(polynomial)
 
     def is_left_by_force(self, force: Interaction) -> bool:
-        return (isinstance(force, Force) and force.kind == "external") or super().is_left_by_force(
-            force
-        )
+        is_external = isinstance(force, Force) and force.kind == "external"
+        return is_external or super().is_left_by_force(force)

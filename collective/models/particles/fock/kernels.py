@@ -34,9 +34,8 @@ def external_kernel(force: Force, orbitals: Orbitals, frequencies: Floats) -> Ke
     found = elements_of(force, orbitals.vectors, orbitals.is_circular, frequencies**-0.5)
     # What a symmetry forbids comes out as rounding, which would tie the sectors together.
     noise = _NOISE * np.outer(*[np.sqrt(found.sizes)] * 2)
-    real, imaginary = (
-        np.where(abs(x) > noise, x, 0) for x in (found.matrix.real, found.matrix.imag)
-    )
+    parts = found.matrix.real, found.matrix.imag
+    real, imaginary = (np.where(abs(x) > noise, x, 0) for x in parts)
     entries = weighted(nonzero_entries(real + 1j * imaginary if imaginary.any() else real))
     is_diagonal = entries.rows == entries.columns
     entries.values[is_diagonal, 1] += found.sizes[entries.rows[is_diagonal]] / 30
@@ -142,9 +141,8 @@ class PairRotation:
             ket = tables[right][:, *below].reshape(len(groups[right]), -1)
             block = bra * elements[numbers[above], numbers[below]].ravel() @ ket.T
             rows, columns, values = nonzero_entries(block)
-            parts.append(
-                Entries(np.take(groups[left], rows), np.take(groups[right], columns), values)
-            )
+            places = np.take(groups[left], rows), np.take(groups[right], columns)
+            parts.append(Entries(*places, values))
         return Entries(*map(np.concatenate, zip(*parts, strict=True)))
 
 
@@ -158,9 +156,6 @@ def pair_kernel(
     if not len(modes := rotation.relative_modes):
         return Kernel(weighted(nonzero_entries(np.zeros((0, 0)))), [])
     found = [_relative_elements(f, modes, pairs.orbitals.is_circular, frequencies) for f in forces]
-    divergent = [
-        (force, rotation.entries(elements.divergent))
-        for force, elements in zip(forces, found, strict=True)
-        if elements.divergent is not None
-    ]
+    parts = zip(forces, (elements.divergent for elements in found), strict=True)
+    divergent = [(force, rotation.entries(part)) for force, part in parts if part is not None]
     return Kernel(weighted(rotation.entries(np.sum([e.matrix for e in found], axis=0))), divergent)

@@ -56,10 +56,8 @@ class BosonBasis(OccupationBasis, PolynomialStates):
         multidegrees = list(dict.fromkeys(map(tuple, self.quanta().tolist())))
         for multidegree in reversed(multidegrees):
             search.cover(multidegree)
-        secondaries = {
-            m: [Monomial(words, m) for words in search.known[m]]
-            for m in sorted(search.known, key=graded)
-        }
+        known = search.known
+        secondaries = {m: [Monomial(w, m) for w in known[m]] for m in sorted(known, key=graded)}
         return [
             HironakaState(words, secondary, self.N)
             for multidegree in multidegrees
@@ -70,18 +68,15 @@ class BosonBasis(OccupationBasis, PolynomialStates):
         ]
 
     def components(self, polynomial: Polynomial, is_completed: bool = False) -> dict[int, Expr]:
-        modes = self._gammas(
-            polynomial if is_completed else LAPLACIAN.uncomplete(polynomial, self.N)
-        )
+        plain = polynomial if is_completed else LAPLACIAN.uncomplete(polynomial, self.N)
+        modes = self._gammas(plain)
         for state in (self._state(words) for words in modes if words not in self._indices):
             raise ValueError(
                 f"the state lies outside the truncation: it has a part along {state}, "
                 f"of level {state.level} and multidegree {state.multidegree}"
             )
-        return {
-            self._indices[words]: as_sympy(normal(c * norm(words, self.N, self._is_circular)))
-            for words, c in modes.items()
-        }
+        normalised = {w: c * norm(w, self.N, self._is_circular) for w, c in modes.items()}
+        return {self._indices[words]: as_sympy(normal(c)) for words, c in normalised.items()}
 
     def polynomial(self, components: Mapping[int, Coefficient]) -> Polynomial:
         labels = list(self._indices)

@@ -29,9 +29,8 @@ def density(removal: Removal, vector: Values, *positions: Floats) -> Floats:
     amplitudes, orbitals = _amplitudes(removal, vector), parts.orbitals
     step = max(1, _VALUES_AT_ONCE // max(*amplitudes.shape, len(orbitals)))
     for span in (slice(start, start + step) for start in range(0, len(result), step)):
-        waves, *other = (
-            wave_functions(orbitals.vectors, orbitals.is_circular, x[span]) for x in positions
-        )
+        modes, is_circular = orbitals.vectors, orbitals.is_circular
+        waves, *other = (wave_functions(modes, is_circular, x[span]) for x in positions)
         if other:
             u, v = parts.rows.T
             exchanged = (-1) ** parts.is_fermionic * waves[v] * other[0][u]

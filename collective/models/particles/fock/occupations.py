@@ -101,9 +101,8 @@ class Occupations:
         padding = min(k, self.particles - self.rows.shape[1])
         rows = np.pad(self.rows, ((0, 0), (padding, 0)))
         # A state is known by two sums of random keys, from which removed modes are subtracted.
-        keys = np.random.default_rng(0).integers(
-            2**64, size=(len(self.orbitals), 2), dtype=np.uint64
-        )
+        random = np.random.default_rng(0)
+        keys = random.integers(2**64, size=(len(self.orbitals), 2), dtype=np.uint64)
         pieces = []
         step = max(1, _CHOICES_AT_ONCE // max(64, rows.shape[1] ** min(k, 2)))
         for start in range(0, max(1, len(rows)), step):
@@ -111,9 +110,8 @@ class Occupations:
             state, places, factor = self._choices(some, k, numbers)
             part = keys[some[state[:, None], places]].sum(axis=1)
             rest = keys[some].sum(axis=1)[state] - part
-            pieces.append(
-                ((state + start).astype(index_type(len(rows))), places, factor, part, rest)
-            )
+            states = (state + start).astype(index_type(len(rows)))
+            pieces.append((states, places, factor, part, rest))
         state, places, factor, part, rest = map(np.concatenate, zip(*pieces, strict=True))
         del pieces
         first, r = _distinct(rest)
@@ -129,9 +127,8 @@ class Occupations:
             parts = rows[state[first, None], places[first]]
             order = np.lexsort((*parts.T, self.orbitals.levels[parts].sum(axis=1)))
             parts, p = parts[order], np.argsort(order).astype(p.dtype)[p]
-        return Removal(
-            state, r, p, factor, self._with(remaining, self.particles - k), self._with(parts, k)
-        )
+        rests = self._with(remaining, self.particles - k)
+        return Removal(state, r, p, factor, rests, self._with(parts, k))
 
 
 def list_states(

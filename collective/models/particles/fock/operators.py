@@ -86,10 +86,8 @@ class Embedding:
 
         def apply(vector: Values) -> Values:
             pieces = np.split(spread @ vector, ends)
-            images = (
-                (block @ piece.reshape(-1, block.shape[0]).T).T.ravel()
-                for block, piece in zip(blocks, pieces, strict=True)
-            )
+            pairs = zip(blocks, pieces, strict=True)
+            images = ((B @ piece.reshape(-1, B.shape[0]).T).T.ravel() for B, piece in pairs)
             return np.asarray(spread.T @ np.concatenate(list(images)))
 
         return apply

@@ -39,9 +39,8 @@ def _squares(steps: Sequence[_LadderSum], mode: Word) -> dict[Word, Fraction]:
     def norm_ratio(new: int, old: int) -> Fraction:
         return Fraction(math.perm(max(new, old), abs(new - old))) ** (1 if new > old else -1)
 
-    return {
-        m: w**2 * math.prod(map(norm_ratio, m, mode), start=Fraction(1)) for m, w in weights.items()
-    }
+    ratios = {m: math.prod(map(norm_ratio, m, mode), start=Fraction(1)) for m in weights}
+    return {m: w**2 * ratios[m] for m, w in weights.items()}
 
 
 @lru_cache(maxsize=2**14)

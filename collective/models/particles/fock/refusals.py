@@ -48,14 +48,11 @@ def explained(force: Force, error: NoIntegralError, lengths: Floats) -> str:
     point = error.point * (lengths if is_whole else lengths[0])
     variable = "r" if force.kind == "pair" else "x" if len(lengths) == 1 else None
     if error.cause == "growing":
-        return (
-            f"the integral of {force} diverges at large distances: the function grows about as "
-            "fast as the states fall off, or faster"
-        )
+        cause = "the function grows about as fast as the states fall off, or faster"
+        return f"the integral of {force} diverges at large distances: {cause}"
     if variable:
-        where = (
-            f"at {variable} = {_number(point[0] if variable == 'x' else np.hypot.reduce(point))}"
-        )
+        value = point[0] if variable == "x" else np.hypot.reduce(point)
+        where = f"at {variable} = {_number(value)}"
     else:
         where = f"at ({', '.join(map(_number, point))})" if is_whole else "in a part of space"
     if error.cause == "singular":

@@ -62,9 +62,8 @@ class FockState(PicklesAsCall):
     @property
     def level(self) -> int:
         """The number of quanta above the ground state."""
-        return degree_of(self.words) - (
-            fermi_sea(self.N, self.d).quanta if self.is_fermionic else 0
-        )
+        ground = fermi_sea(self.N, self.d).quanta if self.is_fermionic else 0
+        return degree_of(self.words) - ground
 
     @property
     def multidegree(self) -> Word:

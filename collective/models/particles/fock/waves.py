@@ -63,9 +63,8 @@ def _shell(symmetry: Word, is_circular: bool, level: int) -> _Shell:
     for mode, column in below.places.items():
         for step, factor in steps:
             raised = add(mode, step)
-            raising[places[raised], column] = (
-                factor * math.prod(map(math.perm, raised, step)) ** 0.5
-            )
+            ways = math.prod(map(math.perm, raised, step))
+            raising[places[raised], column] = factor * ways**0.5
     # A†A falls as l rises. Projecting on its eigenspaces keeps rounding from growing.
     vectors = np.linalg.eigh(raising @ raising.T)[1][:, ::-1]
     waves, start = {}, 0

@@ -35,9 +35,8 @@ class SearchBlock:
         if len(form.rows) != rank:
             return None
         new = form.pivots[len(before.pivots) :]
-        cut = before._replace(
-            free=new, reduced=before.reduced[:, np.searchsorted(before.free, new)]
-        )
+        columns = np.searchsorted(before.free, new)
+        cut = before._replace(free=new, reduced=before.reduced[:, columns])
         self._quotients = {m: q for m, q in self._quotients.items() if sum(m) >= sum(multidegree)}
         self._quotients[multidegree] = cut
         self._form = form._replace(rows=before.rows)

@@ -175,9 +175,8 @@ class DiagonalSearch:
         self._homes = Homes(resources.executor, squares) if is_cluster else None
 
     def _step(self, m: Word) -> _BidegreePair:
-        return _BidegreePair.of(
-            m, *(self._candidates(bidegree, self.bases) for bidegree in (m, m[::-1]))
-        )
+        candidates = (self._candidates(bidegree, self.bases) for bidegree in (m, m[::-1]))
+        return _BidegreePair.of(m, *candidates)
 
     def _shortened(self, step: _BidegreePair) -> _BidegreePair:
         """The first candidates nearly always reach the rank, and then the rest need no work."""
@@ -220,9 +219,8 @@ class DiagonalSearch:
         most = max(1, len(_half_orbits(self._N)[0]) // 64)
         for step, its_columns, cost in zip(steps, columns, costs, strict=True):
             parts = min(most, -(-2 * workers * cost // sum(costs))) if workers > 1 else 1
-            yield from (
-                _Slab(self._N, self._p, step.rows, its_columns, n, parts) for n in range(parts)
-            )
+            for n in range(parts):
+                yield _Slab(self._N, self._p, step.rows, its_columns, n, parts)
 
     def _work(self) -> dict[Word, int]:
         """About how long each bidegree takes, for the progress bar."""
@@ -262,9 +260,8 @@ class DiagonalSearch:
             steps, itertools.groupby(slabs, lambda s: id(s.rows)), strict=True
         ):
             gram = reduce(add, (homes.anywhere(partial(_gram, slab)) for slab in its_slabs))
-            handles.append(
-                homes.at_home(step.bidegree[0] - step.bidegree[1], self._elimination(step), gram)
-            )
+            diagonal = step.bidegree[0] - step.bidegree[1]
+            handles.append(homes.at_home(diagonal, self._elimination(step), gram))
         return ((steps[place], found) for place, found in homes.results(handles))
 
     def _border(
@@ -341,19 +338,15 @@ class TowerMembers(Mapping[Word, list[Words]]):
 
     def __init__(self, N: int, bases: Bases) -> None:
         self.bases, self._top = bases, top_degree(N)
-        self._bidegrees = dict.fromkeys(
-            sorted(
-                {(a + k, b + k) for a, b in bases for k in range(self._top - a - b + 1)}, key=graded
-            )
-        )
+        in_towers = {(a + k, b + k) for a, b in bases for k in range(self._top - a - b + 1)}
+        self._bidegrees = dict.fromkeys(sorted(in_towers, key=graded))
 
     def __getitem__(self, m: Word) -> list[Words]:
         if m not in self._bidegrees:
             raise KeyError(m)
         steps = range(min(m), max(0, sum(m) - self._top) - 1, -1)
-        return [
-            (STEP,) * k + base for k in steps for base in self.bases.get((m[0] - k, m[1] - k), ())
-        ]
+        below = {k: self.bases.get((m[0] - k, m[1] - k), ()) for k in steps}
+        return [(STEP,) * k + base for k, bases in below.items() for base in bases]
 
     def __contains__(self, m: object) -> bool:
         return m in self._bidegrees
@@ -388,8 +381,5 @@ def tower_series(N: SupportsIndex) -> dict[Word, int]:
     """
     top = top_degree(particles(N))
     numerator = refined_numerator(particles(N), 2)
-    return {
-        m: new
-        for m, count in numerator.items()
-        if sum(m) <= top and (new := count - numerator.get(subtract(m, STEP), 0))
-    }
+    news = {m: count - numerator.get(subtract(m, STEP), 0) for m, count in numerator.items()}
+    return {m: new for m, new in news.items() if new and sum(m) <= top}

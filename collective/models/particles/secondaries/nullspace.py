@@ -48,18 +48,11 @@ _SPARE_POINTS = 8
 
 def operators_at(N: int, secondaries: Iterable[Words], multidegree: Word) -> list[Words]:
     """Every product of primaries and one of the secondaries that has this multidegree."""
-    rests = [
-        (secondary, subtract(multidegree, m))
-        for secondary in secondaries
-        if fits(m := multidegree_of(secondary, len(multidegree)), multidegree)
-    ]
+    graded_ones = ((s, multidegree_of(s, len(multidegree))) for s in secondaries)
+    rests = [(s, subtract(multidegree, m)) for s, m in graded_ones if fits(m, multidegree)]
     count = sum(math.prod(multiset_count(N, (side,)) for side in rest) for _, rest in rests)
     require_at_most(count, MAX_OPERATORS, f"the matrix at multidegree {multidegree}", "operators")
-    return [
-        tuple(sorted(secondary + primaries))
-        for secondary, rest in rests
-        for primaries in primary_products(N, rest)
-    ]
+    return [tuple(sorted(s + p)) for s, rest in rests for p in primary_products(N, rest)]
 
 
 def _values(
@@ -72,9 +65,8 @@ def _values(
 ) -> Residues:
     """The monomials at enough generic points to show this rank."""
     count = rank + _SPARE_POINTS
-    resources.require_memory(
-        BYTES_PER_VALUE * count * len(monomials), f"evaluating at {count} points"
-    )
+    memory = BYTES_PER_VALUE * count * len(monomials)
+    resources.require_memory(memory, f"evaluating at {count} points")
     # Particles beyond the degree add no relations and remove none.
     needed = min(N, max(1, max(map(degree_of, monomials), default=0)))
     return generic_points(needed, d, count, p).values(monomials)
@@ -94,10 +86,8 @@ def _relations(polynomials: Sequence[Polynomial], N: int, d: int) -> RowRelation
         return p, modulo(p).matmul(coefficients, values)
 
     def certify(relations: RowRelations, _: int) -> bool:
-        return not any(
-            to_gamma(combine(*((c, polynomials[row]) for row, c in relation.items())), N)
-            for relation in relations.values()
-        )
+        sums = (combine(*((c, polynomials[i]) for i, c in r.items())) for r in relations.values())
+        return not any(to_gamma(total, N) for total in sums)
 
     return exact_relations(map(image, primes()), certify)
 
@@ -212,9 +202,8 @@ class _GenericSelector:
         skipped = len(self.operators)
         rows = [*self.operators, *monomials]
         for p in itertools.islice(primes(), 3):
-            found = independent_rows(
-                _values(rows, self.N, self.d, skipped + most, p, self.resources), p
-            )
+            values = _values(rows, self.N, self.d, skipped + most, p, self.resources)
+            found = independent_rows(values, p)
             if len(found) == skipped + most:
                 break
         return [row - skipped for row in found if row >= skipped]
@@ -227,9 +216,8 @@ class NullspaceSearch(Search):
 
     def selector(self, multidegree: Word) -> _GenericSelector:
         lower = (words for m, group in self.known.items() if m != multidegree for words in group)
-        return _GenericSelector(
-            self.N, self.d, operators_at(self.N, lower, multidegree), self.resources.local
-        )
+        operators = operators_at(self.N, lower, multidegree)
+        return _GenericSelector(self.N, self.d, operators, self.resources.local)
 
     def complete(self) -> None:
         work = f"the null space method for N = {self.N}, d = {self.d}"

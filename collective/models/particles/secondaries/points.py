@@ -81,13 +81,11 @@ def root_points(N: int, d: int, p: int, sample: int | None = None) -> ParticlePo
     if sample is None:
         exponents = orbits(N, d).exponents
     else:
-        exponents = np.random.default_rng(sample).permuted(
-            np.tile(np.arange(N), (d, sample, 1)), axis=2
-        )
+        in_order = np.tile(np.arange(N), (d, sample, 1))
+        exponents = np.random.default_rng(sample).permuted(in_order, axis=2)
     root = root_of_unity(N, p)
-    return ParticlePoints(
-        np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)[exponents], p
-    )
+    roots = np.array([pow(root, k, p) for k in range(N)], dtype=np.int64)
+    return ParticlePoints(roots[exponents], p)
 
 
 def generic_points(N: int, d: int, count: int, p: int) -> ParticlePoints:

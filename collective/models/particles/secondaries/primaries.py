@@ -66,10 +66,8 @@ class Primaries:
             list(enumerate(self._remainder(axis, n))) if n >= self._N else [(n, self.one)]
             for axis, n in enumerate(word)
         ]
-        return [
-            (tuple(n for n, _ in choice), math.prod(c for _, c in choice))
-            for choice in itertools.product(*options)
-        ]
+        choices = (zip(*choice, strict=True) for choice in itertools.product(*options))
+        return [(powers, math.prod(coefficients)) for powers, coefficients in choices]
 
     def _remainder(self, axis: int, power: int) -> list[Scalar]:
         """The coefficients of x^power modulo Π_i (x − x_i), from x^0."""

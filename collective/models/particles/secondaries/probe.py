@@ -83,9 +83,8 @@ class Probe:
         p = next(primes(self.N))
         skipped = len(self.lower)
         sample = 1 << (skipped + most + 32).bit_length()
-        samples = [
-            size for size in (sample, 4 * sample) if 2 * size < orbit_estimate(self.N, self.d)
-        ]
+        orbit_count = orbit_estimate(self.N, self.d)
+        samples = [size for size in (sample, 4 * sample) if 2 * size < orbit_count]
         for size in [None] if self.dual else [*samples, None]:
             rows = independent_rows(self._matrix(monomials, p, size), p)
             if len(rows) == skipped + most:
@@ -105,10 +104,8 @@ class Probe:
             scale = math.factorial(self.N) ** (self.d - 1) * self.N ** max(map(len, self.dual))
 
         def certify(relations: RowRelations, modulus: int) -> bool:
-            return all(
-                scale * sum(abs(c) * bounds[row] for row, c in relation.items()) < modulus
-                for relation in relations.values()
-            )
+            sizes = (sum(abs(c) * bounds[i] for i, c in r.items()) for r in relations.values())
+            return all(scale * size < modulus for size in sizes)
 
         found = exact_relations(((p, self._matrix(monomials, p)) for p in primes(self.N)), certify)
         skipped = len(self.lower)

@@ -30,9 +30,8 @@ class ParticleReducer:
             # Primaries are only carried along, and so is a mixed part below the first relation.
             mixed_is_stable = degree_of(tuple(filter(is_mixed, words))) <= N
             active = tuple(w for w in words if (not mixed_is_stable if is_mixed(w) else sum(w) > N))
-            self.require_within_reach(
-                multidegree_of(active, d), rewriting_box(N, d, words), results
-            )
+            box = rewriting_box(N, d, words)
+            self.require_within_reach(multidegree_of(active, d), box, results)
 
     def require_within_reach(self, total: Word, box: Word | None = None, results: int = 1) -> None:
         """The same, for results of multidegree `total` that need the rules up to `box`."""

@@ -152,9 +152,8 @@ class Rewriter:
             self._forms[multidegree] = {words: {words: one} for words in unknown}
             for source in self._sources(multidegree):
                 form = self._relation(source)
-                form = combination(
-                    [(one, form), *((-form[w], solved[w]) for w in solved if w in form)]
-                )
+                known = ((-form[w], solved[w]) for w in solved if w in form)
+                form = combination([(one, form), *known])
                 if lead := next((words for words in unknown if words in form), None):
                     form = combination([(one / form[lead], form)])
                     for words, other in solved.items():

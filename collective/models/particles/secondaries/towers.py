@@ -58,18 +58,12 @@ def towers_of(search: Search) -> list[Tower]:
     if isinstance(search.known, TowerMembers):
         bases, top = search.known.bases, top_degree(search.N)
         full = ((m, top - sum(m) + 1) for m in sorted(bases, key=graded))
-        return [
-            Tower(Monomial(words, m), length, length) for m, length in full for words in bases[m]
-        ]
-    lengths = Counter(
-        words[words.count(STEP) :] for group in search.known.values() for words in group
-    )
-    return [
-        Tower(Monomial(words, m), lengths[words], max(0, top_degree(search.N) - sum(m) + 1))
-        for m in sorted(search.known, key=graded)
-        for words in search.known[m]
-        if STEP not in words
-    ]
+        return [Tower(Monomial(words, m), n, n) for m, n in full for words in bases[m]]
+    secondaries = (words for group in search.known.values() for words in group)
+    lengths = Counter(words[words.count(STEP) :] for words in secondaries)
+    known, highest = search.known, top_degree(search.N)
+    lowest = ((w, m) for m in sorted(known, key=graded) for w in known[m] if STEP not in w)
+    return [Tower(Monomial(w, m), lengths[w], max(0, highest - sum(m) + 1)) for w, m in lowest]
 
 
 def ending_relation(search: Search, tower: Tower) -> Polynomial:

@@ -57,9 +57,8 @@ def _unproved(search: Search, groups: _Grouped) -> list[Word]:
         if block(multidegree) not in failed:
             blocks[block(multidegree)] += group
     probe = Probe(N, d, resources=resources.local)
-    tasks = [
-        SelectionTask(key, probe, rows, len(rows)) for key, rows in blocks.items() if rows != [()]
-    ]
+    unsettled = {key: rows for key, rows in blocks.items() if rows != [()]}
+    tasks = [SelectionTask(key, probe, rows, len(rows)) for key, rows in unsettled.items()]
     threads = affordable_threads(N, d, max((task.count for task in tasks), default=0), resources)
     bar = resources.progress(len(tasks), "verifying blocks")
     with resources.workers(threads) as pool, bar as advance:
