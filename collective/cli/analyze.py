@@ -174,11 +174,8 @@ def _print_report(report: Report, in_full: bool) -> None:
     if towers := report.get("towers"):
         lengths = [f"{tower['base']}: {tower['length']}" for tower in towers]
         print_list(f"Towers base*phi(1, 1)**k, with their lengths: {len(towers)}", lengths, shown)
-        odd = [
-            f"{t['base']}: {t['length']} instead of {t['expected_length']}"
-            for t in towers
-            if t["length"] != t["expected_length"]
-        ]
+        odd_ones = [t for t in towers if t["length"] != t["expected_length"]]
+        odd = [f"{t['base']}: {t['length']} instead of {t['expected_length']}" for t in odd_ones]
         print_list("Towers shorter or longer than the paper's rule gives", odd, shown)
 
 
@@ -207,9 +204,8 @@ def run(options: Options) -> int:
     if options.plot is not None:
         counts = Counter(s.multidegree for s in secondaries)
         draw = partial(draw_secondaries, counts, N, d, model.name)
-        save_plot(
-            options.plot, draw if d > 1 else lambda ax: degeneracies(N, d, ax=ax, model=model.name)
-        )
+        by_level = partial(degeneracies, N, d, model=model.name)
+        save_plot(options.plot, draw if d > 1 else lambda ax: by_level(ax=ax))
     relations = _relations(model, ring.N, ring.d, degrees)
     if options.format:
         gammas = [relation["relation"] for relation in relations]

@@ -72,9 +72,8 @@ def run(options: Options) -> int:
         with textfiles.at_line(name, number):
             verdict = check_eigenstate(expr, N, d, model=model)
             result = {"line": number, "expression": expr, **vars(verdict)}
-            results.append(
-                result if N is None else {**result, "vanishes": vanishes(expr, N, model=model)}
-            )
+            at_size = {} if N is None else {"vanishes": vanishes(expr, N, model=model)}
+            results.append(result | at_size)
     if options.json:
         print_json({"N": N, "model": model, "results": results})
     elif options.format:

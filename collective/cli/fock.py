@@ -36,9 +36,8 @@ def register(commands: Commands) -> None:
 def run(options: Options) -> int:
     polynomial, forces = potentials.read(options, options.effective)
     potential, keywords = [polynomial, *forces], potentials.keywords(options, polynomial)
-    space = FockSpace(
-        options.N, options.d, options.max_level, multidegree=options.multidegree, **keywords
-    )
+    keywords["multidegree"] = options.multidegree
+    space = FockSpace(options.N, options.d, options.max_level, **keywords)
     if options.plot is not None:
         require_writable(options.plot)
     if options.save is not None:
@@ -51,24 +50,15 @@ def run(options: Options) -> int:
         tables["convergence"] = space.convergence(potential, options.k)
     if options.plot is not None:
         table = tables.get("convergence")
-        draw = (
-            partial(draw_convergence, space, table, best_estimates(space, potential, table))
-            if table
-            else partial(draw_levels, space, spectrum)
-        )
+        draw = partial(draw_levels, space, spectrum)
+        if table:
+            draw = partial(draw_convergence, space, table, best_estimates(space, potential, table))
         save_plot(options.plot, draw)
     if options.json:
-        size = {
-            "N": space.N,
-            "d": space.d,
-            "model": space.model,
-            "max_level": space.max_level,
-            "dim": space.dim,
-        }
+        size = {name: getattr(space, name) for name in ("N", "d", "model", "max_level", "dim")}
         rows = {name: records(table) for name, table in tables.items()}
-        print_json(
-            {**size, "potential": polynomial, "forces": forces, **rows, "energies": energies}
-        )
+        given = {"potential": polynomial, "forces": forces}
+        print_json({**size, **given, **rows, "energies": energies})
         return 0
     if exported(
         options, tables.get("convergence", Table(("n", "energy"), (*enumerate(energies),)))

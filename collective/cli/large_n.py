@@ -33,14 +33,8 @@ def run(options: Options) -> int:
     count = integer(options.k, "-k", 1)
     if options.plot is not None:
         require_writable(options.plot)
-    found = large_n(
-        [polynomial, *forces],
-        options.d,
-        model=options.model,
-        tolerance=options.tolerance,
-        length=options.length,
-        effort=options.effort,
-    )
+    accuracy = {name: getattr(options, name) for name in ("tolerance", "length", "effort")}
+    found = large_n([polynomial, *forces], options.d, model=options.model, **accuracy)
     modes = found.table(count)
     if options.plot is not None:
         save_plot(options.plot, lambda ax: plots.density(found, ax=ax))
@@ -50,11 +44,9 @@ def run(options: Options) -> int:
         print_json({"d": found.d, "model": found.model, **energy, "doubts": found.doubts, **tables})
     elif not exported(options, modes):
         name = "E/N²" if able(model_for(found.model), Saddles).energy_power == 2 else "E/N"
-        rows = tuple(
-            (Estimate(value, error), symmetry) for _, value, error, symmetry, _ in modes.rows
-        )
+        gaps = map(Estimate, modes.column("frequency"), modes.column("error"))
+        rows = tuple(zip(gaps, modes.column("symmetry"), strict=True))
         print(f"{found.model} at N = ∞, d = {found.d}, with the error of the last digit")
-        print(
-            f"{name} = {found.estimate}\n\nLowest singlet gaps\n{Table(('gap', 'symmetry'), rows)}"
-        )
+        print(f"{name} = {found.estimate}\n\nLowest singlet gaps")
+        print(Table(("gap", "symmetry"), rows))
     return int(not found.is_converged and options.length != found.history.rows[-1][0])

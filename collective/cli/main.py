@@ -40,9 +40,8 @@ def _run(argv: Sequence[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # A space keeps an expression such as -phi(1)^2 from being taken for an option.
-    words = [
-        f" {word}" if re.match(r"-(?!-).*[(\[_]|-[0-9.]+[e/]|-inf", word) else word for word in argv
-    ]
+    negative = re.compile(r"-(?!-).*[(\[_]|-[0-9.]+[e/]|-inf")
+    words = [f" {word}" if negative.match(word) else word for word in argv]
     options = _parser().parse_args(words)
     try:
         settle_model(options)

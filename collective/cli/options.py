@@ -40,24 +40,17 @@ def add_size(
     d: int | None = 2,
     may_be_infinite: bool = False,
 ) -> None:
-    parser.add_argument(
-        "-N",
-        type=_integer_or_inf if may_be_infinite else int,
-        required=required,
-        help="the number of particles, or the size of the matrices or vectors"
-        + " (or inf, for matrices)" * may_be_infinite,
-    )
+    meaning = "the number of particles, or the size of the matrices or vectors"
+    meaning += " (or inf, for matrices)" * may_be_infinite
+    kind = _integer_or_inf if may_be_infinite else int
+    parser.add_argument("-N", type=kind, required=required, help=meaning)
     add_dimension(parser, d)
 
 
 def add_dimension(parser: argparse.ArgumentParser, d: int | None) -> None:
     default = "read from the input" if d is None else d
-    parser.add_argument(
-        "-d",
-        type=int,
-        default=d,
-        help=f"the dimension, or the number of matrices or vectors (default: {default})",
-    )
+    meaning = f"the dimension, or the number of matrices or vectors (default: {default})"
+    parser.add_argument("-d", type=int, default=d, help=meaning)
     add_model(parser)
 
 
@@ -73,9 +66,8 @@ def add_model(parser: argparse.ArgumentParser) -> None:
 
 def settle_model(options: Options) -> None:
     if getattr(options, "fermions", None) is not None:
-        options.model = with_fermions(
-            model_for(options.model or "U(N)"), integer(options.fermions, "fermions")
-        ).name
+        bosonic = model_for(options.model or "U(N)")
+        options.model = with_fermions(bosonic, integer(options.fermions, "fermions")).name
 
 
 def add_output(parser: argparse.ArgumentParser, formats: bool = False, table: bool = False) -> None:

@@ -52,9 +52,8 @@ def print_table(options: Options, name: str, title: str, table: Table) -> None:
         size = {"N": options.N, "d": options.d, "model": model_for(options.model).name}
         print_json({**size, name: records(table)})
     elif not exported(options, table):
-        print(
-            f"{title}, N = {options.N}, d = {options.d}{named(model_for(options.model))}\n{table}"
-        )
+        model = named(model_for(options.model))
+        print(f"{title}, N = {options.N}, d = {options.d}{model}\n{table}")
 
 
 def print_list(title: str, items: Sequence[object], shown: int | None, gap: str = ",") -> None:

@@ -30,11 +30,8 @@ def run(options: Options) -> int:
     for finding in findings:
         status = "confirmed" if finding.confirmed else "DISAGREES"
         for start, text in ((f"{status}  {finding.section:5}", finding.claim), ("", finding.found)):
-            print(
-                textwrap.fill(
-                    text, WIDTH, initial_indent=start.ljust(16), subsequent_indent=" " * 16
-                )
-            )
+            first, later = start.ljust(16), " " * 16
+            print(textwrap.fill(text, WIDTH, initial_indent=first, subsequent_indent=later))
     confirmed = sum(finding.confirmed for finding in findings)
     print(f"\n{confirmed} of {len(findings)} claims confirmed.")
     return 0

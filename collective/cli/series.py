@@ -26,12 +26,9 @@ def register(commands: Commands) -> None:
     thermo = shared.command(commands, "thermo", summary, run_thermo)
     heat = thermo.add_mutually_exclusive_group()
     heat.add_argument("--temperature", nargs="+", metavar="T", help="in place of --beta")
-    heat.add_argument(
-        "--beta",
-        nargs="+",
-        default=["0.1", "0.2", "0.5", "1", "2", "5", "10"],
-        help="inverse temperatures (default: seven from 0.1 to 10)",
-    )
+    betas = ["0.1", "0.2", "0.5", "1", "2", "5", "10"]
+    meaning = "inverse temperatures (default: seven from 0.1 to 10)"
+    heat.add_argument("--beta", nargs="+", default=betas, help=meaning)
     thermo.add_argument(
         "--mu", nargs="+", default=["0"], help="one chemical potential, or d of them (default: 0)"
     )
@@ -46,11 +43,8 @@ def _molien_table(options: Options) -> tuple[str, str, Table]:
     N, d = options.N, options.d
     series = molien(N, d, method=options.method, model=options.model)
     if options.max_level is not None:
-        return (
-            "levels",
-            "Level degeneracies",
-            FockSpace(N, d, options.max_level, model=options.model).level_table(),
-        )
+        space = FockSpace(N, d, options.max_level, model=options.model)
+        return "levels", "Level degeneracies", space.level_table()
     if options.zeros:
         zeros = lee_yang_zeros(N, d, digits=options.digits, model=options.model)
         parts = (tuple(mpmath.nstr(x, options.digits) for x in (z.real, z.imag)) for z in zeros)
@@ -87,13 +81,9 @@ def run_molien(options: Options) -> int:
 def run_thermo(options: Options) -> int:
     mu = options.mu if len(options.mu) > 1 else options.mu[0]
     heat = {"temperature": options.temperature} if options.temperature else {"beta": options.beta}
-    result = thermodynamics(
-        options.N, options.d, **heat, mu=mu, digits=options.digits, model=options.model
-    )
+    N, d, model = options.N, options.d, options.model
+    result = thermodynamics(N, d, **heat, mu=mu, digits=options.digits, model=model)
     if options.plot is not None:
-        save_plot(
-            options.plot,
-            lambda ax: plots.heat_capacity(options.N, options.d, ax=ax, model=options.model),
-        )
+        save_plot(options.plot, lambda ax: plots.heat_capacity(N, d, ax=ax, model=model))
     print_table(options, "thermodynamics", "Thermodynamics", result.table())
     return 0

@@ -24,15 +24,9 @@ def run(options: Options) -> int:
     polynomial, forces = potentials.read(options, effective=True)
     if options.plot is not None:
         require_writable(options.plot)
-    found = converged_spectrum(
-        options.N,
-        options.d,
-        [polynomial, *forces],
-        options.k,
-        options.tolerance,
-        effort=options.effort,
-        **potentials.keywords(options, polynomial),
-    )
+    potential, k = [polynomial, *forces], options.k
+    keywords = potentials.keywords(options, polynomial) | {"effort": options.effort}
+    found = converged_spectrum(options.N, options.d, potential, k, options.tolerance, **keywords)
     if options.plot is not None:
         save_plot(options.plot, lambda ax: convergence(found, k=options.k, ax=ax))
     space = found.space

@@ -92,15 +92,9 @@ def run(options: Options) -> int:
     N, d, given, model, primaries = _read(options)
     monomials = [Monomial(words, total_multidegree(words, d)) for words in given]
     with shared.executor(options) as executor:
-        verdict = verify_secondaries(
-            N,
-            d,
-            monomials,
-            executor=executor,
-            memory_limit=options.memory_limit,
-            model=model,
-            primaries=None if primaries is None else map(to_expr, primaries),
-        )
+        keywords = {"executor": executor, "memory_limit": options.memory_limit, "model": model}
+        chosen = None if primaries is None else map(to_expr, primaries)
+        verdict = verify_secondaries(N, d, monomials, primaries=chosen, **keywords)
     faults = {"dependent": verdict.dependent, "relations": verdict.relations}
     if options.json:
         degrees = {

@@ -64,40 +64,24 @@ def _misprinted_ground_state() -> Finding:
 
 def findings() -> Iterator[Finding]:
     yield _projectors()
-    yield whether(
-        "2.1",
-        "Antisymmetrising N + 1 words gives zero.",
-        "all words of total bidegree (3, 2) and N = 1..3, in particle coordinates",
-        {
-            words: sympy.expand(to_coordinates(trace_relation(*words), len(words) - 1)) == 0
-            for words in multisets((3, 2), 2, 4)
-        },
-    )
+    gammas = {words: trace_relation(*words) for words in multisets((3, 2), 2, 4)}
+    holds = {w: sympy.expand(to_coordinates(gamma, len(w) - 1)) == 0 for w, gamma in gammas.items()}
+    scope = "all words of total bidegree (3, 2) and N = 1..3, in particle coordinates"
+    yield whether("2.1", "Antisymmetrising N + 1 words gives zero.", scope, holds)
     for d, section, psi in ((1, "2.2", "phi(1) phi(3)^2"), (2, "2.3", "phi(1,2) phi(2,1)^2")):
-        yield whether(
-            section,
-            f"The collective Hamiltonian at d = {d} is that of N oscillators.",
-            f"{psi} at N = 2, 3, by differentiation in particle coordinates",
-            {N: _is_the_particle_operator(N, d, parse(psi)) for N in (2, 3)},
-        )
+        claim = f"The collective Hamiltonian at d = {d} is that of N oscillators."
+        scope = f"{psi} at N = 2, 3, by differentiation in particle coordinates"
+        by_size = {N: _is_the_particle_operator(N, d, parse(psi)) for N in (2, 3)}
+        yield whether(section, claim, scope, by_size)
         H = Hamiltonian(d)
         constraints = {w: parse(text) for w, text in printed.CONSTRAINTS.items() if len(w[0]) == d}
-        yield whether(
-            section,
-            f"The {len(constraints)} printed constraints at d = {d} are trace relations.",
-            "each, term by term",
-            {gamma: gamma == trace_relation(*words) for words, gamma in constraints.items()},
-        )
+        claim = f"The {len(constraints)} printed constraints at d = {d} are trace relations."
+        agrees = {gamma: gamma == trace_relation(*words) for words, gamma in constraints.items()}
+        yield whether(section, claim, "each, term by term", agrees)
         states = {sympy.S.One: 0} | {gamma: len(words) for words, gamma in constraints.items()}
-        yield whether(
-            section,
-            f"Psi_0 and these constraints are eigenstates of energy {H.ground_energy} + degree.",
-            "symbolic N",
-            {
-                P: sympy.expand(H(P * H.ground_state) / H.ground_state - (H.ground_energy + n) * P)
-                == 0
-                for P, n in states.items()
-            },
-        )
+        claim = f"Psi_0 and these constraints are eigenstates of energy {H.ground_energy} + degree."
+        images = {P: H(P * H.ground_state) / H.ground_state for P in states}
+        rests = {P: sympy.expand(images[P] - (H.ground_energy + n) * P) for P, n in states.items()}
+        yield whether(section, claim, "symbolic N", {P: rest == 0 for P, rest in rests.items()})
     yield _every_constraint()
     yield _misprinted_ground_state()

@@ -57,11 +57,8 @@ def digits(text: str) -> Word:
 def secondaries(N: int) -> list[Words]:
     """The list of appendix B for N = 3, 4 or 5."""
     bases = [(), *(tuple(map(digits, base.split("."))) for base in _TOWER_BASES[N].split())]
-    return [
-        base + ((1, 1),) * k
-        for base in bases
-        for k in range(N * (N - 1) // 2 - sum(map(sum, base)) + 1)
-    ]
+    top = N * (N - 1) // 2
+    return [base + ((1, 1),) * k for base in bases for k in range(top - sum(map(sum, base)) + 1)]
 
 
 def table_bases(N: int, degree: int) -> set[Words]:

@@ -21,15 +21,10 @@ from collective.paper.finding import Finding, over_cases, whether
 def _reducibility() -> Finding:
     ring = hironaka(4, 2)
     cutoffs = ring.cutoffs()
-    return whether(
-        "1",
-        "Beyond a cutoff q, the powers of a secondary reduce to lower ones over the primaries.",
-        f"N = 4, d = 2, where the cutoffs are {cutoffs}",
-        {
-            s: not any(c.is_number for c in ring.reduce(s ** (q + 1)).values())
-            for s, q in cutoffs.items()
-        },
-    )
+    claim = "Beyond a cutoff q, the powers of a secondary reduce to lower ones over the primaries."
+    reduced = {s: ring.reduce(s ** (q + 1)) for s, q in cutoffs.items()}
+    holds = {s: not any(c.is_number for c in terms.values()) for s, terms in reduced.items()}
+    return whether("1", claim, f"N = 4, d = 2, where the cutoffs are {cutoffs}", holds)
 
 
 def _relation_of_degree_four() -> Finding:
@@ -94,54 +89,30 @@ def findings() -> Iterator[Finding]:
     yield _reducibility()
     given = parse(printed.RELATION_N2)
     relations = null_relations([term.as_coeff_Mul()[1] for term in given.args], 2)
-    yield whether(
-        "4",
-        "The N = 2 relation of degree (2,1) is the null vector of its four terms.",
-        "the exact null space",
-        {2: len(relations) == 1 and vanishes(given, 2)},
-    )
+    claim = "The N = 2 relation of degree (2,1) is the null vector of its four terms."
+    is_null = len(relations) == 1 and vanishes(given, 2)
+    yield whether("4", claim, "the exact null space", {2: is_null})
     steps = {(1, 1): (2, 2), (2, 1): (4, 4), (1, 2): (4, 4), (2, 2): (9, 8)}
     invariants = {m: [monomial_expr(words) for words in multisets(m, 1, 4)] for m in steps}
-    yield whether(
-        "4.1",
-        "At N = 3, M(1,1), M(2,1) and M(1,2) have full rank, and M(2,2) has rank 8 of 9.",
-        "the exact null spaces",
-        {
-            m: (len(e), len(e) - len(null_relations(e, 3))) == steps[m]
-            for m, e in invariants.items()
-        },
-    )
+    claim = "At N = 3, M(1,1), M(2,1) and M(1,2) have full rank, and M(2,2) has rank 8 of 9."
+    ranks = {m: (len(e), len(e) - len(null_relations(e, 3))) for m, e in invariants.items()}
+    yield whether("4.1", claim, "the exact null spaces", {m: ranks[m] == steps[m] for m in ranks})
     yield _relation_of_degree_four()
-    yield whether(
-        "4.1",
-        "The null space algorithm gives the lists for N = 3 and 4.",
-        "both, member by member",
-        {
-            N: {s.words for s in hironaka(N, 2, method="nullspace").secondaries}
-            == {tuple(sorted(words)) for words in printed.secondaries(N)}
-            for N in (3, 4)
-        },
-    )
+    claim = "The null space algorithm gives the lists for N = 3 and 4."
+    lists = {N: {s.words for s in hironaka(N, 2, method="nullspace").secondaries} for N in (3, 4)}
+    agrees = {N: lists[N] == {tuple(sorted(w)) for w in printed.secondaries(N)} for N in lists}
+    yield whether("4.1", claim, "both, member by member", agrees)
     ring = hironaka(3, 2)
-    yield whether(
-        "4.1",
-        "At N = 3, degree 5 has no secondary and degree 6 has one, of bidegree (3,3).",
-        "every bidegree",
-        {
-            (a, n - a): len(ring.secondaries_at((a, n - a))) == (a == n - a == 3)
-            for n in (5, 6)
-            for a in range(n + 1)
-        },
-    )
+    claim = "At N = 3, degree 5 has no secondary and degree 6 has one, of bidegree (3,3)."
+    bidegrees = [(a, n - a) for n in (5, 6) for a in range(n + 1)]
+    is_right = {m: len(ring.secondaries_at(m)) == (m == (3, 3)) for m in bidegrees}
+    yield whether("4.1", claim, "every bidegree", is_right)
     swapped = [*ring.secondaries[:-1], "phi(2,1) phi(1,2)"]
     claim = "At N = 3, (2,1)(1,2) may replace (1,1)^3."
     yield whether("4.1", claim, "the whole list", {3: verify_secondaries(3, 2, swapped)})
-    yield whether(
-        "6",
-        "The secondaries can be chosen as standard monomials in the irreducible ones.",
-        "N = 3, 4 and d = 2, with SymPy's Groebner bases",
-        {N: _standard_monomials(N) for N in (3, 4)},
-    )
+    claim = "The secondaries can be chosen as standard monomials in the irreducible ones."
+    scope = "N = 3, 4 and d = 2, with SymPy's Groebner bases"
+    yield whether("6", claim, scope, {N: _standard_monomials(N) for N in (3, 4)})
     yield _surjectivity()
     for N in printed.RANK_TABLES:
         yield _list(N)

@@ -28,6 +28,11 @@ def _counts_states(N: int, d: int) -> bool:
     return all(series.dimension(m) == len(list(multisets(m, 0, N))) for m in words_in((3,) * d))
 
 
+def _is_generated(N: int, trace: phi) -> bool:
+    reduced = hironaka(N, 2).reduce(trace).as_expr()
+    return vanishes(trace - reduced, N) and all(sum(x.word) <= N for x in reduced.atoms(phi))
+
+
 def _is_refined_palindrome(N: int, d: int) -> bool:
     numerator, top = molien(N, d).numerator, (top_degree(N),) * d
     return numerator == {subtract(top, m): count for m, count in numerator.items()}
@@ -70,61 +75,33 @@ def _last_label() -> Finding:
 
 def findings() -> Iterator[Finding]:
     longer = [(N, phi(a, N + 1 - a)) for N in range(1, 6) for a in range(N + 2)]
-    yield whether(
-        "3.1",
-        "Traces of degree at most N generate the invariants, over the dN primaries.",
-        "every trace of degree N + 1 at N = 1..5, d = 2, by reducing it",
-        {
-            (N, trace): vanishes(trace - (reduced := hironaka(N, 2).reduce(trace).as_expr()), N)
-            and all(sum(atom.word) <= N for atom in reduced.atoms(phi))
-            for N, trace in longer
-        },
-    )
-    yield whether(
-        "3.1",
-        "The generating function counts the invariants.",
-        "N = 1..4, d = 2, 3 and up to 3 in each coordinate, against a listing of the states",
-        {(N, d): _counts_states(N, d) for N in range(1, 5) for d in (2, 3)},
-    )
+    claim = "Traces of degree at most N generate the invariants, over the dN primaries."
+    scope = "every trace of degree N + 1 at N = 1..5, d = 2, by reducing it"
+    yield whether("3.1", claim, scope, {case: _is_generated(*case) for case in longer})
+    scope = "N = 1..4, d = 2, 3 and up to 3 in each coordinate, against a listing of the states"
+    holds = {(N, d): _counts_states(N, d) for N in range(1, 5) for d in (2, 3)}
+    yield whether("3.1", "The generating function counts the invariants.", scope, holds)
     numerators = {size: molien(*size).numerator for size in _SIZES}
-    yield whether(
-        "3.1",
-        "The recursion gives the numerator of appendix A's sum over S_N.",
-        _SCOPE,
-        {size: molien(*size, method="classes").numerator == numerators[size] for size in _SIZES},
-    )
-    yield whether(
-        "3.1",
-        "There are (N!)^(d-1) secondaries.",
-        _SCOPE,
-        {(N, d): sum(numerators[N, d].values()) == math.factorial(N) ** (d - 1) for N, d in _SIZES},
-    )
-    yield whether(
-        "3.2",
-        "For even d the numerator is palindromic, with top degree N(N-1)/2 in each variable.",
-        "N = 1..6, d = 2, 4",
-        {(N, d): _is_refined_palindrome(N, d) for N, d in _SIZES if d % 2 == 0},
-    )
+    claim = "The recursion gives the numerator of appendix A's sum over S_N."
+    holds = {size: molien(*size, method="classes").numerator == numerators[size] for size in _SIZES}
+    yield whether("3.1", claim, _SCOPE, holds)
+    totals = {size: sum(numerator.values()) for size, numerator in numerators.items()}
+    holds = {(N, d): totals[N, d] == math.factorial(N) ** (d - 1) for N, d in _SIZES}
+    yield whether("3.1", "There are (N!)^(d-1) secondaries.", _SCOPE, holds)
+    claim = "For even d the numerator is palindromic, with top degree N(N-1)/2 in each variable."
+    holds = {(N, d): _is_refined_palindrome(N, d) for N, d in _SIZES if d % 2 == 0}
+    yield whether("3.2", claim, "N = 1..6, d = 2, 4", holds)
     yield _footnote()
-    yield whether(
-        "A.1",
-        "det(sigma) is the sign, and det(t - sigma) = (-1)^(parity + n) det(1 - t/sigma).",
-        "all of S_3 and S_4",
-        {p: _determinant_identity(p) for n in (3, 4) for p in itertools.permutations(range(n))},
-    )
+    claim = "det(sigma) is the sign, and det(t - sigma) = (-1)^(parity + n) det(1 - t/sigma)."
+    permutations = [p for n in (3, 4) for p in itertools.permutations(range(n))]
+    obeys = {p: _determinant_identity(p) for p in permutations}
+    yield whether("A.1", claim, "all of S_3 and S_4", obeys)
     yield _character_integral()
-    yield whether(
-        "A.3",
-        "Z(1/x) = Z(x) for even d, and not for odd d.",
-        _SCOPE,
-        {(N, d): temperature_inversion(N, d).is_symmetric == (d % 2 == 0) for N, d in _SIZES},
-    )
-    yield whether(
-        "A.3",
-        "For odd d the numerator is not palindromic.",
-        "(N, d) with N = 2..4, d = 1, 3 (at d = 1 the numerator is 1)",
-        {(N, d): not molien(N, d).is_palindromic for N in (2, 3, 4) for d in (1, 3)},
-    )
+    holds = {(N, d): temperature_inversion(N, d).is_symmetric == (d % 2 == 0) for N, d in _SIZES}
+    yield whether("A.3", "Z(1/x) = Z(x) for even d, and not for odd d.", _SCOPE, holds)
+    scope = "(N, d) with N = 2..4, d = 1, 3 (at d = 1 the numerator is 1)"
+    holds = {(N, d): not molien(N, d).is_palindromic for N in (2, 3, 4) for d in (1, 3)}
+    yield whether("A.3", "For odd d the numerator is not palindromic.", scope, holds)
     for (N, d), terms in printed.NUMERATORS.items():
         agrees = numerators[N, d] == Counter(map(printed.digits, terms.split()))
         yield whether("A.4", f"The numerator for N = {N}, d = {d}.", "every term", {(N, d): agrees})

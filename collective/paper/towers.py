@@ -65,18 +65,12 @@ def _bases(
 
 
 def _any_two() -> Finding:
-    products = [
-        words for words in sorted(star(h(3), h(3), h(4))) if multidegree_of(words, 2) == (5, 5)
-    ]
-    return whether(
-        "5",
-        "At N = 5 any two products in h_3*h_3*h_4 of bidegree (5,5) serve as bases.",
-        "every pair",
-        {
-            as_bases(set(pair)): verify_tower_bases(5, 10, pair)
-            for pair in itertools.combinations(products, 2)
-        },
-    )
+    candidates = sorted(star(h(3), h(3), h(4)))
+    products = [words for words in candidates if multidegree_of(words, 2) == (5, 5)]
+    claim = "At N = 5 any two products in h_3*h_3*h_4 of bidegree (5,5) serve as bases."
+    pairs = itertools.combinations(products, 2)
+    verdicts = {as_bases(set(pair)): verify_tower_bases(5, 10, pair) for pair in pairs}
+    return whether("5", claim, "every pair", verdicts)
 
 
 def _unique_choice() -> Finding:
@@ -97,24 +91,17 @@ def _unique_choice() -> Finding:
     return over_cases("5", claim, "every choice at each bidegree", faults)
 
 
+def _is_stable(N: int) -> bool:
+    pairs = [(molien(N, 2).numerator, molien(N + 1, 2).numerator), (_series(N), _series(N + 1))]
+    return all(_up_to(N, counts) == _up_to(N, next_counts) for counts, next_counts in pairs)
+
+
 def findings() -> Iterator[Finding]:
-    yield whether(
-        "5",
-        "Stability: up to degree N, the counts of secondaries and of bases do not change with N.",
-        "N = 3..13, against N + 1",
-        {
-            N: _up_to(N, molien(N, 2).numerator) == _up_to(N, molien(N + 1, 2).numerator)
-            and _up_to(N, _series(N)) == _up_to(N, _series(N + 1))
-            for N in _COUNTED
-        },
-    )
+    law = "Stability: up to degree N, the counts of secondaries and of bases do not change with N."
+    yield whether("5", law, "N = 3..13, against N + 1", {N: _is_stable(N) for N in _COUNTED})
     yield _rule()
-    yield whether(
-        "5",
-        "g_N is palindromic at each total degree.",
-        "N = 3..13",
-        {N: _series(N) == {m[::-1]: count for m, count in _series(N).items()} for N in _COUNTED},
-    )
+    holds = {N: _series(N) == {m[::-1]: n for m, n in _series(N).items()} for N in _COUNTED}
+    yield whether("5", "g_N is palindromic at each total degree.", "N = 3..13", holds)
     doubles = star(h(3), h(3))
     claim = "h_3*h_3 without duplicates has 3 members."
     yield whether("5", claim, "the product itself", {len(doubles): len(doubles) == 3})

@@ -92,22 +92,16 @@ def towers(N: SupportsIndex, *, ax: Axes = None, **style: Any) -> Axes:
     counts = Counter(shapes)
     shapes = shapes if is_few else sorted(counts)
     title = rf"Towers base$\cdot\phi(1,1)^k$, N = {ring.N}"
-    xlabel = (
-        "tower, by its base"
-        if is_few
-        else "degree of the base (above each line, its number of towers)"
-    )
+    of_many = "degree of the base (above each line, its number of towers)"
+    xlabel = "tower, by its base" if is_few else of_many
     ax = labelled(ax, title, xlabel, "degree of the secondary")
     places, (bottoms, lengths, excess) = np.arange(len(shapes)), np.array(shapes).T
     tops = bottoms + 2 * (lengths - 1)
     if not is_few:
         is_same = bottoms[:, None] == bottoms
         places = bottoms + 0.3 * (np.tril(is_same, -1).sum(axis=1) - (is_same.sum(axis=1) - 1) / 2)
-    members = [
-        (x, low + 2 * k)
-        for x, low, n in zip(places, bottoms, lengths, strict=True)
-        for k in range(n)
-    ]
+    lines = zip(places, bottoms, lengths, strict=True)
+    members = [(x, low + 2 * k) for x, low, n in lines for k in range(n)]
     look = styled(style, marker=".", linestyle="", color="C0", label="secondary")
     ax.vlines(places, bottoms, tops, colors=look["color"], linewidth=0.8)
     ax.plot(*zip(*members, strict=True), **look)
@@ -119,12 +113,8 @@ def towers(N: SupportsIndex, *, ax: Axes = None, **style: Any) -> Axes:
     else:
         ax.locator_params(axis="x", integer=True)
         ax.margins(y=0.12)
-        above = {
-            "textcoords": "offset points",
-            "ha": "center",
-            "size": 8,
-            "rotation": 90 * (ring.N > 6),
-        }
+        rotation = 90 * (ring.N > 6)
+        above = {"textcoords": "offset points", "ha": "center", "size": 8, "rotation": rotation}
         for shape, x, top in zip(shapes, places, tops, strict=True):
             ax.annotate(str(counts[shape]), (x, top), xytext=(0, 6), **above)
     ax.locator_params(axis="y", integer=True)
@@ -147,12 +137,9 @@ def degeneracies(
     >>> len(cf.plots.degeneracies([2, 4], 2).lines)
     3
     """
-    tables = {
-        count: FockSpace(count, d, max_level, model=model).level_table() for count in several(N)
-    }
-    ax = labelled(
-        ax, f"Level degeneracy, d = {d}{of_model(model)}", "level above the ground state", "states"
-    )
+    tables = {n: FockSpace(n, d, max_level, model=model).level_table() for n in several(N)}
+    title = f"Level degeneracy, d = {d}{of_model(model)}"
+    ax = labelled(ax, title, "level above the ground state", "states")
 
     def draw(counts: list[int], **look: object) -> None:
         levels = np.flatnonzero(counts)

@@ -1,5 +1,6 @@
 """Pictures of the limit of large N."""
 
+from functools import partial
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -79,12 +80,8 @@ def large_n(
     model, sizes = able(model_for(found.model), Saddles), several(N)
     powers = model.energy_power, model.correction_power
     scales, distances = np.array(sizes, float) ** powers[0], np.array(sizes, float) ** -powers[1]
-    spectra = [
-        converged_spectrum(
-            n, found.d, found.potential, 1, tolerance * scale, effort=effort, model=found.model
-        )
-        for n, scale in zip(sizes, scales.tolist(), strict=True)
-    ]
+    lowest = partial(converged_spectrum, d=found.d, potential=found.potential, k=1, effort=effort)
+    spectra = [lowest(n, tolerance=tolerance * n ** powers[0], model=found.model) for n in sizes]
     energies, errors = np.array([(s.energies[0], s.errors[0]) for s in spectra]).T / scales
     unit, step = ("N^2" if power == 2 else "N" for power in powers)
     ax = labelled(ax, _title("The approach to N = ∞", found), f"$1/{step}$", f"$E_0/{unit}$")

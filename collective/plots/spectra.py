@@ -69,9 +69,8 @@ def spectrum(
 
 
 def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes, **style: Any) -> Axes:
-    ax = labelled(
-        ax, _title(f"Levels up to {space.max_level} quanta", space), "number of the level", "energy"
-    )
+    title = _title(f"Levels up to {space.max_level} quanta", space)
+    ax = labelled(ax, title, "number of the level", "energy")
     places = np.arange(np.size(energies))
     look = styled(style, color="k", **dashes(len(ax.collections)))
     ax.hlines(np.array(energies, dtype=float), places - 0.4, places + 0.4, **look)
@@ -98,9 +97,8 @@ def convergence(
     'log'
     """
     if isinstance(space, ConvergedSpectrum):
-        return draw_convergence(
-            space.space, space.history, space.estimates[: integer(k, "k", 1)], ax, **style
-        )
+        lowest = space.estimates[: integer(k, "k", 1)]
+        return draw_convergence(space.space, space.history, lowest, ax, **style)
     _require_space(space)
     table = space.convergence(potential, k, levels=levels)
     return draw_convergence(space, table, best_estimates(space, potential, table), ax, **style)
@@ -111,9 +109,8 @@ def _converged(
 ) -> ConvergedSpectrum:
     """For the trap and the sector of a space."""
     limit = space._resources.memory_limit
-    return converged_spectrum(
-        space.N, space.d, potential, k, memory_limit=limit, **space._options, **more
-    )
+    keywords = space._options | more
+    return converged_spectrum(space.N, space.d, potential, k, memory_limit=limit, **keywords)
 
 
 def best_estimates(space: FockSpace, potential: Potential, table: Table) -> Sequence[Estimate]:
@@ -124,10 +121,8 @@ def best_estimates(space: FockSpace, potential: Potential, table: Table) -> Sequ
     tolerance = max(1e-10, float(np.nan_to_num(steps).sum()) / 100)
     with keeping_doubts(), suppress(ValueError):  # the band shows what is known
         found = _converged(space, potential, len(last), tolerance=tolerance, effort=_PLOT_EFFORT)
-        return [
-            new if new.error < math.inf else old
-            for new, old in zip(found.estimates, last, strict=False)
-        ]
+        pairs = zip(found.estimates, last, strict=False)
+        return [new if new.error < math.inf else old for new, old in pairs]
     return last
 
 
@@ -135,11 +130,8 @@ def draw_convergence(
     space: FockSpace, table: Table, best: Sequence[Estimate], ax: Axes, **style: Any
 ) -> Axes:
     cuts, is_known = np.array(table.column("max_level")), all(e.error < math.inf for e in best)
-    ylabel = (
-        "distance from the best estimate"
-        if is_known
-        else "distance from the last value; no limit is known"
-    )
+    origin = "the best estimate" if is_known else "the last value; no limit is known"
+    ylabel = f"distance from {origin}"
     ax = labelled(ax, _title("Convergence", space), "most quanta in a state", ylabel)
     for number, (energies, estimate) in enumerate(zip(_energies(table), best, strict=False)):
         distance = abs(energies - estimate.value)
@@ -180,17 +172,11 @@ def sweep(
     _require_space(space)
     given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
-        terms = [
-            t.made_effective(t.is_pair) if isinstance(t, Interaction) else t
-            for t in flattened(potential, space.model)
-        ]
+        flat = flattened(potential, space.model)
+        terms = [t.made_effective(t.is_pair) if isinstance(t, Interaction) else t for t in flat]
         values = list(map(read_coupling, given))
-        found = [
-            _converged(
-                space, [fixed, scaled(terms, g, space.model)], k, tolerance=tolerance, effort=effort
-            )
-            for g in tracked(values, "couplings")
-        ]
+        potentials = ([fixed, scaled(terms, g, space.model)] for g in tracked(values, "couplings"))
+        found = [_converged(space, V, k, tolerance=tolerance, effort=effort) for V in potentials]
         x, levels = np.array(values, dtype=float), list(np.transpose([f.energies for f in found]))
         errors = np.transpose([f.errors for f in found])
     else:
@@ -203,18 +189,11 @@ def sweep(
         [line] = ax.plot(x, energies, **look)
         if errors is not None:
             is_known, colour = np.isfinite(errors[number]), line.get_color()
-            ax.errorbar(
-                x[is_known],
-                energies[is_known],
-                errors[number][is_known],
-                fmt=".",
-                color=colour,
-                capsize=2,
-            )
+            known = x[is_known], energies[is_known], errors[number][is_known]
+            ax.errorbar(*known, fmt=".", color=colour, capsize=2)
             if not is_known.all():
-                ax.plot(
-                    x[~is_known], energies[~is_known], "x", color=colour, label="no error known"
-                )
+                unknown = x[~is_known], energies[~is_known]
+                ax.plot(*unknown, "x", color=colour, label="no error known")
     if len(levels) <= 8:
         ax.legend(reverse=True, loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
@@ -224,9 +203,8 @@ def _with_infinity(couplings: Floats, ax: Axes) -> Floats:
     """Their places on the axis g/(g0 + |g|), on which infinity is at 1."""
     finite = abs(couplings[np.isfinite(couplings) & (couplings != 0)])
     middle = float(np.median(finite)) if finite.size else 1
-    places = np.where(
-        np.isinf(couplings), 1, np.nan_to_num(couplings) / (middle + abs(np.nan_to_num(couplings)))
-    )
+    bounded = np.nan_to_num(couplings)
+    places = np.where(np.isinf(couplings), 1, bounded / (middle + abs(bounded)))
     shown = np.unique(np.round(places * 10), return_index=True)[1].tolist()
     shown[-1] = int(couplings.argmax())
     ax.set_xticks(places[shown], [f"{g:g}".replace("inf", "∞") for g in couplings[shown]])

@@ -100,9 +100,8 @@ def heat_capacity(
     if temperatures is not None:
         points, xlabel = _temperatures(temperatures), "temperature $T$"
     size = {0: "", 1: "/N"}.get(scales[0].power, f"/N^{scales[0].power}")
-    ax = labelled(
-        ax, f"Heat capacity, d = {width}{of_model(model)}", xlabel, f"heat capacity $C{size}$"
-    )
+    title = f"Heat capacity, d = {width}{of_model(model)}"
+    ax = labelled(ax, title, xlabel, f"heat capacity $C{size}$")
     for number, (count, scale) in enumerate(zip(counts, scales, strict=True), len(ax.lines)):
         betas = 1 / (points * (scale.temperature if temperatures is None else 1))
         capacities = thermodynamics(count, width, betas, digits=6, model=model).heat_capacity
@@ -123,9 +122,7 @@ def zeros(
     >>> cf.plots.zeros([3, 5], 2).get_xlabel()
     'Re $x$'
     """
-    roots = {
-        count: np.array(lee_yang_zeros(count, d, model=model), complex) for count in several(N)
-    }
+    roots = {n: np.array(lee_yang_zeros(n, d, model=model), complex) for n in several(N)}
     title = rf"Lee–Yang zeros in $x = e^{{-\beta}}$, d = {d}{of_model(model)}"
     ax = labelled(ax, title, "Re $x$", "Im $x$")
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 361))
