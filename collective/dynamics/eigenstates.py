@@ -65,9 +65,8 @@ def check_eigenstate(
     -3*phi(1)**2 + 3*phi(2)
     """
     count = optional_particles(N)
-    chosen, [polynomial], width = _read_state(
-        P, model, count, None if d is None else model_for(model).read_dimension(d)
-    )
+    given_d = None if d is None else model_for(model).read_dimension(d)
+    chosen, [polynomial], width = _read_state(P, model, count, given_d)
     if width is None:
         raise ValueError("a constant does not tell the dimension; give d")
     top = max(map(total_degree, polynomial))

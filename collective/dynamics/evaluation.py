@@ -2,7 +2,6 @@
 
 import math
 import numbers
-import warnings
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from fractions import Fraction
@@ -23,6 +22,7 @@ from collective.linalg.balls import Ball, enclosure, nearest_float, rising_bits,
 from collective.models.reading import read
 from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike, labels_of, read_expr
+from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
 TOLERANCE = 1e-13
@@ -74,9 +74,8 @@ class _FieldsAtPoints(NamedTuple):
 
 def _ball(value: object) -> Ball:
     if isinstance(value, np.generic):  # a long double
-        return _ball(Fraction(*value.real.as_integer_ratio())) + 1j * _ball(
-            Fraction(*value.imag.as_integer_ratio())
-        )
+        real, imaginary = (Fraction(*x.as_integer_ratio()) for x in (value.real, value.imag))
+        return _ball(real) + 1j * _ball(imaginary)
     return flint.acb(value) if isinstance(value, float | complex) else enclosure(as_sympy(value))
 
 
@@ -96,11 +95,8 @@ def _correctly_rounded(
 def _in_floats(evaluator: _FieldsAtPoints, polynomial: Polynomial, x: Values) -> Any:
     """In NumPy; and again in balls where a bound says that rounding or the range may have hurt."""
     weights = {words: rounded(as_sympy(c)) for words, c in polynomial.items()}
-    is_complex = any(c.imag for c in weights.values()) or (
-        any(isinstance(value, complex) for value in x.flat)
-        if x.dtype == object
-        else np.iscomplexobj(x)
-    )
+    has_complex = x.dtype == object and any(isinstance(value, complex) for value in x.flat)
+    is_complex = has_complex or np.iscomplexobj(x) or any(c.imag for c in weights.values())
     values = np.zeros(x.shape[: -len(evaluator.axes)], dtype=complex if is_complex else float)
     is_doubtful = np.ones(x.shape[: -len(evaluator.axes)], dtype=bool)
     if x.dtype != object:
@@ -111,9 +107,8 @@ def _in_floats(evaluator: _FieldsAtPoints, polynomial: Polynomial, x: Values) ->
         with np.errstate(all="ignore"):
             values[...] = evaluator(weights, x, lambda c: c if is_complex else c.real)
             error = evaluator(weights, abs(x), abs) * roundings * 2.0**-53
-            reach = abs(np.log2(abs(x), where=x != 0, out=np.zeros(x.shape))).max(
-                axis=evaluator.axes
-            )
+            exponents = np.log2(abs(x), where=x != 0, out=np.zeros(x.shape))
+            reach = abs(exponents).max(axis=evaluator.axes)
             reach = degree * reach + abs(np.log2(np.abs([1, *weights.values()]))).max()
             is_safe = (reach < _SAFE_EXPONENT) & (error <= TOLERANCE * abs(values))
             is_doubtful = np.isfinite(x).all(axis=evaluator.axes) & ~(is_safe & np.isfinite(values))
@@ -121,7 +116,7 @@ def _in_floats(evaluator: _FieldsAtPoints, polynomial: Polynomial, x: Values) ->
         value = _correctly_rounded(evaluator, polynomial, x[place])
         values[place] = value if is_complex else value.real
     if not np.isfinite(values[is_doubtful]).all():
-        warnings.warn("a value is too large for a float", RuntimeWarning, stacklevel=3)
+        report("a value is too large for a float", stacklevel=3)
     return values[()]
 
 

@@ -39,9 +39,8 @@ _MAX_FORMULA_FIELDS = 200
 def excitation(model: Model, polynomial: Polynomial, N: int | None, above: int = 0) -> Polynomial:
     """(H − E0 − above) on PΨ0, as a polynomial: (degree − above − Δ/2)P."""
     counted = {f: times(total_degree(f) - above, c) for f, c in polynomial.items()}
-    return combine(
-        (1, counted), (Fraction(-1, 2), able(model, GaussianStates).laplacian()(polynomial, N))
-    )
+    laplacian = able(model, GaussianStates).laplacian()
+    return combine((1, counted), (Fraction(-1, 2), laplacian(polynomial, N)))
 
 
 class Hamiltonian:
@@ -96,9 +95,8 @@ class Hamiltonian:
         except NotPolynomialError:
             zeros = {field(w): sympy.S.Zero for w in labels if not model.normalised({(w,): 1})}
             return self._differentiate(state.xreplace(zeros), sorted(labels))
-        image = combine(
-            (self.ground_energy, polynomial), (1, excitation(model, polynomial, self.N))
-        )
+        excited = excitation(model, polynomial, self.N)
+        image = combine((self.ground_energy, polynomial), (1, excited))
         return to_expr(image) * self.ground_state
 
     def _differentiate(self, psi: Expr, labels: list[Label], evaluate: bool = True) -> Expr:
@@ -126,9 +124,8 @@ class Hamiltonian:
         >>> cf.Hamiltonian(1).formula(1)
         -N*Derivative(Psi, (phi(1), 2))/2 + Psi*phi(2)/2
         """
-        labels = self._model.fields_up_to(
-            integer(max_degree, "max_degree"), self.d, _MAX_FORMULA_FIELDS
-        )
+        degree = integer(max_degree, "max_degree")
+        labels = self._model.fields_up_to(degree, self.d, _MAX_FORMULA_FIELDS)
         return self._differentiate(sympy.Symbol("Psi"), labels, evaluate=False)
 
     def __repr__(self) -> str:

@@ -134,9 +134,8 @@ class _Expansion:
 
         for n in tracked(range(1, order + 1), "orders"):
             if n <= order // 2:
-                known = (
-                    (f, energies[j] * c) for j in range(1, n) for f, c in states[n - j].items()
-                )
+                earlier = ((energies[j], states[n - j]) for j in range(1, n))
+                known = ((f, E * c) for E, state in earlier for f, c in state.items())
                 source = _total([*known, *((f, -c) for f, c in image(n - 1).items())])
                 is_squared = 2 * n < order
                 most = math.isqrt(MAX_PRODUCTS) if is_squared else MAX_PRODUCTS

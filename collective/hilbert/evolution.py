@@ -55,17 +55,13 @@ class Evolution(Observables):
 
     def _first_on_top(self, count: int) -> int:
         """The first state of the highest levels. A single multidegree has no top."""
-        return (
-            self._basis.dim if self.multidegree else self._basis.size_up_to(self.max_level - count)
-        )
+        basis = self._basis
+        return basis.dim if self.multidegree else basis.size_up_to(self.max_level - count)
 
     def _warn_of_truncation(self, weight: float, count: int, where: str) -> None:
         levels = "highest level holds" if count == 1 else f"{count} highest levels hold"
-        report(
-            f"the truncation matters: {where} the {levels} {weight:.0e} of the weight; "
-            "raise max_level",
-            stacklevel=3,
-        )
+        fact = f"{where} the {levels} {weight:.0e} of the weight"
+        report(f"the truncation matters: {fact}; raise max_level", stacklevel=3)
 
     def evolve(self, vector: ArrayLike, potential: Potential, times: ArrayLike) -> Values:
         """exp(−i·t·(H + potential))·vector, with a row for each time t.
@@ -89,9 +85,8 @@ class Evolution(Observables):
                 f"the time {longest:.3g} is too large: floats hold no digit of the phases, and "
                 f"the limit is {longest / phase_error:.1g}"
             )
-        self._resources.require_memory(
-            40 * (wanted.size + 4) * len(unit), f"{wanted.size} states in time"
-        )
+        memory = 40 * (wanted.size + 4) * len(unit)
+        self._resources.require_memory(memory, f"{wanted.size} states in time")
         # A packet may reach the top and come back between two of the times.
         first, last = wanted.min(initial=0), wanted.max(initial=0)
         quickest = float(max(self._truncated.letter_frequencies))
@@ -134,18 +129,16 @@ class Evolution(Observables):
         if (numbers <= 0).any() or not self._basis.dim:
             raise ValueError(f"a thermal average needs a positive {name}, and a space with states")
         with np.errstate(over="ignore"):
-            betas: Floats = (
-                numbers if name == "beta" else np.minimum(1 / numbers, np.finfo(float).max)
-            )
+            coldest = np.finfo(float).max
+            betas: Floats = numbers if name == "beta" else np.minimum(1 / numbers, coldest)
         observed = self._truncated.matrix(self._truncated.terms(operator), False, with_trap=False)
         terms = self._truncated.potential(potential)
         H, magnitudes, _ = self._truncated.hamiltonian(terms)
         watched = max(2, self._largest_jump(terms))  # two, because of parity
         blocks, top = sectors(H != 0), self._first_on_top(watched)
         largest = max(map(len, blocks))
-        require_at_most(
-            largest, MAX_THERMAL_SECTOR, "the thermal average", "states in one symmetry sector"
-        )
+        unit = "states in one symmetry sector"
+        require_at_most(largest, MAX_THERMAL_SECTOR, "the thermal average", unit)
         self._resources.require_memory(60 * largest**2, f"diagonalising {largest} states")
         # A state that is alone in its sector is an eigenstate already.
         energies, means = H.diagonal().real, observed.diagonal().astype(complex)

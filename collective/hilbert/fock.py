@@ -1,7 +1,6 @@
 """Truncations of the finite-N Hilbert space, with their operators and spectra."""
 
 import numbers
-import warnings
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, SupportsIndex
@@ -29,6 +28,7 @@ from collective.models.table import model_for
 from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import as_array, integer, listed, particles, precision
 from collective.support.display import Listing, printable
+from collective.support.doubts import report
 from collective.support.limits import MemoryLimit, count_text, require_at_most
 from collective.support.parallel import Workers
 from collective.support.precise import precise
@@ -121,9 +121,8 @@ class FockSpace(Evolution, Summarised):
     @cached_property
     def states(self) -> tuple[Any, ...]:
         """The orthonormal basis, by level and then by multidegree; see `FockState`."""
-        return Listing(
-            for_users(s, self._truncated) for s in self._truncated.able(NamedStates).states()
-        )
+        space = self._truncated
+        return Listing(for_users(state, space) for state in space.able(NamedStates).states())
 
     @cached_property
     def hironaka_states(self) -> tuple[Any, ...]:
@@ -172,8 +171,7 @@ class FockSpace(Evolution, Summarised):
         energies = self._truncated.energies(FLOATS)
         lowest = np.flatnonzero(energies <= energies.min() * (1 + 1e-14))
         if len(lowest) > 1:
-            message = f"the free ground level has {len(lowest)} states here; this is the first"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            report(f"the free ground level has {len(lowest)} states here; this is the first")
         return np.asarray(np.arange(self.dim) == lowest[0], dtype=float)
 
     def polynomial(self, vector: Iterable[Any]) -> sympy.Expr:
@@ -207,13 +205,9 @@ class FockSpace(Evolution, Summarised):
         [[1, 0], [1, 1]]
         """
         self._truncated.require_exact_size()
-        entries = {
-            (row, column): c
-            for column, state in enumerate(self.hironaka_states)
-            for row, c in self._polynomials.components(
-                state._polynomial(), is_completed=True
-            ).items()
-        }
+        polynomials = (state._polynomial() for state in self.hironaka_states)
+        columns = (self._polynomials.components(P, is_completed=True) for P in polynomials)
+        entries = {(i, j): c for j, column in enumerate(columns) for i, c in column.items()}
         return sympy.Matrix(sympy.SparseMatrix(self.dim, self.dim, entries))
 
     def matrix(self, expr: Potential, *, exact: bool = False) -> Sparse | sympy.Matrix:
@@ -384,16 +378,13 @@ class FockSpace(Evolution, Summarised):
         for level in tracked(heights, "convergence"):
             size = space.basis.size_up_to(level)
             if whole is None:
-                corner = terms._replace(
-                    matrices=[matrix[:size, :size] for matrix in terms.matrices]
-                )
+                corner = terms._replace(matrices=[M[:size, :size] for M in terms.matrices])
                 found = space.with_level(level).lowest(corner, wanted)
             else:
                 found = lowest_levels(whole.corner(size), wanted, self._resources)
             energies = vouched_for(found).values.tolist()
             rows.append((level, size, *energies, *[None] * (wanted - len(energies))))
         table = Table(("max_level", "dim", *(f"E{n}" for n in range(wanted))), tuple(rows))
-        is_slow = (
-            self.d == 1 and not is_effective and any(force.is_contact for force in terms.forces)
-        )
+        has_contact = any(force.is_contact for force in terms.forces)
+        is_slow = self.d == 1 and has_contact and not is_effective
         return with_estimates(table) if is_slow else table

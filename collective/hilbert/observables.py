@@ -25,9 +25,8 @@ class Observables:
 
     def _entries_of(self, vector: Iterable[Any]) -> list[Any]:
         flat = vector.ravel() if isinstance(vector, np.ndarray) else vector
-        entries = listed(
-            [*flat] if getattr(flat, "is_Matrix", False) else flat, "a vector", "[1, 0, 0]"
-        )
+        given = [*flat] if getattr(flat, "is_Matrix", False) else flat
+        entries = listed(given, "a vector", "[1, 0, 0]")
         if len(entries) != self._basis.dim:
             raise ValueError(
                 f"the vector has {len(entries)} components, the space {self._basis.dim}"
@@ -64,9 +63,8 @@ class Observables:
     def _density(self, vector: ArrayLike, *given: ArrayLike) -> Floats:
         arrays = np.broadcast_arrays(*map(self._points, given))
         scale = np.sqrt(self._truncated.float_frequencies)
-        values = self._truncated.able(OneBody).density(
-            self._state(vector), *(x.reshape(-1, self.d) * scale for x in arrays)
-        )
+        places = (x.reshape(-1, self.d) * scale for x in arrays)
+        values = self._truncated.able(OneBody).density(self._state(vector), *places)
         return np.asarray(values.reshape(arrays[0].shape[:-1]) * scale.prod() ** len(arrays))
 
     def density(self, vector: ArrayLike, points: ArrayLike) -> Floats:
@@ -145,13 +143,11 @@ class Observables:
         >>> cf.FockSpace(4, 1, 1).one_body([[0, 0], [0, 1]]).diagonal()
         array([0., 1.])
         """
-        array = as_array(
-            matrix.toarray() if hasattr(matrix, "toarray") else matrix, "the matrix", complex
-        )
+        dense = matrix.toarray() if hasattr(matrix, "toarray") else matrix
+        array = as_array(dense, "the matrix", complex)
         if array.shape != (size := len(self.orbitals), size) or not np.isfinite(array).all():
             raise ValueError(
                 f"the matrix must be finite and {size} × {size}, as the orbitals, not {array.shape}"
             )
-        return self._truncated.able(OneBody).one_body(
-            nonzero_entries(array if array.imag.any() else array.real), FLOATS
-        )
+        entries = nonzero_entries(array if array.imag.any() else array.real)
+        return self._truncated.able(OneBody).one_body(entries, FLOATS)

@@ -1,7 +1,6 @@
 """A system and a cut give matrices, in the eigenstates of the system's trap."""
 
 import math
-import warnings
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
 from collective.linalg.eigen.operator import BallEntries, FloatOperator, Levels
 from collective.models.table import Wanted, able
+from collective.support.doubts import report
 from collective.support.limits import TooLargeError, refusing_if_memory_ends, require_at_most
 from collective.support.resources import Resources
 from collective.system.potentials import Potential
@@ -46,9 +46,8 @@ class TruncatedSpace:
 
     @classmethod
     def of(cls, system: System, cut: Cut, resources: Resources) -> "TruncatedSpace":
-        return cls(
-            system, cut, resources, system.model.basis(system.size, system.d, cut, resources)
-        )
+        basis = system.model.basis(system.size, system.d, cut, resources)
+        return cls(system, cut, resources, basis)
 
     def with_level(self, level: int) -> "TruncatedSpace":
         return self.of(self.system, self.cut._replace(max_level=level), self.resources)
@@ -66,9 +65,8 @@ class TruncatedSpace:
             return polynomial
 
         def scale(factors: Factors) -> Expr:
-            halves = (
-                sympy.Rational(power * n, 2) for n in total_multidegree(factors, self.system.d)
-            )
+            multidegree = total_multidegree(factors, self.system.d)
+            halves = (sympy.Rational(power * n, 2) for n in multidegree)
             return math.prod(map(sympy.Pow, self.system.trap, halves))
 
         return collect((factors, times(c, scale(factors))) for factors, c in polynomial.items())
@@ -104,12 +102,8 @@ class TruncatedSpace:
             if not asymmetry <= 1e-13 * abs(matrix.data).max(initial=0):
                 raise ValueError("a matrix in the potential is not Hermitian, or not finite")
         if self.leaves_sector(terms):
-            warnings.warn(
-                "the potential leaves the sector, so this is its projection on the sector, "
-                "and not a part of the full spectrum",
-                RuntimeWarning,
-                stacklevel=3,
-            )
+            warning = "the potential leaves the sector, so this is its projection on the sector"
+            report(f"{warning}, and not a part of the full spectrum", stacklevel=3)
         return terms
 
     def symmetry_of(self, *terms: BasisTerms) -> Symmetry:
@@ -149,11 +143,9 @@ class TruncatedSpace:
     def _entries(self, polynomial: Polynomial, numbers: Numbers, with_trap: bool) -> Entries:
         self.require_exact_size()
         entries, states = self.basis.operator(polynomial, numbers)[0], np.arange(self.basis.dim)
-        return (
-            summed([entries, Entries(states, states, self.energies(numbers))])
-            if with_trap
-            else entries
-        )
+        if not with_trap:
+            return entries
+        return summed([entries, Entries(states, states, self.energies(numbers))])
 
     def exact(self, entries: Entries) -> sympy.Matrix:
         places = zip(entries.rows.tolist(), entries.columns.tolist(), strict=True)
@@ -219,6 +211,5 @@ class TruncatedSpace:
         if applier is None:
             raise refusal
         energies, apply = self.energies(FLOATS), applier.apply
-        return unstored_levels(
-            lambda v: apply(v) + energies * v, applier.magnitudes + energies, k, self.resources
-        )
+        magnitudes = applier.magnitudes + energies
+        return unstored_levels(lambda v: apply(v) + energies * v, magnitudes, k, self.resources)

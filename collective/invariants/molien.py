@@ -28,9 +28,8 @@ def level_series(series: Series) -> Expr:
 
 
 def polynomial_expr(terms: dict[Word, int], variables: Sequence[Expr]) -> Expr:
-    return sympy.Add(
-        *(sympy.Mul(count, *map(sympy.Pow, variables, m)) for m, count in terms.items())
-    )
+    monomials = (sympy.Mul(count, *map(sympy.Pow, variables, m)) for m, count in terms.items())
+    return sympy.Add(*monomials)
 
 
 class MolienSeries:
@@ -175,9 +174,8 @@ class MolienSeries:
         (numerator, denominator), t = self._function, self.variables
         below = ((1 - polynomial_expr({m: 1}, t)) ** -power for m, power in denominator.items())
         zero_point = sympy.Rational(self._model.oscillators(self.N), 2) if ground_state else 0
-        return sympy.Mul(
-            polynomial_expr(numerator, t), *below, *(x**zero_point for x in t[: self.d])
-        )
+        of_ground = (x**zero_point for x in t[: self.d])
+        return sympy.Mul(polynomial_expr(numerator, t), *below, *of_ground)
 
     def _sympy_(self) -> Expr:
         return self.as_expr(refined=self._model.has_refined_series(self.N, self.d))

@@ -163,11 +163,8 @@ class InvariantRing(Summarised):
         phi(1)**3 - 3*phi(1)*phi(2) + 2*phi(3)
         """
         polynomial = self._read(expr)
-        reduced = {
-            merged(secondary, words): c
-            for secondary, coefficient in self._parts.components(polynomial).items()
-            for words, c in coefficient.items()
-        }
+        parts = self._parts.components(polynomial).items()
+        reduced = {merged(s, f): c for s, coefficient in parts for f, c in coefficient.items()}
         return to_expr(combine((1, polynomial), (-1, reduced)))
 
     def _read_secondary(self, value: ExprLike) -> Factors:

@@ -78,12 +78,9 @@ def _verdict(
     expected: Mapping[Word, int],
 ) -> Verification:
     counts = Counter(parts.grade(total_multidegree(factors, parts.d)) for factors in given)
-    return Verification(
-        Listing(Monomial(factors, total_multidegree(factors, parts.d)) for factors, _ in found),
-        Listing(to_expr(relation) for _, relation in found),
-        _excess(expected, counts),
-        _excess(counts, expected),
-    )
+    dependent = Listing(Monomial(f, total_multidegree(f, parts.d)) for f, _ in found)
+    relations = Listing(to_expr(relation) for _, relation in found)
+    return Verification(dependent, relations, _excess(expected, counts), _excess(counts, expected))
 
 
 def verify_secondaries(

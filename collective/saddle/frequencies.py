@@ -56,11 +56,8 @@ def _from_stages(
             history.append((stage.size, modes))
     (last_size, last), found = history[-1] if history else (0, []), []
     for n, mode in enumerate(last):
-        values = [
-            Value(size, modes[n].square, modes[n].noise)
-            for size, modes in history
-            if n < len(modes)
-        ]
+        found_at = ((size, modes[n]) for size, modes in history if n < len(modes))
+        values = [Value(size, its.square, its.noise) for size, its in found_at]
         value, error = _frequency_of(solver, values, is_fixed)
         found.append(ModeFrequency(value, error, mode.symmetry, last_size))
     return sorted(found, key=lambda w: -1 if math.isnan(w.value) else w.value)

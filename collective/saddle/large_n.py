@@ -98,16 +98,13 @@ class LargeN(Summarised, PicklesAsCall):
             mean, size = solver.mean(stage, leading)
             real.append(limits.Value(stage.size, mean.real, stage.accuracy * size))
             imaginary.append(real[-1]._replace(value=mean.imag))
-        x, y = (
-            limits.limit(solver, part, solver.decay_of_means, self.length is not None)
-            for part in (real, imaginary)
-        )
+        decay, is_fixed = solver.decay_of_means, self.length is not None
+        x, y = (limits.limit(solver, part, decay, is_fixed) for part in (real, imaginary))
         if math.inf in (self.error, x.error):
             x = Estimate(x.value, math.inf)
             report(f"the mean has no error bar, since {self._cause_of_ignorance}")
-        is_hermitian = not combine(
-            (1, given.polynomial), (-1, given.model.adjoint(given.polynomial))
-        )
+        adjoint = given.model.adjoint(given.polynomial)
+        is_hermitian = not combine((1, given.polynomial), (-1, adjoint))
         if is_hermitian or abs(y) <= 3 * imaginary[-1].noise:
             return x
         return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
@@ -152,9 +149,8 @@ class LargeN(Summarised, PicklesAsCall):
         frequencies, errors = (np.array(table.column(x), float) for x in ("frequency", "error"))
         allowed = np.where(frequencies > 0, np.maximum(frequencies / 10, 1e-4), 0.1)
         if (is_vague := (errors > allowed) & ~np.isnan(frequencies)).any():
-            report(
-                f"frequency {is_vague.argmax()} is not known to a tenth; table(k) has the errors"
-            )
+            first = is_vague.argmax()
+            report(f"frequency {first} is not known to a tenth; table(k) has the errors")
         return frequencies
 
     def density(self, points: ArrayLike, matrix: SupportsIndex = 1) -> Floats:

@@ -57,6 +57,5 @@ def solver_for(system: System, length: int | None) -> Solver:
     refusal = "the term {term} has no limit at large N: it must be divided by {excess}"
     polynomial, forces = leading_terms(system, saddles.energy_power, refusal)
     system.require_hermitian()  # the terms that drop out count too
-    return saddles.solver(
-        Leading(combine((1, polynomial), (1, system.trap_potential)), forces), d, length
-    )
+    with_trap = combine((1, polynomial), (1, system.trap_potential))
+    return saddles.solver(Leading(with_trap, forces), d, length)

@@ -116,9 +116,8 @@ def cohomology(
                 is_proved = True
         return found, is_proved, states.prime
 
-    found, is_proved, prime = problem.solved(
-        classes, partial(bases, resources=resources), resources
-    )
+    bases_of = partial(bases, resources=resources)
+    found, is_proved, prime = problem.solved(classes, bases_of, resources)
     products = (sympy.Mul(*(to_expr(g.polynomial) for g in gs)) for gs in found.monotone)
     return Cohomology(
         dict(Q),

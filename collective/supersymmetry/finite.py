@@ -110,16 +110,12 @@ class Complex:
 
     def _expanded(self, product: Product) -> Element:
         choices = itertools.product(*(self._parts(generator.polynomial) for generator in product))
-        return [
-            OrderedTerm(
-                multidegree_of(
-                    tuple(term.multidegree for term in terms), len(self._invariants.letters)
-                ),
-                math.prod(term.coefficient for term in terms),
-                tuple(term.factors[0] for term in terms),
-            )
-            for terms in choices
-        ]
+        return [*map(self._product, choices)]
+
+    def _product(self, terms: Sequence[OrderedTerm]) -> OrderedTerm:
+        total = multidegree_of(tuple(t.multidegree for t in terms), len(self._invariants.letters))
+        coefficient = math.prod(term.coefficient for term in terms)
+        return OrderedTerm(total, coefficient, tuple(term.factors[0] for term in terms))
 
     def _values(
         self, elements: Sequence[Element], sector: Multidegrees, p: int, most: int = MAX_DIMENSION
@@ -174,9 +170,8 @@ class Complex:
     def _short_cycles(self, sector: Multidegrees, trivial: Echelon) -> list[list[OrderedTerm]]:
         """The monomials of further classes. Each order of the basis gives other minimal cycles."""
         basis, rng, p = self._monomials(sector), np.random.default_rng(0), self.prime
-        images = self._values(
-            [*map(self._image, basis)], self._sectors.after(sector), p, len(basis)
-        )
+        following = self._sectors.after(sector)
+        images = self._values([*map(self._image, basis)], following, p, len(basis))
         values = self._values([[term] for term in basis], sector, p)
         order, best = np.arange(len(basis)), np.zeros((0, len(basis)))
         for _ in range(min(_MOST_ROUNDS, 1 + _SHORTENING_STEPS // len(basis) ** 3)):
@@ -213,9 +208,8 @@ class Complex:
             return None
         matrix, offset = flint.fmpq_mat(len(elements), self.states(sector)), 0
         for m in filter(self._invariants.dimension, sector):
-            terms = [
-                (n, t) for n, element in enumerate(elements) for t in element if t.multidegree == m
-            ]
+            numbered = ((n, term) for n, element in enumerate(elements) for term in element)
+            terms = [(n, term) for n, term in numbered if term.multidegree == m]
             piece = self._invariants.for_multidegree(m)
             targets = [term.factors for _, term in terms]
             found = expansions(piece, self._bases(m), targets, sum(m), self._resources)
@@ -235,9 +229,8 @@ class Complex:
         monotone, tried, trivial = self._monotone(sector, dimension)
         fortuitous, is_proved = [], True
         if len(monotone) < dimension:
-            fortuitous = [
-                self._lifted(cycle, sector) for cycle in self._short_cycles(sector, trivial)
-            ]
+            short = self._short_cycles(sector, trivial)
+            fortuitous = [self._lifted(cycle, sector) for cycle in short]
             if tried != monotone:
                 spanning = [*self._images_in(sector), *map(self._expanded, tried)]
                 is_proved = self._exact_rank(spanning, sector) == len(trivial.rows)

@@ -74,9 +74,8 @@ class FreeCohomology:
                 _subtract(image, ratio, other)
                 _subtract(source, ratio, its_source)
                 steps += len(image) + len(other) + len(its_source)
-                require_at_most(
-                    steps, MAX_ELIMINATION_STEPS, "the sector at N = ∞", "steps or more"
-                )
+                work = "the sector at N = ∞"
+                require_at_most(steps, MAX_ELIMINATION_STEPS, work, "steps or more")
             if image:
                 rows[max(image)] = image, source
             else:

@@ -61,13 +61,8 @@ class Supercharge:
 
     def __call__(self, polynomial: Polynomial) -> Polynomial:
         image = lru_cache(lambda loop: {(new,): c for new, c in self.of_loop(loop).items()})
-        return combine(
-            *(
-                (times(ways, c), multiply(image(loop), {rest: 1}))
-                for factors, c in polynomial.items()
-                for ways, loop, rest in self.derivatives(factors)
-            )
-        )
+        terms = ((c, *term) for f, c in polynomial.items() for term in self.derivatives(f))
+        return combine(*((times(n, c), multiply(image(x), {rest: 1})) for c, n, x, rest in terms))
 
     def primes(self) -> Iterator[int]:
         """Those that divide no coefficient, above or below."""
@@ -141,9 +136,8 @@ def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
         if (letter := _read_letter(key, letters)) in images:
             raise ValueError(f"Q gives {word_text(letter)} twice")
         images[letter] = _read_image(letter, text, letters, projection)
-    charge = Supercharge(
-        letters, tuple(pair for pair in sorted(images.items()) if pair[1]), projection
-    )
+    nonzero = tuple(pair for pair in sorted(images.items()) if pair[1])
+    charge = Supercharge(letters, nonzero, projection)
     for letter, image in charge.images:
         if _summed((new, c * b) for word, c in image for new, b in charge.of_word(word)):
             raise ValueError(f"Q does not square to zero on {word_text(letter)}")

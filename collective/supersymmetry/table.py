@@ -96,16 +96,13 @@ def _all_counts(
         states.require_fits(sector)
     if resources.checkpoint is not None:
         digest = hashlib.sha256(ascii(problem.charge.images).encode()).hexdigest()[:16]
-        invariants, name = (
-            problem.invariants,
-            f"{problem.invariants.model}, cohomology of Q {digest}",
-        )
+        invariants = problem.invariants
+        name = f"{invariants.model}, cohomology of Q {digest}"
         checkpoint = Checkpoint(resources.checkpoint, invariants.N, invariants.d, name)
     found: dict[Multidegrees, _Counts] = {}
     largest = max(states.states(sector) for chain in chains for sector in chain)
-    threads = (
-        min(cores(), 1 + resources.budget // (80 * largest**2)) if largest > _THREADED_STATES else 1
-    )
+    is_large = largest > _THREADED_STATES
+    threads = min(cores(), 1 + resources.budget // (80 * largest**2)) if is_large else 1
     with (
         resources.workers(threads) as pool,
         resources.progress(len(chains), "cohomology") as advance,
@@ -172,9 +169,8 @@ def cohomology_table(
     multidegrees = sorted(islice(_multidegrees(given, top), MAX_TABLE_MULTIDEGREES + 1), key=weight)
     require_at_most(len(multidegrees), MAX_TABLE_MULTIDEGREES, "the table", "multidegrees or more")
     found = _all_counts(problem, multidegrees, given, resources)
-    rows = sorted(
-        (weight(sector[0]), sector[0], *counts) for sector, counts in found.items() if counts.states
-    )
+    occupied = ((sector[0], counts) for sector, counts in found.items() if counts.states)
+    rows = sorted((weight(m), m, *counts) for m, counts in occupied)
     index = able(chosen, Index).index(problem.invariants.N, given, top)
     for w, m, _, dimension, *_ in rows:
         index[w] -= (-1) ** sum(m[d:]) * dimension

@@ -60,9 +60,8 @@ def _in_normal_order(loops: Factors, c: Coefficient) -> tuple[str, Coefficient]:
     def ranks(word: str) -> list[bool]:
         return [letter.role == Role.LOWERING for letter in letters_of(word)]
 
-    words = [
-        min((x[n:] + x[:n] for n in range(len(x))), key=lambda w: (ranks(w), w)) for x in loops
-    ]
+    rotations = ([x[n:] + x[:n] for n in range(len(x))] for x in loops)
+    words = [min(alike, key=lambda w: (ranks(w), w)) for alike in rotations]
     words.sort(key=lambda word: (all(ranks(word)), any(ranks(word)), word))
     term, order = "".join(f"({word})" for word in words), ranks("".join(words))
     sign, _ = LOOPS.product(map(letters_of, words))
@@ -155,9 +154,8 @@ class Operator:
     def adjoint(self) -> "Operator":
         """The Hermitian conjugate. Symbols are taken for real couplings."""
         terms = self._terms.items()
-        return Operator(
-            {term_adjoint(t): normal(real_conjugate(as_sympy(c))) for t, c in terms}, self.model
-        )
+        adjoint = {term_adjoint(t): normal(real_conjugate(as_sympy(c))) for t, c in terms}
+        return Operator(adjoint, self.model)
 
     def commutator(self, other: "OperatorLike") -> "Operator":
         """self·other − other·self, as it stands; `normal_ordered` simplifies it."""

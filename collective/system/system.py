@@ -86,9 +86,8 @@ class System:
             raise ValueError("a constant or a force does not tell the dimension; give d")
         polynomial = combine(*((1, part) for part in parts))
         forces = tuple(force if N is None else force.at_size(N) for force in forces)
-        return cls(
-            chosen, N, width, _read_trap(frequency, width), polynomial, operators, forces, matrices
-        )
+        trap = _read_trap(frequency, width)
+        return cls(chosen, N, width, trap, polynomial, operators, forces, matrices)
 
     def with_potential(self, potential: Potential, refusals: Refusals = NO_REFUSALS) -> "System":
         """The same model and trap, with these terms in place of its own."""

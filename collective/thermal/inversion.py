@@ -60,13 +60,9 @@ def temperature_inversion(
     degree = sum(k * power for k, power in series.denominator.items())
     moved = degree - (len(series.numerator) - 1) - ground
     sign = (-1) ** sum(series.denominator.values())
-    matches = (
-        other.name
-        for other in (chosen, *MODELS * (width > 0))
-        if other.has_size(count)
-        and other.ground_energy(count, width) == moved
-        and other.series(count, width) == mirrored
-    )
+    models = (other for other in (chosen, *MODELS * (width > 0)) if other.has_size(count))
+    alike = (other for other in models if other.ground_energy(count, width) == moved)
+    matches = (other.name for other in alike if other.series(count, width) == mirrored)
     statistics, x = next(matches, "none"), sympy.Symbol("x")
     lowest = min(ground, moved)
     raised = mirrored._replace(numerator=[0] * int(moved - lowest) + mirrored.numerator)

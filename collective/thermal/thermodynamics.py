@@ -67,9 +67,8 @@ def _over_betas(
 ) -> list[PreciseValues]:
     """`count` results, each a number for one beta and an array of its shape for an array."""
     name, values = one_of(beta=beta, temperature=temperature)
-    given = np.asarray(
-        values, dtype=None if isinstance(values, np.ndarray | np.generic) else object
-    )
+    is_numpy = isinstance(values, np.ndarray | np.generic)
+    given = np.asarray(values, dtype=None if is_numpy else object)
     numbers = [real_number(value, name) for value in given.flat]
     for value, original in zip(numbers, given.flat, strict=True):
         if not is_positive(value):

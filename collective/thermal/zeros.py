@@ -37,13 +37,10 @@ def lee_yang_zeros(
     require_at_most(total, MAX_ZERO_DIGITS, "the list of zeros", "digits in all")
     with working_bits(bits + 10):
         roots = numerator.complex_roots()
+        repeated = [root for root, multiplicity in roots for _ in range(multiplicity)]
         parts = [
-            tuple(
-                mpmath.mpf(0) if part.contains(0) else as_mpf(part, bits)
-                for part in (root.real, root.imag)
-            )
-            for root, multiplicity in roots
-            for _ in range(multiplicity)
+            tuple(mpmath.mpf(0) if x.contains(0) else as_mpf(x, bits) for x in (z.real, z.imag))
+            for z in repeated
         ]
     # mpmath.mpc would round to the global precision.
     return [mpmath.mp.make_mpc((real._mpf_, imaginary._mpf_)) for real, imaginary in sorted(parts)]

@@ -111,8 +111,5 @@ def basis_frequencies(problem: SpectrumProblem, first: int, k: int) -> Frequenci
         with share_of_effort(0.5):
             return _best(problem, first, k)
     except EffortSpentError:
-        return (
-            (max(problem.system.trap),) * problem.system.d
-            if problem.effective
-            else problem.system.trap
-        )
+        trap = problem.system.trap
+        return (max(trap),) * len(trap) if problem.effective else trap

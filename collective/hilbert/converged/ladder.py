@@ -60,9 +60,8 @@ class TruncatedHamiltonian:
             self._operator = operators.hamiltonian(bare)._replace(in_balls=dict)
         inexact = sum(doubt.error for doubt in self.doubts)
         self._pair_count = math.comb(problem.system.size, 2)
-        self._noise = (inexact + ACCURACY * bool(bare.forces)) * max(
-            problem.system.size, self._pair_count
-        )
+        summands = max(problem.system.size, self._pair_count)
+        self._noise = (inexact + ACCURACY * bool(bare.forces)) * summands
         self._pairs, self._floors = None, np.zeros(level + 1)
         self._escape: Callable[[int, Values], float] = lambda level, vector: 0
         if terms.forces:
@@ -86,9 +85,8 @@ class TruncatedHamiltonian:
 
     def _cost(self, size: int) -> int:
         """Of one product with a vector."""
-        return int(self._operator.matrix.indptr[size]) + (
-            self._pairs.cost(size) if self._pairs else 0
-        )
+        elements = int(self._operator.matrix.indptr[size])
+        return elements + (self._pairs.cost(size) if self._pairs else 0)
 
     def _direct_work(self, size: int, count: int) -> float:
         """Of the solver that needs no start."""
@@ -108,11 +106,8 @@ class TruncatedHamiltonian:
         if size <= max(_DENSE_STATES, 6 * count) or (start is None and pairs is None):
             if pairs is not None:
                 force = pairs(np.eye(size))
-                bare = FloatOperator(
-                    bare.matrix + csr_array((force + force.T) / 2),
-                    bare.magnitudes + abs(force).sum(axis=1),
-                    dict,
-                )
+                matrix = bare.matrix + csr_array((force + force.T) / 2)
+                bare = FloatOperator(matrix, bare.magnitudes + abs(force).sum(axis=1), dict)
             record(self._direct_work(size, count) / 5)
             return lowest_levels(bare, count, resources)
 
@@ -127,12 +122,8 @@ class TruncatedHamiltonian:
         resources.require_memory(200 * count * size, f"finding {count} eigenvectors")
         guess = np.eye(count) if start is None else start
         diagonal = bare.matrix.diagonal().real
-        found = refined_levels(
-            apply,
-            diagonal,
-            guess.astype(np.result_type(guess, bare.matrix.dtype)),
-            math.sqrt(accuracy) / 100,
-        )
+        guess = guess.astype(np.result_type(guess, bare.matrix.dtype))
+        found = refined_levels(apply, diagonal, guess, math.sqrt(accuracy) / 100)
         if pairs is None and found.errors[:-1].max() > accuracy:
             spend(self._direct_work(size, count))
             return lowest_levels(bare, count, resources)

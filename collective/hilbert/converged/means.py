@@ -22,20 +22,18 @@ class Grouping(NamedTuple):
         return np.flatnonzero(np.array(self.clusters) == self.clusters[state])
 
 
+def _is_split(levels: Levels) -> Integers:
+    noise = 3 * (levels.errors[1:] + levels.errors[:-1]) + 1e-13 * abs(levels.values[1:])
+    return np.asarray(np.diff(levels.values) > noise)
+
+
 def grouping(truncations: Sequence[Levels], errors: Floats) -> Grouping:
     """From the last few, and the errors of the lowest energies; the last stands for all above."""
     last, earlier = truncations[-1], truncations[-2:][0]
     moves = 2 * (abs(last.values - earlier.values) + 3 * last.errors)
     doubts = np.maximum(moves, np.pad(errors, (0, len(moves) - len(errors)), "edge"))
     is_apart = np.diff(last.values) > np.maximum(doubts[1:], doubts[:-1]) + 1e-12
-    is_split = np.any(
-        [
-            np.diff(levels.values)
-            > 3 * (levels.errors[1:] + levels.errors[:-1]) + 1e-13 * abs(levels.values[1:])
-            for levels in truncations
-        ],
-        axis=0,
-    )
+    is_split = np.any([*map(_is_split, truncations)], axis=0)
     return Grouping(*((0, *np.cumsum(steps).tolist()) for steps in (is_apart, is_split | is_apart)))
 
 
@@ -58,11 +56,7 @@ def mean_in(level: Level, matrix: Sparse, accuracy: float, decay: Decay) -> Esti
     if level.is_degenerate or error == math.inf:
         return Estimate(value, error)
     blocks = (v.conj().T @ (matrix[: len(v), : len(v)] @ v) for v in level.vectors)
-    spreads = np.array(
-        [
-            abs(np.linalg.eigvalsh(block) - mean).max()
-            for block, mean in zip(blocks, means, strict=True)
-        ]
-    )
+    pairs = zip(blocks, means, strict=True)
+    spreads = np.array([abs(np.linalg.eigvalsh(block) - mean).max() for block, mean in pairs])
     # The spread need not have settled either.
     return Estimate(value, error + spreads.max() + 3 * np.ptp(spreads) + noise)

@@ -75,9 +75,8 @@ class SpectrumProblem:
         """Whether two particles converge quickly without an effective force."""
         if any(force.is_contact for force in self.pairs):
             return False
-        return bool(
-            self.pair_defects(self.system.trap)[-1] < _SMOOTH * float(max(self.system.trap))
-        )
+        trap = self.system.trap
+        return bool(self.pair_defects(trap)[-1] < _SMOOTH * float(max(trap)))
 
     def in_trap(self, frequencies: Frequencies) -> System:
         """The same Hamiltonian, with ½ Σ (ω_true² − ω²)·x² moved into its polynomial.

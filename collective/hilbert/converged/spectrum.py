@@ -149,9 +149,8 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
             decay = Decay(power, is_monotone=False, is_regular=False)
             found = mean_in(self._level(number, truncations), matrix, self._accuracy, decay)
         if found.error == math.inf:
-            cause = (
-                "the energy has none" if self.errors[number] == math.inf else "it shows no limit"
-            )
+            has_none = self.errors[number] == math.inf
+            cause = "the energy has none" if has_none else "it shows no limit"
             report(f"the mean has no error bar, since {cause}" + f"; {BIASED}" * is_effective)
         elif is_effective:
             report(BIASED)
@@ -173,15 +172,12 @@ def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
 def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
     k, last, problem = climb.k, climb.rungs[-1], climb.problem
     system, limit = problem.in_trap(climb.frequencies), problem.resources.memory_limit
+    worst = (max(e.error for e in known) for known in climb.history)
     rows = tuple(
-        (
-            rung.level,
-            rung.size,
-            *rung.levels["room"].values[:k].tolist(),
-            max(e.error for e in known),
-        )
-        for rung, known in zip(climb.rungs, climb.history, strict=True)
+        (rung.level, rung.size, *rung.levels["room"].values[:k].tolist(), error)
+        for rung, error in zip(climb.rungs, worst, strict=True)
     )
+    keywords = keywords_of(system, problem.sector)
     energies, errors = np.array(sorted(map(tuple, climb.history[-1]))).T
     groups = grouping([rung.levels["room"] for rung in climb.rungs[-WINDOW:]], errors)
     return ConvergedSpectrum(
@@ -189,13 +185,7 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         errors,
         climb.is_converged,
         Table(("max_level", "dim", *(f"E{n}" for n in range(k)), "error"), rows),
-        FockSpace(
-            system.size,
-            system.d,
-            last.level,
-            memory_limit=limit,
-            **keywords_of(system, problem.sector),
-        ),
+        FockSpace(system.size, system.d, last.level, memory_limit=limit, **keywords),
         [to_expr(system.polynomial), *system.operators, *system.forces],
         tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
         groups.clusters,

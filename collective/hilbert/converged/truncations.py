@@ -67,11 +67,7 @@ class Truncations:
             whole = [levels for levels in solved if len(levels.values) == len(solved[-1].values)]
             groups = grouping(whole, errors)
         earlier = [(height, v) for height, v in earlier if v.shape[1] > members[-1]]
-        is_degenerate = len(members) == 1 or (
-            groups.twins[members[0]] == groups.twins[members[-1]] and not is_single
-        )
-        return Level(
-            np.array([height for height, _ in earlier], dtype=float),
-            [vectors[:, members] for _, vectors in earlier],
-            is_degenerate,
-        )
+        are_twins = groups.twins and groups.twins[members[0]] == groups.twins[members[-1]]
+        is_degenerate = len(members) == 1 or bool(are_twins and not is_single)
+        heights = np.array([height for height, _ in earlier], dtype=float)
+        return Level(heights, [vectors[:, members] for _, vectors in earlier], is_degenerate)

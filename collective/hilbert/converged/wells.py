@@ -30,11 +30,8 @@ class Wells(NamedTuple):
         What stays at home keeps its zero-point energy, which grows at most as its share cubed.
         """
         zero_point = max(0, np.nan_to_num(ground - self.found.at_home, posinf=0))
-        levels = (
-            _level_of(well, frequencies)
-            for well in self.found.wells
-            if well.energy + (1 - well.share) ** 3 * zero_point < highest
-        )
+        floors = ((w, w.energy + (1 - w.share) ** 3 * zero_point) for w in self.found.wells)
+        levels = (_level_of(well, frequencies) for well, floor in floors if floor < highest)
         return max([self.least_level, *levels])
 
 
@@ -58,9 +55,8 @@ def _energy(problem: SpectrumProblem, part: ClassicalPart) -> Energy:
         for word in ((a, a) for a in range(d, 2 * d)):
             terms[word,] = terms.get((word,), 0) + 1 / 2
     has_no_spin = has_momenta and problem.sector.angular_momentum is not None
-    return Energy(
-        terms, d * (1 + has_momenta), length, forces, part.vacuum, has_momenta, has_no_spin
-    )
+    letters = d * (1 + has_momenta)
+    return Energy(terms, letters, length, forces, part.vacuum, has_momenta, has_no_spin)
 
 
 def _searched(problem: SpectrumProblem, symbol: Polynomial) -> Wells:
@@ -88,9 +84,8 @@ def wells_of(problem: SpectrumProblem) -> Wells:
     if system.has_momenta:
         laplacian = able(system.model, GaussianStates).laplacian()
         bosonic = system.model.classical_part(system.symbol, system.size, system.d).polynomial
-        smeared = combine(
-            (1, system.symbol), (-1, bosonic), (1, laplacian.uncomplete(bosonic, system.size))
-        )
+        in_coherent_states = laplacian.uncomplete(bosonic, system.size)
+        smeared = combine((1, system.symbol), (-1, bosonic), (1, in_coherent_states))
         if _searched(problem, smeared).found.has_bottom:
             return wells._replace(found=wells.found._replace(is_finished=False))
     raise ValueError("the potential has no ground state: it falls without bound")
