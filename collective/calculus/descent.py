@@ -7,6 +7,7 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -32,6 +33,7 @@ class Minimum(NamedTuple):
     value: float
     scale: float
     remaining: float  # about how much lower the minimum itself is; infinite if none was found
+    solve: Solve | None = None  # by the Hessian that the search has learnt
 
     @property
     def is_found(self) -> bool:
@@ -60,7 +62,7 @@ def positive_solver(hessian: Floats, diagonal: Floats) -> Solve:
     return lambda gradient: vectors @ (gradient @ vectors)
 
 
-def _newton_step(gradient: Floats, steps: deque[_Secant], solve: Solve) -> Floats:
+def _solved(steps: deque[_Secant], solve: Solve, gradient: Floats) -> Floats:
     """Nocedal's two loops."""
     shares = []
     for move, change in reversed(steps):
@@ -69,7 +71,7 @@ def _newton_step(gradient: Floats, steps: deque[_Secant], solve: Solve) -> Float
     direction = solve(gradient)
     for (move, change), share in zip(steps, reversed(shares), strict=True):
         direction = direction + move * (share - change @ direction / (move @ change))
-    return -direction
+    return direction
 
 
 def descend(
@@ -95,7 +97,7 @@ def descend(
     for number in itertools.count():
         if number % renewal == 0:
             solve = here.solver()
-        direction = _newton_step(here.gradient, steps, solve)
+        direction = -_solved(steps, solve, here.gradient)
         fall = abs(float(direction @ here.gradient))
         is_in_rounding = fall < ROUNDING * here.scale
         least, stalled = min(least, fall), (stalled + 1) * (is_in_rounding and fall > least / 2)
@@ -122,4 +124,5 @@ def descend(
         if here.value < floor or max(here.scale, abs(point).max()) > _HUGE:
             return Minimum(point, here.value, here.scale, math.inf)
     is_found = fall <= max(precision, 1e-11) * here.scale
-    return Minimum(point, here.value, here.scale, fall / 2 if is_found else math.inf)
+    remaining = fall / 2 if is_found else math.inf
+    return Minimum(point, here.value, here.scale, remaining, partial(_solved, steps, solve))

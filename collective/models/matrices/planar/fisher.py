@@ -141,9 +141,22 @@ class Fisher(NamedTuple):
     hessian: Callable[[], Floats]  # positive, and exact at a Gaussian
 
 
+Starts: TypeAlias = dict[int, int]  # {a number of letters: where a tensor starts in one flat array}
+
+
+class Exchange(NamedTuple):
+    """Rungs K[x, u] that take the letters x off the front of a word, and put u at its end."""
+
+    sources: Integers  # [x, the rest of the word]
+    kernel: Integers  # [x, u]: the numbers of the cumulants
+    targets: Integers  # [the rest of the word, u]
+    weights: Floats | None = None  # of the targets
+
+
 class Ansatz(ABC):
     """Real unknowns for the cumulants of some symmetry up to a length, the shortest first."""
 
+    length: int
     lengths: Integers  # of the unknowns
     embedding: Sparse  # from the unknowns to the cumulants that the rungs take
     recursion: Recursion
@@ -163,6 +176,30 @@ class Ansatz(ABC):
     @abstractmethod
     def gaussian(self, means: Floats, covariance: Floats) -> Floats:
         """The unknowns of a Gaussian that has the symmetry."""
+
+    @abstractmethod
+    def tensor_size(self, n: int) -> int:
+        """The components of a tensor of n letters that has the symmetry, but is not cyclic."""
+
+    @abstractmethod
+    def tensor(self, n: int) -> Sparse:
+        """From the unknowns to those components of the cumulants of n letters."""
+
+    @abstractmethod
+    def exchanges(self, rest: int, taken: Starts, given: Starts) -> Iterator[Exchange]:
+        """For words with a rest of so many letters, and x and u of these lengths."""
+
+    @abstractmethod
+    def inverse_metric(self, n: int) -> Sparse:
+        """The metric is Σ_words |κ(w)|²/n, between the unknowns of n letters."""
+
+    @abstractmethod
+    def variances(self, unknowns: Floats) -> Floats:
+        """κ(a†a) of each letter."""
+
+    @abstractmethod
+    def over_letters(self, of_letters: Floats) -> Floats:
+        """For each unknown, the sum of these numbers over the letters of its loop."""
 
     def fisher(self, unknowns: Floats) -> Fisher | None:
         sectors, cumulants = self.sectors(), self.embedding @ unknowns

@@ -4,8 +4,9 @@
 depend on d. A pairing is an array of each point's partner, and point 0 is a.
 """
 
+import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -17,12 +18,16 @@ from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.fisher import (
     Ansatz,
+    Exchange,
     FisherSlopes,
     GramSector,
     PlanarRung,
     Recipe,
     Recursion,
+    Starts,
 )
+
+MAX_POINTS = 14  # beyond it, the code of a pairing overflows
 
 
 def pairing_count(points: int) -> int:
@@ -76,6 +81,14 @@ def _glued(left: int, right: int, joints: Sequence[tuple[int, int]]) -> tuple[In
         lines += beyond_x == y
         partners[rows, beyond_x], partners[rows, beyond_y] = beyond_y, beyond_x
     return partners, lines
+
+
+def _exchanged(rest: int, j: int, i: int) -> tuple[Integers, Integers]:
+    """[pairing of x·rest, pairing of the rung x†·u]: that of rest·u, and the closed lines."""
+    points = j + rest
+    partners, lines = _glued(points, j + i, [(x, points + j - 1 - x) for x in range(j)])
+    targets = _numbers(partners, [*range(j, points), *range(points + j, points + j + i)])
+    return targets.reshape(pairing_count(points), -1), lines.reshape(pairing_count(points), -1)
 
 
 class PairingBlock(NamedTuple):
@@ -172,11 +185,14 @@ class PairingAnsatz(Ansatz):
                     rungs.append(_PairingProduct(source, self._kernel(idle, i, j, after), shape))
         return Recipe((pairing_count(n + 1), pairing_count(m + 1)), rungs)
 
+    def _overlaps(self, points: int) -> Floats:
+        """Between the tensors of all pairings."""
+        _, lines = _glued(points, points, [(point, points + point) for point in range(points)])
+        return np.asarray(float(self.d) ** lines).reshape(pairing_count(points), -1)
+
     def _frame(self, n: int) -> tuple[Floats, Floats]:
         """Orthonormal combinations of the pairings, which are dependent if 2d < n + 1."""
-        _, lines = _glued(n + 1, n + 1, [(point, n + 1 + point) for point in range(n + 1)])
-        overlaps = (float(self.d) ** (lines - 1)).reshape(pairing_count(n + 1), -1)
-        values, vectors = np.linalg.eigh(overlaps)
+        values, vectors = np.linalg.eigh(self._overlaps(n + 1) / self.d)
         is_kept = values > 1 / 2  # they are integers
         roots, vectors = np.sqrt(values[is_kept].round()), vectors[:, is_kept]
         return (vectors * roots).T, vectors / roots
@@ -216,3 +232,30 @@ class PairingAnsatz(Ansatz):
 
     def gaussian(self, means: Floats, covariance: Floats) -> Floats:
         return np.asarray((self.lengths == 2) * covariance.diagonal().mean())
+
+    def tensor_size(self, n: int) -> int:
+        return 0 if n % 2 else pairing_count(n)
+
+    def tensor(self, n: int) -> Sparse:
+        return self.embedding[self._unknowns(n)]
+
+    def exchanges(self, rest: int, taken: Starts, given: Starts) -> Iterator[Exchange]:
+        for j, i in itertools.product(taken, given):
+            if i + j <= self.length:
+                targets, lines = _exchanged(rest, j, i)
+                sources = taken[j] + np.arange(len(targets))
+                kernel, weights = self._unknowns(i + j), np.asarray(float(self.d) ** lines)
+                yield Exchange(sources[None], kernel[None], given[i] + targets, weights)
+
+    def inverse_metric(self, n: int) -> Sparse:
+        from scipy.sparse import csr_array
+
+        tensor = self.tensor(n)[:, self.lengths == n]
+        metric = tensor.T @ self._overlaps(n) @ tensor / n
+        return csr_array(np.linalg.pinv(metric, 1e-13, hermitian=True))
+
+    def variances(self, unknowns: Floats) -> Floats:
+        return unknowns[:1]
+
+    def over_letters(self, of_letters: Floats) -> Floats:
+        return np.asarray(self.lengths * of_letters[0])

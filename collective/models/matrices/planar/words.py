@@ -11,11 +11,13 @@ from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.matrices.planar.alphabet import Alphabet, Charges, Loops
 from collective.models.matrices.planar.fisher import (
     Ansatz,
+    Exchange,
     FisherSlopes,
     GramSector,
     PlanarRung,
     Recipe,
     Recursion,
+    Starts,
 )
 
 _LARGE_BLOCK = 1500  # elements; from here on a loop over tiles is faster than an array of indices
@@ -111,6 +113,7 @@ class WordAnsatz(Ansatz):
             kept = kept[is_kept[kept]]
         self.embedding = (embedding.real if alphabet.symmetry.is_real else embedding)[:, kept]
         self.lengths, self.recursion = loops.lengths[kept], Recursion(self._recipe)
+        self._codes = np.concatenate([*loops.codes.values()])[kept]
         self._kernel, self._places = cache(self._kernel_of), cache(self._places_of)
         self._sectors: list[GramSector] = []
 
@@ -179,3 +182,41 @@ class WordAnsatz(Ansatz):
         tensors = {1: to_letters @ means, 2: (to_letters @ covariance @ to_letters.T).ravel()}
         parts = [tensors[n][c] if n <= 2 else 0 * c for n, c in self.loops.codes.items()]
         return self.unknowns(np.concatenate(parts))
+
+    def tensor_size(self, n: int) -> int:
+        return self.alphabet.counts(n)[self.alphabet.neutral]
+
+    def tensor(self, n: int) -> Sparse:
+        return self.of_letters(self.alphabet, self.alphabet.codes(n, self.alphabet.neutral), n)
+
+    def _rung_kernel(self, charge: Charges, j: int, i: int) -> Integers:
+        if i + j <= self.length:
+            return self._kernel(charge, j, i)
+        counts = self.alphabet.counts
+        return np.full((counts(j)[charge], counts(i)[charge]), self.loops.size)
+
+    def exchanges(self, rest: int, taken: Starts, given: Starts) -> Iterator[Exchange]:
+        neutral, counts = self.alphabet.neutral, self.alphabet.counts
+        for of_rest in counts(rest):
+            charge = self.alphabet.minus(neutral, of_rest)
+            js, is_ = ([n for n in lengths if charge in counts(n)] for lengths in (taken, given))
+            if js and is_:
+                sources = [taken[j] + self._places_of(neutral, j + rest, charge, j) for j in js]
+                targets = [
+                    given[i] + self._places_of(neutral, rest + i, of_rest, rest) for i in is_
+                ]
+                kernel = np.block([[self._rung_kernel(charge, j, i) for i in is_] for j in js])
+                yield Exchange(np.vstack(sources), kernel, np.hstack(targets))
+
+    def inverse_metric(self, n: int) -> Sparse:
+        from scipy.sparse import diags_array
+
+        return diags_array(n / (abs(self.tensor(n)[:, self.lengths == n]) ** 2).sum(axis=0))
+
+    def variances(self, unknowns: Floats) -> Floats:
+        codes = self.alphabet.adjoints * self.alphabet.d + np.arange(self.alphabet.d)
+        return np.asarray((self.of_letters(self.alphabet, codes, 2) @ unknowns).real)
+
+    def over_letters(self, of_letters: Floats) -> Floats:
+        digits = (self.alphabet.digits(self._codes[self.lengths == n], n) for n in self.loops.codes)
+        return np.concatenate([of_letters[letters].sum(axis=1) for letters in digits])

@@ -1,28 +1,16 @@
 import numpy as np
 import pytest
+from planar_cases import CASES, ROUND, near_a_gaussian
 
 from collective.algebra.projection import Projection
 from collective.engine.saddle.polynomials import in_floats
 from collective.models.matrices.planar import words
 from collective.models.matrices.planar.alphabet import Alphabet
-from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words, moments_at
+from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words
+from collective.models.matrices.planar.moments import moments
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import WordAnsatz
 from collective.models.reading import read
-
-ROUND = PlanarSymmetry(3, Projection(trace=-1), ((0, 1),), ((2,),), True, True, True)
-CASES = [
-    (PlanarSymmetry(1, Projection()), 7),
-    (PlanarSymmetry(2, Projection()), 5),
-    (PlanarSymmetry(2, Projection(trace=-1), (), ((0,), (1,)), True, True), 6),
-    (PlanarSymmetry(3, Projection(), ((0, 2),)), 5),
-    (ROUND, 8),
-]
-
-
-def near_a_gaussian(ansatz, d):
-    noise = np.random.default_rng(0).normal(size=len(ansatz.lengths))
-    return ansatz.gaussian(np.zeros(d), np.eye(d)) + 0.3 * noise * 0.3 ** (ansatz.lengths - 1.0)
 
 
 @pytest.mark.parametrize("large_block", [1, 1500])
@@ -42,7 +30,7 @@ def test_fisher_information_against_its_definition_in_moments(symmetry, length):
     """Φ = Σ_a ω_a†·M⁻¹·ω_a, with M[u, v] = τ(u†v) and ω_a[u] the splitting of u at a."""
     ansatz, letters = ansatz_for(symmetry, length), "123"[: symmetry.d]
     point, tests = near_a_gaussian(ansatz, symmetry.d), [""]
-    moment = moments_at(ansatz, point, length)
+    moment = moments(lambda loop: (ansatz.of_matrices([loop]) @ point)[0], length)
     for _ in range(length - 1):
         tests = [""] + [x + word for x in letters for word in tests]
     gram = np.array([[moment(u[::-1] + v) for v in tests] for u in tests])
