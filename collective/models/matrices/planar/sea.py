@@ -26,6 +26,14 @@ class Sea(NamedTuple):
         """∫ π²ρ³/6."""
         return float((self.masses**2 / self.times).sum() / 6)
 
+    @property
+    def scale(self) -> float:
+        return self.kinetic
+
+    @property
+    def defect(self) -> float:
+        return 0
+
     def moments(self, powers: list[int]) -> Floats:
         return np.array([(self.masses * self.nodes**k).sum() for k in powers])
 
@@ -46,9 +54,9 @@ class Sea(NamedTuple):
         periods = self.times.sum(axis=1, keepdims=True)
         cosines = dct(self.times / periods, axis=1)  # of dθ/dφ, which is smooth
         sines = np.pad(cosines[:, 1:] / np.arange(1, size), ((0, 0), (0, 1)))
-        angles = _angles(size) + dst(sines, type=3, axis=1) / 2
+        thetas = angles(size) + dst(sines, type=3, axis=1) / 2
         weighted = self.times * self.nodes ** np.array(powers)[:, None, None] * np.sqrt(2 / periods)
-        return np.stack([(weighted * np.cos(n * angles)).sum(axis=2) for n in numbers], axis=2)
+        return np.stack([(weighted * np.cos(n * thetas)).sum(axis=2) for n in numbers], axis=2)
 
     def density(self, points: Floats) -> Floats:
         lefts, rights = self.intervals.T
@@ -57,7 +65,7 @@ class Sea(NamedTuple):
         return np.asarray(np.sqrt(2 * np.maximum(0, depths)) / math.pi * is_inside)
 
 
-def _angles(size: int) -> Floats:
+def angles(size: int) -> Floats:
     return np.pi * (np.arange(size) + 0.5) / size
 
 
@@ -82,16 +90,16 @@ def _intervals(depth: Values) -> Floats:
 def _filled_to(u: Values, level: float, size: int) -> Sea:
     """With μ − u = (x − left)(right − x)·q(x), both integrands are smooth and periodic in φ."""
     spend(3e5 + 2e4 * len(u) + 3 * len(u) ** 3 + (40 + 4 * len(u)) * size)
-    depth, angles = polynomial.polysub([level], u), _angles(size)
+    depth, phis = polynomial.polysub([level], u), angles(size)
     intervals = _intervals(depth)
     nodes, masses, times = np.zeros((3, len(intervals), size))
     for row, (left, right) in enumerate(intervals):
         half = (right - left) / 2
-        nodes[row] = left + half * (1 - np.cos(angles))
+        nodes[row] = left + half * (1 - np.cos(phis))
         # Both roots are divided out term by term, which no far root can spoil.
         q = -_without_root(_without_root(depth, left), right)
         speed = np.sqrt(2 * np.maximum(polynomial.polyval(nodes[row], q), 1e-200))
-        masses[row], times[row] = (half * np.sin(angles)) ** 2 * speed / size, 1 / (speed * size)
+        masses[row], times[row] = (half * np.sin(phis)) ** 2 * speed / size, 1 / (speed * size)
     return Sea(u, level, intervals, nodes, masses, times)
 
 
