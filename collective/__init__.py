@@ -68,6 +68,7 @@ from collective.models.particles.secondaries.towers import Tower
 from collective.models.reading import parse
 from collective.notation.export import export
 from collective.notation.faults import ParseError
+from collective.saddle.integral import MatrixIntegral, matrix_integral
 from collective.saddle.large_n import LargeN, large_n
 from collective.supersymmetry.cohomology import Cohomology, cohomology
 from collective.supersymmetry.table import cohomology_table
@@ -101,6 +102,7 @@ __all__ = [
     "LargeN",
     "Listing",
     "Matrices",
+    "MatrixIntegral",
     "MolienSeries",
     "Monomial",
     "N",
@@ -141,6 +143,7 @@ __all__ = [
     "large_n",
     "lee_yang_zeros",
     "load",
+    "matrix_integral",
     "molien",
     "null_relations",
     "operator",

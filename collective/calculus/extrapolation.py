@@ -15,6 +15,8 @@ from collective.support.accuracy import Estimate
 WINDOW = 5  # values
 _LEAST_POWER = 0.4  # a sequence that falls more slowly shows no limit
 _SETTLED_POWER = 4
+_SLOWEST_RATIO = 0.8  # steps that fall more slowly may lead to a wrong limit
+_SLOWEST_REGULAR_RATIO = 0.55
 
 
 class Decay(NamedTuple):
@@ -107,3 +109,47 @@ def carried(earlier: Estimate, later: Estimate) -> Estimate:
     moved = abs(later.value - earlier.value)
     is_kept = later.error == math.inf and moved < earlier.error
     return Estimate(later.value, earlier.error + moved) if is_kept else later
+
+
+def _regular_rest(steps: Floats) -> Estimate | None:
+    """If the ratios of the last steps settle as r − c/n does, where n counts the steps."""
+    ratios, n = steps[-3:] / steps[-4:-1], len(steps)
+    before, rise = np.diff(ratios)
+    is_settling = 0.4 * before <= rise <= min(before, ratios[-1] / 8) and ratios[0] > 0
+    if not is_settling or (final := ratios[-1] + n * rise) > _SLOWEST_REGULAR_RATIO:
+        return None
+    later = final - (final - ratios[-1]) * n / np.arange(n + 1, n + 100)
+    rest, most = np.cumprod(later).sum(), final / (1 - final)
+    return Estimate(steps[-1] * rest, abs(steps[-1]) * (most - rest + rest / 4))
+
+
+def geometric_rest(steps: Floats, noise: float) -> Estimate:
+    """What is left after these steps, if they fall about as a geometric sequence does.
+
+    Any one step may be small by chance, and later ones may fall more slowly. So unless the steps
+    are regular, each of the last three is continued, with the root of the ratio that they show.
+    """
+    sizes = np.maximum(abs(steps[-4:]), noise / 2)
+    if len(steps) >= 2 and sizes[-2:].max() <= 2 * noise:
+        return Estimate(0, 3 * noise)
+    if len(steps) < 3:
+        return Estimate(0, math.inf)
+    if len(steps) > 5 and sizes.min() > noise and (regular := _regular_rest(steps)) is not None:
+        return Estimate(regular.value, regular.error + 3 * noise)
+    envelope = np.maximum.accumulate(sizes[::-1])[::-1]
+    earlier = (envelope[-2] / envelope[0]) ** (1 / (len(sizes) - 2))
+    shown = max(envelope[-1] / envelope[-2], earlier)
+    if (ratio := math.sqrt(shown)) > _SLOWEST_RATIO:
+        return Estimate(0, math.inf)
+    may_turn = np.ptp(np.sign(steps[-4:])) or sizes[-1] * sizes[-3] < 0.7 * sizes[-2] ** 2
+    last = (sizes[-3:] * (ratio if may_turn else shown) ** np.array([2, 1, 0])).max()
+    return Estimate(0, 3 * last * ratio / (1 - ratio) + 3 * noise)
+
+
+def staircase_rests(
+    lengths: Floats, orders: Floats, values: Floats, noise: float
+) -> tuple[Estimate, Estimate]:
+    """What is left beyond the last length and beyond the last order, where they rise in turns."""
+    steps = np.diff(values)
+    of_length, of_order = (steps[np.diff(sizes) > 0] for sizes in (lengths, orders))
+    return geometric_rest(of_length, noise), geometric_rest(of_order, noise)

@@ -14,7 +14,7 @@ from collective.linalg.arrays import Floats
 
 Product: TypeAlias = Callable[[Floats], Floats]
 
-_MAX_STEPS, _MAX_PRODUCTS = 25, 150
+_MAX_STEPS, _MAX_PRODUCTS = 15, 80
 _ROUNDING = 1e-10  # below it, a residual that stops to fall has reached the rounding
 
 

@@ -81,7 +81,7 @@ def lowest_frequencies(
     solver: Solver, stages: Sequence[Stage], count: int, is_fixed: bool, effort: float
 ) -> list[ModeFrequency]:
     """If a well out of reach could hold one of them, the saddle is solved again to reach it."""
-    found = _from_stages(solver, stages, count, is_fixed, effort)
+    found = _from_stages(solver, solver.stages_for_modes(stages), count, is_fixed, effort)
     unseen = _lowest_unseen(solver, stages, found)
     if not any(w.value > unseen for w in found):
         return found

@@ -1,37 +1,39 @@
 """The ground state and the spectrum at N = ∞, in one call."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, SupportsIndex
+from typing import Any, ClassVar, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collective.algebra.polynomial import combine
-from collective.engine.classical.wells import UNFINISHED
-from collective.engine.saddle.solver import Solver, Stage
+from collective.calculus.extrapolation import agreed
+from collective.engine.saddle.solver import UNBOUNDED, Saddles, Solver
 from collective.linalg.arrays import Floats
+from collective.models.table import able
 from collective.notation.reading import positive_float
 from collective.saddle import limits
 from collective.saddle.frequencies import lowest_frequencies
-from collective.saddle.scaling import REFUSALS, leading_terms, solver_for
+from collective.saddle.result import SaddleResult
+from collective.saddle.scaling import REFUSALS, FieldPower, solver_for
+from collective.saddle.sizes import Sizes
 from collective.support.accuracy import ComplexEstimate, Estimate
-from collective.support.arguments import integer
+from collective.support.arguments import integer, particles
 from collective.support.doubts import keeping_doubts, report, reported
-from collective.support.limits import require_at_most
-from collective.support.public import PicklesAsCall
-from collective.support.table import Summarised, Table
-from collective.support.work import EffortSpentError, counting
+from collective.support.limits import TooLargeError, require_at_most
+from collective.support.table import Table
+from collective.support.work import counting
 from collective.system.potentials import Potential, flattened
 from collective.system.system import System
 
 MAX_FREQUENCIES = 2000
-DENSITY_ACCURACY = 0.01  # of its peak
+_FINE_TOLERANCE = 5e-9  # of the limit, for the way back to finite N
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LargeN(Summarised, PicklesAsCall):
+class LargeN(SaddleResult):
     """The saddle of a model at N = ∞. Made by `large_n`.
 
     `energy` is the limit of E/N² for matrices and of E/N otherwise, and `error` its absolute error.
@@ -55,6 +57,7 @@ class LargeN(Summarised, PicklesAsCall):
     effort: float
     _stored: tuple[tuple[Any, ...], ...]  # the fields of each stage
     doubts: tuple[str, ...] = ()
+    _subject: ClassVar[str] = "the energy"
 
     @property
     def estimate(self) -> Estimate:
@@ -66,9 +69,6 @@ class LargeN(Summarised, PicklesAsCall):
         doubts = {"doubts": self.doubts} if self.doubts else {}
         return {"energy": self.estimate, **size, "is_converged": self.is_converged, **doubts}
 
-    def _exported(self) -> object:
-        return self.history
-
     @cached_property
     def _system(self) -> System:
         return System.read(self.potential, self.model, None, self.d)
@@ -77,9 +77,9 @@ class LargeN(Summarised, PicklesAsCall):
     def _solver(self) -> Solver:
         return solver_for(self._system, self.length)
 
-    @cached_property
-    def _stages(self) -> list[Stage]:
-        return [Stage(*fields) for fields in self._stored]
+    @property
+    def _field_power(self) -> FieldPower:
+        return able(self._system.model, Saddles).field_power
 
     def expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
         """The limit of ⟨operator⟩, as a number with an `error`. The operator holds its power of N.
@@ -90,28 +90,68 @@ class LargeN(Summarised, PicklesAsCall):
         >>> round(cf.large_n("3 sigma(1,1)/2").expectation("sigma(1,1)/N"), 9)
         0.25
         """
-        given, solver = self._system.with_potential(operator, REFUSALS), self._solver
-        refusal = "the mean of {term} diverges at large N: it must be divided by {excess}"
-        leading = leading_terms(given, 0, refusal)
-        real, imaginary = [], []
-        for stage in self._stages:
-            mean, size = solver.mean(stage, leading)
-            real.append(limits.Value(stage.size, mean.real, stage.accuracy * size))
-            imaginary.append(real[-1]._replace(value=mean.imag))
-        decay, is_fixed = solver.decay_of_means, self.length is not None
-        x, y = (limits.limit(solver, part, decay, is_fixed) for part in (real, imaginary))
-        if math.inf in (self.error, x.error):
-            x = Estimate(x.value, math.inf)
-            report(f"the mean has no error bar, since {self._cause_of_ignorance}")
-        adjoint = given.model.adjoint(given.polynomial)
-        is_hermitian = not combine((1, given.polynomial), (-1, adjoint))
-        if is_hermitian or abs(y) <= 3 * imaginary[-1].noise:
-            return x
-        return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
+        return self._expectation(operator)
+
+    @cached_property
+    def _sizes_by_effort(self) -> dict[float, Sizes]:
+        return {}
 
     @property
-    def _cause_of_ignorance(self) -> str:
-        return "the energy has none" if self.error == math.inf else "its stages show no limit"
+    def _obstacle_to_sizes(self) -> str:
+        if self.error == math.inf or UNBOUNDED.text in self.doubts:
+            return "the saddle is not known to be the ground state"
+        is_smooth = self._solver.is_smooth_in_size(self._stages[-1])
+        return (
+            "" if is_smooth else "with eigenvalues in several wells, the energy oscillates with N"
+        )
+
+    def _refined(self, effort: float) -> Estimate:
+        """The limit, on which the energies of large sizes depend most."""
+        if self.error > (goal := _FINE_TOLERANCE * max(1, abs(self.energy))):
+            with suppress(TooLargeError), counting(effort) as meter, keeping_doubts():
+                ascent = limits.best_ascent(solver_for(self._system, None), goal, meter)
+                return agreed(self.estimate, limits.energy_of(self._solver, ascent.stages, False))
+        return self.estimate
+
+    def _sizes(self, effort: float) -> Sizes:
+        if (work := positive_float(effort, "effort")) not in self._sizes_by_effort:
+            unknown = Estimate(self.energy, math.inf)
+            limit = unknown if self._obstacle_to_sizes else self._refined(work / 3)
+            self._sizes_by_effort[work] = Sizes(self._system, self.potential, limit, work)
+        return self._sizes_by_effort[work]
+
+    def at(self, N: SupportsIndex, *, effort: float = 1) -> Estimate:
+        """The whole ground energy at this N, interpolated between N = ∞ and the smallest sizes.
+
+        `converged_spectrum` solves those while the `effort` lasts, and they are kept for further
+        calls. A third of it on top may refine the limit. An infinite error, as where the energies
+        are not smooth in N, gives a warning.
+
+        >>> import collective as cf
+        >>> round(cf.large_n("3 tr(X^2)/2", model="SU(N)").at(1000), 2)
+        999999.0
+        """
+        self._system.model.require_size(size := particles(N))
+        return self._vouched_for(self._sizes(effort).energy(size), f"the energy at N = {size}")
+
+    def correction(self, *, effort: float = 1) -> Estimate:
+        """The coefficient of the first term of E after the leading one, as `at` finds it.
+
+        That is the limit of E − N²·energy for U(N) and SU(N), of (E − N²·energy)/N for the other
+        groups, and of E − N·energy for vectors and bosons. If the potential has terms that drop out
+        at N = ∞, it belongs to the power of N that comes first with them.
+
+        >>> import collective as cf
+        >>> round(cf.large_n("3 tr(X^2)/2", model="SU(N)").correction(), 6)
+        -1.0
+        """
+        return self._vouched_for(self._sizes(effort).correction(), "the correction")
+
+    def _vouched_for(self, found: Estimate, name: str) -> Estimate:
+        if found.error == math.inf:
+            cause = self._obstacle_to_sizes or "the sizes within reach do not lie on a smooth curve"
+            report(f"{name} has no error bar, since {cause}", stacklevel=3)
+        return found
 
     @cached_property
     def _tables(self) -> dict[int, Table]:
@@ -159,19 +199,7 @@ class LargeN(Summarised, PicklesAsCall):
         For bosons at d > 1 the last axis of `points` holds the coordinates. There is a warning if
         the last stage still moved the density by 1% of its peak, or the energy has no error bar.
         """
-        if (number := integer(matrix, "matrix", 1)) > self.d:
-            raise ValueError(f"matrix must be at most d = {self.d}, but is {number}")
-        given = np.asarray(points)
-        if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
-            raise ValueError("points must be finite real numbers")
-        solver, stages = self._solver, self._stages[-2:]
-        found = [solver.density(stage, given.astype(float), number - 1) for stage in stages]
-        moved = abs(found[-1].values - found[0].values).max(initial=0)
-        if self.error == math.inf:
-            report("the density may be wrong by any amount, since the energy has no error bar")
-        elif not moved <= DENSITY_ACCURACY * found[-1].peak:
-            report(f"the density may be wrong by {moved:.1g}, by which the last stage moved it")
-        return found[-1].values
+        return self._density(points, matrix)
 
 
 def large_n(
@@ -200,26 +228,26 @@ def large_n(
     is_fixed = longest is not None
     with counting(math.inf if is_fixed else work) as meter, keeping_doubts() as doubts:
         solver = solver_for(system, longest)
-        (ascent := limits.SaddleAscent(solver, 0 if is_fixed else goal)).run(meter)
+        if is_fixed:
+            (ascent := limits.SaddleAscent(solver, 0)).run(meter)
+        else:
+            ascent = limits.best_ascent(solver, goal, meter)
     stages = ascent.stages
-    # The saddle is worth little without this test, so it has an allowance of its own.
-    with counting(math.inf if is_fixed else work / 3), keeping_doubts():
-        try:
-            doubts += solver.doubts()
-        except EffortSpentError:
-            doubts.append(UNFINISHED)
     known = [limits.energy_of(solver, stages[: n + 1], is_fixed) for n in range(len(stages))]
-    rows = ((s.size, s.unknowns, s.energy, e.error) for s, e in zip(stages, known, strict=True))
+    columns = (solver.size_name, "unknowns", "energy", "error", "order")[
+        : 5 if stages[0].order else 4
+    ]
+    pairs = zip(stages, known, strict=True)
+    rows = ((s.size, s.unknowns, s.energy, e.error, s.order)[: len(columns)] for s, e in pairs)
     energy, error = known[-1]
-    if stages[-1].size != longest if is_fixed else error > goal:
-        aim = f"the length {longest}" if is_fixed else f"the tolerance {goal:g}"
-        doubts.insert(0, ascent.shortfall(aim, f"{solver.size_name} {stages[-1].size}", error))
+    of_saddle = limits.doubts_of(solver, math.inf if is_fixed else work)
+    doubts = [*ascent.doubts(error, goal, longest), *doubts, *of_saddle]
     error = math.inf if any(doubt.voids_error for doubt in doubts) else error
     return LargeN(
         energy,
         error,
         error <= goal,
-        Table((solver.size_name, "unknowns", "energy", "error"), tuple(rows)),
+        Table(columns, tuple(rows)),
         system.model.name,
         system.d,
         list(flattened(potential)),

@@ -1,10 +1,12 @@
 """From a system with N as a symbol, to what is left of its terms at N = ∞."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from fractions import Fraction
 
 import sympy
 
 from collective.algebra.building import to_expr
+from collective.algebra.factors import Label
 from collective.algebra.fields import Expr
 from collective.algebra.growth import leading_term
 from collective.algebra.polynomial import Polynomial, as_sympy, collect, combine, require_numerical
@@ -20,13 +22,17 @@ REFUSALS = Refusals(
 )
 
 
-def _terms(system: System) -> Iterator[tuple[Polynomial | Interaction, Leading, Expr]]:
+FieldPower = Callable[[Label], Fraction]  # the power of N as which a field grows
+
+
+def _terms(
+    system: System, field_power: FieldPower
+) -> Iterator[tuple[Polynomial | Interaction, Leading, Expr]]:
     """Each as the user wrote it, without its N, and with the power of N of its mean."""
-    saddles = able(system.model, Saddles)
     for factors, c in system.polynomial.items():
         coefficient, power = leading_term(as_sympy(c))
         require_numerical(coefficient)
-        power += sympy.Rational(sum(map(saddles.field_power, factors)))
+        power += sympy.Rational(sum(map(field_power, factors)))
         yield {factors: c}, Leading(collect([(factors, coefficient)]), []), power
     for force in system.forces:
         without_size, power = force.leading_term()
@@ -37,14 +43,17 @@ def _power_text(power: Expr) -> str:
     return "N" if power == 1 else f"N^{power}" if power.is_Integer else f"N^({power})"
 
 
-def leading_terms(system: System, power: int, refusal: str) -> Leading:
-    """Those whose means grow as N^power. `refusal` is a format for any faster one."""
+def leading_terms(
+    system: System, field_power: FieldPower, power: int, too_fast: str, too_slow: str = ""
+) -> Leading:
+    """Those whose means grow as N^power. The others are refused, if there is a format for that."""
     polynomial: Polynomial = {}
     forces: list[Interaction] = []
-    for given, term, its_power in _terms(system):
-        if its_power > power:
+    for given, term, its_power in _terms(system, field_power):
+        if its_power != power and (refusal := too_fast if its_power > power else too_slow):
             written = given if isinstance(given, Interaction) else brief(to_expr(given))
-            raise ValueError(refusal.format(term=written, excess=_power_text(its_power - power)))
+            excess = _power_text(abs(its_power - power))
+            raise ValueError(refusal.format(term=written, excess=excess))
         if its_power == power:
             polynomial |= term.polynomial
             forces += term.forces
@@ -55,7 +64,7 @@ def solver_for(system: System, length: int | None) -> Solver:
     """For the trap together with what is left of the terms."""
     saddles, d = able(system.model, Saddles), system.d
     refusal = "the term {term} has no limit at large N: it must be divided by {excess}"
-    polynomial, forces = leading_terms(system, saddles.energy_power, refusal)
+    polynomial, forces = leading_terms(system, saddles.field_power, saddles.energy_power, refusal)
     system.require_hermitian()  # the terms that drop out count too
     with_trap = combine((1, polynomial), (1, system.trap_potential))
     return saddles.solver(Leading(with_trap, forces), d, length)

@@ -6,6 +6,7 @@ its axes: (a,) for a mean, and (a, b) with a ≤ b for an element of s.
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,7 +25,19 @@ _MAX_WELLS, _HUGE = 12, 1e120
 _ZERO = 1e-7  # a smaller correlation, or mean beside its width, is taken to vanish by symmetry
 
 
+class Spreading(NamedTuple):
+    """The term that keeps the fields from shrinking to a point."""
+
+    value: float
+    pressure: Floats  # minus its derivative by s
+
+
 class Gaussians:
+    _pressure_power = 2  # of s⁻¹
+
+    def _spreading(self, inverse: Floats) -> Spreading:
+        return Spreading(float(inverse.trace()) / 8, inverse @ inverse / 8)
+
     def __init__(self, potential: Numerical, d: int, has_means: bool) -> None:
         require_at_most(d, MAX_AXES, "the limit of large N", "matrices or vectors")
         self.d = d
@@ -66,7 +79,8 @@ class Gaussians:
         spend(4e5 + 200 * len(point) ** 2)
         inverse, shares = self._inverse(point), self._copies / 2
         total = self._potential.hessian(point).real
-        kinetic = self.symmetrised(inverse @ inverse, inverse) * np.outer(shares, shares) / 4
+        pressure = self._pressure_power * self._spreading(inverse).pressure
+        kinetic = self.symmetrised(pressure, inverse) * np.outer(shares, shares)
         total[: len(kinetic), : len(kinetic)] += kinetic
         return total
 
@@ -76,18 +90,19 @@ class Gaussians:
             inverse = self._inverse(point)
         except np.linalg.LinAlgError:
             return None
-        kinetic, square = float(inverse.trace()) / 8, inverse @ inverse
+        kinetic, pressure = self._spreading(inverse)
         potential, size = self._potential.value(point)
         if not size < _HUGE:
             return None
         gradient = self._potential.gradient(point).real
-        gradient[: len(self.pairs)] -= square[self._rows, self._columns] * self._copies / 8
-        stiffness = self._point(np.outer(square.diagonal(), inverse.diagonal()), square.diagonal())
+        gradient[: len(self.pairs)] -= pressure[self._rows, self._columns] * self._copies
+        on_axes, virial = pressure.diagonal(), float(np.vdot(pressure, self.covariance(point)))
+        stiffness = 2 * self._point(np.outer(on_axes, inverse.diagonal()), on_axes)
 
         def solver() -> Solve:
-            return positive_solver(self.hessian(point), stiffness / 4)
+            return positive_solver(self.hessian(point), stiffness)
 
-        return Slope(kinetic + potential.real, gradient, kinetic + size, solver)
+        return Slope(kinetic + potential.real, gradient, max(abs(kinetic), virial) + size, solver)
 
     def _value(self, point: Floats) -> float:
         slope = self.slope(point)
@@ -98,7 +113,8 @@ class Gaussians:
         variances = 2.0 ** np.arange(-100, 100)
         points = [self._point(v * np.eye(self.d), np.zeros(self.d)) for v in variances]
         sizes = np.array([self._potential.value(point)[1] for point in points])
-        return float(variances[np.argmax(sizes > self.d / (32 * variances))])
+        virials = [v * self._spreading(np.eye(1) / v).pressure.item() for v in variances]
+        return float(variances[np.argmax(sizes > self.d * np.array(virials) / 4)])
 
     def _in_well(self, well: Well, variance: float) -> Floats:
         has_means, axes = len(self.variables) > len(self.pairs), range(self.d)
@@ -145,3 +161,12 @@ class Gaussians:
         if not minima:
             raise NoSaddleError("the energy goes on falling as the fields spread")
         return sorted(minima, key=lambda minimum: minimum.value)
+
+
+class IntegralGaussians(Gaussians):
+    """With minus the entropy in place of the kinetic energy, which bounds a free energy."""
+
+    _pressure_power = 1
+
+    def _spreading(self, inverse: Floats) -> Spreading:
+        return Spreading(float(np.linalg.slogdet(inverse)[1] - len(inverse)) / 2, inverse / 2)

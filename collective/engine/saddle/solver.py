@@ -31,6 +31,7 @@ class Stage(NamedTuple):
     noise: float  # what is unknown of this energy itself
     accuracy: float  # relative, of its fields
     state: tuple[Any, ...]  # only arrays and built-in types, since results store it
+    order: int = 0  # the degree of the action, if the cumulants solve its loop equations
 
 
 class Mode(NamedTuple):
@@ -50,6 +51,7 @@ class Density(NamedTuple):
 class NoSaddleError(ValueError):
     def __init__(self, reason: str) -> None:
         super().__init__(f"the potential has no saddle at large N: {reason}")
+        self.reason = reason
 
 
 UNBOUNDED = Doubt("the saddle is only metastable, since the potential is not bounded below")
@@ -57,8 +59,8 @@ DISTANT_WELL = Doubt("the saddle may be only metastable: it leaves another well 
 UNSTABLE = Doubt("the saddle is unstable, and no lower one was found", math.inf)
 
 
-class Solver(ABC):
-    """Work is counted in units of which about 10⁹ take a second."""
+class Stages(ABC):
+    """Stages that follow each other. Work is counted in units of which about 10⁹ take a second."""
 
     size_name: str
     decay: Decay | None = None  # of the energies; None if the first stage is exact
@@ -74,9 +76,34 @@ class Solver(ABC):
     def advance(self) -> Sequence[Stage]:
         """Solve the next stage, and give all stages of the lowest saddle."""
 
+
+class Saddle(Stages):
     @abstractmethod
     def doubts(self) -> list[Doubt]:
-        """Why the last stage may not be the ground state."""
+        """Why the last stage may not be the lowest saddle."""
+
+    @abstractmethod
+    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
+        """Its value, and the sum of the sizes of its terms."""
+
+    @abstractmethod
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        """Matrices are counted from 0."""
+
+
+class Solver(Saddle):
+    """Of a ground state."""
+
+    def alternative(self) -> Stages | None:
+        """Stages of another method, from the saddle found so far. This solver reads them too."""
+        return None
+
+    def is_smooth_in_size(self, stage: Stage) -> bool:
+        """False if the energy is known to be no series in 1/N."""
+        return True
+
+    def stages_for_modes(self, stages: Sequence[Stage]) -> Sequence[Stage]:
+        return stages
 
     def lowest_unseen_gap(self, stages: Sequence[Stage]) -> float:
         """Above it, frequencies may be missing, since these stages do not reach their wells."""
@@ -86,20 +113,12 @@ class Solver(ABC):
         """A new solver for the same saddle, whose stages reach the wells of lower frequencies."""
         raise NotImplementedError
 
-    @abstractmethod
-    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
-        """Its value, and the sum of the sizes of its terms."""
-
     def mode_work(self, stage: Stage) -> float:
         return 0
 
     @abstractmethod
     def modes(self, stage: Stage, count: int) -> list[Mode]:
         """In any order, with the lowest `count` among them if the stage has so many."""
-
-    @abstractmethod
-    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
-        """Matrices are counted from 0."""
 
 
 class Saddles(Ability):

@@ -9,7 +9,9 @@ import numpy as np
 
 from collective.algebra.building import to_expr
 from collective.calculus.extrapolation import WINDOW, Decay
+from collective.engine.ascent import AT_ROUNDING
 from collective.engine.basis import Symmetry
+from collective.engine.saddle.solver import Saddles
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
 from collective.hilbert.converged.problem import SpectrumProblem
@@ -19,6 +21,7 @@ from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
+from collective.models.table import has
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
@@ -33,6 +36,7 @@ from collective.support.work import counting
 from collective.system.potentials import Potential
 from collective.system.system import Frequency, Refusals, System
 
+_LARGE_N = 5
 _ONE_SPACE = "a matrix or an effective force belongs to one truncation alone"
 _REFUSALS = Refusals(
     matrices="a matrix belongs to one truncation, so it has no limit; use FockSpace"
@@ -157,6 +161,13 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         return found
 
 
+def _from_large_n(system: System) -> str:
+    """A hint, for an N that is large and a Hamiltonian that has a limit."""
+    if system.size < _LARGE_N or system.operators or not has(system.model, Saddles):
+        return ""
+    return f"; large_n(…).at({system.size}) gives the ground energy from N = ∞"
+
+
 def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
     if climb.is_converged:
         return []
@@ -166,7 +177,8 @@ def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
         known = "no error is known, as the search for wells could not settle whether one lies lower"
     elif needed is not None:
         known = f"a distant well may hold lower levels, which would take level {round(needed):.6g}"
-    return [climb.shortfall(f"the tolerance {tolerance:g}", f"level {level}", worst, known)]
+    text, _ = climb.shortfall(f"the tolerance {tolerance:g}", f"level {level}", worst, known)
+    return [Doubt(text + _from_large_n(climb.problem.system) * (climb.obstacle != AT_ROUNDING))]
 
 
 def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:

@@ -22,16 +22,18 @@ from collective.engine.momenta import Momenta
 from collective.engine.relations import Relation, Relations
 from collective.engine.rings.ensemble import Cumulants, thermal_functions
 from collective.engine.rings.relations import relations_by_rewriting
+from collective.engine.saddle.integrals import Integrals, Integrator
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import GaussianModel, SingletModel
 from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball
 from collective.models.matrices import classical, counting, ensemble, ordering, relations, series
 from collective.models.matrices.groups.group import Group
-from collective.models.matrices.planar.one_matrix import OneMatrixSolver
-from collective.models.matrices.planar.rescaled import RescaledSolver, in_unitary_terms
+from collective.models.matrices.planar.integral import CumulantIntegrator
+from collective.models.matrices.planar.one_matrix import OneMatrixIntegrator, OneMatrixSolver
+from collective.models.matrices.planar.rescaled import RescaledSolver, doubled, in_unitary_terms
 from collective.models.matrices.planar.solver import CumulantSolver
-from collective.models.matrices.planar.wells import PlanarWells
+from collective.models.matrices.planar.wells import IntegralWells, PlanarWells
 from collective.models.matrices.ring import MatrixRing
 from collective.models.matrices.weyl import WeylFactor
 from collective.support.limits import TooLargeError, require_at_most
@@ -146,7 +148,7 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         return ordering.in_ladders(symbol, frequencies, self.projection)
 
 
-class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
+class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles, Integrals):
     energy_power = 2
 
     def __init__(self, group: Group) -> None:
@@ -210,3 +212,10 @@ class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles):
             else CumulantSolver(unitary.polynomial, wells, length)
         )
         return RescaledSolver(solver) if is_rescaled else solver
+
+    def integrator(self, action: Polynomial, d: int, length: int | None) -> Integrator:
+        unitary = doubled(action) if self.projection.transposed else Leading(action, [])
+        wells = IntegralWells(unitary, d, self, self.projection)
+        if d == 1 and length is None:
+            return OneMatrixIntegrator(unitary.polynomial, wells)
+        return CumulantIntegrator(unitary.polynomial, wells, length)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.energy import has_pairings
-from collective.models.matrices.planar.pairings import pairing_count
+from collective.models.matrices.planar.ladders import places
+from collective.models.matrices.planar.pairings import MAX_POINTS, pairing_count
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import block_lengths, letter_sectors
 from collective.support.limits import WORK, TooLargeError, require_memory
@@ -38,15 +39,47 @@ def cost_of_minimum(symmetry: PlanarSymmetry, length: int) -> Cost:
     return Cost(EVALUATIONS * evaluation + 5 * unknowns**3, memory)
 
 
-def affordable_cost(symmetry: PlanarSymmetry, length: int) -> Cost:
-    """That of the minimum, or a refusal."""
-    if (cost := cost_of_minimum(symmetry, length)).work > _MAX_WORK:
+def cost_of_equations(symmetry: PlanarSymmetry, length: int, order: int, passes: int) -> Cost:
+    """Of setting up the loop equations, and of so many passes through them."""
+    letters = max(length, length + order - 3)  # of the largest tensor
+    if has_pairings(symmetry):
+        if letters - letters % 2 > MAX_POINTS:
+            return Cost(math.inf, math.inf)
+        targets = sum(
+            pairing_count(1 + made + left + j) * pairing_count(i + j)
+            for made, left in places(length, order)
+            for j in range(1, order - left - bool(made))
+            for i in range(1, min(length - j, length - 1 - made - bool(left)) + 1)
+            if (made + left + j) % 2 and not (i + j) % 2
+        )
+        setup, memory = 300 * targets + 250 * length * pairing_count(length), 60 * targets
+        return Cost(setup + passes * (10 * targets + 3000 * (length * order) ** 1.5), memory)
+    if (words := symmetry.d ** (letters - 1)) > 16 * MAX_WORDS:
+        return Cost(math.inf, math.inf)
+    alphabet, width = Alphabet(symmetry), 1 if symmetry.is_real else 2
+    size = [alphabet.counts(n)[alphabet.neutral] for n in range(letters + 1)]
+    made_by_rungs = (place for place in places(length, order) if place.made)
+    targets = sum(size[1 + n + k] * (n if k < order - 2 else 1) for n, k in made_by_rungs)
+    exchanges = length * order * len(alphabet.counts(order - 1))
+    setup = 100 * length * size[length] + 20 * (words + targets) + 10**5 * exchanges
+    memory = 16 * words + (10 + 10 * width) * targets + 40 * length * size[length]
+    return Cost(setup + passes * (5 * width * targets + 10**4 * (20 + exchanges)), memory)
+
+
+def affordable(cost: Cost, symmetry: PlanarSymmetry, length: int) -> Cost:
+    """Or a refusal."""
+    if cost.work > _MAX_WORK:
         raise TooLargeError(
             f"length {length} is too large for {symmetry.d} matrices of this symmetry: the limit "
             "is about two hours of work"
         )
     require_memory(int(cost.memory), f"length {length}")
     return cost
+
+
+def affordable_cost(symmetry: PlanarSymmetry, length: int) -> Cost:
+    """That of the minimum."""
+    return affordable(cost_of_minimum(symmetry, length), symmetry, length)
 
 
 def cost_of_modes(symmetry: PlanarSymmetry, length: int) -> Cost:

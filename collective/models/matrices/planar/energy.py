@@ -1,16 +1,13 @@
 """V_eff = Φ/8 + U in the cumulants up to one length, and its minimum."""
 
-from collections.abc import Callable
-
 import numpy as np
 
-from collective.algebra.loops import Loop
 from collective.calculus.descent import Minimum, Slope, Solve, descend, positive_solver
 from collective.engine.saddle.polynomials import Evaluator, Numerical
 from collective.linalg.arrays import Floats
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.fisher import Ansatz
-from collective.models.matrices.planar.moments import in_cumulants, moments
+from collective.models.matrices.planar.moments import in_cumulants
 from collective.models.matrices.planar.pairings import PairingAnsatz
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
 from collective.models.matrices.planar.words import WordAnsatz
@@ -26,10 +23,6 @@ def ansatz_for(symmetry: PlanarSymmetry, length: int) -> Ansatz:
     if has_pairings(symmetry):
         return PairingAnsatz(symmetry.d, length)
     return WordAnsatz(Alphabet(symmetry), length)
-
-
-def moments_at(ansatz: Ansatz, unknowns: Floats, length: int) -> Callable[[Loop], complex]:
-    return moments(lambda loop: complex((ansatz.of_matrices([loop]) @ unknowns)[0]), length)
 
 
 class PlanarEnergy:

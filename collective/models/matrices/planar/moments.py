@@ -79,13 +79,15 @@ def _as_sum(value: _CumulantPolynomial | complex) -> _CumulantPolynomial:
     return _CumulantPolynomial({(): value} if value else {})
 
 
-def gaussians_for(potential: Numerical, d: int, projection: Projection) -> Gaussians:
+def gaussians_for(
+    potential: Numerical, d: int, projection: Projection, kind: type[Gaussians] = Gaussians
+) -> Gaussians:
     """The problem at length 2."""
     terms = {
         tuple(tuple(n - 1 for n in numbers_of(loop)) for loop in factors): c
         for factors, c in in_cumulants(potential, 2, projection).items()
     }
-    return Gaussians(terms, d, has_means=projection.shortest_loop == 1)
+    return kind(terms, d, has_means=projection.shortest_loop == 1)
 
 
 def in_cumulants(potential: Numerical, length: int, projection: Projection) -> Numerical:

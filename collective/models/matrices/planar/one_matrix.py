@@ -2,12 +2,14 @@
 
 The eigenvalues fill u(x) = Σ (∂U/∂m_k)·x^k, where m_k = ∫ x^k ρ. For moments that stand in
 products, the coefficients of u are unknowns, in which the energy is least. SU(N) adds λx, where
-the multiplier λ makes m_1 vanish.
+the multiplier λ makes m_1 vanish. An integral differs only in how its eigenvalues fill u.
 """
 
 import math
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from collective.algebra.polynomial import Polynomial
 from collective.calculus.descent import ROUNDING, Minimum, Slope, descend, positive_solver
 from collective.calculus.extrapolation import Decay
 from collective.engine.saddle.fluctuations import even_and_odd, normal_modes
+from collective.engine.saddle.integrals import Integrator
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
     DISTANT_WELL,
@@ -23,22 +26,30 @@ from collective.engine.saddle.solver import (
     Leading,
     Mode,
     NoSaddleError,
+    Saddle,
     Solver,
     Stage,
 )
 from collective.engine.saddle.wells import survey_doubts
 from collective.linalg.arrays import Floats
+from collective.models.matrices.planar import gas
+from collective.models.matrices.planar.gas import Gas
 from collective.models.matrices.planar.moments import moments
+from collective.models.matrices.planar.rescaled import own_free_energy
 from collective.models.matrices.planar.sea import Sea, filled, is_bounded
 from collective.models.matrices.planar.wells import PlanarWells
+from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt
+from collective.support.parallel import blas_threads_for
 
-_FIRST_NODES, _MAX_NODES = 64, 2**16
 _MAX_SPARE_WAVES = 300
 
 
-class OneMatrixSolver(Solver):
-    size_name = "nodes"
+Filling = TypeVar("Filling", bound=Sea | Gas)
+
+
+class _OneMatrix(Saddle, Generic[Filling]):
+    size_name, _first_nodes, _most_nodes = "nodes", 64, 2**16
     decay = decay_of_means = Decay(1, is_monotone=True, is_regular=False)
 
     def __init__(self, potential: Polynomial, wells: PlanarWells) -> None:
@@ -49,6 +60,9 @@ class OneMatrixSolver(Solver):
         # Where m_k is in this list, its power k is one more.
         self._unknown = sorted({len(x) - 1 for f in potential if len(f) > 1 for x in f})
         self._stages: list[Stage] = []
+
+    @abstractmethod
+    def _filled(self, u: Floats, size: int) -> Filling | None: ...
 
     def _linearised(self, moments: Floats) -> Floats:
         return np.append(0, self._potential.gradient(moments).real)
@@ -69,19 +83,19 @@ class OneMatrixSolver(Solver):
                 pushed[-1][k + 1] += found.point[0] ** (-(k + 3) / 2) / 100 / 2**k
         return guesses + pushed * bool(self._unknown)
 
-    def _sea(self, u: Floats, size: int) -> Sea | None:
+    def _sea(self, u: Floats, size: int) -> Filling | None:
         """For SU(N), with λ at the maximum of the energy in u + λx."""
         if not self._has_multiplier:
-            return filled(u, size)
+            return self._filled(u, size)
 
-        def tilted(multiplier: Floats) -> Sea | None:
-            return filled(np.r_[0, multiplier, u[2:]], size)
+        def tilted(multiplier: Floats) -> Filling | None:
+            return self._filled(np.r_[0, multiplier, u[2:]], size)
 
         def slope(multiplier: Floats) -> Slope | None:
             if (sea := tilted(multiplier)) is None:
                 return None
             terms = sea.u * sea.moments([*range(len(sea.u))])
-            scale, curvature = sea.kinetic + abs(terms).sum(), sea.response([1])[0]
+            scale, curvature = sea.scale + abs(terms).sum(), sea.response([1])[0]
             energy = sea.kinetic + terms.sum()
             return Slope(-energy, -sea.moments([1]), scale, lambda: lambda g: g / curvature)
 
@@ -104,7 +118,7 @@ class OneMatrixSolver(Solver):
             mismatch = coefficients - self._linearised(values)[1:][unknown]
             curvatures = self._potential.hessian(values).real[np.ix_(unknown, unknown)]
             hessian = response + response @ curvatures @ response
-            energy, scale = sea.kinetic + potential.real, sea.kinetic + magnitude
+            energy, scale = sea.kinetic + potential.real, sea.scale + magnitude
             solver = partial(positive_solver, hessian, response.diagonal())
             return Slope(energy, response @ mismatch, scale, solver)
 
@@ -113,11 +127,11 @@ class OneMatrixSolver(Solver):
         return found, u
 
     def work(self) -> float:
-        size = _FIRST_NODES << len(self._stages)
-        return math.inf if size > _MAX_NODES else 1e4 * size * (1 + 5 * len(self._unknown))
+        size = self._first_nodes << len(self._stages)
+        return math.inf if size > self._most_nodes else 1e4 * size * (1 + 5 * len(self._unknown))
 
     def advance(self) -> Sequence[Stage]:
-        size = _FIRST_NODES << len(self._stages)
+        size = self._first_nodes << len(self._stages)
         guesses = [self._stages[-1].state[0]] if self._stages else self._guesses()
         with np.errstate(all="ignore"):
             runs = [self._minimum(guess, size) for guess in guesses]
@@ -131,22 +145,23 @@ class OneMatrixSolver(Solver):
         whole = np.pad(sea.u, (0, len(u) - len(sea.u)))
         # Terms of u that cancel leave their rounding in μ − u.
         rounding = ROUNDING * abs(u) @ abs(sea.nodes).max() ** np.arange(len(u))
-        noise = best.noise + rounding * max(1, abs(sea.level) / sea.kinetic)
-        accuracy = best.accuracy + rounding / sea.kinetic
+        rounding += sea.defect * sea.scale
+        noise = best.noise + rounding * max(1, abs(sea.level) / sea.scale)
+        accuracy = best.accuracy + rounding / sea.scale
         self._stages.append(Stage(size, len(self._unknown), best.value, noise, accuracy, (whole,)))
         return self._stages
 
-    def _sea_of(self, stage: Stage, size: int = 0) -> Sea:
+    def _sea_of(self, stage: Stage, size: int = 0) -> Filling:
         with np.errstate(all="ignore"):
-            sea = filled(stage.state[0], size or stage.size)
+            sea = self._filled(stage.state[0], size or stage.size)
         assert sea is not None
         return sea
 
-    def _significant(self, sea: Sea) -> Floats:
+    def _significant(self, sea: Filling) -> Floats:
         """u without the coefficients that are unknowns, or λ, and vanish by a symmetry."""
         sizes = abs(sea.u) * abs(sea.nodes).max() ** np.arange(len(sea.u))
         is_found = np.isin(np.arange(len(sea.u)) - 1, self._unknown + [0] * self._has_multiplier)
-        return np.trim_zeros(np.where(is_found & (sizes < 1e-9 * sea.kinetic), 0, sea.u), "b")
+        return np.trim_zeros(np.where(is_found & (sizes < 1e-9 * sea.scale), 0, sea.u), "b")
 
     def doubts(self) -> list[Doubt]:
         """The sea fills every well of u, unless u has no bottom."""
@@ -158,6 +173,19 @@ class OneMatrixSolver(Solver):
         powers = [*map(len, polynomial.labels)]
         sizes = sea._replace(nodes=abs(sea.nodes)).moments(powers)
         return polynomial.value(sea.moments(powers))[0], polynomial.value(sizes)[1]
+
+    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
+        sea = self._sea_of(stage)
+        return Density(sea.density(points), sea.density(sea.nodes).max())
+
+
+class OneMatrixSolver(_OneMatrix[Sea], Solver):
+    def _filled(self, u: Floats, size: int) -> Sea | None:
+        return filled(u, size)
+
+    def is_smooth_in_size(self, stage: Stage) -> bool:
+        """Each interval holds a whole number of eigenvalues, so with several it oscillates."""
+        return len(self._sea_of(stage).intervals) == 1
 
     def modes(self, stage: Stage, count: int) -> list[Mode]:
         """An interval has the multiples of 1/∫ dx/(π²ρ). Products of traces and SU(N) mix them."""
@@ -185,6 +213,20 @@ class OneMatrixSolver(Solver):
             found += normal_modes(in_frame, stage.accuracy, harmonics.min(), symmetry)
         return found
 
-    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
-        sea = self._sea_of(stage)
-        return Density(sea.density(points), sea.density(sea.nodes).max())
+
+class OneMatrixIntegrator(_OneMatrix[Gas], Integrator):
+    """The energy of a stage is its free energy."""
+
+    _most_nodes = 512
+    is_cheap = False
+
+    def __init__(self, action: Polynomial, wells: PlanarWells) -> None:
+        super().__init__(action, wells)
+        self._first_nodes = max(16, 2 * len(self._powers))
+
+    def _filled(self, u: Floats, size: int) -> Gas | None:
+        with blas_threads_for(size):
+            return gas.filled(u, size)
+
+    def free_energies(self, stages: Sequence[Stage]) -> Iterator[Estimate]:
+        return (own_free_energy(Estimate(s.energy, s.noise), self._wells) for s in stages)

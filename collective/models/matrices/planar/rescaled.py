@@ -1,7 +1,8 @@
 """O(N) and Sp(N) at N = ∞, as a part of U(N).
 
 In X′ = √2·X, the energy is half that of U(N) with the potential 2U(X′/√2), and the frequencies are
-the same. Only the states and modes that X → −Xᵀ leaves alone are kept.
+the same. Only the states and modes that X → −Xᵀ leaves alone are kept. An integral has the
+means of U(N) with twice the action.
 """
 
 import math
@@ -15,8 +16,10 @@ from collective.algebra.fields import total_degree
 from collective.algebra.loops import Loop, reverse
 from collective.algebra.polynomial import Polynomial, collect, combine, multiply, times
 from collective.algebra.projection import transposition_sign
-from collective.engine.saddle.solver import Density, Leading, Mode, Solver, Stage
+from collective.engine.saddle.solver import Density, Leading, Mode, Solver, Stage, Stages
 from collective.linalg.arrays import Floats
+from collective.models.matrices.planar.wells import PlanarWells
+from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt
 
 
@@ -29,28 +32,56 @@ def _with_its_transpose(loop: Loop) -> Polynomial:
     return collect([((loop,), half), ((reverse(loop),), half * transposition_sign(loop))])
 
 
-def in_unitary_terms(potential: Leading) -> Leading:
+def doubled(polynomial: Polynomial) -> Leading:
+    """Twice it, with each loop made even under X → −Xᵀ."""
     one: Polynomial = {(): 1}
     terms = (
         (times(2, c), reduce(multiply, map(_with_its_transpose, factors), one))
-        for factors, c in _in_new_unit(potential.polynomial).items()
+        for factors, c in polynomial.items()
     )
     return Leading(combine(*terms), [])
 
 
-class RescaledSolver(Solver):
-    def __init__(self, unitary: Solver) -> None:
-        self._unitary = unitary
+def in_unitary_terms(potential: Leading) -> Leading:
+    return doubled(_in_new_unit(potential.polynomial))
+
+
+def own_free_energy(unitary: Estimate, wells: PlanarWells) -> Estimate:
+    """From that of U(N). Twice the action of Z0 has the free energy ½ ln 2 for each matrix."""
+    factor = wells.projection.denominator
+    own: Estimate = (unitary - wells.d * math.log(factor) / 2) / factor
+    return own
+
+
+class _HalvedStages(Stages):
+    def __init__(self, unitary: Stages) -> None:
+        self._stages = unitary
         self.size_name, self.least_size = unitary.size_name, unitary.least_size
         self.decay, self.decay_of_means = unitary.decay, unitary.decay_of_means
         self.is_cheap = unitary.is_cheap
 
     def work(self) -> float:
-        return self._unitary.work()
+        return self._stages.work()
 
     def advance(self) -> Sequence[Stage]:
-        stages = self._unitary.advance()
+        stages = self._stages.advance()
         return [stage._replace(energy=stage.energy / 2, noise=stage.noise / 2) for stage in stages]
+
+
+class RescaledSolver(_HalvedStages, Solver):
+    def __init__(self, unitary: Solver) -> None:
+        super().__init__(unitary)
+        self._unitary = unitary
+
+    def alternative(self) -> Stages | None:
+        other = self._unitary.alternative()
+        return other and _HalvedStages(other)
+
+    def is_smooth_in_size(self, stage: Stage) -> bool:
+        return self._unitary.is_smooth_in_size(stage)
+
+    def stages_for_modes(self, stages: Sequence[Stage]) -> Sequence[Stage]:
+        return self._unitary.stages_for_modes(stages)
 
     def doubts(self) -> list[Doubt]:
         return self._unitary.doubts()

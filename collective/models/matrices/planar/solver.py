@@ -1,27 +1,25 @@
 """Several matrices at N = ∞: each Gaussian saddle is followed to longer and longer cumulants."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
 from collective.algebra.letters import boson
-from collective.algebra.loops import Loop
 from collective.algebra.polynomial import Polynomial
 from collective.calculus.descent import Minimum
 from collective.calculus.extrapolation import Decay
 from collective.engine.ascent import StageError
-from collective.engine.saddle.polynomials import Evaluator, in_floats
+from collective.engine.saddle.polynomials import in_floats
 from collective.engine.saddle.solver import (
     UNSTABLE,
-    Density,
-    Leading,
     Mode,
     NoSaddleError,
     Solver,
     Stage,
+    Stages,
 )
 from collective.linalg.arrays import Floats
 from collective.models.matrices.planar.alphabet import Alphabet
@@ -31,9 +29,10 @@ from collective.models.matrices.planar.costs import (
     cost_of_minimum,
     cost_of_modes,
 )
-from collective.models.matrices.planar.density import density_from_cumulants
-from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words, moments_at
+from collective.models.matrices.planar.cumulants import MAX_LENGTH, CumulantSaddle
+from collective.models.matrices.planar.energy import PlanarEnergy, ansatz_for, in_words
 from collective.models.matrices.planar.fluctuations import Fluctuations
+from collective.models.matrices.planar.staircase import TrialStages
 from collective.models.matrices.planar.symmetry import PlanarSymmetry, symmetry_of
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.models.matrices.planar.words import WordAnsatz
@@ -42,7 +41,6 @@ from collective.support.limits import WORK, memory_budget, require_at_most
 from collective.support.parallel import blas_threads_for
 from collective.support.work import spend
 
-MAX_LENGTH = 30
 _MAX_BRANCHES = 4
 _SMALL_WORK = 3e8
 _STABILITY_WORK = 1e10
@@ -69,21 +67,19 @@ class _Branch:
         self.stages.append(stage)
 
 
-class CumulantSolver(Solver):
-    size_name = "length"
+class CumulantSolver(CumulantSaddle, Solver):
     decay = Decay(3, is_monotone=True, is_regular=True)
     decay_of_means = Decay(2, is_monotone=True, is_regular=True)
-    is_cheap = False
 
     def __init__(self, potential: Polynomial, wells: PlanarWells, length: int | None) -> None:
         require_at_most(length or 0, MAX_LENGTH, "the longest cumulant", "letters")
+        super().__init__(wells.projection)
         self._exact, self._potential = potential, in_floats(potential)
         self._wells, self._longest = wells, length
         self.least_size = 2 + max((len(loop) for loops in potential for loop in loops), default=0)
         self._lengths = [*range(2 + (length or 0) % 2, (length or MAX_LENGTH) + 1, 2)]
         self._unstable: list[Doubt] = []
         self._modes: dict[tuple[int, float], list[Mode]] = {}
-        self._ansatz = cache(ansatz_for)
 
     @cached_property
     def _branches(self) -> list[_Branch]:
@@ -175,29 +171,36 @@ class CumulantSolver(Solver):
                 self._unstable = [UNSTABLE]
             else:
                 branches.insert(0, lower)
-        best, *others = branches
-        # Another branch may still fall below this one.
+        *earlier, last = branches[0].stages
+        return [*earlier, last._replace(noise=max(last.noise, self._rivalry))]
+
+    @property
+    def _rivalry(self) -> float:
+        """A noise of the energy, since another branch may still fall below the best."""
+        best, *others = self._branches
         reach = max((best.energy - b.energy + 3 * b.last_step for b in others), default=0)
-        last = best.stages[-1]
-        return [*best.stages[:-1], last._replace(noise=max(last.noise, min(reach, 1e300) / 3))]
+        return min(reach, 1e300) / 3
 
-    def _symmetry(self, stage: Stage) -> PlanarSymmetry:
-        return PlanarSymmetry(*stage.state[0])._replace(projection=self._wells.projection)
+    def alternative(self) -> Stages | None:
+        """Trial states, unless the saddle has less symmetry than any Gaussian."""
+        best = self._branches[0]
+        if best.stages[0].size > 2:
+            return None
+        return TrialStages(self._potential, best.symmetry, best.stages[0], self._rivalry)
 
-    def _moments(self, stage: Stage) -> Callable[[Loop], complex]:
-        ansatz = self._ansatz(self._symmetry(stage), stage.size)
-        return moments_at(ansatz, stage.state[1], stage.size)
+    def stages_for_modes(self, stages: Sequence[Stage]) -> Sequence[Stage]:
+        """The cumulants of the last trial state, cut at each length."""
+        if not (last := stages[-1]).order:
+            return stages
+        lengths = self._ansatz(self._symmetry(last), last.size).lengths
+        squares = [self._moments(stage)(boson(1) * 2).real for stage in stages[-3:]]
+        last = last._replace(accuracy=last.accuracy + np.ptp(squares) / squares[-1] / 10, order=0)
+        states = {n: (last.state[0], last.state[1][lengths <= n]) for n in range(2, last.size + 1)}
+        return [last._replace(size=n, state=states[n]) for n in range(2, last.size + 1, 2)]
 
     def doubts(self) -> list[Doubt]:
         stage = self._branches[0].stages[-1]
         return self._wells.doubts(stage.energy, self._moments(stage)) + self._unstable
-
-    def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
-        polynomial, moment = Evaluator(in_floats(operator.polynomial)), self._moments(stage)
-        value, size = polynomial.value(np.array([*map(moment, polynomial.labels)]))
-        # A mean that vanishes has the noise of those that do not.
-        typical = [math.prod(abs(moment(x + x)) ** 0.5 for x in loop) for loop in polynomial.labels]
-        return value, size + polynomial.value(np.array(typical))[1]
 
     def mode_work(self, stage: Stage) -> float:
         work, memory = cost_of_modes(self._symmetry(stage), stage.size)
@@ -215,8 +218,3 @@ class CumulantSolver(Solver):
             except StageError:
                 self._modes[key] = []
         return self._modes[key]
-
-    def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
-        ansatz, unknowns = self._ansatz(self._symmetry(stage), stage.size), stage.state[1]
-        powers = [boson(matrix + 1) * n for n in range(1, stage.size + 1)]
-        return density_from_cumulants((ansatz.of_matrices(powers) @ unknowns).real, points)

@@ -13,10 +13,11 @@ from collective.calculus.descent import Minimum
 from collective.engine.classical.arrangements import Arrangement, Classical
 from collective.engine.classical.landscape import Energy, Landscape, TraceTerms
 from collective.engine.classical.wells import UNFINISHED, Survey, Well, survey
-from collective.engine.saddle.gaussian import Gaussians
+from collective.engine.saddle.gaussian import Gaussians, IntegralGaussians
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import DISTANT_WELL, Leading
 from collective.engine.saddle.wells import classical_energy, linearised, survey_doubts, whole_survey
+from collective.linalg.arrays import Floats
 from collective.models.matrices.planar.moments import gaussians_for
 from collective.support.doubts import Doubt
 
@@ -46,6 +47,8 @@ def zero_point_energy(well: Well, terms: TraceTerms) -> float:
 
 
 class PlanarWells:
+    _kind = Gaussians
+
     def __init__(
         self, potential: Leading, d: int, model: Classical, projection: Projection
     ) -> None:
@@ -58,7 +61,8 @@ class PlanarWells:
 
     @cached_property
     def gaussians(self) -> Gaussians:
-        return gaussians_for(in_floats(self._potential.polynomial), self.d, self.projection)
+        terms = in_floats(self._potential.polynomial)
+        return gaussians_for(terms, self.d, self.projection, self._kind)
 
     @cached_property
     def minima(self) -> list[Minimum]:
@@ -95,6 +99,10 @@ class PlanarWells:
                 felt[(a,),] = felt.get(((a,),), 0) - c * mean(word[place + 1 :] + word[:place])
         return felt
 
+    def _allowance(self, variances: Floats, distance: float) -> float:
+        """How far above the mean potential a well may lie that takes eigenvalues: 3·kinetic."""
+        return 3 * float((1 / variances).sum() / 8)
+
     def _leaks(self, mean: Mean) -> list[Doubt]:
         """Whether a few eigenvalues would be better off far from the others.
 
@@ -103,24 +111,30 @@ class PlanarWells:
         felt = self._felt_by_a_block(mean)
         means = np.array([mean((a,)).real for a in range(self.d)])
         variances = np.array([mean((a, a)).real for a in range(self.d)]) - means**2
-        kinetic = float((1 / variances).sum() / 8)
-        fermi = sum(c * mean(word) for (word,), c in felt.items()).real + 3 * kinetic
+        level = sum(c * mean(word) for (word,), c in felt.items()).real
 
         def blocks(letters: int) -> list[Arrangement]:
             sizes = _LEAVING_BLOCKS if letters > 1 else (1,)
             return [Arrangement(size, np.full((1, size), 1 / size)) for size in sizes]
 
-        def is_outside(well: Well) -> bool:
+        def distance(well: Well) -> float:
+            """From the means, in widths."""
             eigenvalues = np.linalg.eigvalsh(well.matrices)
-            return bool(((eigenvalues.T - means) ** 2 > _EDGE**2 * variances).any())
+            return float(((eigenvalues.T - means) ** 2 / variances).max() ** 0.5)
 
         found = survey(Energy(felt, self.d), blocks, home=means, places=[0 * means])
         singles = [well.energy for well in found.wells if len(well.weights) == 1]
-        lowest = min([found.at_home, *singles]) - kinetic / 100
-        is_empty = not found.has_bottom or any(
-            well.energy < (fermi if len(well.weights) == 1 else lowest) and is_outside(well)
-            for well in found.wells
-        )
+        lowest = min([found.at_home, *singles]) - self._allowance(variances, _EDGE) / 300
+
+        def would_fill(well: Well) -> bool:
+            if (widths := distance(well)) <= _EDGE:
+                return False
+            is_single = len(well.weights) == 1
+            return well.energy < (
+                level + self._allowance(variances, widths) if is_single else lowest
+            )
+
+        is_empty = not found.has_bottom or any(map(would_fill, found.wells))
         return [DISTANT_WELL] if is_empty else [UNFINISHED] * (not found.is_finished)
 
     def doubts(self, energy: float, moment: Callable[[Loop], complex]) -> list[Doubt]:
@@ -134,3 +148,15 @@ class PlanarWells:
             return doubts
         with np.errstate(all="ignore"):
             return [DISTANT_WELL] if self._has_lower_well(energy, mean) else self._leaks(mean)
+
+
+class IntegralWells(PlanarWells):
+    _kind = IntegralGaussians
+
+    def _has_lower_well(self, energy: float, mean: Mean) -> bool:
+        """Such a well has a Gaussian minimum of its own, which is followed."""
+        return False
+
+    def _allowance(self, variances: Floats, distance: float) -> float:
+        """At most this much is gained by escaping the repulsion of the other eigenvalues."""
+        return self.d * (1 + 2 * float(np.log(distance)))

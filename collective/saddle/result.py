@@ -1,0 +1,88 @@
+"""What the results of `large_n` and of `matrix_integral` share: means and densities."""
+
+import math
+from abc import abstractmethod
+from functools import cached_property
+from typing import Any, ClassVar, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from collective.algebra.polynomial import combine
+from collective.engine.saddle.solver import Saddle, Stage
+from collective.linalg.arrays import Floats
+from collective.saddle.limits import mean_of
+from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms
+from collective.support.accuracy import ComplexEstimate, Estimate
+from collective.support.arguments import integer
+from collective.support.doubts import report
+from collective.support.public import PicklesAsCall
+from collective.support.table import Summarised, Table
+from collective.system.potentials import Potential
+from collective.system.system import System
+
+DENSITY_ACCURACY = 0.01  # of its peak
+
+
+class SaddleResult(Summarised, PicklesAsCall):
+    """Its subclasses are dataclasses with these fields."""
+
+    error: float
+    history: Table
+    d: int
+    length: int | None
+    _stored: tuple[tuple[Any, ...], ...]  # the fields of each stage
+    _subject: ClassVar[str]  # of which `error` is the error
+
+    @property
+    @abstractmethod
+    def _system(self) -> System: ...
+
+    @property
+    @abstractmethod
+    def _solver(self) -> Saddle: ...
+
+    @property
+    @abstractmethod
+    def _field_power(self) -> FieldPower: ...
+
+    def _exported(self) -> object:
+        return self.history
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        return [Stage(*fields) for fields in self._stored]
+
+    def _expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
+        given = self._system.with_potential(operator, REFUSALS)
+        refusal = "the mean of {term} diverges at large N: it must be divided by {excess}"
+        leading = leading_terms(given, self._field_power, 0, refusal)
+        x, y, noise = mean_of(self._solver, self._stages, leading, self.length is not None)
+        if math.inf in (self.error, x.error):
+            x, is_own = Estimate(x.value, math.inf), self.error < math.inf
+            cause = "its stages show no limit" if is_own else f"{self._subject} has none"
+            report(f"the mean has no error bar, since {cause}", stacklevel=3)
+        adjoint = given.model.adjoint(given.polynomial)
+        is_hermitian = not combine((1, given.polynomial), (-1, adjoint))
+        if is_hermitian or abs(y) <= 3 * noise:
+            return x
+        return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
+
+    def _density(self, points: ArrayLike, matrix: SupportsIndex) -> Floats:
+        if (number := integer(matrix, "matrix", 1)) > self.d:
+            raise ValueError(f"matrix must be at most d = {self.d}, but is {number}")
+        given = np.asarray(points)
+        if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
+            raise ValueError("points must be finite real numbers")
+        # Trial states rise in two ways, so the last step of one of them is not enough.
+        last = self._stages[-1]
+        earlier = [stage for stage in self._stages if stage.size < last.size][-1:]
+        found = [self._solver.density(s, given.astype(float), number - 1) for s in [*earlier, last]]
+        moved = abs(found[-1].values - found[0].values).max(initial=0)
+        if self.error == math.inf:
+            cause = f"since {self._subject} has no error bar"
+            report(f"the density may be wrong by any amount, {cause}", stacklevel=3)
+        elif not moved <= DENSITY_ACCURACY * found[-1].peak:
+            cause = "by which the last stage moved it"
+            report(f"the density may be wrong by {moved:.1g}, {cause}", stacklevel=3)
+        return found[-1].values
