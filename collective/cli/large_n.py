@@ -21,9 +21,7 @@ def register(commands: Commands) -> None:
     potentials.add_terms(parser)
     parser.add_argument("-k", type=int, default=6, help="how many frequencies (default: 6)")
     potentials.add_accuracy(parser)
-    parser.add_argument(
-        "--length", type=int, help="of the longest cumulant, in place of a tolerance"
-    )
+    potentials.add_length(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw the density")
     shared.add_output(parser, table=True)
 

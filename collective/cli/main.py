@@ -9,7 +9,18 @@ from asyncio import CancelledError
 from collections.abc import Sequence
 from typing import NoReturn
 
-from collective.cli import analyze, check, fock, large_n, paper, reduce, series, spectrum, verify
+from collective.cli import (
+    analyze,
+    check,
+    fock,
+    integral,
+    large_n,
+    paper,
+    reduce,
+    series,
+    spectrum,
+    verify,
+)
 from collective.cli.messages import explained, warnings_as_lines
 from collective.cli.options import settle_model
 from collective.cli.supervisor import NO_VERDICT, interrupted, supervised
@@ -31,7 +42,8 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"collective {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (analyze, reduce, check, verify, spectrum, large_n, fock, series, paper):
+    of_rings, of_spectra = (analyze, reduce, check, verify), (spectrum, large_n, integral, fock)
+    for module in (*of_rings, *of_spectra, series, paper):
         module.register(commands)
     return parser
 

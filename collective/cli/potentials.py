@@ -46,6 +46,11 @@ def add_accuracy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--effort", default="1", help="the work allowed; 1 is about a minute")
 
 
+def add_length(parser: argparse.ArgumentParser) -> None:
+    about = "of the longest cumulant, in place of a tolerance"
+    parser.add_argument("--length", type=int, help=about)
+
+
 def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
     with inputs.in_flag("--potential"):
         [term] = flattened(options.potential, options.model)

@@ -23,16 +23,21 @@ from collective.plots.axes import (
     several,
     styled,
 )
+from collective.saddle.integral import MatrixIntegral
 from collective.saddle.large_n import LargeN
 from collective.support.arguments import integer
 
 
-def _title(what: str, found: LargeN) -> str:
+def _title(what: str, found: LargeN | MatrixIntegral) -> str:
     return f"{what}, d = {found.d}{of_model(found.model)}"
 
 
 def limit_density(
-    found: LargeN, matrix: SupportsIndex, extent: float | None, ax: Axes, style: Style
+    found: LargeN | MatrixIntegral,
+    matrix: SupportsIndex,
+    extent: float | None,
+    ax: Axes,
+    style: Style,
 ) -> Axes:
     model, number = model_for(found.model), integer(matrix, "matrix", 1)
     is_matrix = model.kind is tr
@@ -43,7 +48,7 @@ def limit_density(
 
     def mean_square(axis: int) -> Expr:
         square = model.square(found.d, axis)
-        return field(square) / SIZE ** able(model, Saddles).field_power(square)
+        return field(square) / SIZE ** found._field_power(square)
 
     found.density(np.zeros((0, d)), number)  # a model without one says so first
     if extent is None:
@@ -52,7 +57,8 @@ def limit_density(
         extent = width * (2.5 if is_matrix else 3.5)
     ax = draw_density(values, d, extent, _title("Density at N = ∞", found), r"\rho", ax, style)
     if is_matrix:
-        ax.set_xlabel(rf"eigenvalue $x$ of $X_{{{number}}}/\sqrt{{N}}$")
+        unit = r"/\sqrt{N}" if isinstance(found, LargeN) else ""
+        ax.set_xlabel(f"eigenvalue $x$ of $X_{{{number}}}{unit}$")
     return ax
 
 

@@ -25,6 +25,7 @@ from collective.plots.axes import (
     with_labels_shown,
 )
 from collective.plots.limits import limit_density
+from collective.saddle.integral import MatrixIntegral
 from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, listed
@@ -212,7 +213,7 @@ def _with_infinity(couplings: Floats, ax: Axes) -> Floats:
 
 
 def density(
-    space: FockSpace | LargeN,
+    space: FockSpace | LargeN | MatrixIntegral,
     vector: ArrayLike | None = None,
     *,
     extent: float | None = None,
@@ -222,16 +223,16 @@ def density(
 ) -> Axes:
     """The density along the line at d = 1, and otherwise in the plane of the first two axes.
 
-    It is that of a vector in a space; or that of a `LargeN`, of bosons or of the eigenvalues of
-    one `matrix`.
+    It is that of a vector in a space; or that of a `LargeN` or a `MatrixIntegral`, of bosons or of
+    the eigenvalues of one `matrix`.
 
     >>> import collective as cf
     >>> cf.plots.density(cf.FockSpace(3, 1, 0), [1]).get_ylabel()
     'density $n(x)$'
     """
-    if isinstance(space, LargeN) and vector is None:
+    if isinstance(space, LargeN | MatrixIntegral) and vector is None:
         return limit_density(space, matrix, extent, ax, style)
-    if isinstance(space, LargeN) or vector is None:
+    if isinstance(space, LargeN | MatrixIntegral) or vector is None:
         raise TypeError("the density needs a FockSpace with a vector, or a LargeN without one")
     _require_space(space)
     if extent is None:

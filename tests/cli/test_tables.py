@@ -14,6 +14,7 @@ TABLES = [
     "fock -N 2 --max-level 4 --convergence",
     "spectrum -N 1 -d 1 -k 2",
     "large-n -d 2 -k 2 --model O(N)",
+    "integral --action N*tr(X^2+Y^2) --model U(N)",
     "molien -N 3",
     "molien -N 2 --max-level 3 --model U(N)",
     "thermo -N inf --temperature 0.5 1 --model SU(N)",

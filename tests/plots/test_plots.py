@@ -120,3 +120,10 @@ def test_a_summed_direction_is_named():
     ax = cf.plots.secondaries(2, 3, color="teal", label="count")
     assert "summed over all degrees in the third direction" in ax.get_title()
     assert ax.figure.axes[1].get_ylabel() == "count"
+
+
+def test_the_density_of_a_matrix_integral(ax):
+    found = cf.matrix_integral("N tr(2 X^2 + Y^2/2)")
+    x, values = cf.plots.density(found, matrix=2, ax=ax).lines[0].get_data()
+    assert values == pytest.approx(np.sqrt(np.maximum(0, 4 - x**2)) / (2 * np.pi), abs=1e-4)
+    assert ax.get_xlabel() == "eigenvalue $x$ of $X_{2}$"
