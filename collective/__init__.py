@@ -5,6 +5,7 @@ Most calls take a size N, a number d of directions, matrices or vectors, and a `
 These are the main ones:
 
 - `converged_spectrum` and `large_n` give energies with error bars, at finite and at infinite N.
+- `matrix_integral` solves an integral over matrices at N = ∞.
 - `FockSpace` gives the matrices, states and time evolution of a truncation.
 - `trace_relation`, `vanishes` and `hironaka` give the identities of finite N, and solve them.
 - `molien` and `thermodynamics` count the states, and `cohomology` finds the supersymmetric ones.

@@ -142,20 +142,27 @@ class MatrixIntegral(SaddleResult):
 class _IntegralAscent(SaddleAscent):
     """Until the means of the action's loops meet the tolerance."""
 
+    _watched = "means"
+
     def __init__(self, integrator: Integrator, action: Polynomial, tolerance: float) -> None:
         super().__init__(integrator, tolerance)
         self._integrator, self.error_after = integrator, cache(self._error_after)
-        self._loops = sorted({loop for loops in action for loop in loops})
+        loops = sorted({loop for factors in action for loop in factors})
+        self._loops = [Leading({(loop,): 1}, []) for loop in loops]
 
     def _error_after(self, count: int, is_fixed: bool) -> float:
         """So many stages."""
-        operators = (Leading({(loop,): 1}, []) for loop in self._loops)
-        means = (mean_of(self._integrator, self.stages[:count], x, is_fixed) for x in operators)
+        means = (mean_of(self._integrator, self.stages[:count], x, is_fixed) for x in self._loops)
         return max(math.hypot(real.error, imaginary.error) for real, imaginary, _ in means)
 
     @property
     def error(self) -> float:
         return self.error_after(len(self.stages), False)
+
+    @property
+    def noise(self) -> float:
+        last = self.stages[-1]
+        return last.accuracy * max(self._integrator.mean(last, x)[1] for x in self._loops)
 
     def history(self, system: System, is_fixed: bool) -> Table:
         size = Leading({(system.model.square(system.d, a),): 1 for a in range(system.d)}, [])

@@ -92,6 +92,7 @@ class SaddleAscent(Ascent):
     """Up to the tolerance, or through all stages if it is 0; but through `least` in any case."""
 
     most_work = math.inf  # of one stage
+    _watched = "energies"
 
     def __init__(self, solver: Stages, tolerance: float, least: int = 0) -> None:
         self._solver, self._tolerance, self._least = solver, tolerance, least
@@ -106,19 +107,24 @@ class SaddleAscent(Ascent):
     def error(self) -> float:
         return energy_of(self._solver, self.stages, False).error
 
+    @property
+    def noise(self) -> float:
+        return self.stages[-1].noise
+
     def doubts(self, error: float, tolerance: float, length: int | None) -> list[Doubt]:
         """That it has not reached the length, if one was asked for, or else the tolerance."""
         size = self.stages[-1].size
         if error <= tolerance if length is None else size == length:
             return []
         aim = f"the tolerance {tolerance:g}" if length is None else f"the length {length}"
-        return [self.shortfall(aim, f"{self._solver.size_name} {size}", error)]
+        reason = "" if error < math.inf else f"the {self._watched} show no limit"
+        return [self.shortfall(aim, f"{self._solver.size_name} {size}", error, reason)]
 
     def step(self, meter: Meter) -> str | None:
         solver, stages, tolerance = self._solver, self.stages, self._tolerance
         if (estimated := solver.work()) == math.inf:
             return "there is no further stage"
-        work, before, rounding = estimated * self._dearness, meter.spent, 10 * stages[-1].noise
+        work, before, rounding = estimated * self._dearness, meter.spent, 10 * self.noise
         error = self.error if len(stages) >= self._least else math.inf
         if error < tolerance:
             self._spare -= work

@@ -29,6 +29,7 @@ import collective as cf
 
 POTENTIAL = "phi(4,0) + 2 phi(2,2) + phi(0,4) + phi(1,0)^2"
 COMMUTATOR = "(tr(XXYY) - tr(XYXY))/N"
+TWO_MATRICES = "N tr((X^2 + Y^2)/2 + (X^4 + Y^4)/4 - [X,Y]^2/2)"
 DILATATION = "-tr([A_X†, A_Y†][A_X, A_Y])"
 MINIMAL_BMN = (
     "-0.2 tr([X,Y]^2)/(2N) + tr(psi† psi)/2 - (N^2 - 1)"
@@ -224,10 +225,30 @@ def bmn_table(N: int, weight: int, seconds: float) -> Case:
     return Case(f"Cohomology of SU({N}), all to weight {weight}", work, seconds, 8, long=N > 2)
 
 
+def commutators(d: int) -> Any:
+    """−Σ_{a<b} tr [X_a, X_b]²/2."""
+    pairs = itertools.combinations(range(1, d + 1), 2)
+    return sum(cf.tr(a, a, b, b) - cf.tr(a, b, a, b) for a, b in pairs)
+
+
+def integral(name: str, action: Any, seconds: float, **options: Any) -> Case:
+    def work(_: None) -> str:
+        found = cf.matrix_integral(action, **options)
+        mean, length = found.expectation("tr(X^2)/N"), found.history.rows[-1][0]
+        verdict = "" if found.is_converged else ", short of the tolerance"
+        return f"{mean.value:.9f} ± {mean.error:.1e} at length {length}{verdict}"
+
+    return Case(f"{name}, `tolerance={options['tolerance']:g}`", work, seconds, 8)
+
+
+def finite_sizes(_: None) -> str:
+    found = cf.large_n(COMMUTATOR, model="SU(N)")
+    return f"{found.at(10)}, {found.at(100)} and {found.correction()}"
+
+
 def planar(d: int, is_massive: bool, k: int, seconds: float, **options: Any) -> Case:
     """V = −Σ_{a<b} tr [X_a, X_b]²/(2N), with the lowest k frequencies."""
-    pairs = itertools.combinations(range(1, d + 1), 2)
-    potential = sum(cf.tr(a, a, b, b) - cf.tr(a, b, a, b) for a, b in pairs) / cf.N
+    potential = commutators(d) / cf.N
     size = sum(cf.tr(a, a) for a in range(1, d + 1))
 
     def work(_: None) -> str:
@@ -235,6 +256,8 @@ def planar(d: int, is_massive: bool, k: int, seconds: float, **options: Any) -> 
         mean, length = found.expectation(size / cf.N**2), found.history.rows[-1][0]
         gaps = [str(cf.Estimate(w, error)) for _, w, error, *_ in (found.table(k) if k else ())]
         remark = f"{found.energy:.10f} ± {found.error:.1e} at length {length}"
+        if "order" in found.history.columns:
+            remark += f" and order {found.history.rows[-1][-1]}"
         verdict = "" if found.is_converged or "length" in options else ", short of the tolerance"
         return f"{remark}{verdict}; size {mean}" + f"; gaps {', '.join(gaps)}" * bool(k)
 
@@ -383,10 +406,17 @@ TABLES = {
         planar(2, True, 0, 2),
         planar(2, True, 0, 20, length=12),
         planar(2, True, 10, 60, length=10),
-        planar(2, False, 0, 900, tolerance=1.8e-5, effort=10),
+        planar(2, True, 0, 120, tolerance=5e-10),
+        planar(2, False, 0, 120, tolerance=1e-5),
         planar(3, True, 0, 10, length=8),
-        planar(9, False, 0, 120, length=8),
+        planar(9, False, 0, 120),
         planar(9, False, 1, 120, length=10, effort=2),
+    ],
+    "integrals": [
+        integral("Two matrices", TWO_MATRICES, 10, tolerance=1e-6),
+        integral("Two matrices", TWO_MATRICES, 300, tolerance=1e-7),
+        integral("Ten SU(N) matrices", cf.N * commutators(10), 120, model="SU(N)", tolerance=1e-5),
+        Case("`at(10)`, `at(100)` and `correction()` of two SU(N) matrices", finite_sizes, 120, 8),
     ],
     "singlets": [
         singlets(2, 2, 30, "1.3", 1, 5),

@@ -129,6 +129,22 @@ def test_the_lower_of_two_saddles_is_taken():
     assert exact.expectation("tr(X)/N") < -1
 
 
+def test_means_that_break_the_rotations():
+    """The traceless parts stay Gaussian, and the means lie on a circle."""
+    action = "N tr(X^2 + Y^2) + (tr(X)^2 + tr(Y)^2)^2/N^2 - 3 (tr(X)^2 + tr(Y)^2)"
+    found = cf.matrix_integral(action)
+    assert agree(found.expectation("(tr(X)^2 + tr(Y)^2)/N^2"), 1, 1e-6)
+    assert agree(found.free_energy, math.log(2) - 1, 1e-6)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1e9])
+def test_the_units_of_the_matrices_do_not_matter(scale):
+    exact = cf.matrix_integral("N tr(X^4)").expectation("tr(X^2)/N") * scale**-0.5
+    for action in (f"{scale} N tr(X^4)", f"N tr({scale} X^4 + Y^2)"):
+        found = cf.matrix_integral(action, length=12 if "Y" in action else None, tolerance=1e9)
+        assert agree(found.expectation("tr(X^2)/N"), exact, 0.02 * exact)
+
+
 @pytest.mark.parametrize("d", [1, 2])
 def test_a_formal_solution_up_to_the_critical_coupling(d):
     action = "N tr(X^2/2 - {} X^4/4" + " + Y^2/2" * (d > 1) + ")"
@@ -170,6 +186,7 @@ def test_what_cumulants_cannot_describe_gets_no_error(action):
         ("N tr(X^2)", {"d": 2}, "no solution"),
         ("-N tr(X^2)", {}, "no solution"),
         (commutators(4), {}, "traces"),
+        ("N tr(X^2) - tr(X)^2", {}, "traces"),
         ("N tr(X^2 + Y^2 + Z^2 + X Y Z)", {}, "not Hermitian"),
         ("N tr(X^2 + P_X^2)", {}, "without momenta"),
         ("sigma(1,1)", {"model": "O(N)"}, "no matrix integrals; that is for U"),

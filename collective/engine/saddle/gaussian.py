@@ -170,3 +170,15 @@ class IntegralGaussians(Gaussians):
 
     def _spreading(self, inverse: Floats) -> Spreading:
         return Spreading(float(np.linalg.slogdet(inverse)[1] - len(inverse)) / 2, inverse / 2)
+
+    def _has_free_means(self, found: Minimum) -> bool:
+        """Whether they can move along a straight line. A broken rotation moves them on a curve."""
+        first, width = len(self.pairs), self.covariance(found.point).trace() ** 0.5
+        softest = np.linalg.eigh(self.hessian(found.point)[first:, first:])[1].T[:1]
+        moved = (found.point + np.r_[np.zeros(first), _PUSH * width * axis] for axis in softest)
+        return any(abs(self._value(point) - found.value) < 1e3 * found.noise for point in moved)
+
+    def minima(self, wells: Sequence[Well]) -> list[Minimum]:
+        if self._has_free_means((minima := super().minima(wells))[0]):
+            raise NoSaddleError("nothing holds the traces of the matrices, which SU(N) leaves out")
+        return minima

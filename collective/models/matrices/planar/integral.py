@@ -87,10 +87,7 @@ class CumulantIntegrator(CumulantSaddle, Integrator):
 
     def _of_gaussian(self, minimum: Minimum) -> Stage:
         gaussians, point = self._wells.gaussians, minimum.point
-        of_means = gaussians.hessian(point)[len(gaussians.pairs) :, len(gaussians.pairs) :]
         means, covariance = gaussians.means(point), gaussians.covariance(point)
-        if (np.linalg.eigvalsh(of_means) * covariance.trace() < 1e-9).any():
-            raise NoSaddleError("nothing holds the traces of the matrices, which SU(N) leaves out")
         symmetry = symmetry_of(self._exact, self._projection, gaussians, point)
         return self._stage(
             symmetry, 2, Root(ansatz_for(symmetry, 2).gaussian(means, covariance), 0)
@@ -147,7 +144,9 @@ class CumulantIntegrator(CumulantSaddle, Integrator):
         """Whether Langevin's flow leaves the solution, in a direction that has no symmetry."""
         plain = PlanarSymmetry(self._wells.d, self._projection)
         lengths = (n for n in range(2, stage.size + 1) if plain.d**n <= _MAX_TESTED_WORDS)
-        words = WordAnsatz(Alphabet(plain), min(8, max(lengths)))
+        if (length := min(max(8, self._order), max(lengths))) < self._order - 1:
+            return False  # such short cumulants would not solve the equations even roughly
+        words = WordAnsatz(Alphabet(plain), length)
         cumulants = words.unknowns(np.array([*map(self._cumulants(stage), words.loops.spelled())]))
         path = ActionPath([{}, self._action], plain, words, min(self._order, words.length))
         with blas_threads_for(0):
