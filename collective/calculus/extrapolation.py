@@ -141,7 +141,8 @@ def geometric_rest(steps: Floats, noise: float) -> Estimate:
     shown = max(envelope[-1] / envelope[-2], earlier)
     if (ratio := math.sqrt(shown)) > _SLOWEST_RATIO:
         return Estimate(0, math.inf)
-    may_turn = np.ptp(np.sign(steps[-4:])) or sizes[-1] * sizes[-3] < 0.7 * sizes[-2] ** 2
+    signs = np.sign(steps[-4:][sizes > 2 * noise])
+    may_turn = np.ptp(signs) or sizes[-1] * sizes[-3] < 0.7 * sizes[-2] ** 2
     last = (sizes[-3:] * (ratio if may_turn else shown) ** np.array([2, 1, 0])).max()
     return Estimate(0, 3 * last * ratio / (1 - ratio) + 3 * noise)
 

@@ -65,7 +65,7 @@ class TrialStages(Stages):
         spend(cost_of_equations(self._symmetry, length, order, 0).work)
         # The means need the root of the precision, and change about as the energy does.
         step = abs(last.energy - self._stages[-2:][0].energy) / max(1, abs(last.energy))
-        precision = min(max((step / 30) ** 2, 1e-20 if work < _SMALL_WORK else 1e-15), 1e-12)
+        precision = min(max((step / 30) ** 2, 1e-20 if work < _SMALL_WORK else 1e-17), 1e-12)
         with blas_threads_for(0):
             ansatz = ansatz_for(self._symmetry, length)
             energy = TrialEnergy(self._potential, self._symmetry, ansatz, order)
