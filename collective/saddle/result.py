@@ -74,9 +74,10 @@ class SaddleResult(Summarised, PicklesAsCall):
         given = np.asarray(points)
         if given.dtype.kind not in "iuf" or not np.isfinite(given).all():
             raise ValueError("points must be finite real numbers")
-        # Trial states rise in two ways, so the last step of one of them is not enough.
+        # Cumulants give the density one more term for each four letters.
         last = self._stages[-1]
-        earlier = [stage for stage in self._stages if stage.size < last.size][-1:]
+        earlier = [stage for stage in self._stages if stage.size <= last.size - 4][-1:]
+        earlier = earlier or self._stages[-2:-1]
         found = [self._solver.density(s, given.astype(float), number - 1) for s in [*earlier, last]]
         moved = abs(found[-1].values - found[0].values).max(initial=0)
         if self.error == math.inf:

@@ -45,11 +45,19 @@ def test_a_stored_result_goes_on_answering(two):
     assert b"planar" not in stored and repr(again) == repr(two)
     assert again.expectation("tr(X Y X Y)/N") == two.expectation("tr(X Y X Y)/N")
     x, step = np.linspace(-2, 2, 801, retstep=True)
-    with pytest.warns(RuntimeWarning, match="density may be wrong by 0.0"):
-        density = again.density(x, matrix=2)
+    density = again.density(x, matrix=2)
     assert density @ x**2 * step == pytest.approx(two.expectation("tr(Y^2)/N"), abs=1e-3)
     with pytest.raises(ValueError, match=r"divided by N$"):
         again.expectation("tr(X^2)")
+
+
+@pytest.mark.parametrize("action", ["N tr(X^2/2 + X^4/4)", "N tr(X^2 + X^3/2 + X^4/5 + X)"])
+def test_the_density_from_cumulants_against_the_exact_one(action):
+    x = np.linspace(-3, 3, 601)
+    exact = cf.matrix_integral(action).density(x)
+    assert cf.matrix_integral(action, length=22).density(x) == pytest.approx(exact, abs=1e-3)
+    with pytest.warns(RuntimeWarning, match="density may be wrong"):
+        cf.matrix_integral(action, length=8).density(x)
 
 
 def test_the_free_energy_has_a_mean_as_its_derivative():

@@ -12,7 +12,7 @@ from collective.algebra.projection import Projection
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import Density, Leading, Saddle, Stage
 from collective.linalg.arrays import Floats, Values
-from collective.models.matrices.planar.density import density_from_cumulants
+from collective.models.matrices.planar.density import density_from_moments
 from collective.models.matrices.planar.energy import ansatz_for
 from collective.models.matrices.planar.moments import moments
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
@@ -52,6 +52,9 @@ class CumulantSaddle(Saddle):
         return value, size + polynomial.value(np.array(typical))[1]
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
-        ansatz, unknowns = self._ansatz(self._symmetry(stage), stage.size), stage.state[1]
-        powers = [boson(matrix + 1) * n for n in range(1, stage.size + 1)]
-        return density_from_cumulants((ansatz.of_matrices(powers) @ unknowns).real, points)
+        """Moments of more than about half the length are too rough for it."""
+        cumulant, letter = self._cumulants(stage), boson(matrix + 1)
+        centred = moments(lambda loop: cumulant(loop).real * (len(loop) > 1), stage.size)
+        top = min(stage.size, 2 * ((stage.size + 6) // 4))
+        values = np.array([1, *(centred(letter * n) for n in range(1, top + 1))])
+        return density_from_moments(values, points - cumulant(letter).real)
