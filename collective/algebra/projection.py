@@ -3,7 +3,7 @@
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from collective.algebra.letters import word_of
+from collective.algebra.letters import letter_of, word_of
 from collective.algebra.loops import Loop, necklaces, signed_loop
 from collective.algebra.polynomial import Polynomial, collect, times
 from collective.algebra.signs import Signed, reversal_sign, signed_product
@@ -25,6 +25,11 @@ class Projection(NamedTuple):
     trace: int = 0  # −1 if the trace is taken out
     transposed: int = 0  # −1 if the symmetric part is
     form: int = 0  # 1 if J is symmetric, and −1 if it is antisymmetric
+    traceless_letter: int = 0  # the number of one bosonic matrix whose trace alone is taken out
+
+    def trace_of(self, character: str) -> int:
+        letter = letter_of(character)
+        return -1 if letter.number == self.traceless_letter and not letter.is_odd else self.trace
 
     @property
     def denominator(self) -> int:
@@ -38,7 +43,7 @@ class Projection(NamedTuple):
     def loop(self, word: str) -> Signed:
         """tr(word) = sign·(the least loop that equals it up to a sign). That is 0 if it is zero."""
         sign, loop = signed_loop(word)
-        if 0 < len(word) < self.shortest_loop:
+        if len(word) == 1 and (self.transposed or self.trace_of(word)):
             return 0, loop
         if not self.transposed:
             return sign, loop

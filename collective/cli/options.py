@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from collective.models.table import MODELS, model_for, with_fermions
+from collective.models.table import MODELS, REPRESENTATIONS, model_for, with_fermions
 from collective.notation.export import FORMATS
 from collective.notation.reading import is_infinity
 from collective.support.arguments import integer
@@ -62,6 +62,11 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fermions", type=int, metavar="K", help="add K fermionic matrices to a model of matrices"
     )
+
+
+def add_representation(parser: argparse.ArgumentParser) -> None:
+    about = "of the states of matrices (default: singlet)"
+    parser.add_argument("--representation", choices=REPRESENTATIONS, default="singlet", help=about)
 
 
 def settle_model(options: Options) -> None:

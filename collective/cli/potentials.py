@@ -7,7 +7,7 @@ from typing import Any
 from collective.algebra.fields import Expr
 from collective.algebra.loops import tr
 from collective.cli import inputs
-from collective.cli.options import Options
+from collective.cli.options import Options, add_representation
 from collective.models.particles.fock.forces import (
     Force,
     contact,
@@ -28,6 +28,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--frequency", nargs="+", default=["1"], metavar="W", help="of the trap, or of each axis"
     )
     add_terms(parser)
+    add_representation(parser)
     parser.add_argument("--intrinsic", action="store_true", help="leave the centre of mass at rest")
     parser.add_argument("-k", type=int, default=6, help="how many energies (default: 6)")
 
@@ -79,4 +80,5 @@ def keywords(options: Options, polynomial: Expr | Operator) -> dict[str, Any]:
         "parity": options.parity,
         "angular_momentum": options.angular_momentum,
         "intrinsic": options.intrinsic,
+        "representation": options.representation,
     }

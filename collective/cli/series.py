@@ -22,6 +22,8 @@ def register(commands: Commands) -> None:
     view.add_argument("--zeros", action="store_true", help="the zeros of the numerator")
     series.add_argument("--method", choices=METHODS, default="recursion", help="default: recursion")
 
+    shared.add_representation(series)
+
     summary = "free energy, energy, entropy, heat capacity and condensate"
     thermo = shared.command(commands, "thermo", summary, run_thermo)
     heat = thermo.add_mutually_exclusive_group()
@@ -41,15 +43,18 @@ def register(commands: Commands) -> None:
 
 def _molien_table(options: Options) -> tuple[str, str, Table]:
     N, d = options.N, options.d
-    series = molien(N, d, method=options.method, model=options.model)
+    keywords = {"model": options.model, "representation": options.representation}
+    series = molien(N, d, method=options.method, **keywords)
+    if options.representation != "singlet" and (options.zeros or options.plot):
+        raise ValueError("--zeros and --plot are for the series of the singlets")
     if options.max_level is not None:
-        space = FockSpace(N, d, options.max_level, model=options.model)
+        space = FockSpace(N, d, options.max_level, **keywords)
         return "levels", "Level degeneracies", space.level_table()
     if options.zeros:
         zeros = lee_yang_zeros(N, d, digits=options.digits, model=options.model)
         parts = (tuple(mpmath.nstr(x, options.digits) for x in (z.real, z.imag)) for z in zeros)
         return "zeros", "Lee-Yang zeros", Table(("real", "imaginary"), tuple(parts))
-    if options.by_degree or not series._model.has_refined_series(N, d):
+    if options.by_degree or not series._counting.has_refined_series(N, d):
         table = Table(("degree", "secondaries"), tuple(enumerate(series.numerator_by_degree)))
     else:
         rows = tuple((*multidegree, count) for multidegree, count in series.numerator.items())

@@ -15,6 +15,13 @@ from collective.linalg.arrays import Floats, Integers
 MAX_EXACT_STATES = 5000
 
 
+class Probe(NamedTuple):
+    """A matrix B on which no force acts. The singlets that hold it once are tr(B·adjoint state)."""
+
+    axis: int
+    quanta: Word = (1,)  # that the states may have of it
+
+
 class Cut(NamedTuple):
     """Which states are kept. Levels count quanta above the ground state."""
 
@@ -23,10 +30,14 @@ class Cut(NamedTuple):
     parity: int | None = None
     angular_momentum: int | None = None  # then the first two directions are circular modes
     is_intrinsic: bool = False  # without excitations of the centre of mass
+    is_adjoint: bool = False  # then a state stands for a multiplet in the adjoint representation
+    probe: Probe | None = None
 
     def keeps(self, multidegree: Word) -> bool:
         """Whether states of this multidegree belong to the sector, whatever their level."""
         if self.angular_momentum not in (None, ANGULAR_MOMENTUM.of(multidegree)):
+            return False
+        if self.probe and multidegree[self.probe.axis] not in self.probe.quanta:
             return False
         has_parity = self.parity in (None, (-1) ** sum(multidegree))
         return has_parity and self.multidegree in (None, multidegree)

@@ -47,7 +47,8 @@ class FockSpace(Evolution, Summarised):
 
     `frequency` is the trap's: one number, or one for each direction. `multidegree`, `parity`
     (±1) and `angular_momentum` choose a sector, and `intrinsic` leaves out the excitations of
-    the centre of mass. Nothing is listed until it is needed. The work runs on the cores of this
+    the centre of mass. With `representation="adjoint"`, each state of matrices stands for a whole
+    adjoint multiplet. Nothing is listed until it is needed. The work runs on the cores of this
     machine, or on an `executor`, as for `hironaka`.
 
     >>> import collective as cf
@@ -70,10 +71,12 @@ class FockSpace(Evolution, Summarised):
         angular_momentum: SupportsIndex | None = None,
         intrinsic: bool = False,
         executor: Workers = None,
+        representation: str = "singlet",
     ) -> None:
         self.N, self._resources = particles(N), Resources.of(memory_limit, executor)
         system = System.read((), model, self.N, model_for(model).read_dimension(d), frequency)
-        cut = read_cut(system, max_level, multidegree, parity, angular_momentum, intrinsic)
+        sector = multidegree, parity, angular_momentum, intrinsic, representation
+        cut = read_cut(system, max_level, *sector)
         self.model, self.d = system.model.name, system.d
         self.max_level, self.multidegree = cut.max_level, cut.multidegree
         self._truncated = TruncatedSpace.of(system, cut, self._resources)

@@ -6,7 +6,7 @@ from typing import Any, SupportsIndex
 from collective.algebra.words import WordLike
 from collective.engine.basis import Cut
 from collective.engine.forces import IntrinsicStates
-from collective.models.table import model_for, require
+from collective.models.table import is_adjoint, model_for, require
 from collective.support.arguments import integer
 from collective.system.system import System
 
@@ -20,8 +20,10 @@ def read_cut(
     parity: Any,
     angular_momentum: SupportsIndex | None,
     intrinsic: bool,
+    representation: str,
 ) -> Cut:
     model, is_intrinsic = system.model, bool(intrinsic)
+    kinds = is_intrinsic, is_adjoint(representation, model)
     if is_intrinsic:
         require(model, IntrinsicStates)
     if not isinstance(parity, Iterable) or isinstance(parity, str):
@@ -35,7 +37,7 @@ def read_cut(
     if multidegree is None:
         if max_level is None:
             raise ValueError("give max_level or multidegree")
-        return Cut(integer(max_level, "max_level"), None, parity, angular_momentum, is_intrinsic)
+        return Cut(integer(max_level, "max_level"), None, parity, angular_momentum, *kinds)
     sector = model.read_word(multidegree, system.d, "the multidegree")
     ground = model.ground_level(system.size, system.d)
     if angular_momentum is not None:
@@ -44,7 +46,7 @@ def read_cut(
         raise ValueError(f"the multidegree {sector} lies below the ground state's {ground} quanta")
     if max_level is not None and integer(max_level, "max_level") < sum(sector) - ground:
         raise ValueError(f"the multidegree {sector} lies above max_level")
-    return Cut(sum(sector) - ground, sector, parity, None, is_intrinsic)
+    return Cut(sum(sector) - ground, sector, parity, None, *kinds)
 
 
 def sector_keywords(cut: Cut) -> dict[str, Any]:
@@ -54,6 +56,7 @@ def sector_keywords(cut: Cut) -> dict[str, Any]:
         "parity": cut.parity,
         "angular_momentum": cut.angular_momentum,
         "intrinsic": cut.is_intrinsic or None,
+        "representation": "adjoint" if cut.is_adjoint else None,
     }
     return {name: value for name, value in given.items() if value is not None}
 

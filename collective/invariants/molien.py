@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import SupportsIndex
+from typing import SupportsIndex, cast
 
 import sympy
 
 from collective.algebra.fields import Expr
 from collective.algebra.sizes import MAX_FACTORS
 from collective.algebra.words import Word, WordLike
-from collective.engine.counting import Index, RefinedSeries, Series, require_positive
-from collective.models.table import able, model_for, named
+from collective.engine.adjoint import AdjointStates
+from collective.engine.counting import Counting, Index, RefinedSeries, Series, require_positive
+from collective.models.table import able, is_adjoint, model_for, named, require
 from collective.support.arguments import integer, particles
 from collective.support.display import display_math, printable
 from collective.support.limits import require_at_most
@@ -47,30 +48,36 @@ class MolienSeries:
         method: str = "recursion",
         *,
         model: str | None = None,
+        representation: str = "singlet",
     ) -> None:
         self.N = particles(N)
         self._model = model_for(model, N=self.N)
         self.d = self._model.read_dimension(d)
         if method not in METHODS:
             raise ValueError(f"method must be 'recursion' or 'classes', not {method!r}")
-        self.method, self.model = method, self._model.name
+        self.method, self.model, self.representation = method, self._model.name, representation
+        self._counting: Counting = self._model
+        self._sector = {}
+        if is_adjoint(representation, self._model):
+            self._counting = able(self._model, AdjointStates).adjoint_counting()
+            self._sector = {"representation": representation}
 
     def __reduce__(self) -> Reduced:
-        return call(MolienSeries, self.N, self.d, self.method, model=self.model)
+        return call(MolienSeries, self.N, self.d, self.method, model=self.model, **self._sector)
 
     @cached_property
     def _refined(self) -> RefinedSeries:
-        return self._model.refined_series(self.N, self.d, self.method)
+        return self._counting.refined_series(self.N, self.d, self.method)
 
     @cached_property
     def _function(self) -> RefinedSeries:
-        if self._model.has_refined_series(self.N, self.d):
+        if self._counting.has_refined_series(self.N, self.d):
             return self._refined
-        return self._model.refined_function(self.N, self.d)
+        return self._counting.refined_function(self.N, self.d)
 
     @cached_property
     def _series(self) -> Series:
-        return self._model.series(self.N, self.d, self.method)
+        return self._counting.series(self.N, self.d, self.method)
 
     @property
     def numerator(self) -> dict[Word, int]:
@@ -121,7 +128,7 @@ class MolienSeries:
         >>> cf.molien(3, 2).dimension((8, 8))
         350
         """
-        return self._model.dimension(self.N, self._by_letter(multidegree, "the multidegree"))
+        return self._counting.dimension(self.N, self._by_letter(multidegree, "the multidegree"))
 
     def _by_letter(self, numbers: WordLike, name: str) -> Word:
         return self._model.read_word(numbers, self.d, name)
@@ -136,7 +143,8 @@ class MolienSeries:
         >>> series.index((1, 1, 1, 3, 2, 2, 2), 6)
         [1, 0, 6, -8, 18, -30, 56]
         """
-        model, given = able(self._model, Index), self._by_letter(weights, "weights")
+        require(self._model, Index)
+        model, given = cast(Index, self._counting), self._by_letter(weights, "weights")
         require_positive(given)
         return list(map(printable, model.index(self.N, given, integer(max_weight, "max_weight"))))
 
@@ -147,7 +155,7 @@ class MolienSeries:
         >>> cf.molien(1000, 2).degeneracies(5)
         [1, 2, 6, 14, 33, 70]
         """
-        counts = self._model.level_counts(self.N, self.d, integer(max_level, "max_level"))
+        counts = self._counting.level_counts(self.N, self.d, integer(max_level, "max_level"))
         return list(map(printable, counts or []))
 
     @property
@@ -178,10 +186,11 @@ class MolienSeries:
         return sympy.Mul(polynomial_expr(numerator, t), *below, *of_ground)
 
     def _sympy_(self) -> Expr:
-        return self.as_expr(refined=self._model.has_refined_series(self.N, self.d))
+        return self.as_expr(refined=self._counting.has_refined_series(self.N, self.d))
 
     def __repr__(self) -> str:
-        return f"MolienSeries(N={self.N}, d={self.d}{named(self._model)})"
+        sector = "".join(f", {name}={value}" for name, value in self._sector.items())
+        return f"MolienSeries(N={self.N}, d={self.d}{named(self._model)}{sector})"
 
     def _repr_latex_(self) -> str:
         counts = self.degeneracies(_SHOWN_LEVELS)
@@ -190,9 +199,16 @@ class MolienSeries:
 
 
 def molien(
-    N: SupportsIndex, d: SupportsIndex, *, method: str = "recursion", model: str | None = None
+    N: SupportsIndex,
+    d: SupportsIndex,
+    *,
+    method: str = "recursion",
+    model: str | None = None,
+    representation: str = "singlet",
 ) -> MolienSeries:
     """The Molien series, Z̃ = the mean of Π_a 1/det(1 − t_a g) over the group of the model.
+
+    With `representation="adjoint"` it counts the adjoint multiplets of matrices, not the singlets.
 
     For particles the numerator comes from the paper's recursion in N, or with `method="classes"`
     from the sum over conjugacy classes. Nothing is computed until it is asked for.
@@ -203,4 +219,4 @@ def molien(
     >>> cf.molien(5, 3, method="classes").numerator == cf.molien(5, 3).numerator
     True
     """
-    return MolienSeries(N, d, method, model=model)
+    return MolienSeries(N, d, method, model=model, representation=representation)

@@ -10,6 +10,7 @@ from collective.algebra.fields import common_kind, field
 from collective.algebra.letters import letters_needed
 from collective.algebra.loops import tr
 from collective.engine.ability import Ability
+from collective.engine.adjoint import AdjointStates
 from collective.engine.basis import Basis
 from collective.engine.fermions import FermionicMatrices
 from collective.engine.model import Model
@@ -23,6 +24,8 @@ from collective.support.display import in_prose
 
 # The first model of each kind of field is the one that such fields mean.
 MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorModel()]
+
+REPRESENTATIONS = ("singlet", "adjoint")
 
 Wanted = TypeVar("Wanted", bound=Ability)
 
@@ -94,6 +97,15 @@ def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = No
     if N is not None:
         model.require_size(N)
     return model
+
+
+def is_adjoint(representation: object, model: Model) -> bool:
+    """From a user's keyword. The model must have that representation."""
+    if not isinstance(representation, str) or representation not in REPRESENTATIONS:
+        raise ValueError(f"representation must be 'singlet' or 'adjoint', not {representation!r}")
+    if representation == "adjoint":
+        require(model, AdjointStates)
+    return representation == "adjoint"
 
 
 def fermions_of(name: str | None) -> int:

@@ -28,6 +28,12 @@ class RationalSeries(NamedTuple):
     above: flint.fmpz_poly
     below: flint.fmpz_poly
 
+    @classmethod
+    def reduced(cls, above: flint.fmpz_poly, below: flint.fmpz_poly) -> "RationalSeries":
+        common = above.gcd(below)
+        common *= common[0]
+        return cls(above // common, below // common)
+
     def numerator_over(self, degrees: Mapping[int, int]) -> list[int] | None:
         """The series times Π (1 − t^degree), if that is a polynomial."""
         quotient, remainder = divmod(one_minus_powers(degrees), self.below)

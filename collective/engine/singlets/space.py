@@ -89,7 +89,10 @@ class SingletSpace(Basis):
             lambda terms: ladders.operator_in_circular(gaussian, dict(terms))
         )
         self._float_blocks: dict[Sum, Blocks] = {}
-        self._adapted = lru_cache(maxsize=1)(partial(SingletSpace, gaussian, cut, resources))
+        self._adapted = lru_cache(maxsize=1)(self._in_symmetry)
+
+    def _in_symmetry(self, symmetry: Symmetry) -> Basis:
+        return SingletSpace(self._gaussian, self.cut, self._resources, symmetry)
 
     # Counting
 
@@ -98,6 +101,8 @@ class SingletSpace(Basis):
         """The most quanta that a state has on each axis."""
         top, spin = self.cut.max_level, self.cut.angular_momentum
         sides = self._gaussian.most_quanta(top)
+        if probe := self.cut.probe:
+            sides = (*sides[: probe.axis], 1, *sides[probe.axis + 1 :])
         if spin is None:
             return self.cut.multidegree or sides
         pair = (max(0, min(top, (top + sign * spin) // 2)) for sign in (1, -1))
@@ -120,7 +125,7 @@ class SingletSpace(Basis):
         cut = self.cut
         if m := cut.multidegree:
             return {cut.max_level: gaussian.dimension(m) * cut.keeps(m)}
-        if cut.angular_momentum is not None:
+        if cut.angular_momentum is not None or cut.probe:
             levels = range(cut.max_level + 1)
             totals = {level: 0 for level in levels if cut.parity in (None, (-1) ** level)}
             for m in filter(cut.keeps, self._multidegrees):
@@ -148,6 +153,9 @@ class SingletSpace(Basis):
         top, d = self.cut.max_level, len(self._gaussian.letters)
         if self.cut.multidegree and top:
             return tuple(side * level // top for side in self.cut.multidegree)
+        if probe := self.cut.probe:
+            others = [(max(0, level - 1) + axis) // max(1, d - 1) for axis in range(d - 1)]
+            return tuple(map(min, self._box, [*others[: probe.axis], 1, *others[probe.axis :]]))
         return tuple(min(side, (level + axis) // d) for axis, side in enumerate(self._box))
 
     def require_fits(self, bytes_per_state: int) -> None:

@@ -178,7 +178,8 @@ def _shortfall(climb: Climb, tolerance: float) -> list[Doubt]:
     elif needed is not None:
         known = f"a distant well may hold lower levels, which would take level {round(needed):.6g}"
     text, _ = climb.shortfall(f"the tolerance {tolerance:g}", f"level {level}", worst, known)
-    return [Doubt(text + _from_large_n(climb.problem.system) * (climb.obstacle != AT_ROUNDING))]
+    is_helpful = climb.obstacle != AT_ROUNDING and not climb.problem.sector.is_adjoint
+    return [Doubt(text + _from_large_n(climb.problem.system) * is_helpful)]
 
 
 def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
@@ -225,6 +226,7 @@ def converged_spectrum(
     multidegree: None = None,
     memory_limit: MemoryLimit = None,
     executor: Workers = None,
+    representation: str = "singlet",
 ) -> ConvergedSpectrum:
     """The lowest k energies of H + potential itself, and not of a truncation, with their errors.
 
@@ -244,7 +246,7 @@ def converged_spectrum(
     if multidegree is not None:
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
     system = System.read(potential, model, particles(N), d, frequency, _REFUSALS)
-    sector = read_cut(system, 0, None, parity, angular_momentum, intrinsic)
+    sector = read_cut(system, 0, None, parity, angular_momentum, intrinsic, representation)
     problem = SpectrumProblem(system, sector, Resources.of(memory_limit, executor))
     problem.require_solvable()
     with counting(work) as meter:

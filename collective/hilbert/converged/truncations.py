@@ -20,7 +20,8 @@ def is_unique(space: TruncatedSpace, state: int) -> bool:
     """A state with no nodes is not degenerate, nor is any on a line."""
     system, cut = space.system, space.cut
     is_ground = state == 0 and cut.parity != -1 and not cut.angular_momentum
-    return system.has_nodeless_ground and (is_ground or system.N == system.d == 1)
+    is_single = is_ground or system.N == system.d == 1
+    return is_single and system.has_nodeless_ground and not cut.is_adjoint
 
 
 class Truncations:

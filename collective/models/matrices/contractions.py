@@ -53,11 +53,11 @@ def laplacian(projection: Projection, propagator: Propagator, is_graded: bool) -
             ways[loop[i:] + loop[:i]] += crossing_sign(loop[:i], loop[i:]) if is_graded else 1
         return [(word[0], word[1:], count) for word, count in ways.items()]
 
-    trace, transposed, form = projection
+    transposed, form, trace_of = projection.transposed, projection.form, cache(projection.trace_of)
     loop_of = projection.loop
 
-    def collected(pairs: Iterable[tuple[int, str, str]], is_splitting: bool) -> Contractions:
-        """Of the ways in which a contraction leaves the words u and v. An empty loop is N."""
+    def collected(pairs: Iterable[tuple[int, str, str, str]], is_splitting: bool) -> Contractions:
+        """Of the ways in which contracting a letter leaves words u and v. An empty loop is N."""
         total: dict[tuple[Factors, int], int] = defaultdict(int)
 
         def together(weight: int, u: str, v: str, power: int) -> None:
@@ -72,9 +72,9 @@ def laplacian(projection: Projection, propagator: Propagator, is_graded: bool) -
                 together(weight, u, v, power + 1)
 
         direct, crossed = (apart, together) if is_splitting else (together, apart)
-        for ways, u, v in pairs:
+        for ways, letter, u, v in pairs:
             direct(ways, u, v, 0)
-            if trace:
+            if trace := trace_of(letter):
                 crossed(ways * trace, u, v, -1)
             if transposed:
                 sign = transposition_sign(v) * (form if is_splitting else 1)
@@ -89,7 +89,7 @@ def laplacian(projection: Projection, propagator: Propagator, is_graded: bool) -
             if weight := weight_of(a, b):
                 u, v = loop[i + 1 : j], loop[j + 1 :] + loop[:i]
                 sign = crossing_sign(loop[:i], loop[i:]) * crossing_sign(u, b) if is_graded else 1
-                terms.append((2 * sign * weight, u, v))
+                terms.append((2 * sign * weight, a, u, v))
         return collected(terms, is_splitting=True)
 
     @lru_cache(maxsize=2**18)
@@ -98,7 +98,7 @@ def laplacian(projection: Projection, propagator: Propagator, is_graded: bool) -
         for (a, u, m), (b, v, n) in product(openings(left), openings(right)):
             if weight := weight_of(a, b):
                 sign = crossing_sign(u, b) if is_graded else 1
-                terms.append((sign * weight * m * n, u, v))
+                terms.append((sign * weight * m * n, a, u, v))
         return collected(terms, is_splitting=False)
 
     return Laplacian(splitting, joining, is_graded=is_graded, denominator=projection.denominator)

@@ -2,16 +2,17 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from collective.algebra.factors import Factors
 from collective.algebra.letters import Role, alphabet, numbers_of, word_in_role
 from collective.algebra.loops import Loop, tr
+from collective.algebra.projection import Projection
 from collective.algebra.spelling import Spelling
-from collective.algebra.words import Word
+from collective.algebra.words import Word, axis_word, subtract
 from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.series import RationalSeries
 from collective.engine.singlets.wick import Gaussian
@@ -19,6 +20,7 @@ from collective.linalg.arrays import Integers
 from collective.linalg.residues import Modulus, Residues
 from collective.models.matrices import contractions, counting, series
 from collective.models.matrices.groups.group import Group
+from collective.models.matrices.groups.unitary import SpecialUnitary
 from collective.models.matrices.names import Matrices
 
 
@@ -26,7 +28,15 @@ from collective.models.matrices.names import Matrices
 class MatrixInvariants(Gaussian):
     group: Group
     fermions: int = 0  # see `GradedInvariants`
+    has_probe: bool = field(default=False, kw_only=True)  # as its last bosonic letter
     kind = tr
+
+    @cached_property
+    def projection(self) -> Projection:
+        """A probe lies in the adjoint, so under U(N) it alone has no trace."""
+        own = self.group.projection
+        is_special = self.has_probe and own.shortest_loop == 1
+        return own._replace(traceless_letter=self.d) if is_special else own
 
     @property
     def model(self) -> str:
@@ -34,7 +44,7 @@ class MatrixInvariants(Gaussian):
 
     @property
     def spelling(self) -> Spelling:
-        return self.group.projection.spelling
+        return self.projection.spelling
 
     @cached_property
     def alphabet(self) -> str:
@@ -46,7 +56,11 @@ class MatrixInvariants(Gaussian):
     # Counting and evaluation
 
     def dimension(self, multidegree: Word) -> int:
-        return counting.dimension(self.group, self.N, multidegree, self.fermions)
+        count = partial(counting.dimension, self.group, self.N, fermions=self.fermions)
+        if (number := self.projection.traceless_letter) and multidegree[number - 1]:
+            with_trace = subtract(multidegree, axis_word(len(multidegree), number - 1, 1))
+            return count(multidegree) - count(with_trace)
+        return count(multidegree)
 
     def level_counts(self, max_level: int) -> list[int]:
         return series.level_counts(self.group, self.N, self.d, max_level, self.fermions)
@@ -55,7 +69,7 @@ class MatrixInvariants(Gaussian):
         return series.rational_series(self.group, self.N, self.d, self.fermions)
 
     def fields(self, multidegree: Word) -> list[Loop]:
-        return self.group.projection.loops(multidegree, self.alphabet)
+        return self.projection.loops(multidegree, self.alphabet)
 
     @property
     def longest_generator(self) -> int:
@@ -74,7 +88,10 @@ class MatrixInvariants(Gaussian):
     ) -> Integers:
         size = self.group.least_size(self.N, degree)
         shape = self.coordinate_matrices, size, size, count
-        return self.group.into_algebra(rng.integers(-spread, spread + 1, shape))
+        entries = self.group.into_algebra(rng.integers(-spread, spread + 1, shape))
+        if number := self.projection.traceless_letter:
+            SpecialUnitary().into_algebra(entries[number - 1 : number])
+        return entries
 
     def evaluator(self, coordinates: Residues, modulus: Modulus) -> Callable[[Loop], Residues]:
         return _Traces(coordinates, modulus)
@@ -82,7 +99,7 @@ class MatrixInvariants(Gaussian):
     # Contractions
 
     def _laplacian_of(self, propagator: contractions.Propagator) -> Laplacian:
-        return contractions.laplacian(self.group.projection, propagator, self.fermions > 0)
+        return contractions.laplacian(self.projection, propagator, self.fermions > 0)
 
     @property
     def laplacian(self) -> Laplacian:
@@ -94,7 +111,7 @@ class MatrixInvariants(Gaussian):
 
     @property
     def has_reversal(self) -> bool:
-        return len(self.letters) > 1 and not self.group.projection.transposed
+        return len(self.letters) > 1 and not self.projection.transposed
 
     def insertions(self, multidegree: Word) -> list[Loop]:
         """tr(A_a† A_b† A_a) turns each letter a into ab."""
@@ -102,12 +119,16 @@ class MatrixInvariants(Gaussian):
         pairs = itertools.product(present, repeat=2)
         raising, lowering = Role.RAISING, Role.LOWERING
         words = (word_in_role(a + b, raising) + word_in_role(a, lowering) for a, b in pairs)
-        return [loop for sign, loop in map(self.group.projection.loop, words) if sign]
+        return [loop for sign, loop in map(self.projection.loop, words) if sign]
 
     @property
     def pair_denominator(self) -> int:
-        projection = self.group.projection
-        return 2 * projection.denominator * (self.N if projection.trace else 1)
+        projection = self.projection
+        return (
+            2
+            * projection.denominator
+            * (self.N if projection.trace or projection.traceless_letter else 1)
+        )
 
 
 class _Traces:

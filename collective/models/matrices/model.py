@@ -1,10 +1,12 @@
 """d Hermitian N × N matrices, of which only the invariants under conjugation are kept."""
 
 import math
+from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -14,8 +16,10 @@ from collective.algebra.loops import Loop, as_matrix_word, tr, word_text
 from collective.algebra.ordered import Written
 from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
+from collective.engine.adjoint import AdjointStates
+from collective.engine.basis import Basis, Cut
 from collective.engine.classical.arrangements import Arrangement
-from collective.engine.counting import Index, RefinedSeries, Series
+from collective.engine.counting import Counting, Index, RefinedSeries, Series
 from collective.engine.ensemble import Functions, InfiniteEnsemble, ThermalGaps, ThermalScale
 from collective.engine.evaluation import Evaluation, Layout
 from collective.engine.momenta import Momenta
@@ -25,24 +29,27 @@ from collective.engine.rings.relations import relations_by_rewriting
 from collective.engine.saddle.integrals import Integrals, Integrator
 from collective.engine.saddle.solver import Leading, Saddles, Solver
 from collective.engine.singlets.model import GaussianModel, SingletModel
+from collective.engine.singlets.space import SingletSpace
 from collective.linalg.arrays import Values
 from collective.linalg.balls import Ball
 from collective.models.matrices import classical, counting, ensemble, ordering, relations, series
+from collective.models.matrices.adjoint import AdjointBasis, AdjointCounting
 from collective.models.matrices.groups.group import Group
+from collective.models.matrices.invariants import MatrixInvariants
 from collective.models.matrices.planar.integral import CumulantIntegrator
 from collective.models.matrices.planar.one_matrix import OneMatrixIntegrator, OneMatrixSolver
 from collective.models.matrices.planar.rescaled import RescaledSolver, doubled, in_unitary_terms
 from collective.models.matrices.planar.solver import CumulantSolver
 from collective.models.matrices.planar.wells import IntegralWells, PlanarWells
 from collective.models.matrices.ring import MatrixRing
-from collective.models.matrices.weyl import WeylFactor
+from collective.models.matrices.weyl import graded_by
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.resources import Resources
 
 _QUICK_SERIES_N, _QUICK_LEVEL = 4, 24
 
 
-class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
+class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble, AdjointStates):
     """What holds with fermionic matrices and without."""
 
     kind = tr
@@ -53,6 +60,9 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         self.title = "d = {d} matrices, " + self.name.replace(" matrices", "") + " at N = {N}"
         self._counts: dict[tuple[int, int], list[int]] = {}  # the longest list for each N and d
 
+    @abstractmethod
+    def invariants(self, N: int, d: int) -> MatrixInvariants: ...
+
     def require_size(self, N: int) -> None:
         self.group.require_size(N)
 
@@ -60,12 +70,22 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble):
         return self.group.dimension(N)
 
     def index(self, N: int, weights: Word, max_weight: int) -> list[int]:
-        d = len(weights) - self.fermions
-        factors = (WeylFactor(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
-        return counting.weighted_counts(self.group, N, tuple(factors), max_weight)
+        integrand = graded_by(weights, self.fermions)
+        return counting.weighted_counts(self.group, N, integrand, max_weight)
 
     def refined_function(self, N: int, d: int) -> RefinedSeries:
-        return series.refined_function(self.group, N, d, self.fermions)
+        return series.refined_function(self.group, N, d, self.fermions, partial(self.dimension, N))
+
+    def adjoint_counting(self) -> Counting:
+        return AdjointCounting(self.group, self.fermions)
+
+    def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
+        """With a probe in the cut, d counts it."""
+        if cut.is_adjoint:
+            return AdjointBasis(replace(self.invariants(N, d + 1), has_probe=True), cut, resources)
+        if cut.probe:
+            return SingletSpace(replace(self.invariants(N, d), has_probe=True), cut, resources)
+        return super().basis(N, d, cut, resources)
 
     def _by_levels(self, N: int, d: int, gap: Ball, levels: int) -> Cumulants:
         if len(self._counts.get((N, d), ())) <= levels:

@@ -1,15 +1,16 @@
 """The Molien series of matrices as an exact rational function. See docs/methods.md."""
 
 import itertools
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 
 import flint
 
 from collective.algebra.letters import alphabet
-from collective.algebra.words import words_up_to
+from collective.algebra.words import Word, words_up_to
 from collective.engine.counting import RefinedSeries
 from collective.engine.rings.series import RationalSeries, one_minus_powers, refined_over
-from collective.models.matrices.counting import dimension, one_matrix_counts, weighted_counts
+from collective.models.matrices.counting import one_matrix_counts, weighted_counts
 from collective.models.matrices.groups.group import Group
 from collective.models.matrices.weyl import counted
 from collective.support.limits import require_at_most
@@ -49,13 +50,34 @@ def primary_count(group: Group, N: int, d: int) -> int:
     return int((d - 1) * group.dimension(N) + group.centre(N)) if d else 0
 
 
-def _poles(group: Group, N: int, d: int) -> flint.fmpz_poly:
+def greatest_excess(group: Group, N: int, d: int, fermions: int) -> int:
+    """Of the degree of a series' numerator over that of its denominator."""
+    if not fermions:
+        return -d * int(group.dimension(N)) if d > 1 and group.has_palindromic_series(N) else 0
+    return _fermionic_excess(N, fermions) if d else fermions * N * N
+
+
+def poles(group: Group, N: int, d: int, fermions: int) -> flint.fmpz_poly:
     """A denominator. The orbits of a subgroup lie among those of U(N), whose bounds thus hold."""
+    require_at_most(N, MAX_SERIES_N, "the rational series", "as its N")
+    require_at_most((d + fermions) * N * N, 2000, "the rational series", "oscillators")
     most = primary_count(group, N, d)
     below = one_minus_powers({1: most})
     for k in range(2, N + 1 if d else 0):
         below *= flint.fmpz_poly.cyclotomic(k) ** min(most, pole_order(N, d, k))
     return below
+
+
+def ending(
+    counts: Callable[[int], list[int]], below: flint.fmpz_poly, degree: int
+) -> flint.fmpz_poly:
+    """The numerator of these counts up to a level. Spare terms check that it has this degree."""
+    level = max(0, degree) + _SPARE_TERMS
+    if (above := flint.fmpz_poly(counts(level)).mul_low(below, level + 1)).degree() > max(
+        0, degree
+    ):
+        raise ArithmeticError("the numerator of the Molien series does not end")
+    return above
 
 
 @lru_cache(maxsize=32)
@@ -64,27 +86,17 @@ def rational_series(group: Group, N: int, d: int, fermions: int = 0) -> Rational
         require_at_most(N * d, 1000, "the denominator", "factors")
         free = one_minus_powers(dict.fromkeys(group.casimir_degrees(N), d))
         return RationalSeries(flint.fmpz_poly([1]), free)
-    require_at_most(N, MAX_SERIES_N, "the rational series", "as its N")
-    require_at_most((d + fermions) * N * N, 2000, "the rational series", "oscillators")
-    below = _poles(group, N, d)
-
-    def numerator_start(level: int) -> flint.fmpz_poly:
-        counts = weighted_counts(group, N, counted(d, fermions), level)
-        return flint.fmpz_poly(counts).mul_low(below, level + 1)
-
+    below = poles(group, N, d, fermions)
+    degree = below.degree() + greatest_excess(group, N, d, fermions)
+    counts = partial(weighted_counts, group, N, counted(d, fermions))
     if fermions or not group.has_palindromic_series(N):
-        degree = below.degree() + (_fermionic_excess(N, fermions) if d else fermions * N * N)
-        if (above := numerator_start(degree + _SPARE_TERMS)).degree() > degree:
-            raise ArithmeticError("the numerator of the Molien series does not end")
-    else:  # spare terms check the symmetry
-        degree = below.degree() - d * group.dimension(N)
-        start = numerator_start(level := degree // 2 + _SPARE_TERMS)
-        above = flint.fmpz_poly([start[min(n, degree - n)] for n in range(degree + 1)])
-        if above.truncate(level + 1) != start:
-            raise ArithmeticError("the numerator of the Molien series is no palindrome")
-    common = above.gcd(below)
-    common *= common[0]
-    return RationalSeries(above // common, below // common)
+        return RationalSeries.reduced(ending(counts, below, degree), below)
+    level = degree // 2 + _SPARE_TERMS  # the spare terms check the symmetry
+    start = flint.fmpz_poly(counts(level)).mul_low(below, level + 1)
+    above = flint.fmpz_poly([start[min(n, degree - n)] for n in range(degree + 1)])
+    if above.truncate(level + 1) != start:
+        raise ArithmeticError("the numerator of the Molien series is no palindrome")
+    return RationalSeries.reduced(above, below)
 
 
 def level_counts(group: Group, N: int, d: int, max_level: int, fermions: int = 0) -> list[int]:
@@ -95,11 +107,14 @@ def level_counts(group: Group, N: int, d: int, max_level: int, fermions: int = 0
     return weighted_counts(group, N, counted(d, fermions), max_level)
 
 
-def refined_function(group: Group, N: int, d: int, fermions: int) -> RefinedSeries:
-    """The series by multidegree, with a pole for each multidegree of a loop of at most N letters.
+def refined_function(
+    group: Group, N: int, d: int, fermions: int, dimension: Callable[[Word], int], excess: int = 0
+) -> RefinedSeries:
+    """The series of these dimensions, with a pole for each multidegree of a loop up to N letters.
 
     A loop of n letters that are not all alike has room for N − n + 1 independent cycles through the
-    rows. Those orders are enough for one matrix, and up to N = 3; spare terms check them.
+    rows. Those orders are enough for one matrix, and up to N = 3; spare terms check them. The
+    numerator's degree may pass that of the singlets by `excess`.
     """
     work = "the series by multidegree (unlike that with refined=False)"
     require_at_most(N, {0: MAX_SERIES_N, 1: 4}.get(d, 3), work, "as its N")
@@ -111,4 +126,4 @@ def refined_function(group: Group, N: int, d: int, fermions: int) -> RefinedSeri
         degrees = (_fermionic_excess(N, fermions),) * d + (oscillators,) * fermions
     else:  # Z(1/t) = ±Π t_a^oscillators·Z(t)
         degrees = (-oscillators,) * d
-    return refined_over(denominator, degrees, lambda m: dimension(group, N, m, fermions))
+    return refined_over(denominator, tuple(n + excess for n in degrees), dimension)

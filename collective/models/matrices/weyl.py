@@ -34,6 +34,12 @@ def counted(d: int, fermions: int = 0) -> WeylFactors:
     return (WeylFactor(1, 1, d), WeylFactor(1, -1, -fermions))
 
 
+def graded_by(weights: Word, fermions: int) -> WeylFactors:
+    """Of an index, whose last letters are fermionic."""
+    d = len(weights) - fermions
+    return tuple(WeylFactor(w, 1, 1 if n < d else -1) for n, w in enumerate(weights))
+
+
 def power_sum(integrand: WeylFactors, k: int) -> flint.fmpz_poly:
     """The f_k in the integrand exp(Σ_k f_k·tr Ad(g^k)/k)."""
     t = flint.fmpz_poly([0, 1])
