@@ -1,37 +1,29 @@
 """The methods of a `FockSpace` that follow a state in time, or heat it."""
 
+import mpmath
 import numpy as np
 from numpy.typing import ArrayLike
 
 from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.observables import Observables
 from collective.hilbert.options import sector_keywords
+from collective.hilbert.thermal_levels import ThermalLevels, thermal_levels
 from collective.hilbert.truncated import BasisTerms
-from collective.linalg.arrays import Floats, Values
-from collective.linalg.eigen.operator import ROUNDING, sectors
+from collective.linalg.arrays import Floats, Sparse, Values
+from collective.linalg.eigen.operator import ROUNDING
 from collective.linalg.propagation import propagated
-from collective.support.arguments import one_of
+from collective.support.arguments import finite_reals, one_of
 from collective.support.doubts import report
-from collective.support.limits import TooLargeError, require_at_most
-from collective.support.parallel import blas_threads_for
+from collective.support.limits import TooLargeError
 from collective.support.progress import tracked
 from collective.support.resources import Resources
 from collective.system.potentials import Potential
+from collective.thermal.thermodynamics import Thermodynamics
 
 TOP_WEIGHT = 1e-6  # in the highest levels, beyond which the truncation matters
 PHASE_ACCURACY = 1e-4
-MAX_THERMAL_SECTOR = 15_000
+_THERMAL_DIGITS = 10
 _MAX_CHECKS = 200  # of the top levels, between the times that were asked for
-
-
-def _numbers(given: ArrayLike, name: str) -> Floats:
-    try:
-        numbers = np.asarray(given).astype(complex)
-    except (TypeError, ValueError):
-        numbers = np.array(np.nan, dtype=complex)
-    if numbers.imag.any() or not np.isfinite(numbers).all():
-        raise ValueError(f"{name} must be finite real numbers")
-    return np.asarray(numbers.real)
 
 
 class Evolution(Observables):
@@ -58,10 +50,12 @@ class Evolution(Observables):
         basis = self._basis
         return basis.dim if self.multidegree else basis.size_up_to(self.max_level - count)
 
-    def _warn_of_truncation(self, weight: float, count: int, where: str) -> None:
+    def _warn_of_truncation(
+        self, weight: float, count: int, where: str, stacklevel: int = 3
+    ) -> None:
         levels = "highest level holds" if count == 1 else f"{count} highest levels hold"
         fact = f"{where} the {levels} {weight:.0e} of the weight"
-        report(f"the truncation matters: {fact}; raise max_level", stacklevel=3)
+        report(f"the truncation matters: {fact}; raise max_level", stacklevel=stacklevel)
 
     def evolve(self, vector: ArrayLike, potential: Potential, times: ArrayLike) -> Values:
         """exp(−i·t·(H + potential))·vector, with a row for each time t.
@@ -75,7 +69,7 @@ class Evolution(Observables):
         >>> [round(space.expectation("phi(1)", row), 6) for row in rows]
         [0.0, 2.0]
         """
-        wanted, unit = _numbers(times, "times"), self._state(vector)
+        wanted, unit = finite_reals(times, "times"), self._state(vector)
         norm = np.vdot(unit, np.array(self._entries_of(np.asarray(vector)), dtype=complex)).real
         terms = self._truncated.potential(potential)
         H, magnitudes, _ = self._truncated.hamiltonian(terms)
@@ -122,48 +116,64 @@ class Evolution(Observables):
         >>> cf.FockSpace(1, 1, 60).thermal_average("phi(2)", 0, [0.5, 50]).round(6)
         array([2.041494, 0.5     ])
         """
-        from scipy.linalg import eigh
+        observed = self._truncated.matrix(self._truncated.terms(operator), False, with_trap=False)
+        betas = self._betas(beta, temperature)
+        levels = self._thermal_levels(potential, betas, observed)
+        averages = np.array([levels.weights(value) @ levels.means for value in betas.flat], complex)
+        is_real = (abs(averages.imag) <= 1e-13 * (1 + abs(averages.real))).all()
+        result: Values = (averages.real if is_real else averages).reshape(betas.shape)[()]
+        return result
 
+    def thermodynamics(
+        self,
+        potential: Potential = 0,
+        beta: ArrayLike | None = None,
+        *,
+        temperature: ArrayLike | None = None,
+    ) -> Thermodynamics:
+        """F, E, S and C of this truncation with H + potential, as `thermodynamics` gives them.
+
+        They come from all its levels in floating point. It warns as `thermal_average` does. In the
+        adjoint sector each multiplet counts once.
+
+        >>> import collective as cf
+        >>> print(round(float(cf.FockSpace(1, 1, 60).thermodynamics(0, 1).heat_capacity), 9))
+        0.920673594
+        """
+        betas = self._betas(beta, temperature)
+        levels = self._thermal_levels(potential, betas, None)
+        rows = [[*map(mpmath.mpf, (value, *levels.functions(value)))] for value in betas.flat]
+        columns = np.array(rows, object).reshape(-1, 5).T
+        b, F, E, S, C = (column.reshape(betas.shape)[()] for column in columns)
+        return Thermodynamics(b, F, E, S, C, None, None, _THERMAL_DIGITS)
+
+    def _betas(self, beta: ArrayLike | None, temperature: ArrayLike | None) -> Floats:
         name, given = one_of(beta=beta, temperature=temperature)
-        numbers = _numbers(given, name)
+        numbers = finite_reals(given, name)
         if (numbers <= 0).any() or not self._basis.dim:
             raise ValueError(f"a thermal average needs a positive {name}, and a space with states")
         with np.errstate(over="ignore"):
             coldest = np.finfo(float).max
-            betas: Floats = numbers if name == "beta" else np.minimum(1 / numbers, coldest)
-        observed = self._truncated.matrix(self._truncated.terms(operator), False, with_trap=False)
+            return np.asarray(numbers if name == "beta" else np.minimum(1 / numbers, coldest))
+
+    def _thermal_levels(
+        self, potential: Potential, betas: Floats, observed: Sparse | None
+    ) -> ThermalLevels:
+        """With the warnings that these temperatures call for."""
         terms = self._truncated.potential(potential)
-        H, magnitudes, _ = self._truncated.hamiltonian(terms)
+        # Only an observable needs the states themselves.
+        space = self._truncated.adapted_to(terms) if observed is None else self._truncated
         watched = max(2, self._largest_jump(terms))  # two, because of parity
-        blocks, top = sectors(H != 0), self._first_on_top(watched)
-        largest = max(map(len, blocks))
-        unit = "states in one symmetry sector"
-        require_at_most(largest, MAX_THERMAL_SECTOR, "the thermal average", unit)
-        self._resources.require_memory(60 * largest**2, f"diagonalising {largest} states")
-        # A state that is alone in its sector is an eigenstate already.
-        energies, means = H.diagonal().real, observed.diagonal().astype(complex)
-        on_top = (np.arange(len(energies)) >= top).astype(float)
-        for states in tracked([states for states in blocks if len(states) > 1], "sectors"):
-            with blas_threads_for(len(states)):
-                energies[states], vectors = eigh(H[states][:, states].toarray(), driver="evd")
-            means[states] = (vectors.conj() * (observed[states][:, states] @ vectors)).sum(axis=0)
-            on_top[states] = (abs(vectors[states >= top]) ** 2).sum(axis=0)
-        averages, worst = np.empty(betas.shape, dtype=complex), (0.0, 0.0)
-        gaps = energies - energies.min()
-        gaps[gaps < 10 * ROUNDING * magnitudes.max()] = 0  # or rounding picks one ground state
-        for place, value in np.ndenumerate(betas):
-            with np.errstate(over="ignore", under="ignore"):
-                weights = np.exp(-value * gaps)
-            weights /= weights.sum()
-            averages[place] = weights @ means
-            worst = max(worst, (float(weights @ on_top), float(value)))
-        if worst[0] > TOP_WEIGHT:
-            self._warn_of_truncation(worst[0], watched, f"at beta = {worst[1]:.3g}")
-        if terms.is_effective:
-            report(BIASED)
+        top = self._first_on_top(watched)
+        levels = thermal_levels(space.hamiltonian(terms), observed, top, self._resources)
+        on_top = ((float(levels.weights(x) @ levels.on_top), float(x)) for x in betas.flat)
+        weight, its_beta = max(on_top, default=(0, 0))
+        if weight > TOP_WEIGHT:
+            self._warn_of_truncation(weight, watched, f"at beta = {its_beta:.3g}", 4)
+        if terms.is_effective and observed is not None:
+            report(BIASED, stacklevel=3)
         if keywords := sector_keywords(self._truncated.cut):
             sector = ", ".join(f"{key}={value}" for key, value in keywords.items())
-            report(f"this is the thermal average of the sector {sector}, and not of all states")
-        is_real = (abs(averages.imag) <= 1e-13 * (1 + abs(averages.real))).all()
-        result: Values = (averages.real if is_real else averages)[()]
-        return result
+            subject = f"this is the thermal average of the sector {sector}"
+            report(f"{subject}, and not of all states", stacklevel=3)
+        return levels

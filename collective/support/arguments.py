@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any, SupportsIndex, TypeGuard
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from collective.support.limits import require_at_most
 
@@ -70,3 +70,13 @@ def is_list(value: object) -> TypeGuard[Iterable[Any]]:
     """Whether it holds several values, rather than being one, such as text or a 0-d array."""
     is_iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes)
     return is_iterable and bool(getattr(value, "ndim", 1) > 0)
+
+
+def finite_reals(given: ArrayLike, name: str) -> NDArray[np.float64]:
+    try:
+        values = np.asarray(given).astype(complex)
+    except (TypeError, ValueError):
+        values = np.array(np.nan, dtype=complex)
+    if values.imag.any() or not np.isfinite(values).all():
+        raise ValueError(f"{name} must be finite real numbers")
+    return np.asarray(values.real)

@@ -168,3 +168,27 @@ def test_the_cold_average_is_that_of_the_whole_ground_level(cold):
     assert F(1, 1, 10).thermal_average("phi(2)", 0, **cold) == pytest.approx(0.5)
     space, V = F(2, 2, 14, model="fermions"), "(phi(2,0) + phi(0,2))/20"
     assert space.thermal_average("phi(2,0) - phi(0,2)", V, **cold) == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize(("model", "N", "top"), [("bosons", 2, 50), ("SU(N)", 3, 50)])
+def test_the_thermodynamics_of_a_stiffer_trap_against_the_free_call(model, N, top):
+    square = "phi(2)" if model == "bosons" else "tr(X^2)"
+    found = cf.FockSpace(N, 1, top, model=model).thermodynamics(f"0.22 {square}", [1, 2.5])
+    free = cf.thermodynamics(N, 1, [1.2, 3], model=model)
+    for name, unit in {"free_energy": 1.2, "energy": 1.2, "entropy": 1, "heat_capacity": 1}.items():
+        known = unit * getattr(free, name).astype(float)
+        assert getattr(found, name).astype(float) == pytest.approx(known, rel=1e-9)
+    assert found.table().columns == ("beta", "free_energy", "energy", "entropy", "heat_capacity")
+
+
+def test_thermodynamics_in_the_cold_in_the_heat_and_in_a_sector():
+    space = cf.FockSpace(1, 1, 12)
+    cold = space.thermodynamics(temperature=0.01)
+    assert float(cold.entropy) == pytest.approx(101 * np.exp(-100), rel=1e-9, abs=0)
+    with pytest.warns(RuntimeWarning, match="the truncation matters: at beta = 0.5"):
+        space.thermodynamics(0, [0.5, 9])
+    with pytest.warns(RuntimeWarning, match="sector representation=adjoint"):
+        adjoint = cf.FockSpace(2, 1, 9, model="SU(N)", representation="adjoint")
+        assert float(adjoint.thermodynamics(0, 30).energy) == pytest.approx(2.5)
+    with pytest.raises(ValueError, match="positive beta"):
+        space.thermodynamics(0, -1)
