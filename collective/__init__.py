@@ -79,6 +79,7 @@ from collective.support.limits import TooLargeError
 from collective.support.public import publish
 from collective.support.table import Table
 from collective.support.version import __version__
+from collective.system.correlator import Correlator
 from collective.system.operators import Operator, operator
 from collective.thermal.inversion import TemperatureInversion, temperature_inversion
 from collective.thermal.thermodynamics import Thermodynamics, partition_function, thermodynamics
@@ -88,6 +89,7 @@ __all__ = [
     "Cohomology",
     "ComplexEstimate",
     "ConvergedSpectrum",
+    "Correlator",
     "DescentBasis",
     "EigenstateCheck",
     "EmergentState",

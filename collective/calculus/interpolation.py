@@ -16,7 +16,7 @@ _LEAST_GROWTH = 0.39  # that is assumed
 _GREATEST_FALL = 0.27  # of its term at the farthest node, if the series is to be trusted
 
 
-class Node(NamedTuple):
+class Knot(NamedTuple):
     x: float
     y: Estimate
 
@@ -27,19 +27,19 @@ def _weights(xs: Floats, x: float, is_slope: bool) -> Floats:
     return np.asarray(np.linalg.inv(powers)[int(is_slope)] / abs(xs - x).max() ** is_slope)
 
 
-def _through(nodes: Sequence[Node], x: float, is_slope: bool) -> Estimate:
+def _through(nodes: Sequence[Knot], x: float, is_slope: bool) -> Estimate:
     xs, ys, errors = np.array([(node.x, *node.y) for node in nodes]).T
     weights = _weights(xs, x, is_slope)
     return Estimate(weights @ ys, abs(weights) @ (errors + 1e-15 * abs(ys)))
 
 
-def _coefficient(nodes: Sequence[Node]) -> Estimate:
+def _coefficient(nodes: Sequence[Knot]) -> Estimate:
     """The size of the last in Newton's form."""
     weights = (1 / math.prod(a.x - b.x for b in nodes if b is not a) for a in nodes)
     return abs(sum((node.y * w for node, w in zip(nodes, weights, strict=True)), Estimate(0, 0)))
 
 
-def _with_error(nodes: Sequence[Node], x: float, step: float, is_slope: bool) -> Estimate:
+def _with_error(nodes: Sequence[Knot], x: float, step: float, is_slope: bool) -> Estimate:
     """The terms of Newton's form must fall. The last may be small by chance, so it has floors."""
     value, farthest = _through(nodes, x, is_slope), nodes[-1].x
     *earlier, before, last = (_coefficient(nodes[:n]) for n in range(2, len(nodes) + 1))
@@ -64,7 +64,7 @@ def _are_apart(first: Estimate, second: Estimate) -> bool:
     return abs(first.value - second.value) > first.error + second.error
 
 
-def interpolated(nodes: Sequence[Node], x: float, step: float, is_slope: bool = False) -> Estimate:
+def interpolated(nodes: Sequence[Knot], x: float, step: float, is_slope: bool = False) -> Estimate:
     """The value at x, or the slope at the first node. The x of the nodes rise from that one.
 
     It uses the first node, and the run of others that gives the least error. A run must predict the

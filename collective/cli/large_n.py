@@ -15,11 +15,12 @@ from collective.support.table import Table
 
 
 def register(commands: Commands) -> None:
-    summary = "the ground energy and the lowest singlet frequencies at N = ∞, with their errors"
+    summary = "the ground energy and the lowest gaps at N = ∞, with their errors"
     parser = shared.command(commands, "large-n", summary, run)
     shared.add_dimension(parser, None)
     potentials.add_terms(parser)
     parser.add_argument("-k", type=int, default=6, help="how many frequencies (default: 6)")
+    shared.add_representation(parser)
     potentials.add_accuracy(parser)
     potentials.add_length(parser)
     parser.add_argument("--plot", metavar="FILE", help="draw the density")
@@ -33,7 +34,7 @@ def run(options: Options) -> int:
         require_writable(options.plot)
     accuracy = {name: getattr(options, name) for name in ("tolerance", "length", "effort")}
     found = large_n([polynomial, *forces], options.d, model=options.model, **accuracy)
-    modes = found.table(count)
+    modes = found.table(count, representation=options.representation)
     if options.plot is not None:
         save_plot(options.plot, lambda ax: plots.density(found, ax=ax))
     if options.json:
@@ -45,6 +46,6 @@ def run(options: Options) -> int:
         gaps = map(Estimate, modes.column("frequency"), modes.column("error"))
         rows = tuple(zip(gaps, modes.column("symmetry"), strict=True))
         print(f"{found.model} at N = ∞, d = {found.d}, with the error of the last digit")
-        print(f"{name} = {found.estimate}\n\nLowest singlet gaps")
+        print(f"{name} = {found.estimate}\n\nLowest {options.representation} gaps")
         print(Table(("gap", "symmetry"), rows))
     return int(not found.is_converged and options.length != found.history.rows[-1][0])

@@ -15,7 +15,7 @@ from collective.linalg.arrays import Floats, Integers
 MAX_EXACT_STATES = 5000
 
 
-class Probe(NamedTuple):
+class ProbeMatrix(NamedTuple):
     """A matrix B on which no force acts. The singlets that hold it once are tr(B·adjoint state)."""
 
     axis: int
@@ -31,7 +31,7 @@ class Cut(NamedTuple):
     angular_momentum: int | None = None  # then the first two directions are circular modes
     is_intrinsic: bool = False  # without excitations of the centre of mass
     is_adjoint: bool = False  # then a state stands for a multiplet in the adjoint representation
-    probe: Probe | None = None
+    probe: ProbeMatrix | None = None
 
     def keeps(self, multidegree: Word) -> bool:
         """Whether states of this multidegree belong to the sector, whatever their level."""

@@ -6,8 +6,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from collective.engine.ascent import StageError
-from collective.engine.saddle.solver import Mode, NoSaddleError, Solver, Stage
-from collective.saddle.limits import SaddleAscent, Value, limit
+from collective.engine.limits import Value
+from collective.engine.saddle.solver import Leading, Mode, NoSaddleError, Solver, Stage
+from collective.saddle.limits import SaddleAscent, limit
 from collective.support.accuracy import Estimate
 from collective.support.doubts import keeping_doubts
 from collective.support.limits import WORK, TooLargeError
@@ -43,17 +44,25 @@ def _frequency_of(solver: Solver, values: Sequence[Value], is_fixed: bool) -> Es
     return Estimate(frequency, max(above - frequency, frequency - below))
 
 
+def affordable_modes(
+    solver: Solver, stages: Sequence[Stage], count: int, effort: float, operator: Leading | None
+) -> list[tuple[Stage, list[Mode]]]:
+    """Of as many stages as the limit of the work allows."""
+    found: list[tuple[Stage, list[Mode]]] = []
+    spent = 0.0
+    for stage in stages:
+        if (spent := spent + solver.mode_work(stage)) > effort * WORK and found:
+            break
+        if modes := solver.modes(stage, count, operator):
+            found.append((stage, modes))
+    return found
+
+
 def _from_stages(
     solver: Solver, stages: Sequence[Stage], count: int, is_fixed: bool, effort: float
 ) -> list[ModeFrequency]:
-    """From as many as the limit of the work allows."""
-    history: list[tuple[int, list[Mode]]] = []
-    spent = 0.0
-    for stage in stages:
-        if (spent := spent + solver.mode_work(stage)) > effort * WORK and history:
-            break
-        if modes := _lowest(solver.modes(stage, count), count):
-            history.append((stage.size, modes))
+    solved = affordable_modes(solver, stages, count, effort, None)
+    history = [(stage.size, _lowest(modes, count)) for stage, modes in solved]
     (last_size, last), found = history[-1] if history else (0, []), []
     for n, mode in enumerate(last):
         found_at = ((size, modes[n]) for size, modes in history if n < len(modes))

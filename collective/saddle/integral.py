@@ -11,12 +11,13 @@ from numpy.typing import ArrayLike
 
 from collective.algebra.factors import Label
 from collective.algebra.polynomial import Polynomial
+from collective.engine.limits import Value
 from collective.engine.saddle.integrals import Integrals, Integrator
 from collective.engine.saddle.solver import UNBOUNDED, Leading, NoSaddleError
 from collective.linalg.arrays import Floats
 from collective.models.table import able
 from collective.notation.reading import positive_float
-from collective.saddle.limits import SaddleAscent, Value, doubts_of, limit, mean_of
+from collective.saddle.limits import SaddleAscent, doubts_of, limit, mean_of
 from collective.saddle.result import SaddleResult
 from collective.saddle.scaling import FieldPower, leading_terms
 from collective.support.accuracy import ComplexEstimate, Estimate

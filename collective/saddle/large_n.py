@@ -2,22 +2,25 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, SupportsIndex
 
 import numpy as np
+import sympy
 from numpy.typing import ArrayLike
 
+from collective.algebra.polynomial import as_float
 from collective.calculus.extrapolation import agreed
+from collective.engine.adjoint import AdjointStates
 from collective.engine.saddle.solver import UNBOUNDED, Saddles, Solver
 from collective.linalg.arrays import Floats
-from collective.models.table import able
+from collective.models.table import able, is_adjoint, require
 from collective.notation.reading import positive_float
-from collective.saddle import limits
+from collective.saddle import excitations, limits
 from collective.saddle.frequencies import lowest_frequencies
 from collective.saddle.result import SaddleResult
-from collective.saddle.scaling import REFUSALS, FieldPower, solver_for
+from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms, solver_for
 from collective.saddle.sizes import Sizes
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import integer, particles
@@ -25,6 +28,7 @@ from collective.support.doubts import keeping_doubts, report, reported
 from collective.support.limits import TooLargeError, require_at_most
 from collective.support.table import Table
 from collective.support.work import counting
+from collective.system.correlator import Correlator, read_open_words
 from collective.system.potentials import Potential, flattened
 from collective.system.system import System
 
@@ -154,44 +158,95 @@ class LargeN(SaddleResult):
         return found
 
     @cached_property
-    def _tables(self) -> dict[int, Table]:
+    def _tables(self) -> dict[tuple[int, bool], Table]:
         return {}
 
-    def table(self, k: SupportsIndex = 6) -> Table:
-        """The lowest k frequencies, each with its error and its symmetry.
+    def _frequencies(self, count: int, is_adjoint: bool) -> Table:
+        solver, stages, is_fixed = self._solver, self._stages, self.length is not None
+        if is_adjoint:
+            found = excitations.adjoint_levels(solver, stages, count, self.effort)
+        else:
+            found = lowest_frequencies(solver, stages, count, is_fixed, self.effort)
+        if self.error == math.inf:
+            found = [w._replace(error=math.inf) for w in found]
+        columns = ("n", "frequency", "error", "symmetry", solver.size_name)
+        return Table(columns, tuple((n, *row) for n, row in enumerate(found)))
+
+    def table(self, k: SupportsIndex = 6, *, representation: str = "singlet") -> Table:
+        """The lowest k frequencies, or adjoint gaps, each with its error and its symmetry.
 
         The last column names the last stage that was used. `effort` limits this work too.
         """
         require_at_most(count := integer(k, "k", 1), MAX_FREQUENCIES, "the spectrum", "frequencies")
-        if count not in self._tables:
-            is_fixed = self.length is not None
-            found = lowest_frequencies(self._solver, self._stages, count, is_fixed, self.effort)
-            if self.error == math.inf:
-                found = [w._replace(error=math.inf) for w in found]
-            columns = ("n", "frequency", "error", "symmetry", self._solver.size_name)
-            self._tables[count] = Table(columns, tuple((n, *row) for n, row in enumerate(found)))
-        if any(map(math.isnan, self._tables[count].column("frequency"))):
+        if (key := (count, is_adjoint(representation, self._system.model))) not in self._tables:
+            self._tables[key] = self._frequencies(*key)
+        if any(map(math.isnan, self._tables[key].column("frequency"))):
             report("the saddle is unstable: a mode has a negative ω², and is given as nan")
-        return self._tables[count]
+        return self._tables[key]
 
-    def spectrum(self, k: SupportsIndex = 6) -> Floats:
+    def spectrum(self, k: SupportsIndex = 6, *, representation: str = "singlet") -> Floats:
         """The lowest k frequencies of singlet fluctuations, each as often as it is degenerate.
 
         ω² are the eigenvalues of Ω·V_eff″, and each singlet level is a sum of such frequencies.
         `table(k)` gives their errors; there is a warning if one passes a tenth of its frequency.
-        Fewer come back if the model, or the last stage, has no more.
+        Fewer come back if the model, or the last stage, has no more. With "adjoint" they are the
+        gaps of the adjoint multiplets that have no singlet excitation on top.
 
         >>> import collective as cf
         >>> cf.large_n(0, 2, model="O(N)").spectrum(5).round(9)
         array([2., 2., 2.])
         """
-        table = self.table(k)
+        table = self.table(k, representation=representation)
         frequencies, errors = (np.array(table.column(x), float) for x in ("frequency", "error"))
         allowed = np.where(frequencies > 0, np.maximum(frequencies / 10, 1e-4), 0.1)
         if (is_vague := (errors > allowed) & ~np.isnan(frequencies)).any():
             first = is_vague.argmax()
             report(f"frequency {first} is not known to a tenth; table(k) has the errors")
         return frequencies
+
+    def correlator(self, operator: Potential, representation: str = "singlet") -> Correlator:
+        """The connected ⟨O†(t) O(0)⟩ at N = ∞, from the fluctuations round the saddle.
+
+        A singlet operator holds the power of N that makes this finite, as tr(X^2)/N and
+        phi(1)/sqrt(N) do. An adjoint one is a sum w of open words in X/√N, such as "[X,Y]", and
+        gives ⟨tr w†(t) w(0)⟩/N for the part of w in the Lie algebra, less its mean.
+
+        >>> import collective as cf
+        >>> round(cf.large_n(0, 1, model="U(N)").correlator("tr(X^2)/N")(0), 9)
+        0.5
+        """
+        system, solver, stages = self._system, self._solver, self._stages
+        if is_adjoint(representation, system.model):
+            words = {word: as_float(c) for word, c in read_open_words(operator, system).items()}
+            parts = excitations.adjoint_refinements(solver, stages, words, self.effort)
+        else:
+            given = system.with_potential(operator, REFUSALS)
+            given = replace(given, polynomial={f: c for f, c in given.polynomial.items() if f})
+            power = sympy.Rational(able(system.model, Saddles).energy_power, 2)
+            refusal = "the correlator of {term} diverges at large N: it must be divided by {excess}"
+            leading = leading_terms(given, self._field_power, power, refusal)
+            parts = [excitations.singlet_refinement(solver, stages, leading, self.effort)]
+        doubts = ("the energy has none",) * (self.error == math.inf)
+        return Correlator(tuple(part.stored() for part in parts), doubts, bool(doubts))
+
+    def hagedorn_temperature(self) -> Estimate:
+        """Where the sum of exp(−gap/T) over the adjoint levels diverges. One matrix has none.
+
+        The confined phase ends there at the latest: a transition of first order can come earlier.
+        An infinite error gives a warning.
+
+        >>> import collective as cf
+        >>> round(cf.large_n(0, 2, model="U(N)", length=8).hagedorn_temperature(), 9)
+        1.442695041
+        """
+        require(self._system.model, AdjointStates)
+        value, error = excitations.hagedorn_temperature(self._solver, self._stages, self.effort)
+        if math.inf in (error, self.error) and value != math.inf:
+            is_own = self.error < math.inf
+            cause = "the saddle has too few lengths of words" if is_own else "the energy has none"
+            report(f"the Hagedorn temperature has no error bar, since {cause}")
+            return Estimate(value, math.inf)
+        return Estimate(value, error)
 
     def density(self, points: ArrayLike, matrix: SupportsIndex = 1) -> Floats:
         """The density of bosons, or of the eigenvalues of X_matrix/√N. Its integral is 1.

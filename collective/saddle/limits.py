@@ -3,13 +3,11 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
-import numpy as np
-
-from collective.calculus.extrapolation import Decay, carried, early_limit, staircase_rests
+from collective.calculus.extrapolation import Decay
 from collective.engine.ascent import AT_ROUNDING, Ascent, StageError, out_of_effort
 from collective.engine.classical.wells import UNFINISHED
+from collective.engine.limits import Convergence, Value
 from collective.engine.saddle.solver import Leading, Saddle, Solver, Stage, Stages
 from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt, keeping_doubts
@@ -17,48 +15,12 @@ from collective.support.limits import TooLargeError
 from collective.support.work import EffortSpentError, Meter, counting
 
 _SMALL_WORK, _QUICK_WORK = 5 * 10**7, 10**9
-_TURNING_STEPS = 50
 _PAUSED = "the next stage is not quick"
 _SPARE_WORK = 1e9  # in all, for the means, which have only the root of the energy's accuracy
 
 
-class Value(NamedTuple):
-    """Of one quantity at one stage."""
-
-    size: int
-    value: float
-    noise: float
-    order: int = 0
-
-
-def _limit_of_loop_equations(values: Sequence[Value], least_size: int) -> Estimate:
-    """In the length; and for trial states, whose order rises too, in the order."""
-    lengths, numbers, noises, orders = np.array(values, dtype=float).T
-    of_length, of_order = staircase_rests(lengths, orders, numbers, noises[-2:].max())
-    if orders[-1] < least_size - 2:
-        return Estimate(numbers[-1], math.inf)
-    total: Estimate = of_length + numbers[-1] + (of_order if orders[0] < orders[-1] else 0)
-    if total.error < math.inf or values[-1].size <= least_size:
-        return total
-    # Tiny steps that do not fall are a turn of the sequence, and no sign that it has no limit.
-    earlier = _limit_of_loop_equations(values[:-1], least_size)
-    is_turning = abs(numbers[-1] - numbers[-2]) < earlier.error / _TURNING_STEPS
-    return carried(earlier, total) if is_turning else total
-
-
 def limit(solver: Stages, values: Sequence[Value], decay: Decay | None, is_fixed: bool) -> Estimate:
-    """With `is_fixed`, the value is that of the last stage, and the error reaches the limit."""
-    last = values[-1]
-    if last.size < solver.least_size:
-        return Estimate(last.value, math.inf)
-    if last.order:
-        found = _limit_of_loop_equations(values, solver.least_size)
-    elif decay is None:
-        return Estimate(last.value, 3 * last.noise)
-    else:
-        sizes, numbers, noises, _ = np.array(values, dtype=float).T
-        found = early_limit(sizes, numbers, noises[-2:].max(), decay)
-    return Estimate(last.value, found.error + abs(found - last.value)) if is_fixed else found
+    return Convergence(decay, solver.least_size, is_fixed).limit(values)
 
 
 def energy_of(solver: Stages, stages: Sequence[Stage], is_fixed: bool) -> Estimate:

@@ -44,7 +44,7 @@ def _power_text(power: Expr) -> str:
 
 
 def leading_terms(
-    system: System, field_power: FieldPower, power: int, too_fast: str, too_slow: str = ""
+    system: System, field_power: FieldPower, power: int | Expr, too_fast: str, too_slow: str = ""
 ) -> Leading:
     """Those whose means grow as N^power. The others are refused, if there is a format for that."""
     polynomial: Polynomial = {}

@@ -14,7 +14,7 @@ from collective.algebra import fields
 from collective.algebra.fields import Expr
 from collective.algebra.growth import leading_term
 from collective.algebra.polynomial import as_sympy
-from collective.calculus.interpolation import Node, interpolated
+from collective.calculus.interpolation import Knot, interpolated
 from collective.engine.saddle.solver import Saddles
 from collective.hilbert.converged.spectrum import converged_spectrum
 from collective.models.table import able
@@ -65,7 +65,7 @@ class Sizes:
         self._oscillators = as_sympy(system.model.oscillators(fields.N))
         self._density, self._power = leading_term(self._oscillators)
         self.solved: dict[int, Estimate] = {}
-        self.nodes = [Node(0, limit / float(self._density))]
+        self.nodes = [Knot(0, limit / float(self._density))]
         if limit.error == math.inf:
             return
         with counting(effort) as meter, suppress(TooLargeError, EffortSpentError):
@@ -91,7 +91,7 @@ class Sizes:
             ).estimates
         self.solved[N] = energy
         if energy.error < math.inf:
-            self.nodes.insert(1, Node(x, energy / count))
+            self.nodes.insert(1, Knot(x, energy / count))
         return energy.error < count * expected.error / 3 and expected.error > 30 * least
 
     def energy(self, N: int) -> Estimate:

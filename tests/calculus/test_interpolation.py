@@ -3,11 +3,11 @@ import math
 import pytest
 
 from collective import Estimate
-from collective.calculus.interpolation import Node, interpolated
+from collective.calculus.interpolation import Knot, interpolated
 
 
 def nodes(function, sizes, step=2, error=1e-12):
-    return [Node(x, Estimate(function(x), error)) for x in [0, *(N**-step for N in sizes[::-1])]]
+    return [Knot(x, Estimate(function(x), error)) for x in [0, *(N**-step for N in sizes[::-1])]]
 
 
 @pytest.mark.parametrize("sizes", [(2, 3), (1, 2, 3, 4), (2, 3, 4, 5, 6)])
@@ -20,7 +20,7 @@ def test_a_smooth_function_and_its_slope(sizes):
 
 def test_a_poor_node_is_left_out():
     good = nodes(lambda x: 1 / (1 + x / 9), (2, 3, 4))
-    poor = [good[0], Node(1 / 25, Estimate(0.99, 0.1)), *good[1:]]
+    poor = [good[0], Knot(1 / 25, Estimate(0.99, 0.1)), *good[1:]]
     assert interpolated(poor, 0.01, 2).error == interpolated(good, 0.01, 2).error < 1e-5
 
 

@@ -65,6 +65,7 @@ def calls(model):
         "contact": lambda: space().matrix(cf.contact(1)),
         "density": lambda: space().density([1] * space().dim, [0, 0]),
         "angular_momentum": lambda: space(angular_momentum=1).spectrum(),
+        "representation": lambda: space(representation="adjoint").spectrum(),
         "intrinsic": lambda: space(intrinsic=True).spectrum(),
     }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -37,20 +38,33 @@ def even_and_odd(images: Integers, signs: Values | int = 1) -> tuple[Sparse, Spa
     return frame(1), frame(-1)
 
 
-def joined_hessian(joining: Values, hessian: Values) -> Values:
-    """A Hermitian matrix with the eigenvalues ω² of Ω·V_eff″, for a positive Ω."""
+class Oscillations(NamedTuple):
+    """In coordinates whose joining is 1."""
+
+    squared: Values  # a Hermitian matrix with the eigenvalues ω²
+    slopes: Values | None = None  # of an operator
+
+
+def joined(joining: Values, hessian: Values, slopes: Values | None = None) -> Oscillations:
+    """Those of Ω·V_eff″, for a positive Ω."""
     lower = np.linalg.cholesky(joining)
-    return np.asarray(lower.conj().T @ hessian @ lower)
+    return Oscillations(
+        lower.conj().T @ hessian @ lower, None if slopes is None else slopes @ lower
+    )
 
 
 def normal_modes(
-    squared: Values, accuracy: float, typical: float, symmetry: str, copies: int = 1
+    problem: Oscillations, accuracy: float, typical: float, symmetry: str, copies: int = 1
 ) -> list[Mode]:
-    """From a Hermitian matrix with the eigenvalues ω², at a saddle of this accuracy.
+    """At a saddle of this accuracy.
 
     A frequency vanishes where terms cancel whose size is that of a `typical` frequency.
     """
-    squares = np.linalg.eigvalsh(squared)
+    if problem.slopes is None:
+        squares, strengths = np.linalg.eigvalsh(problem.squared), np.zeros(len(problem.squared))
+    else:
+        squares, vectors = np.linalg.eigh(problem.squared)
+        strengths = abs(problem.slopes @ vectors) ** 2
     noises = 10 * accuracy * (abs(squares) + typical**2) + 2.0**-48 * abs(squares).max(initial=0)
-    pairs = zip(squares.tolist(), noises.tolist(), strict=True)
-    return [Mode(square, noise, copies, symmetry or "none") for square, noise in pairs]
+    columns = zip(squares.tolist(), noises.tolist(), strengths.tolist(), strict=True)
+    return [Mode(square, noise, copies, symmetry or "none", s) for square, noise, s in columns]

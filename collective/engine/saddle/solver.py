@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
@@ -12,6 +12,7 @@ from collective.calculus.extrapolation import Decay
 from collective.engine.ability import Ability
 from collective.engine.forces import Interaction
 from collective.linalg.arrays import Floats
+from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt
 
 
@@ -41,6 +42,7 @@ class Mode(NamedTuple):
     noise: float  # of ω²
     copies: int
     symmetry: str
+    strength: float = 0  # |∇O·e|², if an operator O was given
 
 
 class Density(NamedTuple):
@@ -91,6 +93,38 @@ class Saddle(Stages):
         """Matrices are counted from 0."""
 
 
+class Poles(NamedTuple):
+    frequencies: Floats
+    weights: Floats
+
+
+class AdjointSector(NamedTuple):
+    """Levels of one symmetry. They fall as the states may have more letters."""
+
+    symmetry: str
+    copies: int
+    gaps: dict[int, Floats]  # by that number of letters
+    key: Hashable = None  # tells apart the sectors that have one text
+
+
+class AdjointSolver(ABC):
+    """`work` is what may be spent on the stage. `last` is the best stage that there is."""
+
+    @abstractmethod
+    def sectors(self, stage: Stage, count: int, work: float, last: Stage) -> list[AdjointSector]:
+        """With the lowest `count` levels among them."""
+
+    @abstractmethod
+    def poles(
+        self, stage: Stage, words: Mapping[str, complex], work: float, last: Stage
+    ) -> dict[int, Poles]:
+        """Of the correlator of this sum of open words, by the letters that states may have."""
+
+    @abstractmethod
+    def hagedorn_temperature(self, stage: Stage, earlier: Stage, work: float) -> Estimate:
+        """`earlier` is a rougher stage, which shows a part of the error."""
+
+
 class Solver(Saddle):
     """Of a ground state."""
 
@@ -117,8 +151,19 @@ class Solver(Saddle):
         return 0
 
     @abstractmethod
-    def modes(self, stage: Stage, count: int) -> list[Mode]:
-        """In any order, with the lowest `count` among them if the stage has so many."""
+    def modes(self, stage: Stage, count: int, operator: Leading | None = None) -> list[Mode]:
+        """In any order, with the lowest `count` among them if the stage has so many.
+
+        With an operator it is enough to give those that it excites, each copy by itself.
+        """
+
+    def in_own_units(self, words: Mapping[str, complex]) -> Mapping[str, complex]:
+        """A sum of open words, for `adjoint`."""
+        return words
+
+    def adjoint(self) -> "AdjointSolver":
+        """Only of a model that has `AdjointStates`."""
+        raise NotImplementedError
 
 
 class Saddles(Ability):

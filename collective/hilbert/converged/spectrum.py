@@ -10,9 +10,10 @@ import numpy as np
 from collective.algebra.building import to_expr
 from collective.calculus.extrapolation import WINDOW, Decay
 from collective.engine.ascent import AT_ROUNDING
-from collective.engine.basis import Symmetry
+from collective.engine.basis import ProbeMatrix, Symmetry
 from collective.engine.saddle.solver import Saddles
 from collective.hilbert.converged.climb import Climb
+from collective.hilbert.converged.correlations import CorrelatorClimb, with_probe
 from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.truncations import Truncations, is_unique
@@ -21,7 +22,7 @@ from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
-from collective.models.table import has
+from collective.models.table import has, is_adjoint
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, particles
@@ -33,6 +34,7 @@ from collective.support.public import PicklesAsCall
 from collective.support.resources import Resources
 from collective.support.table import Summarised, Table
 from collective.support.work import counting
+from collective.system.correlator import Correlator
 from collective.system.potentials import Potential
 from collective.system.system import Frequency, Refusals, System
 
@@ -159,6 +161,52 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         elif is_effective:
             report(BIASED)
         return found
+
+    def correlator(
+        self,
+        operator: Potential,
+        representation: str = "singlet",
+        *,
+        tolerance: float = 1e-6,
+        effort: float = 1,
+    ) -> Correlator:
+        """The connected ⟨O†(t) O(0)⟩ in the ground state of the whole system, not of a sector.
+
+        The level is raised until it is known to `tolerance`, at t = 0 and over a few of its longest
+        decay times. A degenerate ground level is averaged over. An adjoint operator is a sum w of
+        open words, such as "[X,Y]", and gives ⟨tr w†(t) w(0)⟩ for the part of w in the adjoint.
+
+        >>> import collective as cf
+        >>> C = cf.converged_spectrum(3, 1, "3 phi(2)/2", k=1).correlator("phi(1)")
+        >>> round(C(0), 6), C.frequencies[:1].round(6)
+        (0.75, array([2.]))
+        """
+        goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
+        system, probe = self._truncated.system, None
+        if self._truncated.cut.is_intrinsic:
+            raise ValueError(
+                "an operator may move the centre of mass, so this needs intrinsic=False"
+            )
+        if is_adjoint(representation, system.model):
+            systems, probe = with_probe(system, operator), ProbeMatrix(system.d, (0, 1))
+        else:
+            systems = system, system.with_potential(operator, Refusals(matrices=_ONE_SPACE))
+        if any(force.is_effective for force in systems[1].forces):
+            raise ValueError(_ONE_SPACE)
+        is_effective = self._terms.is_effective
+        is_rough = systems[1].forces or (is_effective and systems[1].degree > 2)
+        decay = Decay(0.5 if is_rough else self._power, is_monotone=False, is_regular=False)
+        climb = CorrelatorClimb(systems, probe, decay, goal, self._truncated.resources)
+        with counting(work) as meter:
+            climb.run(meter)
+        doubts, error = [Doubt(BIASED)] * is_effective, max(climb.errors())
+        if error > goal:
+            reason = "" if error < math.inf else "the correlator shows no limit"
+            aim, place = f"the tolerance {goal:g}", f"level {climb.level}"
+            doubts.append(climb.shortfall(aim, place, error, reason))
+        is_void = bool(self.errors[0] == math.inf)
+        void = ("the energy has none",) * is_void
+        return Correlator((climb.refinement.stored(),), void + reported(doubts), is_void)
 
 
 def _from_large_n(system: System) -> str:

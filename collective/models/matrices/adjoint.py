@@ -9,7 +9,7 @@ from collective.algebra.fields import dimension_of, field
 from collective.algebra.letters import boson
 from collective.algebra.loops import tr, word_text
 from collective.algebra.words import Word
-from collective.engine.basis import NO_SYMMETRY, Basis, Cut, NamedStates, Probe, Symmetry
+from collective.engine.basis import NO_SYMMETRY, Basis, Cut, NamedStates, ProbeMatrix, Symmetry
 from collective.engine.counting import Counting, Index, RefinedSeries, Series
 from collective.engine.entries import Matrix, Numbers
 from collective.engine.rings.invariants import free_size
@@ -94,7 +94,9 @@ class AdjointBasis(SingletSpace, NamedStates):
         multidegree = cut.multidegree and _with_probe(cut.multidegree, self._axis)
         parity = cut.parity and -cut.parity
         probed = Cut(cut.max_level + 1, multidegree, parity, cut.angular_momentum)
-        super().__init__(invariants, probed._replace(probe=Probe(self._axis)), resources, symmetry)
+        super().__init__(
+            invariants, probed._replace(probe=ProbeMatrix(self._axis)), resources, symmetry
+        )
 
     def _in_symmetry(self, symmetry: Symmetry) -> Basis:
         return AdjointBasis(self._invariants, self._own_cut, self._resources, symmetry)

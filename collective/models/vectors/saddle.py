@@ -15,7 +15,7 @@ from collective.calculus.descent import Minimum
 from collective.engine.charges import parities, sign_flips
 from collective.engine.classical.arrangements import Classical
 from collective.engine.classical.wells import Survey
-from collective.engine.saddle.fluctuations import joined_hessian, normal_modes, parity_text
+from collective.engine.saddle.fluctuations import joined, normal_modes, parity_text
 from collective.engine.saddle.gaussian import Gaussians
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import DISTANT_WELL, Density, Leading, Mode, Solver, Stage
@@ -59,7 +59,7 @@ class VectorSolver(Solver):
     def mean(self, stage: Stage, operator: Leading) -> tuple[complex, float]:
         return Evaluator(_in_pairs(operator.polynomial), self._gaussians.pairs).value(*stage.state)
 
-    def modes(self, stage: Stage, count: int) -> list[Mode]:
+    def modes(self, stage: Stage, count: int, operator: Leading | None = None) -> list[Mode]:
         """Joining is Ω[(a, b), (c, e)] = δ_ac·s_be, summed over the orders of both pairs."""
         gaussians, [point], d = self._gaussians, stage.state, self._d
 
@@ -74,10 +74,12 @@ class VectorSolver(Solver):
         joining = gaussians.symmetrised(np.eye(d), gaussians.covariance(point))
         hessian, names = gaussians.hessian(point), [f"x{a + 1}" for a in range(d)]
         modes, typical = [], 1 / np.linalg.eigvalsh(gaussians.covariance(point))[0]
+        terms = Evaluator(_in_pairs(operator.polynomial) if operator else {}, gaussians.pairs)
+        slopes = terms.gradient(point)
         for odd, members in sectors.items():
             block, symmetry = np.ix_(members, members), parity_text(odd, flips, names)
-            squared = joined_hessian(joining[block], hessian[block])
-            modes += normal_modes(squared, stage.accuracy, typical, symmetry)
+            problem = joined(joining[block], hessian[block], slopes[members] if operator else None)
+            modes += normal_modes(problem, stage.accuracy, typical, symmetry)
         return modes
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:

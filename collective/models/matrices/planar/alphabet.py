@@ -15,7 +15,7 @@ from collective.algebra.letters import boson, numbers_of
 from collective.algebra.loops import Loop
 from collective.algebra.words import Word
 from collective.engine.charges import FROM_CIRCULAR
-from collective.linalg.arrays import Integers, Sparse
+from collective.linalg.arrays import Integers, Sparse, Values
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
 
 Charges = Word  # the angular momentum in each plane, and then the parity under each flip
@@ -84,6 +84,15 @@ class Alphabet:
             least = np.minimum(least, codes := self.rotated(codes, n))
         return least + self.first_key(n)
 
+    def expanded(self, word: str) -> tuple[Integers, Values]:
+        """A word of the matrices, as the codes of words of letters and their coefficients."""
+        codes, weights = np.zeros(1, np.int64), np.ones(1, complex)
+        for coefficients in self.of_matrices[np.array(numbers_of(word)) - 1]:
+            letters = np.flatnonzero(coefficients)
+            codes = np.add.outer(codes * self.d, letters).ravel()
+            weights = np.outer(weights, coefficients[letters]).ravel()
+        return codes, weights
+
     def joined(self, left: Integers, i: int, right: Integers, j: int) -> Integers:
         """[u, v] is the key of the loop u†·v, for words of i and of j letters."""
         return self.loop_keys(self.reversed(left, i)[:, None] * self.d**j + right, i + j)
@@ -126,11 +135,7 @@ class Loops:
         alphabet = self.alphabet
         rows, columns, values = [np.zeros(0, int)], [np.zeros(0, int)], [np.zeros(0, complex)]
         for row, loop in enumerate(loops):
-            codes, weights = np.zeros(1, np.int64), np.ones(1, complex)
-            for coefficients in alphabet.of_matrices[np.array(numbers_of(loop)) - 1]:
-                letters = np.flatnonzero(coefficients)
-                codes = np.add.outer(codes * alphabet.d, letters).ravel()
-                weights = np.outer(weights, coefficients[letters]).ravel()
+            codes, weights = alphabet.expanded(loop)
             rows.append(np.full(len(codes), row))
             columns.append(self.numbers(alphabet.loop_keys(codes, len(loop))))
             values.append(weights)

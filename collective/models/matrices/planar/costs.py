@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.energy import has_pairings
+from collective.models.matrices.planar.fluctuations import charge_classes
 from collective.models.matrices.planar.ladders import places
 from collective.models.matrices.planar.pairings import MAX_POINTS, pairing_count
 from collective.models.matrices.planar.symmetry import PlanarSymmetry
@@ -88,3 +91,16 @@ def cost_of_modes(symmetry: PlanarSymmetry, length: int) -> Cost:
     side, width = max(_sides(Alphabet(symmetry), length)), 1 if symmetry.is_real else 2
     products = 70 * width * symmetry.d * (length * side) ** 2
     return Cost(products + 4e4 * symmetry.d * length**4 + 300 * length * words, products / 20)
+
+
+def cost_of_open_words(symmetry: PlanarSymmetry, letters: int) -> Cost:
+    if symmetry.d**letters > MAX_WORDS:
+        return Cost(math.inf, math.inf)
+    alphabet, width = Alphabet(symmetry), 1 if symmetry.is_real else 3
+    charges = charge_classes(alphabet, range(1, letters + 1))
+    sides = np.array(
+        [sum(block_lengths(alphabet, q, letters + 1).values()) for q in charges], float
+    )
+    rungs = 2000 * letters**4 * len(alphabet.counts(letters))
+    products = (3 * letters**2 * sides**2 + sides**3).sum()
+    return Cost(rungs + width * products, 200 * width * (sides**2).sum())

@@ -26,6 +26,9 @@ class PlanarRung(Protocol):
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None: ...
 
+    def is_changed_by(self, change: Values) -> bool:
+        """Whether it holds any of these cumulants."""
+
     def pull(self, cumulants: Values, source: Values, slopes: "FisherSlopes") -> None:
         """Add to the slopes of the cumulants and of the source what the target's brings."""
 
@@ -40,7 +43,8 @@ class FisherSlopes(NamedTuple):
 
 class Recipe(NamedTuple):
     shape: tuple[int, int]
-    rungs: list[PlanarRung]  # with none, the block is the identity
+    rungs: list[PlanarRung]
+    is_identity: bool = False  # as it is between empty words
 
 
 class Recursion:
@@ -57,18 +61,29 @@ class Recursion:
 
     def extend(self, blocks: Blocks, cumulants: Values) -> Blocks:
         """By all that are planned."""
-        for key, (shape, rungs) in self._recipes.items():
+        for key, (shape, rungs, is_identity) in self._recipes.items():
             if key not in blocks:
                 dtype = cumulants.dtype
-                blocks[key] = np.zeros(shape, dtype) if rungs else np.eye(shape[0], dtype=dtype)
+                blocks[key] = np.eye(*shape, dtype=dtype) if is_identity else np.zeros(shape, dtype)
                 for rung in rungs:
                     rung.add(cumulants, blocks[rung.source], blocks[key])
         return blocks
 
+    def push(self, blocks: Blocks, cumulants: Values, change: Values) -> Blocks:
+        """The derivatives of all blocks, along a change of the cumulants."""
+        slopes: Blocks = {}
+        for key, (shape, rungs, _) in self._recipes.items():
+            slopes[key] = np.zeros(shape, cumulants.dtype)
+            for rung in rungs:
+                rung.add(cumulants, slopes[rung.source], slopes[key])
+                if rung.is_changed_by(change):
+                    rung.add(change, blocks[rung.source], slopes[key])
+        return slopes
+
     def pull(self, blocks: Blocks, cumulants: Values, slopes: Blocks) -> Values:
         """The slopes of the cumulants, from those of some blocks."""
         total = np.zeros_like(cumulants)
-        for key, (_, rungs) in reversed(self._recipes.items()):
+        for key, (_, rungs, _) in reversed(self._recipes.items()):
             if (target := slopes.pop(key, None)) is None:
                 continue
             for rung in rungs:
@@ -97,10 +112,8 @@ class GramSector(NamedTuple):
     def lower_blocks(self) -> Iterator[tuple[int, int]]:
         return ((n, m) for n in self.sizes for m in self.sizes if m <= n)
 
-    def factor(self, blocks: Blocks) -> Values | None:
-        """Cholesky's, or None where G is not positive."""
-        from scipy.linalg import cholesky
-
+    def lower(self, blocks: Blocks) -> Values:
+        """Only the blocks on and below the diagonal."""
         spans, side = self.spans(), sum(self.sizes.values())
         lower = np.zeros((side, side), next(iter(blocks.values())).dtype)
         for n, m in self.lower_blocks():
@@ -108,6 +121,13 @@ class GramSector(NamedTuple):
             if self.frames is not None:
                 block = self.frames[n][0] @ block @ self.frames[m][1]
             lower[spans[n], spans[m]] = block
+        return lower
+
+    def factor(self, blocks: Blocks) -> Values | None:
+        """Cholesky's, or None where G is not positive."""
+        from scipy.linalg import cholesky
+
+        lower = self.lower(blocks)
         try:  # the transpose has LAPACK's order, so nothing is copied
             upper: Values = cholesky(lower.T, overwrite_a=True, check_finite=False)
         except np.linalg.LinAlgError:
@@ -141,7 +161,7 @@ class Fisher(NamedTuple):
     hessian: Callable[[], Floats]  # positive, and exact at a Gaussian
 
 
-Starts: TypeAlias = dict[int, int]  # {a number of letters: where a tensor starts in one flat array}
+TensorStarts: TypeAlias = dict[int, int]  # in one flat array, by their numbers of letters
 
 
 class Exchange(NamedTuple):
@@ -186,7 +206,7 @@ class Ansatz(ABC):
         """From the unknowns to those components of the cumulants of n letters."""
 
     @abstractmethod
-    def exchanges(self, rest: int, taken: Starts, given: Starts) -> Iterator[Exchange]:
+    def exchanges(self, rest: int, taken: TensorStarts, given: TensorStarts) -> Iterator[Exchange]:
         """For words with a rest of so many letters, and x and u of these lengths."""
 
     @abstractmethod

@@ -23,7 +23,7 @@ from collective.algebra.words import Word, words_up_to
 from collective.engine.ascent import StageError
 from collective.engine.saddle.fluctuations import (
     even_and_odd,
-    joined_hessian,
+    joined,
     normal_modes,
     parity_text,
 )
@@ -36,7 +36,7 @@ from collective.models.matrices.planar.moments import in_cumulants
 from collective.models.matrices.planar.words import WordAnsatz, WordBlock
 
 
-def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charges]:
+def charge_classes(alphabet: Alphabet, lengths: range) -> Counter[Charges]:
     """One charge of each set that has the same frequencies, with the size of the set."""
     symmetry, planes = alphabet.symmetry, len(alphabet.symmetry.planes)
 
@@ -45,11 +45,10 @@ def charge_classes(alphabet: Alphabet, length: int) -> Counter[Charges]:
             return (*sorted(map(abs, charge[:planes]), reverse=True), *charge[planes:])
         return max(charge, alphabet.minus(alphabet.neutral, charge))
 
-    lengths = range(alphabet.shortest_loop, length + 1)
     return Counter(map(representative, {q for n in lengths for q in alphabet.counts(n)}))
 
 
-def _charge_text(alphabet: Alphabet, charge: Charges) -> list[str]:
+def charge_text(alphabet: Alphabet, charge: Charges) -> list[str]:
     symmetry = alphabet.symmetry
     names = [tr.name_of(boson(axis + 1))[3:-1] for axis in range(symmetry.d)]
     spins = [
@@ -97,16 +96,39 @@ class _Gaps:
 
 
 class Fluctuations:
-    def __init__(self, ansatz: WordAnsatz, unknowns: Floats, potential: Numerical) -> None:
+    def __init__(
+        self,
+        ansatz: WordAnsatz,
+        unknowns: Floats,
+        potential: Numerical,
+        operator: Numerical | None = None,
+    ) -> None:
+        """With an operator, the sectors are just those that it leads to."""
         self._ansatz, self._alphabet, self._length = ansatz, ansatz.alphabet, ansatz.length
         self._unknowns, self._cumulants = unknowns, ansatz.embedding @ unknowns
         self._potential = potential
-        self._classes = charge_classes(self._alphabet, self._length)
+        lengths = range(self._alphabet.shortest_loop, self._length + 1)
+        self._slopes = {} if operator is None else self._slopes_of(operator, lengths)
+        self._classes = Counter([*self._slopes]) or charge_classes(self._alphabet, lengths)
         self._loops = Loops(self._alphabet, [*self._classes], self._length)
         self._sectors = {q: Loops(self._alphabet, [q], self._length) for q in self._classes}
         self._blocks: Blocks = {}
         self._factor, self._rung_loops = cache(self._factor_of), cache(self._rung_loops_of)
         self._xis = [self._xi(a) for a in range(self._alphabet.d)]
+
+    def _slopes_of(self, operator: Numerical, lengths: range) -> dict[Charges, Values]:
+        """By the cumulants of each sector in which they are not zero."""
+        alphabet = self._alphabet
+        terms = Evaluator(in_cumulants(operator, self._length, alphabet.symmetry.projection))
+        slopes = terms.gradient(self._ansatz.of_matrices(terms.labels) @ self._unknowns)
+        longest = max(map(len, terms.labels), default=0)
+        charges = {q for n in lengths if n <= longest for q in alphabet.counts(n)}
+        found = {
+            q: slopes @ Loops(alphabet, [q], self._length).expansions(terms.labels)
+            for q in sorted(charges | {alphabet.neutral})
+        }
+        least = 1e-12 * abs(slopes).max(initial=0)
+        return {q: x for q, x in found.items() if q == alphabet.neutral or abs(x).max() > least}
 
     def _keys(self, charge: Charges, longest: int) -> Integers:
         """Of the words of a sector of G."""
@@ -293,7 +315,9 @@ class Fluctuations:
         found, typical = [], max(float(abs(xi[1][1]).max()) for xi in self._xis)
         for charge, *matrices in self.matrices():
             for reversal, frame in self._frames(charge).items():
-                squared = joined_hessian(*(frame.T @ matrix @ frame for matrix in matrices))
-                text = ", ".join(filter(None, [*_charge_text(self._alphabet, charge), reversal]))
-                found += normal_modes(squared, accuracy, typical, text, self._classes[charge])
+                joining, hessian = (frame.T @ matrix @ frame for matrix in matrices)
+                slopes = self._slopes[charge] @ frame if self._slopes else None
+                text = ", ".join(filter(None, [*charge_text(self._alphabet, charge), reversal]))
+                problem = joined(joining, hessian, slopes)
+                found += normal_modes(problem, accuracy, typical, text, self._classes[charge])
         return found

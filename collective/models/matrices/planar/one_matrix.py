@@ -17,11 +17,12 @@ from collective.algebra.letters import boson
 from collective.algebra.polynomial import Polynomial
 from collective.calculus.descent import ROUNDING, Minimum, Slope, descend, positive_solver
 from collective.calculus.extrapolation import Decay
-from collective.engine.saddle.fluctuations import even_and_odd, normal_modes
+from collective.engine.saddle.fluctuations import Oscillations, even_and_odd, normal_modes
 from collective.engine.saddle.integrals import Integrator
 from collective.engine.saddle.polynomials import Evaluator, in_floats
 from collective.engine.saddle.solver import (
     DISTANT_WELL,
+    AdjointSolver,
     Density,
     Leading,
     Mode,
@@ -37,6 +38,7 @@ from collective.models.matrices.planar.gas import Gas
 from collective.models.matrices.planar.moments import moments
 from collective.models.matrices.planar.rescaled import own_free_energy
 from collective.models.matrices.planar.sea import Sea, filled, is_bounded
+from collective.models.matrices.planar.sea_adjoint import SeaAdjoint
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt
@@ -183,11 +185,18 @@ class OneMatrixSolver(_OneMatrix[Sea], Solver):
     def _filled(self, u: Floats, size: int) -> Sea | None:
         return filled(u, size)
 
+    def adjoint(self) -> AdjointSolver:
+        return SeaAdjoint(self._sea_of, self._is_even, bool(self._wells.projection.transposed))
+
+    def _is_even(self, sea: Sea) -> bool:
+        has_odd_terms = any(len("".join(factors)) % 2 for factors in self._terms)
+        return not (has_odd_terms or self._significant(sea)[1::2].any())
+
     def is_smooth_in_size(self, stage: Stage) -> bool:
         """Each interval holds a whole number of eigenvalues, so with several it oscillates."""
         return len(self._sea_of(stage).intervals) == 1
 
-    def modes(self, stage: Stage, count: int) -> list[Mode]:
+    def modes(self, stage: Stage, count: int, operator: Leading | None = None) -> list[Mode]:
         """An interval has the multiples of 1/∫ dx/(π²ρ). Products of traces and SU(N) mix them."""
         from scipy.linalg import null_space
 
@@ -197,11 +206,14 @@ class OneMatrixSolver(_OneMatrix[Sea], Solver):
         waves = (sea.waves(self._powers, top) * harmonics).reshape(len(self._powers), -1)
         curvatures = self._potential.hessian(sea.moments(self._powers)).real
         squared = np.diag(harmonics.ravel() ** 2) + waves.T @ curvatures @ waves
+        terms = Evaluator(in_floats(operator.polynomial) if operator else {})
+        slopes = np.zeros(harmonics.size)
+        if powers := [*map(len, terms.labels)]:
+            of_powers = (sea.waves(powers, top) * harmonics).reshape(len(powers), -1)
+            slopes = terms.gradient(sea.moments(powers)) @ of_powers
         places = np.arange(harmonics.size).reshape(harmonics.shape)
         frames = {"": even_and_odd(places.ravel())[0]}
-        if not self._significant(sea)[1::2].any() and not any(
-            len("".join(f)) % 2 for f in self._terms
-        ):
+        if self._is_even(sea):
             even, odd = even_and_odd(places[::-1].ravel(), -((-1.0) ** (places % top).ravel()))
             frames = {"even in X": even, "odd in X": odd}
             frames = {"": even} if self._wells.projection.transposed else frames
@@ -209,7 +221,7 @@ class OneMatrixSolver(_OneMatrix[Sea], Solver):
         for symmetry, frame in frames.items():
             if self._has_multiplier and symmetry != "even in X":
                 frame = frame @ null_space(waves[:1] @ frame)
-            in_frame = frame.T @ squared @ frame
+            in_frame = Oscillations(frame.T @ squared @ frame, slopes @ frame if operator else None)
             found += normal_modes(in_frame, stage.accuracy, harmonics.min(), symmetry)
         return found
 

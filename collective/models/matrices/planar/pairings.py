@@ -24,7 +24,7 @@ from collective.models.matrices.planar.fisher import (
     PlanarRung,
     Recipe,
     Recursion,
-    Starts,
+    TensorStarts,
 )
 
 MAX_POINTS = 14  # beyond it, the code of a pairing overflows
@@ -113,6 +113,9 @@ class _PairingProduct(NamedTuple):
         kernel = self._matrix(cumulants)
         target += source @ kernel if self.shape[0] <= self.shape[1] else kernel @ source
 
+    def is_changed_by(self, change: Values) -> bool:
+        return bool(self._matrix(change).any())
+
     def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         kernel, target = self._matrix(cumulants), slopes.target
         is_first = self.shape[0] <= self.shape[1]
@@ -128,6 +131,9 @@ class _Variance(NamedTuple):
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None:
         target += cumulants[0] * source
+
+    def is_changed_by(self, change: Values) -> bool:
+        return bool(change[0])
 
     def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         slopes.source[...] += cumulants[0] * slopes.target
@@ -183,7 +189,7 @@ class PairingAnsatz(Ansatz):
                     rungs.append(_Variance(source))
                 else:
                     rungs.append(_PairingProduct(source, self._kernel(idle, i, j, after), shape))
-        return Recipe((pairing_count(n + 1), pairing_count(m + 1)), rungs)
+        return Recipe((pairing_count(n + 1), pairing_count(m + 1)), rungs, idle == n == m)
 
     def _overlaps(self, points: int) -> Floats:
         """Between the tensors of all pairings."""
@@ -197,17 +203,22 @@ class PairingAnsatz(Ansatz):
         roots, vectors = np.sqrt(values[is_kept].round()), vectors[:, is_kept]
         return (vectors * roots).T, vectors / roots
 
-    def sectors(self) -> Sequence[GramSector]:
+    def sector(self, longest: int) -> GramSector:
+        """Of the words up to a length that are vectors of O(d)."""
         from scipy.sparse import csr_array
 
+        frames = {n: self._frame(n) for n in range(1, longest + 1, 2)}
+        known = (n for n in frames if n < self.length)
+        first = np.vstack([frames[n][0] @ self._kernel(0, n, 1, 0) for n in known])
+        sizes = {n: len(left) for n, (left, _) in frames.items()}
+        sector = GramSector(self.d, 1, sizes, partial(PairingBlock, 0), csr_array(first), frames)
+        for n, m in sector.lower_blocks():
+            self.recursion.plan(PairingBlock(0, n, m))
+        return sector
+
+    def sectors(self) -> Sequence[GramSector]:
         if not self._sectors:
-            frames = {n: self._frame(n) for n in range(1, self.length, 2)}
-            first = np.vstack([left @ self._kernel(0, n, 1, 0) for n, (left, _) in frames.items()])
-            sizes = {n: len(left) for n, (left, _) in frames.items()}
-            key = partial(PairingBlock, 0)
-            self._sectors = [GramSector(self.d, 1, sizes, key, csr_array(first), frames)]
-            for n, m in self._sectors[0].lower_blocks():
-                self.recursion.plan(PairingBlock(0, n, m))
+            self._sectors = [self.sector(self.length - 1)]
         return self._sectors
 
     def _deltas(self, letters: Integers, adjoints: Integers) -> Floats:
@@ -239,7 +250,7 @@ class PairingAnsatz(Ansatz):
     def tensor(self, n: int) -> Sparse:
         return self.embedding[self._unknowns(n)]
 
-    def exchanges(self, rest: int, taken: Starts, given: Starts) -> Iterator[Exchange]:
+    def exchanges(self, rest: int, taken: TensorStarts, given: TensorStarts) -> Iterator[Exchange]:
         for j, i in itertools.product(taken, given):
             if i + j <= self.length:
                 targets, lines = _exchanged(rest, j, i)

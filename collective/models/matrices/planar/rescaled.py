@@ -6,7 +6,7 @@ means of U(N) with twice the action.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 
@@ -16,7 +16,15 @@ from collective.algebra.fields import total_degree
 from collective.algebra.loops import Loop, reverse
 from collective.algebra.polynomial import Polynomial, collect, combine, multiply, times
 from collective.algebra.projection import transposition_sign
-from collective.engine.saddle.solver import Density, Leading, Mode, Solver, Stage, Stages
+from collective.engine.saddle.solver import (
+    AdjointSolver,
+    Density,
+    Leading,
+    Mode,
+    Solver,
+    Stage,
+    Stages,
+)
 from collective.linalg.arrays import Floats
 from collective.models.matrices.planar.wells import PlanarWells
 from collective.support.accuracy import Estimate
@@ -92,8 +100,17 @@ class RescaledSolver(_HalvedStages, Solver):
     def mode_work(self, stage: Stage) -> float:
         return self._unitary.mode_work(stage)
 
-    def modes(self, stage: Stage, count: int) -> list[Mode]:
-        return self._unitary.modes(stage._replace(energy=stage.energy * 2), count)
+    def modes(self, stage: Stage, count: int, operator: Leading | None = None) -> list[Mode]:
+        """With half the energy, the fields fluctuate twice as much."""
+        unitary = operator and Leading(_in_new_unit(operator.polynomial), [])
+        modes = self._unitary.modes(stage._replace(energy=stage.energy * 2), count, unitary)
+        return [mode._replace(strength=2 * mode.strength) for mode in modes]
+
+    def adjoint(self) -> AdjointSolver:
+        return self._unitary.adjoint()
+
+    def in_own_units(self, words: Mapping[str, complex]) -> Mapping[str, complex]:
+        return {word: c / math.sqrt(2) ** len(word) for word, c in words.items()}
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
         stretch = math.sqrt(2)

@@ -12,9 +12,11 @@ from collective.algebra.polynomial import Polynomial
 from collective.calculus.descent import Minimum
 from collective.calculus.extrapolation import Decay
 from collective.engine.ascent import StageError
-from collective.engine.saddle.polynomials import in_floats
+from collective.engine.saddle.polynomials import Numerical, in_floats
 from collective.engine.saddle.solver import (
     UNSTABLE,
+    AdjointSolver,
+    Leading,
     Mode,
     NoSaddleError,
     Solver,
@@ -22,6 +24,7 @@ from collective.engine.saddle.solver import (
     Stages,
 )
 from collective.linalg.arrays import Floats
+from collective.models.matrices.planar.adjoint import WordAdjoint
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.costs import (
     EVALUATIONS,
@@ -206,15 +209,24 @@ class CumulantSolver(CumulantSaddle, Solver):
         work, memory = cost_of_modes(self._symmetry(stage), stage.size)
         return work if work < _SMALL_WORK or memory < memory_budget(None) else math.inf
 
-    def modes(self, stage: Stage, count: int) -> list[Mode]:
+    def _modes_of(self, stage: Stage, operator: Numerical | None) -> list[Mode]:
+        symmetry, unknowns = self._symmetry(stage), stage.state[1]
+        words = WordAnsatz(Alphabet(symmetry), stage.size)
+        cumulants = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
+        try:
+            with blas_threads_for(len(cumulants)):
+                return Fluctuations(words, cumulants, self._potential, operator).modes(
+                    stage.accuracy
+                )
+        except StageError:
+            return []
+
+    def modes(self, stage: Stage, count: int, operator: Leading | None = None) -> list[Mode]:
+        if operator is not None:
+            return self._modes_of(stage, in_floats(operator.polynomial))
         if (key := (stage.size, stage.energy)) not in self._modes:
-            symmetry, unknowns = self._symmetry(stage), stage.state[1]
-            words = WordAnsatz(Alphabet(symmetry), stage.size)
-            cumulants = in_words(self._ansatz(symmetry, stage.size), unknowns, words)
-            try:
-                with blas_threads_for(len(cumulants)):
-                    fluctuations = Fluctuations(words, cumulants, self._potential)
-                    self._modes[key] = fluctuations.modes(stage.accuracy)
-            except StageError:
-                self._modes[key] = []
+            self._modes[key] = self._modes_of(stage, None)
         return self._modes[key]
+
+    def adjoint(self) -> AdjointSolver:
+        return WordAdjoint(self._symmetry, self._moments)

@@ -17,7 +17,7 @@ from collective.models.matrices.planar.fisher import (
     PlanarRung,
     Recipe,
     Recursion,
-    Starts,
+    TensorStarts,
 )
 
 _LARGE_BLOCK = 1500  # elements; from here on a loop over tiles is faster than an array of indices
@@ -56,6 +56,9 @@ class _WordProduct(NamedTuple):
         for number, tile in self._tiles():
             target[tile] += cumulants[number] * source
 
+    def is_changed_by(self, change: Values) -> bool:
+        return bool(change[self.kernel].any())
+
     def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         if source.size < _LARGE_BLOCK:
             numbers = self.kernel.ravel()
@@ -75,6 +78,9 @@ class _AdjointRung(NamedTuple):
 
     def add(self, cumulants: Values, source: Values, target: Values) -> None:
         target += source.conj().T
+
+    def is_changed_by(self, change: Values) -> bool:
+        return False
 
     def pull(self, cumulants: Values, source: Values, slopes: FisherSlopes) -> None:
         slopes.source[...] += slopes.target.conj().T
@@ -149,10 +155,10 @@ class WordAnsatz(Ansatz):
                         columns = self._places(charge, m, first, j)
                         source, kernel = WordBlock(rest, n - i, m - j), self._kernel(first, i, j)
                         rungs.append(_WordProduct(source, kernel, rows, columns))
-        return Recipe(shape, rungs)
+        return Recipe(shape, rungs, n == 0)
 
-    def sector(self, charge: Charges, copies: int = 1) -> GramSector:
-        sizes = block_lengths(self.alphabet, charge, self.length)
+    def sector(self, charge: Charges, copies: int = 1, longest: int | None = None) -> GramSector:
+        sizes = block_lengths(self.alphabet, charge, longest + 1 if longest else self.length)
         kernels = [self._kernel(charge, n, 1).ravel() for n in sizes]
         first_columns = self.embedding[np.concatenate([np.zeros(0, int), *kernels])]
         key = partial(WordBlock, charge)
@@ -195,7 +201,7 @@ class WordAnsatz(Ansatz):
         counts = self.alphabet.counts
         return np.full((counts(j)[charge], counts(i)[charge]), self.loops.size)
 
-    def exchanges(self, rest: int, taken: Starts, given: Starts) -> Iterator[Exchange]:
+    def exchanges(self, rest: int, taken: TensorStarts, given: TensorStarts) -> Iterator[Exchange]:
         neutral, counts = self.alphabet.neutral, self.alphabet.counts
         for of_rest in counts(rest):
             charge = self.alphabet.minus(neutral, of_rest)

@@ -6,17 +6,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import sympy
 
 from collective.algebra.fields import total_degree, total_multidegree
+from collective.algebra.polynomial import combine
 from collective.algebra.words import Word, axis_word
 from collective.calculus.descent import Minimum
 from collective.calculus.extrapolation import Decay
 from collective.engine.ascent import StageError
 from collective.engine.charges import Flip, parities, sign_flips
 from collective.engine.classical.arrangements import Classical
-from collective.engine.saddle.fluctuations import normal_modes, parity_text
+from collective.engine.saddle.fluctuations import Oscillations, normal_modes, parity_text
 from collective.engine.saddle.solver import Density, Leading, Mode, NoSaddleError, Solver, Stage
-from collective.linalg.arrays import Floats
+from collective.linalg.arrays import Floats, Values
 from collective.models.particles.condensate.clouds import Cloud
 from collective.models.particles.condensate.frame import ModeFrame, hermite_rule, state_of
 from collective.models.particles.condensate.functional import Functional
@@ -52,6 +54,18 @@ def _has_range(terms: Leading) -> bool:
 
 def _rounded(lengths: Floats) -> Floats:
     return np.full(len(lengths), np.exp(np.log(lengths).mean()))
+
+
+def _slopes_of(operator: Leading, frame: ModeFrame, psi: Floats) -> Values:
+    """2·Ôψ/√2, since the joining of ψ is (H − μ)/2."""
+
+    def of_real_part(terms: Leading) -> Floats:
+        functional = Functional(terms, frame)
+        image = functional.mean_field(psi).hamiltonian(psi[None]) - functional.kinetic(psi[None])
+        return np.asarray(math.sqrt(2) * image[0])
+
+    imaginary = Leading(combine((-sympy.I, operator.polynomial)), [])
+    return np.asarray(of_real_part(operator) + 1j * of_real_part(imaginary))
 
 
 class CondensateSolver(Solver):
@@ -260,7 +274,7 @@ class CondensateSolver(Solver):
             even += map(tuple, frame.modes[abs(vector) > 1e-8 * abs(vector).max()].tolist())
         return sign_flips(even, d)
 
-    def modes(self, stage: Stage, count: int) -> list[Mode]:
+    def modes(self, stage: Stage, count: int, operator: Leading | None = None) -> list[Mode]:
         """Bogoliubov's ω² are the eigenvalues of (H − μ)(H − μ + 2K), orthogonal to ψ."""
         from scipy.linalg import null_space
 
@@ -277,6 +291,7 @@ class CondensateSolver(Solver):
         level = field.hamiltonian(psi[None])[0] @ psi
         typical = 4 * functional.kinetic(psi[None])[0] @ psi
         excess = functional.applied(field.hamiltonian, probes) - level * probes
+        slopes = None if operator is None else _slopes_of(operator, frame, psi)
         exchange, found = functional.applied(field.exchange, probes), []
         for odd, members in sectors.items():
             joining, mixing = (matrix[: len(members), members] for matrix in (excess, exchange))
@@ -284,7 +299,8 @@ class CondensateSolver(Solver):
             gaps, states = np.linalg.eigh(others.T @ joining @ others)
             root = others @ states * np.sqrt(abs(gaps))
             squared = root.T @ (joining + 2 * mixing) @ root
-            found += normal_modes(squared, stage.accuracy, typical, parity_text(odd, flips, "xyz"))
+            problem = Oscillations(squared, None if slopes is None else slopes[members] @ root)
+            found += normal_modes(problem, stage.accuracy, typical, parity_text(odd, flips, "xyz"))
         return found
 
     def density(self, stage: Stage, points: Floats, matrix: int) -> Density:
