@@ -6,6 +6,7 @@ so that all read in greyscale.
 """
 
 from collective.plots.axes import Axes, ParticleNumbers, pyplot
+from collective.plots.correlators import correlator, spectral_function
 from collective.plots.counts import degeneracies, secondaries, towers
 from collective.plots.limits import large_n
 from collective.plots.spectra import convergence, density, spectrum, sweep
@@ -15,6 +16,7 @@ __all__ = [
     "Axes",
     "ParticleNumbers",
     "convergence",
+    "correlator",
     "degeneracies",
     "density",
     "entropy",
@@ -22,6 +24,7 @@ __all__ = [
     "large_n",
     "pyplot",
     "secondaries",
+    "spectral_function",
     "spectrum",
     "sweep",
     "towers",
