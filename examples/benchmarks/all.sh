@@ -10,6 +10,7 @@ python speed.py --all "$@"
 python errors.py
 python planar_errors.py
 python loop_errors.py "$@"
+python excitation_errors.py "$@"
 python effort.py "$@"
 python wells.py
 python cluster.py 9 "$@"

@@ -9,7 +9,7 @@ import math
 import sys
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 from manual import ARGUMENTS, Table
@@ -19,6 +19,7 @@ import collective as cf
 CASES, EFFORT = 16, 0.1
 TURNS = [(0.6, 0.8), (0.28, 0.96), (0.8, -0.6), (0.352, 0.936)]
 Comparison = tuple[str, cf.Estimate, float]
+Family = Callable[[np.random.Generator], Iterator[Comparison]]
 Coefficients = dict[int, float]  # of the powers of one matrix
 
 
@@ -120,27 +121,28 @@ FAMILIES = {
 }
 
 
-def main() -> int:
+def compared(name: str, families: Mapping[str, Family]) -> int:
+    """Print the table of this name, and tell whether any error was too small."""
     warnings.simplefilter("ignore")
     seed, worst = int(ARGUMENTS[0]) if ARGUMENTS else 2026, 0.0
-    table = Table("loop errors", ("Number", "Finite errors", "True over stated: median", "Largest"))
-    for number, (family, compare) in enumerate(FAMILIES.items()):
+    table = Table(name, ("Number", "Finite errors", "True over stated: median", "Largest"))
+    for number, (family, compare) in enumerate(families.items()):
         shares = defaultdict(list)
         for case in range(CASES):
-            for name, found, exact in compare(np.random.default_rng([seed, number, case])):
+            for quantity, found, exact in compare(np.random.default_rng([seed, number, case])):
                 allowed = found.error + getattr(exact, "error", 1e-12 * abs(exact))
-                shares[name].append(
+                shares[quantity].append(
                     abs(found.value - float(exact)) / allowed if allowed < math.inf else None
                 )
-                if (shares[name][-1] or 0) > 1:
-                    print(f"too small: {family}, case {case}, {name}: {found} for {exact}")
-        for name, values in shares.items():
+                if (shares[quantity][-1] or 0) > 1:
+                    print(f"too small: {family}, case {case}, {quantity}: {found} for {exact}")
+        for quantity, values in shares.items():
             finite = [share for share in values if share is not None]
             sizes = (f"{statistic(finite):.2g}" for statistic in (np.median, max))
-            table.add(f"{family}: {name}", f"{len(finite)} of {len(values)}", *sizes)
+            table.add(f"{family}: {quantity}", f"{len(finite)} of {len(values)}", *sizes)
             worst = max(worst, *finite)
     return int(worst > 1)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(compared("loop errors", FAMILIES))

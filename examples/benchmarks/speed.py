@@ -241,6 +241,38 @@ def integral(name: str, action: Any, seconds: float, **options: Any) -> Case:
     return Case(f"{name}, `tolerance={options['tolerance']:g}`", work, seconds, 8)
 
 
+NINE = commutators(9) / cf.N - sum(cf.tr(a, a) for a in range(1, 10)) / 2
+
+
+def adjoint_gaps(name: str, potential: Any, k: int, seconds: float, **options: Any) -> Case:
+    def work(_: None) -> str:
+        table = cf.large_n(potential, **options).table(k, representation="adjoint")
+        return ", ".join(str(cf.Estimate(gap, error)) for _, gap, error, *_ in table)
+
+    return Case(f"{name}: {k} adjoint gap{'s' * (k > 1)}", work, seconds, 8)
+
+
+def hagedorn(name: str, potential: Any, seconds: float, **options: Any) -> Case:
+    def work(_: None) -> str:
+        value, error = cf.large_n(potential, **options).hagedorn_temperature()
+        return f"{value:.6f} ± {error:.1e}"
+
+    return Case(f"{name}: the Hagedorn temperature", work, seconds, 8)
+
+
+def finite_gap(N: int, tolerance: float, seconds: float) -> Case:
+    def work(_: None) -> str:
+        sectors = {"representation": "adjoint", "angular_momentum": 1}, {}
+        adjoint, singlet = (
+            cf.converged_spectrum(N, 2, COMMUTATOR, 1, tolerance, model="SU(N)", effort=5, **sector)
+            for sector in sectors
+        )
+        value, error = adjoint.estimates[0] - singlet.estimates[0]
+        return f"{value:.8f} ± {error:.1e} at level {adjoint.space.max_level}"
+
+    return Case(f"Two SU({N}) matrices: the adjoint gap", work, seconds, 8, long=N > 3)
+
+
 def finite_sizes(_: None) -> str:
     found = cf.large_n(COMMUTATOR, model="SU(N)")
     return f"{found.at(10)}, {found.at(100)} and {found.correction()}"
@@ -417,6 +449,16 @@ TABLES = {
         integral("Two matrices", TWO_MATRICES, 300, tolerance=1e-7),
         integral("Ten SU(N) matrices", cf.N * commutators(10), 120, model="SU(N)", tolerance=1e-5),
         Case("`at(10)`, `at(100)` and `correction()` of two SU(N) matrices", finite_sizes, 120, 8),
+    ],
+    "excitations": [
+        adjoint_gaps("tr X⁴/N", "tr(X^4)/N", 10, 2),
+        adjoint_gaps("Two matrices", COMMUTATOR, 6, 20, tolerance=1e-8),
+        adjoint_gaps("Nine matrices, no mass", NINE, 1, 120, model="SU(N)"),
+        hagedorn("Two matrices", COMMUTATOR, 60, tolerance=1e-8),
+        hagedorn("Nine matrices, no mass", NINE, 600, model="SU(N)"),
+        finite_gap(2, 2e-7, 5),
+        finite_gap(3, 2e-5, 60),
+        finite_gap(4, 2e-4, 600),
     ],
     "singlets": [
         singlets(2, 2, 30, "1.3", 1, 5),
