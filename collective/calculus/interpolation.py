@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from collective.linalg.arrays import Floats
 from collective.support.accuracy import Estimate
@@ -23,14 +24,18 @@ class Knot(NamedTuple):
 
 def _weights(xs: Floats, x: float, is_slope: bool) -> Floats:
     """Lagrange's, for the value or for the derivative of the polynomial through these places."""
-    powers = np.vander((xs - x) / abs(xs - x).max(), increasing=True)
-    return np.asarray(np.linalg.inv(powers)[int(is_slope)] / abs(xs - x).max() ** is_slope)
+    polynomials = (Polynomial.fromroots(np.delete(xs, n) - x) for n in range(len(xs)))
+    norms = (math.prod(xs[n] - np.delete(xs, n)) for n in range(len(xs)))
+    return np.array(
+        [p.coef[int(is_slope)] / norm for p, norm in zip(polynomials, norms, strict=True)]
+    )
 
 
 def _through(nodes: Sequence[Knot], x: float, is_slope: bool) -> Estimate:
     xs, ys, errors = np.array([(node.x, *node.y) for node in nodes]).T
     weights = _weights(xs, x, is_slope)
-    return Estimate(weights @ ys, abs(weights) @ (errors + 1e-15 * abs(ys)))
+    value = weights @ (ys - ys[0]) + ys[0] * (not is_slope)  # so that their rounding counts less
+    return Estimate(value, abs(weights) @ (errors + 1e-15 * abs(ys)))
 
 
 def _coefficient(nodes: Sequence[Knot]) -> Estimate:

@@ -8,6 +8,7 @@ import sympy
 from scipy.linalg import eigvalsh
 
 import collective as cf
+from collective.calculus.interpolation import Knot, interpolated
 
 
 def meets(found, exact, accuracy):
@@ -98,3 +99,11 @@ def test_refusals():
 def test_the_spectrum_names_the_call_when_its_effort_ends():
     with pytest.warns(RuntimeWarning, match=r"effort=.*large_n\(…\)\.at\(30\)"):
         cf.converged_spectrum(30, 2, "-tr([X,Y]^2)/(2 N)", 1, model="SU(N)", effort=0.01)
+
+
+@pytest.mark.parametrize("is_slope", [False, True])
+def test_crowded_sizes_lose_no_digits_in_the_weights(is_slope):
+    xs = [0, *(1 / N for N in range(8, 0, -1))]
+    nodes = [Knot(x, cf.Estimate(math.sqrt(1 + x / 5), 1e-16)) for x in xs]
+    found = interpolated(nodes, 0 if is_slope else 1 / 30, 1, is_slope)
+    assert abs(found - (0.1 if is_slope else math.sqrt(1 + 1 / 150))) < 1e-11
