@@ -1,0 +1,1 @@
+"""Bounds whose proofs are checked in exact arithmetic."""

@@ -1,0 +1,1 @@
+"""Bounds from the positivity of means of words: the bootstrap, and sums of squares."""
