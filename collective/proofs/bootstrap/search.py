@@ -1,0 +1,154 @@
+"""The search for certificates: one program of one level, and the climb through the levels."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from collective.engine.ascent import out_of_effort
+from collective.proofs.bootstrap import rows
+from collective.proofs.bootstrap.blocks import Block, Overlaps, Region
+from collective.proofs.bootstrap.certificate import Piece, proved_constant
+from collective.proofs.bootstrap.faces import reduced
+from collective.proofs.bootstrap.forms import add_to
+from collective.proofs.bootstrap.means import (
+    Ensemble,
+    Means,
+    Traces,
+    alphabet_of,
+    degree_of,
+    require_level,
+    word_count,
+)
+from collective.proofs.bootstrap.program import Program, Setting
+from collective.proofs.bootstrap.rounding import candidates
+from collective.proofs.narrowing import STALLED, Narrowing, Side
+from collective.support.work import Meter
+
+_SPLITTING_LEVEL = 9  # the first at which two matrices without mass cannot be very large
+_LONGEST_PLATEAU = 4  # of levels; one matrix gains only from some of them
+_RADII = (0.9, 0.97, 1.03, 1.1)  # between the pieces, in units of the estimated one
+_FAR_RADII = (1.2, 2)  # at which the last piece may start
+
+
+class Guess(NamedTuple):
+    """What is known without a proof. It guides the search, and no bound rests on it."""
+
+    radius: float = math.nan  # the root of Σ_a τ(X_a²)
+    value: float = math.nan  # of the objective
+
+
+class _Proved(NamedTuple):
+    least: Fraction
+    piece: Piece
+
+
+class Search:
+    """Of one level in one region. The means are solved as a verifier will solve them."""
+
+    def __init__(
+        self, ensemble: Ensemble, objective: Traces, level: int, region: Region, radius: float
+    ) -> None:
+        self._level, self._region = level, region
+        self.means = means = Means(ensemble, level, region.needs_radius)
+        octaves = round(math.log2(1.2 * radius / math.sqrt(ensemble.d))) if radius > 0 else 0
+        self._setting = Setting(means, Overlaps(means, region), means.of_traces(objective), octaves)
+
+    def _blocks(self) -> list[Block]:
+        means, level = self.means, self._level
+        factors = max(map(len, means.ensemble.potential), default=1)
+        if means.ensemble.kind in ("matrices", "points") and factors > 1:
+            return rows.tensor_blocks(means, level, factors)
+        words = Program(self._setting, rows.word_blocks(means, level))
+        products = (
+            [] if self._region.needs_radius else rows.product_block(means, level, words.terms)
+        )
+        return rows.in_region(words.blocks + products, self._region)
+
+    @cached_property
+    def _program(self) -> Program:
+        return reduced(Program(self._setting, self._blocks()))
+
+    def least(self, sign: int = 1, enough: float = math.inf) -> _Proved | None:
+        """Of sign·objective."""
+        objective = add_to({}, self._setting.objective, sign)
+        for squares in candidates(self._program, sign, enough):
+            if (least := proved_constant(self._setting.overlaps, objective, squares)) is not None:
+                return _Proved(least, Piece(self._level, self._region, squares))
+        return None
+
+
+def _side(proved: Sequence[_Proved]) -> Side[list[Piece]]:
+    return Side(min(part.least for part in proved), [part.piece for part in proved])
+
+
+class BootstrapAscent(Narrowing[list[Piece], list[Piece]]):
+    """A ground state gains only from odd levels, and an integral only from even ones."""
+
+    def __init__(self, ensemble: Ensemble, objective: Traces, guess: Guess, last: int | None):
+        self._ensemble, self._objective, self._guess = ensemble, objective, guess
+        self._alphabet, is_quantum = alphabet_of(ensemble), ensemble.kind == "ground state"
+        degree = max(4, degree_of(ensemble.potential), degree_of(objective))
+        super().__init__(degree + (degree % 2 != is_quantum), 2, last)
+        require_level(self._alphabet, last or self.first)
+        self._work = 0.0  # of the last level
+        self._pieces: dict[int, dict[Region, _Proved | None]] | None = None  # for each sign
+
+    def _search(self, level: int, region: Region) -> Search:
+        return Search(self._ensemble, self._objective, level, region, self._guess.radius)
+
+    def _enough(self, sign: int) -> float:
+        """A bound beyond the truth shows that a region is empty."""
+        return sign * self._guess.value + abs(self._guess.value) / 10
+
+    def _cut(self, level: int) -> dict[int, dict[Region, _Proved | None]]:
+        """Into regions, if the farthest can be proved empty."""
+        for factor in _FAR_RADII:
+            radii = [Fraction(f"{x * self._guess.radius:.3g}") for x in (0, *_RADII, factor)]
+            far = self._search(level, Region(radii[-1]))
+            found = {sign: far.least(sign, self._enough(sign)) for sign in (1, -1)}
+            if empty := {s: p for s, p in found.items() if p and p.least >= self._enough(s)}:
+                near = dict.fromkeys(Region(*pair) for pair in pairwise(radii))
+                return {sign: {**near, Region(radii[-1]): last} for sign, last in empty.items()}
+        return {}
+
+    def _by_regions(self, level: int) -> dict[int, Side[list[Piece]]]:
+        """The middle first. A region is solved again only if it is the weakest."""
+        assert self._pieces
+        regions = [*next(iter(self._pieces.values()))][:-1]
+        floors = {sign: self._enough(sign) for sign in self._pieces}
+        for region in sorted(regions, key=lambda r: abs(regions.index(r) - len(_RADII) // 2)):
+            search = None
+            for sign, pieces in self._pieces.items():
+                if (best := pieces[region]) is None or best.least < floors[sign]:
+                    search = search or self._search(level, region)
+                    both = filter(None, [best, search.least(sign, floors[sign])])
+                    best = pieces[region] = max(both, key=lambda x: x.least, default=None)
+                floors[sign] = min(floors[sign], float(best.least)) if best else -math.inf
+        proved = {sign: [*filter(None, pieces.values())] for sign, pieces in self._pieces.items()}
+        return {sign: _side(parts) for sign, parts in proved.items() if len(parts) > len(regions)}
+
+    def obstacle_before(self, level: int, meter: Meter) -> str | None:
+        if self.stalled_levels > _LONGEST_PLATEAU:
+            return STALLED
+        growth = word_count(self._alphabet, level) / word_count(self._alphabet, level - 2)
+        return out_of_effort(meter) if self._work * growth**1.5 > meter.left else None
+
+    def solve(self, level: int, meter: Meter) -> int:
+        before, sides = meter.spent, {}
+        if not self._pieces:
+            search = self._search(level, Region())
+            sides = {sign: _side([found]) for sign in (1, -1) if (found := search.least(sign))}
+            self.offer(sides.get(1), sides.get(-1))
+            is_open = self.lower is None or self.upper is None
+            can_cut = level >= _SPLITTING_LEVEL and not math.isnan(sum(self._guess))
+            if is_open and can_cut and self._pieces is None:
+                self._pieces = self._cut(level)
+                before = meter.spent
+        if self._pieces:
+            sides = self._by_regions(level)
+            self.offer(sides.get(1), sides.get(-1))
+        self._work = meter.spent - before
+        return word_count(self._alphabet, level)
