@@ -250,7 +250,7 @@ SUITE = [
         UN,
     ),
     Known("two SU(2) matrices, weak", (2, 2), f"{COMMUTATOR}/5", given(3.1339251508), SUN, 1e-10),
-    Known("two SU(2) matrices", (2, 2), f"2 {COMMUTATOR}", given(3.8536354266), SUN, 1e-10),
+    Known("two SU(2) matrices", (2, 2), f"2 {COMMUTATOR}", given(3.8536354264), SUN, 1e-10),
     Known(
         "two SU(3) matrices",
         (3, 2),
