@@ -63,6 +63,7 @@ def _ball(coefficient: Coefficient) -> Ball:
 FLOATS = Numbers(as_float, _float_root, np.float64, 30)
 EXACT = Numbers(as_sympy, lambda square: sympy.sqrt(as_sympy(square)), object, 1000)
 BALLS = Numbers(_ball, lambda square: _ball(square).sqrt(), object, 500)
+ROUGH_BALLS = BALLS._replace(bytes_per_entry=300)  # which may be as wide as the rounding of floats
 
 
 def assembled(

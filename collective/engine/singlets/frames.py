@@ -12,9 +12,10 @@ import numpy as np
 
 from collective.algebra.fields import Expr
 from collective.algebra.polynomial import Coefficient, as_sympy, times
-from collective.engine.entries import EXACT, FLOATS, Numbers
+from collective.engine.entries import EXACT, FLOATS, ROUGH_BALLS, Numbers
 from collective.engine.singlets.blocks import ExactBlock
 from collective.linalg.arrays import Floats, Values
+from collective.linalg.balls import Ball
 from collective.linalg.fields import as_fraction
 
 
@@ -23,6 +24,11 @@ def _floats(integers: flint.fmpz_mat, shift: int) -> Floats:
     early = max(0, shift - 200)  # or the integers themselves would overflow
     entries = [float(x >> early if early else x) for x in integers.entries()]
     return np.asarray(np.ldexp(np.reshape(entries, (integers.nrows(), -1)), early - shift))
+
+
+def _norm(matrix: flint.arb_mat) -> Ball:
+    """A bound on Frobenius's."""
+    return sum((x * x for x in matrix.entries()), flint.arb(0)).upper().sqrt()
 
 
 class _RoundedFrame(NamedTuple):
@@ -74,6 +80,37 @@ class Frame:
         scale = FLOATS.root(Fraction(denominators, block.denominator**2))
         return np.asarray(left.correction @ middle @ right.correction.T * scale)
 
+    def _between(self, block: ExactBlock, source: "Frame") -> flint.arb_mat:
+        """The integers of a block, between the rounded states."""
+        left, right = self._rounded, source._rounded
+        middle = flint.arb_mat(left.rows * block.integers * right.rows.transpose())
+        outer, inner = (flint.arb_mat(frame.correction.tolist()) for frame in (left, right))
+        return outer * middle * inner.transpose() / 2 ** (left.bits + right.bits)
+
+    @cached_property
+    def _distortion(self) -> Ball:
+        """A bound on ‖L⁻¹ − 1‖, where L·Lᵀ is the Gram matrix of the rounded states.
+
+        L⁻¹ takes them to the true ones. If L·Lᵀ − 1 has a Frobenius norm ε below 1/10, then that
+        of L − 1 is at most ε (J.-G. Sun, BIT 31, 1991).
+        """
+        gram = self._between(self._gram, self)
+        for n in range(self.size):
+            gram[n, n] -= 1
+        if not (defect := _norm(gram)) < 0.1:
+            raise ArithmeticError("the rounded states are far from orthonormal")
+        return 2 * defect
+
+    def in_balls(self, block: ExactBlock, source: "Frame") -> Values:
+        """As `in_floats`, with proved errors."""
+        rounded = self._between(block, source)
+        error = _norm(rounded) * ((1 + self._distortion) * (1 + source._distortion) - 1)
+        denominators = self._gram.denominator * source._gram.denominator
+        scale = flint.arb(denominators).sqrt() / block.denominator
+        return np.asarray(
+            np.array((rounded * scale).tolist()) + flint.arb(0, error.upper()) * scale
+        )
+
     @cached_property
     def exact(self) -> tuple[flint.fmpq_mat, list[Fraction]]:
         """Rational rows with a unit diagonal, and the squared norms of their states."""
@@ -97,6 +134,13 @@ class Frame:
 
         rows = zip(middle, above, strict=True)
         return np.array([[*map(element, row, repeat(a), below)] for row, a in rows], dtype=object)
+
+    def elements(self, block: ExactBlock, source: "Frame", numbers: Numbers) -> Values:
+        if numbers is FLOATS:
+            return self.in_floats(block, source)
+        if numbers is ROUGH_BALLS:
+            return self.in_balls(block, source)
+        return self.exactly(block, source, numbers)
 
     def overlaps(self, coordinates: list[Coefficient]) -> list[Coefficient]:
         """The orthonormal components of Σ coordinates[i]·monomial i."""

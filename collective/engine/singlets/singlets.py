@@ -10,7 +10,7 @@ import numpy as np
 from collective.algebra.factors import Factors
 from collective.algebra.polynomial import Polynomial, collect
 from collective.algebra.words import Word, add, graded
-from collective.engine.entries import EXACT, FLOATS, Numbers
+from collective.engine.entries import EXACT, Numbers
 from collective.engine.rings.points import Sum
 from collective.engine.rings.standard import standard_basis
 from collective.engine.singlets.actions import raising_parts
@@ -180,8 +180,7 @@ class Singlets:
                     continue
                 bra = self._frames[cells[links[request][0].target].own_part]
                 ket, of_operator = self._frames[request.ket], found[request.operator]
-                is_float = numbers is FLOATS
-                values = bra.in_floats(block, ket) if is_float else bra.exactly(block, ket, numbers)
+                values = bra.elements(block, ket, numbers)
                 for target, source, sign in links[request]:
                     earlier = of_operator.get((target, source), 0)
                     of_operator[target, source] = earlier + sign * values
