@@ -4,8 +4,9 @@
     dual      maximise −tr(A_0 Z),      with Z positive and tr(A_i Z) = c_i
 
 The steps are Mehrotra's, in the scaling of Nesterov and Todd. S and Z are kept as factors, and each
-step is found by QR, so that their smallest eigenvalues keep their relative accuracy. A certificate
-needs that of Z, and no library that we tried gives it.
+step is found by QR, so that their smallest eigenvalues keep their relative accuracy. Each point is
+handed out, since a region is proved empty on the way, and not at the end. docs/bounds.md says why
+no library does this work.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,6 +21,7 @@ from collective.support.work import spend
 
 Pencil = Floats  # [i, row, column] holds one block of A_0, A_1, …
 _MAX_STEPS = 150
+_PATIENCE = 8  # steps in which a small gap must halve
 _SHORTEST_STEP = 1e-3
 
 
@@ -104,22 +106,22 @@ def _longest_step(weights: Sequence[Floats], changes: Sequence[Floats]) -> float
 def _next(pencils: Sequence[Pencil], cost: Floats, here: Iterate) -> Iterate | None:
     scaled, weights = ScaledPencils(pencils, here.frames), here.weights
     point = packed([np.diag(w) for w in weights])
-    defect = scaled.constant + here.y @ scaled.rows - point if here.primal_defect else 0 * point
-    identity = packed([np.eye(len(w)) for w in weights])
+    defect = scaled.constant + here.y @ scaled.rows - point
 
-    def direction(total: Floats) -> tuple[Floats, list[Floats], list[Floats]]:
-        """With ΔS + ΔZ = total."""
-        dZ, dy = scaled.nearest(total - defect, cost - scaled.rows @ point)
+    def direction(total: Floats, share: float) -> tuple[Floats, list[Floats], list[Floats]]:
+        """With ΔS + ΔZ = total, and this share of the defect of S repaired."""
+        dZ, dy = scaled.nearest(total - share * defect, cost - scaled.rows @ point)
         return dy, unpacked(total - dZ, scaled.sizes), unpacked(dZ, scaled.sizes)
 
-    _, dS, dZ = direction(-point)
+    _, dS, dZ = direction(-point, 1)
     primal, dual = (min(1, _longest_step(weights, change)) for change in (dS, dZ))
     predicted = (point + primal * packed(dS)) @ (point + dual * packed(dZ)) / here.gap
-    centre = float(predicted) ** 2 * 0.9 + 0.02 + 0.08 * (1 - min(primal, dual))
+    centre = min(1, float(predicted)) ** 2 * 0.8 + 0.02 + 0.08 * (1 - min(primal, dual))
     second_order = [(s @ z + z @ s) / np.add.outer(w, w) for s, z, w in zip(dS, dZ, weights)]  # noqa: B905
     inverse = packed([np.diag(1 / w) for w in weights])
-    target = centre * here.gap / identity.sum() * inverse
-    dy, dS, dZ = direction(target - point - packed(second_order))
+    target = centre * here.gap / sum(scaled.sizes) * inverse
+    # The defect falls no faster than the gap. That keeps Z bounded where S has hardly any room.
+    dy, dS, dZ = direction(target - point - packed(second_order), 1 - centre)
     primal, dual = (min(1, 0.9 * _longest_step(weights, change)) for change in (dS, dZ))
     if max(primal, dual) < _SHORTEST_STEP:
         return None
@@ -130,7 +132,7 @@ def _next(pencils: Sequence[Pencil], cost: Floats, here: Iterate) -> Iterate | N
         frames.append(R @ of_Z @ right.T / np.sqrt(singular))
         new_weights.append(singular)
     y, value = here.y + primal * dy, -scaled.constant @ (point + dual * packed(dZ))
-    defects = here.primal_defect * (1 - primal), here.dual_defect * (1 - dual)
+    defects = here.primal_defect * (1 - primal * (1 - centre)), here.dual_defect * (1 - dual)
     return Iterate(y, frames, new_weights, float(cost @ y), float(value), *defects)
 
 
@@ -139,6 +141,7 @@ def central_path(pencils: Sequence[Pencil], cost: Floats) -> Iterator[Iterate]:
     sizes = [pencil.shape[1] for pencil in pencils]
     frames, weights = [*map(np.eye, sizes)], [np.full(n, 100.0) for n in sizes]
     here: Iterate | None = Iterate(0 * cost, frames, weights, np.inf, -np.inf, 1, 1)
+    gaps = [np.inf] * _PATIENCE
     for _ in range(_MAX_STEPS):
         spend(step_work(len(cost), sizes))
         try:
@@ -146,6 +149,9 @@ def central_path(pencils: Sequence[Pencil], cost: Floats) -> Iterator[Iterate]:
                 here = here and _next(pencils, cost, here)
         except (np.linalg.LinAlgError, FloatingPointError):
             return
-        if here is None:
+        if here is None or min(gaps[:-_PATIENCE], default=1) < min(
+            1e-8, 2 * min(gaps[-_PATIENCE:])
+        ):
             return
+        gaps.append(here.gap)
         yield here

@@ -9,20 +9,21 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from collective.engine.ascent import Ascent
+from collective.support.limits import TooLargeError
 from collective.support.work import Meter
 
-Proof = TypeVar("Proof")
+AnyProof = TypeVar("AnyProof")
 Lower = TypeVar("Lower")
 Upper = TypeVar("Upper")
 STALLED = "further levels do not move the bounds"
 _DOWNWARDS = Context(prec=15, rounding=ROUND_FLOOR)
 
 
-class Side(NamedTuple, Generic[Proof]):
+class Side(NamedTuple, Generic[AnyProof]):
     """A lower bound; for the upper side, one of minus the quantity."""
 
     least: Fraction
-    proof: Proof
+    proof: AnyProof
 
 
 def shortened(least: Fraction) -> Fraction:
@@ -30,7 +31,7 @@ def shortened(least: Fraction) -> Fraction:
     return Fraction(_DOWNWARDS.divide(least.numerator, least.denominator))
 
 
-def _better(old: Side[Proof] | None, new: Side[Proof] | None) -> Side[Proof] | None:
+def _better(old: Side[AnyProof] | None, new: Side[AnyProof] | None) -> Side[AnyProof] | None:
     if new is None or (old is not None and old.least >= shortened(new.least)):
         return old
     return Side(shortened(new.least), new.proof)
@@ -88,7 +89,10 @@ class Narrowing(Ascent, Generic[Lower, Upper]):
             level = min(level, self._last)
         elif self.stairs and (obstacle := self.obstacle_before(level, meter)):
             return obstacle
-        size = self.solve(level, meter)
+        try:
+            size = self.solve(level, meter)
+        except OverflowError:
+            raise TooLargeError(f"the numbers of level {level} pass the range of floats") from None
         lower, upper = self.lower and self.lower.least, self.upper and -self.upper.least
         self.stairs.append(stair := Stair(level, size, lower, upper))
         if level == self._last:

@@ -6,11 +6,11 @@ import flint
 import pytest
 
 from collective.proofs.bootstrap.alphabet import Symmetries
-from collective.proofs.bootstrap.blocks import Block, Region, Row
+from collective.proofs.bootstrap.blocks import BlockRow, PositiveBlock, Region
 from collective.proofs.bootstrap.bottom import bottom_of, is_bottom
-from collective.proofs.bootstrap.certificate import Piece, Square, proves
-from collective.proofs.bootstrap.means import Ensemble, spelled
-from collective.proofs.bootstrap.search import Search
+from collective.proofs.bootstrap.certificate import RegionProof, Square, proves
+from collective.proofs.bootstrap.means import Measure, spelled
+from collective.proofs.bootstrap.search import LevelSearch
 from collective.proofs.bootstrap.symmetry import symmetries_of
 
 
@@ -21,7 +21,7 @@ def real(terms):
 COMMUTATOR = {((1, 1, 2, 2),): 1, ((1, 2, 1, 2),): -1}
 POTENTIAL = real(COMMUTATOR | {((1, 1),): "1/2", ((2, 2),): "1/2"})
 ENERGY = POTENTIAL | real({((-1, -1),): "-1/2", ((-2, -2),): "-1/2"})
-PLAIN = Ensemble("ground state", 2, POTENTIAL)
+PLAIN = Measure("ground state", 2, POTENTIAL)
 ROUND = PLAIN._replace(symmetries=symmetries_of(PLAIN, {}))
 
 
@@ -29,14 +29,14 @@ ROUND = PLAIN._replace(symmetries=symmetries_of(PLAIN, {}))
     ("level", "lower", "upper"), [(7, 1.16812013, 1.19273625), (9, 1.17190145, 1.17274197)]
 )
 def test_the_optimum_of_an_independent_program(level, lower, upper):
-    search = Search(ROUND, ENERGY, level, Region(), 1)
+    search = LevelSearch(ROUND, ENERGY, level, Region(), 1)
     found = [float(sign * search.least(sign).least) for sign in (1, -1)]
     assert found == pytest.approx([lower, upper], abs=1e-8)
 
 
 @pytest.fixture(scope="module")
 def proved():
-    return Search(ROUND, ENERGY, 7, Region(), 1).least()
+    return LevelSearch(ROUND, ENERGY, 7, Region(), 1).least()
 
 
 def test_only_the_proved_claim_passes(proved):
@@ -59,31 +59,29 @@ def test_a_changed_entry_fails(proved):
 
 
 def test_a_true_identity_with_a_negative_square_fails():
-    fields, block = Ensemble("matrices", 1, {}), Block([{Row((spelled((1,)),)): 1}])
+    fields, block = Measure("matrices", 1, {}), PositiveBlock([{BlockRow((spelled((1,)),)): 1}])
     for sign in (1, -1):
-        piece = Piece(2, Region(), [Square(block, flint.fmpq_mat([[sign]]))])
+        piece = RegionProof(2, Region(), [Square(block, flint.fmpq_mat([[sign]]))])
         assert proves(fields, real({((1, 1),): sign}), 0, [piece]) == (sign > 0)
 
 
 def test_the_regions_must_cover_every_radius():
     regions = [Region(0, Fraction(1)), Region(Fraction(1))]
-    found = [Search(ROUND, ENERGY, 5, region, 1).least(1, 2) for region in regions]
+    found = [LevelSearch(ROUND, ENERGY, 5, region, 1).least(1, 2) for region in regions]
     pieces = [part.piece for part in found]
     assert proves(ROUND, ENERGY, min(part.least for part in found), pieces)
     assert not any(proves(ROUND, ENERGY, 0, [piece]) for piece in pieces)
 
 
 def test_a_symmetry_that_the_potential_lacks_fails():
-    tilted = Ensemble("matrices", 1, real({((1,),): 1}), symmetries=Symmetries(flips=((0,),)))
-    assert not proves(tilted, tilted.potential, 0, [Piece(2, Region(), [])])
+    tilted = Measure("matrices", 1, real({((1,),): 1}), symmetries=Symmetries(flips=((0,),)))
+    assert not proves(tilted, tilted.potential, 0, [RegionProof(2, Region(), [])])
 
 
 def test_products_of_traces_are_not_averaged():
     """On symmetric configurations −τ(X)² would be zero."""
-    ensemble = Ensemble(
-        "matrices", 1, real({((1,), (1,)): -1}), symmetries=Symmetries(flips=((0,),))
-    )
-    assert not proves(ensemble, ensemble.potential, 0, [Piece(2, Region(), [])])
+    measure = Measure("matrices", 1, real({((1,), (1,)): -1}), symmetries=Symmetries(flips=((0,),)))
+    assert not proves(measure, measure.potential, 0, [RegionProof(2, Region(), [])])
 
 
 @pytest.mark.parametrize(
@@ -105,7 +103,7 @@ def test_products_of_traces_are_not_averaged():
     ],
 )
 def test_bottoms(kind, terms, least):
-    fields = Ensemble(kind, 2, real(terms))
+    fields = Measure(kind, 2, real(terms))
     if (bottom := bottom_of(fields, Fraction(0), 1)) is None:
         assert least is None
     else:

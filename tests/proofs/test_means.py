@@ -10,9 +10,9 @@ import pytest
 from collective import TooLargeError
 from collective.algebra.projection import Projection
 from collective.proofs.bootstrap.alphabet import Symmetries
-from collective.proofs.bootstrap.forms import ONE, Elimination, I, add_to
+from collective.proofs.bootstrap.forms import ONE, I, SolvedEquations, add_to
 from collective.proofs.bootstrap.forms import product as times
-from collective.proofs.bootstrap.means import MAX_LEVEL, Ensemble, Means, numbered, spelled
+from collective.proofs.bootstrap.means import MAX_LEVEL, Means, Measure, numbered, spelled
 
 
 def real(terms):
@@ -31,8 +31,8 @@ ROUND = Symmetries(rotations=((0, 1),), flips=((1,),), mirrors=((1,),))
 @pytest.mark.parametrize("counts", [{4: 3, 6: 8, 8: 22, 10: 77, 12: 326}, {14: 1569}])
 def test_the_published_counts_of_free_means(counts):
     """Lin and Zheng, arXiv:2507.21007."""
-    ensemble = Ensemble("ground state", 2, COMMUTATOR, symmetries=ROUND)
-    assert {level: Means(ensemble, level).free_count() for level in counts} == counts
+    measure = Measure("ground state", 2, COMMUTATOR, symmetries=ROUND)
+    assert {level: Means(measure, level).free_count() for level in counts} == counts
 
 
 @cache
@@ -47,7 +47,7 @@ def planar_pairings(word, weight):
 
 @pytest.mark.parametrize("projection", [Projection(), Projection(-1), Projection(0, -1, 1)])
 def test_free_oscillators_satisfy_the_equations(projection):
-    means = Means(Ensemble("ground state", 2, trap(2), projection), 7)
+    means = Means(Measure("ground state", 2, trap(2), projection), 7)
     weight, words = Fraction(1, 2 * projection.denominator), means.words
 
     def value(form):
@@ -69,7 +69,7 @@ def test_free_oscillators_satisfy_the_equations(projection):
 
 
 def test_the_gaussian_integral_has_the_catalan_numbers():
-    means = Means(Ensemble("integral", 2, trap(2), symmetries=ROUND), 8)
+    means = Means(Measure("integral", 2, trap(2), symmetries=ROUND), 8)
     moments = [means.of_traces(real({((1,) * n,): 1})) for n in (2, 4, 6, 8)]
     assert moments == [{(): n} for n in (1, 2, 5, 14)]
     assert means.of_traces(real({((1, 2, 1, 2),): 1})) == {}
@@ -77,26 +77,26 @@ def test_the_gaussian_integral_has_the_catalan_numbers():
 
 def test_rotations_that_give_no_charge_still_count():
     turning = Symmetries(rotations=((0, 1), (1, 2)))
-    means = Means(Ensemble("matrices", 3, {}, symmetries=turning), 4)
+    means = Means(Measure("matrices", 3, {}, symmetries=turning), 4)
     difference = {((3,) * 4,): 1, ((1, 1, 2, 2),): -2, ((1, 2, 1, 2),): -1}
     assert means.of_traces(real(difference)) == {}
 
 
 def test_a_later_equation_reaches_the_products():
-    solved = Elimination()
+    solved = SolvedEquations()
     x, y, z = solved.unknown(1), solved.unknown(1), solved.unknown(3)
     solved.impose(add_to(dict(z), times(x, y), -1))
     solved.impose(times(I, add_to(dict(x), ONE, -2)))
     assert solved.reduced(z) == add_to({}, y, 2)
-    with pytest.raises(ArithmeticError, match="contradict"):
+    with pytest.raises(ValueError, match="contradict"):
         solved.impose(x)
 
 
 def test_the_limits():
-    gaussian = Ensemble("integral", 1, trap(1))
+    gaussian = Measure("integral", 1, trap(1))
     catalan = math.comb(MAX_LEVEL, MAX_LEVEL // 2) // (MAX_LEVEL // 2 + 1)
     assert Means(gaussian, MAX_LEVEL).mean(spelled((1,) * MAX_LEVEL)) == {(): catalan}
     with pytest.raises(TooLargeError, match="level"):
         Means(gaussian, MAX_LEVEL + 1)
     with pytest.raises(TooLargeError, match="words"):
-        Means(Ensemble("ground state", 2, COMMUTATOR, symmetries=ROUND), 17)
+        Means(Measure("ground state", 2, COMMUTATOR, symmetries=ROUND), 17)

@@ -13,20 +13,20 @@ import flint
 from collective.algebra.letters import Letter, Role, character_of, letter_of
 from collective.algebra.words import Word
 from collective.engine.charges import Flip
-from collective.proofs.bootstrap.forms import ONE, Form, I, add_to, conjugate, product
+from collective.proofs.bootstrap.forms import ONE, I, MeanPolynomial, add_to, conjugate, product
 from collective.support.work import spend
 
-Plane = tuple[int, int]
-Words = dict[str, Form]  # a sum of words, whose coefficients may hold means
-Charges = Word
+AxisPair = tuple[int, int]
+WordSum = dict[str, MeanPolynomial]  # a sum of words, whose coefficients may hold means
+WordCharges = Word
 
 
 class Symmetries(NamedTuple):
     """Axes are counted from 0."""
 
-    rotations: tuple[Plane, ...] = ()
+    rotations: tuple[AxisPair, ...] = ()
     flips: tuple[Flip, ...] = ()
-    swaps: tuple[Plane, ...] = ()  # of two matrices
+    swaps: tuple[AxisPair, ...] = ()  # of two matrices
     mirrors: tuple[Flip, ...] = ()  # each transposes all matrices, and changes the sign of these
 
 
@@ -59,15 +59,15 @@ def least_rotation(word: str) -> str:
     return min((word[n:] + word[:n] for n in range(len(word))), default="")
 
 
-def collected(terms: Iterable[tuple[str, Form]]) -> Words:
-    total: Words = defaultdict(dict)
+def collected(terms: Iterable[tuple[str, MeanPolynomial]]) -> WordSum:
+    total: WordSum = defaultdict(dict)
     for word, c in terms:
         add_to(total[word], c)
     return {word: c for word, c in total.items() if c}
 
 
-def substituted(words: Words, image: Mapping[str, Words]) -> Words:
-    def terms(word: str, c: Form) -> Iterable[tuple[str, Form]]:
+def substituted(words: WordSum, image: Mapping[str, WordSum]) -> WordSum:
+    def terms(word: str, c: MeanPolynomial) -> Iterable[tuple[str, MeanPolynomial]]:
         found = [("", c)]
         for letter in word:
             found = [(u + x, product(a, b)) for u, a in found for x, b in image[letter].items()]
@@ -77,7 +77,7 @@ def substituted(words: Words, image: Mapping[str, Words]) -> Words:
     return collected(term for word, c in words.items() for term in terms(word, c))
 
 
-def derived(words: Words, image: Mapping[str, Words]) -> Words:
+def derived(words: WordSum, image: Mapping[str, WordSum]) -> WordSum:
     """By Leibniz's rule."""
     return collected(
         (word[:place] + new + word[place + 1 :], product(c, weight))
@@ -90,7 +90,7 @@ def derived(words: Words, image: Mapping[str, Words]) -> Words:
 class Substitution(NamedTuple):
     """A symmetry: the mean of a word is that of its image, or the conjugate of that."""
 
-    image: dict[str, Words]
+    image: dict[str, WordSum]
     conjugates: bool
 
     @property
@@ -98,11 +98,11 @@ class Substitution(NamedTuple):
         return all(words.keys() == {letter} for letter, words in self.image.items())
 
 
-class Alphabet:
+class Letters:
     def __init__(self, d: int, symmetries: Symmetries, has_momenta: bool) -> None:
         self._kinds = (field, momentum) if has_momenta else (field,)
         self.letters = "".join(kind(axis) for kind in self._kinds for axis in range(d))
-        self.planes: list[Plane] = []
+        self.planes: list[AxisPair] = []
         for plane in symmetries.rotations:
             if not any({*plane} & {*other} for other in self.planes):
                 self.planes.append(plane)
@@ -118,14 +118,14 @@ class Alphabet:
         self.substitutions += [*map(self._swap, symmetries.swaps)]
         self.substitutions += [mirror for mirror in mirrors if mirror.image != unchanged]
         self.generators = [self._generator(p) for p in symmetries.rotations if p not in self.planes]
-        self.neutral: Charges = (0,) * (len(self.planes) + len(self._signs))
+        self.neutral: WordCharges = (0,) * (len(self.planes) + len(self._signs))
         self._charges = {letter: self._charges_of_letter(letter) for letter in self.letters}
         self.words, self.counts = cache(self._words), cache(self._counts)
 
     def _set_letters(self) -> None:
         self.in_cartesian = {letter: {letter: ONE} for letter in self.letters}
         self.from_cartesian = dict(self.in_cartesian)
-        half: Form = {(): flint.fmpq(1, 2)}
+        half: MeanPolynomial = {(): flint.fmpq(1, 2)}
         for x, y in ((kind(a), kind(b)) for kind in self._kinds for a, b in self.planes):
             self.in_cartesian |= {x: {x: ONE, y: I}, y: {x: ONE, y: conjugate(I)}}
             i_half = product(half, I)
@@ -133,7 +133,7 @@ class Alphabet:
 
     def _acting(self, of_axis: Callable[[int], tuple[int, int]], conjugates: bool) -> Substitution:
         """X_a goes to sign·X_b, where of_axis(a) = (b, sign), and Π_a likewise."""
-        cartesian: dict[str, Words] = {}
+        cartesian: dict[str, WordSum] = {}
         for letter in self.letters:
             axis, sign = of_axis(axis_of(letter))
             new = self._kinds[is_momentum(letter)](axis)
@@ -147,29 +147,31 @@ class Alphabet:
     def _flip(self, axes: Flip, conjugates: bool) -> Substitution:
         return self._acting(lambda a: (a, -1 if a in axes else 1), conjugates)
 
-    def _swap(self, pair: Plane) -> Substitution:
+    def _swap(self, pair: AxisPair) -> Substitution:
         return self._acting(lambda a: (sum(pair) - a if a in pair else a, 1), False)
 
-    def _generator(self, plane: Plane) -> dict[str, Words]:
+    def _generator(self, plane: AxisPair) -> dict[str, WordSum]:
         turned = {plane[0]: (plane[1], 1), plane[1]: (plane[0], -1)}
         return self._acting(lambda a: turned.get(a, (a, 0)), False).image
 
-    def _charges_of_letter(self, letter: str) -> Charges:
+    def _charges_of_letter(self, letter: str) -> WordCharges:
         spins = ((axis_of(letter) == a) - (axis_of(letter) == b) for a, b in self.planes)
         return (*spins, *(int(image[letter][letter] != ONE) for image in self._signs))
 
-    def _sum(self, charges: Iterable[Charges], sign: int = 1, start: Charges = ()) -> Charges:
+    def _sum(
+        self, charges: Iterable[WordCharges], sign: int = 1, start: WordCharges = ()
+    ) -> WordCharges:
         total = [sign * sum(column) for column in zip(self.neutral, *charges, strict=True)]
         total = [a + b for a, b in zip(total, start or self.neutral, strict=True)]
         return (*total[: len(self.planes)], *(n % 2 for n in total[len(self.planes) :]))
 
-    def charges_of(self, word: str) -> Charges:
+    def charges_of(self, word: str) -> WordCharges:
         return self._sum(map(self._charges.__getitem__, word))
 
-    def opposite(self, charges: Charges) -> Charges:
+    def opposite(self, charges: WordCharges) -> WordCharges:
         return self._sum([charges], -1)
 
-    def _counts(self, level: int) -> dict[Charges, int]:
+    def _counts(self, level: int) -> dict[WordCharges, int]:
         """How many words of this level have each charge."""
         total = defaultdict(int, {self.neutral: 1} if level == 0 else {})
         for letter, charges in self._charges.items():
@@ -179,7 +181,7 @@ class Alphabet:
         spend(5000 * len(total) * len(self.letters))
         return dict(total)
 
-    def _words(self, level: int, charges: Charges) -> list[str]:
+    def _words(self, level: int, charges: WordCharges) -> list[str]:
         if level <= 0 or charges not in self.counts(level):
             return [""] * (level == 0 and charges == self.neutral)
         spend(200 * self.counts(level)[charges])

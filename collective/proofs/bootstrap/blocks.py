@@ -6,12 +6,12 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from collective.proofs.bootstrap import forms
-from collective.proofs.bootstrap.forms import ONE, Form, I, Rational, add_to, product
+from collective.proofs.bootstrap.forms import ONE, I, MeanPolynomial, Ratio, add_to, product
 from collective.proofs.bootstrap.means import Means, rational
 from collective.support.work import spend
 
 
-class Row(NamedTuple):
+class BlockRow(NamedTuple):
     """A tensor product of open words, times the means of some more."""
 
     open: tuple[str, ...]
@@ -20,11 +20,11 @@ class Row(NamedTuple):
     power: int = 0  # of the inner margin of the `Region`, as a further factor
 
 
-Vector = dict[Row, Rational]
-Triangle = dict[tuple[int, int], Form]  # the entries on and above the diagonal
+Vector = dict[BlockRow, Ratio]
+Triangle = dict[tuple[int, int], MeanPolynomial]  # the entries on and above the diagonal
 
 
-class Block(NamedTuple):
+class PositiveBlock(NamedTuple):
     """Re τ(u†·v) between some vectors, or Re τ(u†·[H, v]), times powers of a `Region`'s margins."""
 
     vectors: list[Vector]
@@ -56,16 +56,16 @@ class Overlaps:
         elif means.radius is not None:
             self._inner = add_to(dict(means.radius), ONE, -low)
 
-    def _factor(self, row: Row) -> Form:
+    def _factor(self, row: BlockRow) -> MeanPolynomial:
         numbers = [*map(self._means.mean, row.closed), *[self._inner] * row.power]
         return product(*numbers, I if row.is_imaginary else ONE)
 
-    def _of_words(self, left: str, right: str, is_ground: bool) -> Form:
+    def _of_words(self, left: str, right: str, is_ground: bool) -> MeanPolynomial:
         sign, adjoint = self._means.alphabet.adjoint(left)
         words = self._means.commutator(right) if is_ground else {right: ONE}
         return add_to({}, self._means.of_words(words, adjoint), sign)
 
-    def _overlap(self, u: Row, v: Row, is_ground: bool) -> Form:
+    def _overlap(self, u: BlockRow, v: BlockRow, is_ground: bool) -> MeanPolynomial:
         means = self._means
         if is_ground and not (means.is_quantum and len(u.open) == 1):
             raise ValueError("only one open word of a ground state has a positive energy")
@@ -73,11 +73,11 @@ class Overlaps:
         overlap = product(forms.conjugate(self._factor(u)), self._factor(v), *slots)
         return means.elimination.reduced(forms.real_part(overlap))
 
-    def entries(self, block: Block) -> Triangle:
+    def entries(self, block: PositiveBlock) -> Triangle:
         inner, outer = block.powers
         factor, found = product(*[self._inner] * inner, *[self._outer] * outer), {}
         for (i, left), (j, right) in combinations_with_replacement(enumerate(block.vectors), 2):
-            total: Form = {}
+            total: MeanPolynomial = {}
             for u, a in left.items():
                 for v, b in right.items():
                     add_to(total, self._of_rows(u, v, block.is_ground), a * b)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from collective.proofs.bootstrap.alphabet import Symmetries
 from collective.proofs.bootstrap.blocks import Region
-from collective.proofs.bootstrap.certificate import Piece, proves
-from collective.proofs.bootstrap.means import Ensemble, degree_of, squares, sum_of
-from collective.proofs.bootstrap.search import Search
+from collective.proofs.bootstrap.certificate import RegionProof, proves
+from collective.proofs.bootstrap.means import Measure, degree_of, squares, sum_of
+from collective.proofs.bootstrap.search import LevelSearch
 from collective.proofs.bootstrap.symmetry import symmetries_of
 from collective.proofs.narrowing import shortened
 
@@ -18,23 +18,23 @@ class Bottom(NamedTuple):
     least: Fraction
     stiffness: Fraction
     symmetries: Symmetries  # over which the proof averages; they are no assumption
-    piece: Piece
+    piece: RegionProof
 
 
-def _above_trap(fields: Ensemble, stiffness: Fraction) -> Ensemble:
+def _above_trap(fields: Measure, stiffness: Fraction) -> Measure:
     trap = squares(range(1, fields.d + 1), stiffness)
     return fields._replace(potential=sum_of((1, fields.potential), (-1, trap)))
 
 
-def bottom_of(fields: Ensemble, stiffness: Fraction, radius: float) -> Bottom | None:
+def bottom_of(fields: Measure, stiffness: Fraction, radius: float) -> Bottom | None:
     """`radius` is a guess of the size of the fields. None if no proof is found."""
-    ensemble = _above_trap(fields, stiffness)
-    ensemble = ensemble._replace(symmetries=symmetries_of(ensemble, {}))
-    level = 2 * -(-degree_of(ensemble.potential) // 2)
-    found = Search(ensemble, ensemble.potential, level, Region(), radius).least()
-    return found and Bottom(shortened(found.least), stiffness, ensemble.symmetries, found.piece)
+    measure = _above_trap(fields, stiffness)
+    measure = measure._replace(symmetries=symmetries_of(measure, {}))
+    level = 2 * -(-degree_of(measure.potential) // 2)
+    found = LevelSearch(measure, measure.potential, level, Region(), radius).least()
+    return found and Bottom(shortened(found.least), stiffness, measure.symmetries, found.piece)
 
 
-def is_bottom(fields: Ensemble, bottom: Bottom) -> bool:
-    ensemble = _above_trap(fields, bottom.stiffness)._replace(symmetries=bottom.symmetries)
-    return proves(ensemble, ensemble.potential, bottom.least, [bottom.piece])
+def is_bottom(fields: Measure, bottom: Bottom) -> bool:
+    measure = _above_trap(fields, bottom.stiffness)._replace(symmetries=bottom.symmetries)
+    return proves(measure, measure.potential, bottom.least, [bottom.piece])

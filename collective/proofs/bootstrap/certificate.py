@@ -12,25 +12,27 @@ import flint
 
 from collective.linalg.definite import is_positive_definite
 from collective.linalg.fields import as_fraction
-from collective.proofs.bootstrap.blocks import Block, Overlaps, Region, Triangle
-from collective.proofs.bootstrap.forms import Form, add_to
-from collective.proofs.bootstrap.means import Ensemble, Means, Traces
+from collective.proofs.bootstrap.blocks import Overlaps, PositiveBlock, Region, Triangle
+from collective.proofs.bootstrap.forms import MeanPolynomial, add_to
+from collective.proofs.bootstrap.means import Means, Measure, TraceTerms
 from collective.proofs.bootstrap.symmetry import has_its_symmetries
 from collective.support.work import spend
 
 
 class Square(NamedTuple):
-    block: Block
+    block: PositiveBlock
     gram: flint.fmpq_mat
 
 
-class Piece(NamedTuple):
+class RegionProof(NamedTuple):
     level: int  # up to which the equations of the means are used
     region: Region
     squares: Sequence[Square]
 
 
-def remainder(objective: Form, parts: Iterable[tuple[Triangle, flint.fmpq_mat]]) -> Form:
+def remainder(
+    objective: MeanPolynomial, parts: Iterable[tuple[Triangle, flint.fmpq_mat]]
+) -> MeanPolynomial:
     """objective − Σ tr(gram·block)."""
     total = dict(objective)
     for entries, gram in parts:
@@ -41,7 +43,7 @@ def remainder(objective: Form, parts: Iterable[tuple[Triangle, flint.fmpq_mat]])
 
 
 def proved_constant(
-    overlaps: Overlaps, objective: Form, squares: Sequence[Square]
+    overlaps: Overlaps, objective: MeanPolynomial, squares: Sequence[Square]
 ) -> Fraction | None:
     """Below which the objective cannot lie in their region; None if the squares prove nothing."""
     for block, gram in squares:
@@ -51,13 +53,15 @@ def proved_constant(
     return None if left.keys() - {()} else as_fraction(flint.fmpq(left.get((), 0)))
 
 
-def proves(ensemble: Ensemble, objective: Traces, least: Fraction, pieces: Sequence[Piece]) -> bool:
+def proves(
+    measure: Measure, objective: TraceTerms, least: Fraction, pieces: Sequence[RegionProof]
+) -> bool:
     """That the objective is at least so much. The regions of the pieces must cover every radius."""
     starts, ends = [p.region.low for p in pieces], [p.region.high for p in pieces]
-    if [*starts, None] != [0, *ends] or min(starts) < 0 or not has_its_symmetries(ensemble):
+    if [*starts, None] != [0, *ends] or min(starts) < 0 or not has_its_symmetries(measure):
         return False
     for level, region, squares in pieces:
-        means = Means(ensemble, level, region.needs_radius)
+        means = Means(measure, level, region.needs_radius)
         constant = proved_constant(Overlaps(means, region), means.of_traces(objective), squares)
         if constant is None or constant < least:
             return False

@@ -66,7 +66,7 @@ def _above_widest_gap(values: Floats) -> float:
     return float(falling[ratios.argmax()])
 
 
-class _Rays:
+class _RaySpace:
     """A space that holds all rays, and the vectors that are known to be null for all of them."""
 
     def __init__(self, program: Program) -> None:
@@ -174,7 +174,7 @@ class _Rays:
 
 def reduced(program: Program) -> Program:
     while program.blocks and program.terms:
-        (rays := _Rays(program)).narrow()
+        (rays := _RaySpace(program)).narrow()
         if not any(rays.open_rows):
             break
         program = program.restricted([[null[n] for n in sorted(null)] for null in rays.null])

@@ -13,8 +13,8 @@ from collective.linalg.modular import independent_rows
 from collective.linalg.residues import Residues, modulo, primes
 from collective.linalg.semidefinite import Pencil
 from collective.proofs.bootstrap.alphabet import level_of
-from collective.proofs.bootstrap.blocks import Block, Overlaps, Row, Triangle, Vector
-from collective.proofs.bootstrap.forms import Form, Rational, Term, add_to
+from collective.proofs.bootstrap.blocks import BlockRow, Overlaps, PositiveBlock, Triangle, Vector
+from collective.proofs.bootstrap.forms import MeanPolynomial, MeanProduct, Ratio, add_to
 from collective.proofs.bootstrap.means import Means
 from collective.support.limits import require_memory
 from collective.support.work import spend
@@ -22,7 +22,7 @@ from collective.support.work import spend
 _BYTES_PER_ELEMENT = 40  # of a pencil, with the copies that a solver makes
 
 
-class Place(NamedTuple):
+class BlockEntry(NamedTuple):
     block: int
     row: int
     column: int
@@ -33,7 +33,7 @@ class Setting(NamedTuple):
 
     means: Means
     overlaps: Overlaps
-    objective: Form
+    objective: MeanPolynomial
     octaves: int = 0  # X is about 2^octaves, and Π about the inverse of that
 
     def unit(self, words: Sequence[str]) -> int:
@@ -41,16 +41,16 @@ class Setting(NamedTuple):
         return self.octaves * (3 * len(joined := "".join(words)) - 2 * level_of(joined))
 
 
-def _residue(number: Rational, p: int) -> int:
+def _residue(number: Ratio, p: int) -> int:
     return int(number.numerator % p) * pow(int(number.denominator), -1, p) % p
 
 
-def _prime_for(forms: Sequence[Form]) -> int:
+def _prime_for(forms: Sequence[MeanPolynomial]) -> int:
     denominators = {c.denominator for form in forms for c in form.values()}
     return next(p for p in primes() if all(n % p for n in denominators))
 
 
-def _without_null_rows(block: Block, entries: Triangle) -> tuple[Block, Triangle]:
+def _without_null_rows(block: PositiveBlock, entries: Triangle) -> tuple[PositiveBlock, Triangle]:
     """Those that are zero for all values of the terms, as the Gauss law is."""
     size, random = len(block.vectors), np.random.default_rng(0)
     p = _prime_for([*entries.values()])
@@ -69,25 +69,25 @@ def _without_null_rows(block: Block, entries: Triangle) -> tuple[Block, Triangle
 class Program:
     """Its floats are scaled by powers of two, so that rows and terms are near 1."""
 
-    def __init__(self, setting: Setting, blocks: Sequence[Block]) -> None:
+    def __init__(self, setting: Setting, blocks: Sequence[PositiveBlock]) -> None:
         self.setting = setting
         pairs = (_without_null_rows(b, setting.overlaps.entries(b)) for b in blocks if b.vectors)
         kept = [(block, entries) for block, entries in pairs if block.vectors]
         self.blocks, self.entries = [b for b, _ in kept], [entries for _, entries in kept]
         self.sizes = [len(block.vectors) for block in self.blocks]
         self.forms = {
-            Place(number, *place): form
+            BlockEntry(number, *place): form
             for number, entries in enumerate(self.entries)
             for place, form in entries.items()
         }
         used = {term for form in [*self.forms.values(), setting.objective] for term in form}
         self.terms = sorted(used - {()}, key=lambda t: (setting.means.elimination.level_of(t), t))
 
-    def term_unit(self, term: Term) -> int:
+    def term_unit(self, term: MeanProduct) -> int:
         return self.setting.unit([self.setting.means.words[n] for n in term])
 
-    def _row_unit(self, block: Block, vector: Vector) -> int:
-        def of_row(row: Row, c: Rational) -> int:
+    def _row_unit(self, block: PositiveBlock, vector: Vector) -> int:
+        def of_row(row: BlockRow, c: Ratio) -> int:
             of_words = self.setting.unit(row.open + row.closed) + self.setting.octaves * row.power
             return of_words + round(math.log2(abs(float(c))))
 
@@ -98,11 +98,11 @@ class Program:
     def row_units(self) -> list[list[int]]:
         return [[self._row_unit(b, vector) for vector in b.vectors] for b in self.blocks]
 
-    def in_floats(self, form: Form, terms: Sequence[Term]) -> Floats:
+    def in_floats(self, form: MeanPolynomial, terms: Sequence[MeanProduct]) -> Floats:
         """The coefficients of these terms."""
         return np.array([math.ldexp(float(form.get(t, 0)), self.term_unit(t)) for t in terms])
 
-    def rows_of(self, terms: Sequence[Term]) -> list[Sparse]:
+    def rows_of(self, terms: Sequence[MeanProduct]) -> list[Sparse]:
         """For each block, [row·size + column, term]."""
         from scipy.sparse import csr_array
 
@@ -120,13 +120,13 @@ class Program:
             found.append(csr_array((values, indices), shape=(size * size, len(terms))))
         return found
 
-    def pencils(self, terms: Sequence[Term]) -> list[Pencil]:
+    def pencils(self, terms: Sequence[MeanProduct]) -> list[Pencil]:
         elements = (len(terms) + 1) * sum(n * n for n in self.sizes)
         require_memory(_BYTES_PER_ELEMENT * elements, "the semidefinite program")
         pairs = zip(self.rows_of([(), *terms]), self.sizes, strict=True)
         return [rows.T.toarray().reshape(-1, size, size) for rows, size in pairs]
 
-    def _residues(self, forms: Sequence[Form], p: int) -> Residues:
+    def _residues(self, forms: Sequence[MeanPolynomial], p: int) -> Residues:
         require_memory(24 * len(forms) * len(self.terms), "the semidefinite program")
         spend(len(forms) * len(self.terms) * (10 + len(self.terms) / 30))
         columns = {term: n for n, term in enumerate(self.terms)}
@@ -137,7 +137,7 @@ class Program:
         return modulo(p).of(matrix)
 
     @cached_property
-    def pivots(self) -> tuple[list[Place], list[Term]] | None:
+    def pivots(self) -> tuple[list[BlockEntry], list[MeanProduct]] | None:
         """Short entries that span all others, and as many terms that tell them apart.
 
         None if the objective is not in their span, and so has no bound.

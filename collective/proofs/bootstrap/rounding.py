@@ -9,14 +9,14 @@ import numpy as np
 from collective.linalg.arrays import Floats
 from collective.linalg.semidefinite import Iterate, Pencil, ScaledPencils, central_path, unpacked
 from collective.proofs.bootstrap.certificate import Square, remainder
-from collective.proofs.bootstrap.forms import Form, Term, add_to
-from collective.proofs.bootstrap.program import Place, Program
+from collective.proofs.bootstrap.forms import MeanPolynomial, MeanProduct, add_to
+from collective.proofs.bootstrap.program import BlockEntry, Program
 from collective.support.work import spend
 
 _BITS = 110  # that are kept of the largest entry of a matrix
 _REFINEMENTS = 3
 _GOAL = 1e-13  # for the gap, relative to the objective
-_STEPS_BACK = (0, 1, 3, 6, 10, 16)  # from the last point, to those that are tried
+_GAPS = (0, 1e-12, 1e-11, 1e-10, 1e-9, 1e-7, 1e-5, 1e-3)  # a wider one is easier to round
 
 
 def _exact(matrix: Floats) -> flint.fmpq_mat:
@@ -38,9 +38,11 @@ def _unscaled(matrix: flint.fmpq_mat, units: Sequence[int], unit: int) -> flint.
 
 
 class _Rounding:
-    def __init__(self, program: Program, sign: int, places: list[Place], terms: list[Term]) -> None:
+    def __init__(
+        self, program: Program, sign: int, places: list[BlockEntry], terms: list[MeanProduct]
+    ) -> None:
         self._program, self._places, self._terms = program, places, terms
-        self._objective: Form = add_to({}, program.setting.objective, sign)
+        self._objective: MeanPolynomial = add_to({}, program.setting.objective, sign)
         cost = program.in_floats(self._objective, terms)
         self.unit = math.frexp(abs(cost).max(initial=0))[1]
         self.cost = np.ldexp(cost, -self.unit)
@@ -49,7 +51,7 @@ class _Rounding:
     def value(self, dual: float) -> float:
         return math.ldexp(dual, self.unit) + float(self._objective.get((), 0))
 
-    def _projected(self, grams: list[flint.fmpq_mat], left: Form) -> None:
+    def _projected(self, grams: list[flint.fmpq_mat], left: MeanPolynomial) -> None:
         """A change of the pivots alone takes away what is left."""
         forms, size = [self._program.forms[place] for place in self._places], len(self._places)
         spend(3 * size**3 + 300 * size**2)
@@ -71,23 +73,21 @@ class _Rounding:
                 for pair in zip(products, program.row_units, strict=True)
             ]
             left = remainder(self._objective, zip(program.entries, grams, strict=True))
-            if rounds < _REFINEMENTS and self._terms:
+            if rounds < _REFINEMENTS:
                 traces = np.ldexp(program.in_floats(left, self._terms), -self.unit)
                 changes = unpacked(scaled.nearest(0 * scaled.constant, traces)[0], program.sizes)
                 if not all(np.linalg.eigvalsh(change)[0] > -0.9 for change in changes):
                     return None
                 middles = [x + _exact(change) for x, change in zip(middles, changes, strict=True)]
-        if self._terms:
-            self._projected(grams, left)
+        self._projected(grams, left)
         return [*map(Square, program.blocks, grams)]
 
 
 def candidates(program: Program, sign: int, enough: float = math.inf) -> Iterator[list[Square]]:
     """For a lower bound of sign·objective, the best first. The search ends at a bound `enough`."""
-    if program.pivots is None:
-        return
-    if not program.pivots[1]:
+    if not program.setting.objective.keys() - {()}:
         yield []
+    if program.pivots is None or not program.pivots[1]:
         return
     rounding, points = _Rounding(program, sign, *program.pivots), []
     for point in central_path(rounding.pencils, rounding.cost):
@@ -96,6 +96,8 @@ def candidates(program: Program, sign: int, enough: float = math.inf) -> Iterato
             yield squares
         if abs(point.dual) > 1e20 or point.gap < _GOAL * max(1e-3, abs(point.dual)):
             break
-    for point in (points[-1 - n] for n in _STEPS_BACK if n < len(points)):
+    points.sort(key=lambda point: (point.dual_defect > 1e-9, -point.dual))
+    tried = {next((n for n, x in enumerate(points) if x.gap >= gap), 0) for gap in _GAPS}
+    for point in (points[n] for n in sorted(tried) if points):
         if (squares := rounding.squares(point)) is not None:
             yield squares

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement, product
 
-from collective.proofs.bootstrap.alphabet import Charges, level_of, substituted
-from collective.proofs.bootstrap.blocks import Block, Region, Row
-from collective.proofs.bootstrap.forms import ONE, Term
+from collective.proofs.bootstrap.alphabet import WordCharges, level_of, substituted
+from collective.proofs.bootstrap.blocks import BlockRow, PositiveBlock, Region
+from collective.proofs.bootstrap.forms import ONE, MeanProduct
 from collective.proofs.bootstrap.means import Means
 from collective.support.limits import require_at_most
 
@@ -14,14 +14,14 @@ MAX_ROWS = 4000  # of one level
 _FAR_POWER = 2
 
 
-def _block(means: Means, rows: list[Row], is_ground: bool = False) -> Block:
+def _block(means: Means, rows: list[BlockRow], is_ground: bool = False) -> PositiveBlock:
     """A complex matrix is positive if the real part is, between its rows and i times them."""
     turned = [] if means.alphabet.is_real else [row._replace(is_imaginary=True) for row in rows]
-    return Block([{row: 1} for row in rows + turned], is_ground)
+    return PositiveBlock([{row: 1} for row in rows + turned], is_ground)
 
 
-def _words_by_charge(means: Means, level: int) -> dict[Charges, list[str]]:
-    alphabet, found = means.alphabet, defaultdict[Charges, list[str]](list)
+def _words_by_charge(means: Means, level: int) -> dict[WordCharges, list[str]]:
+    alphabet, found = means.alphabet, defaultdict[WordCharges, list[str]](list)
     for n in range(level + 1):
         require_at_most(sum(alphabet.counts(n).values()), MAX_ROWS, "the bootstrap", "rows or more")
         for charges in sorted(alphabet.counts(n)):
@@ -29,9 +29,9 @@ def _words_by_charge(means: Means, level: int) -> dict[Charges, list[str]]:
     return found
 
 
-def _distinct(means: Means, by_charge: dict[Charges, list[str]]) -> Iterator[list[str]]:
+def _distinct(means: Means, by_charge: dict[WordCharges, list[str]]) -> Iterator[list[str]]:
     """Of the charges that a symmetry maps on each other, one is enough."""
-    alphabet, seen = means.alphabet, set[Charges]()
+    alphabet, seen = means.alphabet, set[WordCharges]()
     for charges, words in by_charge.items():
         if charges not in seen:
             yield words
@@ -43,19 +43,19 @@ def _distinct(means: Means, by_charge: dict[Charges, list[str]]) -> Iterator[lis
                     waiting += [min(image) for image in images if len(image) == 1]
 
 
-def word_blocks(means: Means, level: int) -> list[Block]:
+def word_blocks(means: Means, level: int) -> list[PositiveBlock]:
     blocks = []
     for words in _distinct(means, _words_by_charge(means, level // 2)):
-        blocks.append(_block(means, [Row((word,)) for word in words]))
+        blocks.append(_block(means, [BlockRow((word,)) for word in words]))
         moving = [w for w in words if w and 2 * level_of(w) + means.rise(w) <= level]
         if means.is_quantum and moving:
-            blocks.append(_block(means, [Row((word,)) for word in moving], is_ground=True))
+            blocks.append(_block(means, [BlockRow((word,)) for word in moving], is_ground=True))
     return blocks
 
 
-def product_block(means: Means, level: int, terms: Iterable[Term]) -> list[Block]:
+def product_block(means: Means, level: int, terms: Iterable[MeanProduct]) -> list[PositiveBlock]:
     """[[1, x], [x, x²]] for the factors x of the products among these terms."""
-    halves: set[Term] = {()}
+    halves: set[MeanProduct] = {()}
     for term in (term for term in terms if len(term) > 1):
         by_level = sorted(term, key=means.elimination.levels.__getitem__)
         halves |= {tuple(by_level[::2]), tuple(by_level[1::2]), tuple(by_level[:-1])}
@@ -64,14 +64,14 @@ def product_block(means: Means, level: int, terms: Iterable[Term]) -> list[Block
     products = {tuple(sorted(means.words[n] for n in half)) for half in short}
     if not means.alphabet.is_real:
         products |= {tuple(sorted(means.alphabet.adjoint(w)[1] for w in p)) for p in products}
-    rows = [Row((), closed) for closed in sorted(products, key=lambda p: (len("".join(p)), p))]
+    rows = [BlockRow((), closed) for closed in sorted(products, key=lambda p: (len("".join(p)), p))]
     return [_block(means, rows)] if len(rows) > 1 else []
 
 
-def tensor_blocks(means: Means, level: int, factors: int) -> list[Block]:
+def tensor_blocks(means: Means, level: int, factors: int) -> list[PositiveBlock]:
     """For sums of squares in which a term has up to so many traces. There are no charges."""
     [words] = _words_by_charge(means, level // 2).values()
-    if means.ensemble.kind == "points":
+    if means.measure.kind == "points":
         words = [word for word in words if word == "".join(sorted(word))]
     loops, blocks = [word for word in words if word and means.mean(word)], []
     require_at_most(
@@ -80,14 +80,14 @@ def tensor_blocks(means: Means, level: int, factors: int) -> list[Block]:
     for slots in range(1, factors + 1):
         counts = range(max(1, factors // 2) + 1 if slots == 1 and factors > 1 else 1)
         closed = [c for n in counts for c in combinations_with_replacement(loops, n)]
-        rows = [Row(*pair) for pair in product(product(words, repeat=slots), closed)]
+        rows = [BlockRow(*pair) for pair in product(product(words, repeat=slots), closed)]
         blocks.append(
             _block(means, [r for r in rows if 2 * len("".join(r.open + r.closed)) <= level])
         )
     return blocks
 
 
-def in_region(blocks: list[Block], region: Region) -> list[Block]:
+def in_region(blocks: list[PositiveBlock], region: Region) -> list[PositiveBlock]:
     """Times the margins. Far out, a proof needs rows of several powers of the radius."""
     if region == Region():
         return blocks

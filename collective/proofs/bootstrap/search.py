@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
@@ -9,14 +10,14 @@ from typing import NamedTuple
 
 from collective.engine.ascent import out_of_effort
 from collective.proofs.bootstrap import rows
-from collective.proofs.bootstrap.blocks import Block, Overlaps, Region
-from collective.proofs.bootstrap.certificate import Piece, proved_constant
+from collective.proofs.bootstrap.blocks import Overlaps, PositiveBlock, Region
+from collective.proofs.bootstrap.certificate import RegionProof, proved_constant
 from collective.proofs.bootstrap.faces import reduced
 from collective.proofs.bootstrap.forms import add_to
 from collective.proofs.bootstrap.means import (
-    Ensemble,
     Means,
-    Traces,
+    Measure,
+    TraceTerms,
     alphabet_of,
     degree_of,
     require_level,
@@ -25,10 +26,12 @@ from collective.proofs.bootstrap.means import (
 from collective.proofs.bootstrap.program import Program, Setting
 from collective.proofs.bootstrap.rounding import candidates
 from collective.proofs.narrowing import STALLED, Narrowing, Side
+from collective.support.limits import TooLargeError
 from collective.support.work import Meter
 
 _SPLITTING_LEVEL = 9  # the first at which two matrices without mass cannot be very large
 _LONGEST_PLATEAU = 4  # of levels; one matrix gains only from some of them
+_WIDE = 0.1  # a relative width, above which regions are tried
 _RADII = (0.9, 0.97, 1.03, 1.1)  # between the pieces, in units of the estimated one
 _FAR_RADII = (1.2, 2)  # at which the last piece may start
 
@@ -42,24 +45,24 @@ class Guess(NamedTuple):
 
 class _Proved(NamedTuple):
     least: Fraction
-    piece: Piece
+    piece: RegionProof
 
 
-class Search:
+class LevelSearch:
     """Of one level in one region. The means are solved as a verifier will solve them."""
 
     def __init__(
-        self, ensemble: Ensemble, objective: Traces, level: int, region: Region, radius: float
+        self, measure: Measure, objective: TraceTerms, level: int, region: Region, radius: float
     ) -> None:
         self._level, self._region = level, region
-        self.means = means = Means(ensemble, level, region.needs_radius)
-        octaves = round(math.log2(1.2 * radius / math.sqrt(ensemble.d))) if radius > 0 else 0
+        self.means = means = Means(measure, level, region.needs_radius)
+        octaves = round(math.log2(1.2 * radius / math.sqrt(measure.d))) if radius > 0 else 0
         self._setting = Setting(means, Overlaps(means, region), means.of_traces(objective), octaves)
 
-    def _blocks(self) -> list[Block]:
+    def _blocks(self) -> list[PositiveBlock]:
         means, level = self.means, self._level
-        factors = max(map(len, means.ensemble.potential), default=1)
-        if means.ensemble.kind in ("matrices", "points") and factors > 1:
+        factors = max(map(len, means.measure.potential), default=1)
+        if means.measure.kind in ("matrices", "points") and factors > 1:
             return rows.tensor_blocks(means, level, factors)
         words = Program(self._setting, rows.word_blocks(means, level))
         products = (
@@ -76,28 +79,28 @@ class Search:
         objective = add_to({}, self._setting.objective, sign)
         for squares in candidates(self._program, sign, enough):
             if (least := proved_constant(self._setting.overlaps, objective, squares)) is not None:
-                return _Proved(least, Piece(self._level, self._region, squares))
+                return _Proved(least, RegionProof(self._level, self._region, squares))
         return None
 
 
-def _side(proved: Sequence[_Proved]) -> Side[list[Piece]]:
+def _side(proved: Sequence[_Proved]) -> Side[list[RegionProof]]:
     return Side(min(part.least for part in proved), [part.piece for part in proved])
 
 
-class BootstrapAscent(Narrowing[list[Piece], list[Piece]]):
+class BootstrapAscent(Narrowing[list[RegionProof], list[RegionProof]]):
     """A ground state gains only from odd levels, and an integral only from even ones."""
 
-    def __init__(self, ensemble: Ensemble, objective: Traces, guess: Guess, last: int | None):
-        self._ensemble, self._objective, self._guess = ensemble, objective, guess
-        self._alphabet, is_quantum = alphabet_of(ensemble), ensemble.kind == "ground state"
-        degree = max(4, degree_of(ensemble.potential), degree_of(objective))
+    def __init__(self, measure: Measure, objective: TraceTerms, guess: Guess, last: int | None):
+        self._measure, self._objective, self._guess = measure, objective, guess
+        self._alphabet, is_quantum = alphabet_of(measure), measure.kind == "ground state"
+        degree = max(4, degree_of(measure.potential), degree_of(objective))
         super().__init__(degree + (degree % 2 != is_quantum), 2, last)
         require_level(self._alphabet, last or self.first)
         self._work = 0.0  # of the last level
         self._pieces: dict[int, dict[Region, _Proved | None]] | None = None  # for each sign
 
-    def _search(self, level: int, region: Region) -> Search:
-        return Search(self._ensemble, self._objective, level, region, self._guess.radius)
+    def _search(self, level: int, region: Region) -> LevelSearch:
+        return LevelSearch(self._measure, self._objective, level, region, self._guess.radius)
 
     def _enough(self, sign: int) -> float:
         """A bound beyond the truth shows that a region is empty."""
@@ -114,7 +117,7 @@ class BootstrapAscent(Narrowing[list[Piece], list[Piece]]):
                 return {sign: {**near, Region(radii[-1]): last} for sign, last in empty.items()}
         return {}
 
-    def _by_regions(self, level: int) -> dict[int, Side[list[Piece]]]:
+    def _by_regions(self, level: int) -> dict[int, Side[list[RegionProof]]]:
         """The middle first. A region is solved again only if it is the weakest."""
         assert self._pieces
         regions = [*next(iter(self._pieces.values()))][:-1]
@@ -137,17 +140,17 @@ class BootstrapAscent(Narrowing[list[Piece], list[Piece]]):
         return out_of_effort(meter) if self._work * growth**1.5 > meter.left else None
 
     def solve(self, level: int, meter: Meter) -> int:
-        before, sides = meter.spent, {}
-        if not self._pieces:
-            search = self._search(level, Region())
-            sides = {sign: _side([found]) for sign in (1, -1) if (found := search.least(sign))}
-            self.offer(sides.get(1), sides.get(-1))
-            is_open = self.lower is None or self.upper is None
-            can_cut = level >= _SPLITTING_LEVEL and not math.isnan(sum(self._guess))
-            if is_open and can_cut and self._pieces is None:
+        before, search = meter.spent, self._search(level, Region())
+        lower, upper = (found and _side([found]) for found in map(search.least, (1, -1)))
+        self.offer(lower, upper)
+        width = -float(lower.least + upper.least) if lower and upper else math.inf
+        is_wide = level >= _SPLITTING_LEVEL and width > _WIDE * abs(self._guess.value)
+        if is_wide and self._pieces is None:
+            self._pieces, start = {}, meter.spent
+            with suppress(TooLargeError):
                 self._pieces = self._cut(level)
-                before = meter.spent
-        if self._pieces:
+            before += meter.spent - start  # no later level repeats this
+        if is_wide and self._pieces:
             sides = self._by_regions(level)
             self.offer(sides.get(1), sides.get(-1))
         self._work = meter.spent - before

@@ -8,15 +8,15 @@ from itertools import combinations
 
 from collective.algebra.words import Word
 from collective.engine.charges import Flip, sign_flips
-from collective.proofs.bootstrap.alphabet import Alphabet, Plane, Symmetries
-from collective.proofs.bootstrap.means import Ensemble, numbered, spelled
+from collective.proofs.bootstrap.alphabet import AxisPair, Letters, Symmetries
+from collective.proofs.bootstrap.means import Measure, numbered, spelled
 
 Coefficients = Mapping[tuple[Word, ...], tuple[Fraction | float, Fraction | float]]
 Change = Callable[[tuple[Word, ...]], Iterable[tuple[int, Sequence[Word]]]]  # of one term
 _BROKEN = 1e-4  # the least change of a mean, in the units of its matrices, that counts
 
 
-def _rotation(plane: Plane) -> Change:
+def _rotation(plane: AxisPair) -> Change:
     """X_a → X_b and X_b → −X_a, as a derivation."""
     turned = {plane[0] + 1: (1, plane[1] + 1), plane[1] + 1: (-1, plane[0] + 1)}
 
@@ -31,7 +31,7 @@ def _rotation(plane: Plane) -> Change:
     return change
 
 
-def _swap(pair: Plane) -> Change:
+def _swap(pair: AxisPair) -> Change:
     other = {pair[0] + 1: pair[1] + 1, pair[1] + 1: pair[0] + 1}
     return lambda words: [(1, [tuple(other.get(n, n) for n in w) for w in words]), (-1, words)]
 
@@ -46,35 +46,37 @@ def _flip(axes: Flip, step: int = 1) -> Change:
     return change
 
 
-def _is_kept(change: Change, ensemble: Ensemble, terms: Coefficients, slack: float = 0) -> bool:
+def _is_kept(change: Change, measure: Measure, terms: Coefficients, slack: float = 0) -> bool:
     total: dict[tuple[tuple[Word, ...], int], Fraction | float] = defaultdict(int)
     for words, parts in terms.items():
         for sign, images in change(words):
             labels = []
             for image in images:
-                its_sign, loop = ensemble.projection.loop(spelled(image))
+                its_sign, loop = measure.projection.loop(spelled(image))
                 sign *= its_sign
-                labels.append(tuple(sorted(image)) if ensemble.kind == "points" else numbered(loop))
+                labels.append(tuple(sorted(image)) if measure.kind == "points" else numbered(loop))
             for number, part in enumerate(parts):
                 total[tuple(sorted(labels)), number] += sign * part
     return all(-slack <= part <= slack for part in total.values())
 
 
-def _may_have_symmetries(ensemble: Ensemble) -> bool:
+def _may_have_symmetries(measure: Measure) -> bool:
     """A configuration and its images, side by side, are symmetric, and keep any single trace."""
-    is_state = ensemble.kind in ("ground state", "integral")
-    return is_state or all(len(words) <= 1 for words in ensemble.potential)
+    is_state = measure.kind in ("ground state", "integral")
+    return is_state or all(len(words) <= 1 for words in measure.potential)
 
 
-def has_its_symmetries(ensemble: Ensemble) -> bool:
-    rotations, flips, swaps, mirrors = ensemble.symmetries
+def has_its_symmetries(measure: Measure) -> bool:
+    rotations, flips, swaps, mirrors = measure.symmetries
     changes = [*map(_rotation, rotations), *map(_flip, flips), *map(_swap, swaps)]
     changes += [_flip(axes, -1) for axes in mirrors]
-    are_kept = all(_is_kept(change, ensemble, ensemble.potential) for change in changes)
-    return not changes or (are_kept and _may_have_symmetries(ensemble))
+    are_kept = all(_is_kept(change, measure, measure.potential) for change in changes)
+    return not changes or (are_kept and _may_have_symmetries(measure))
 
 
-def _forest(pairs: Iterable[Plane], holds: Callable[[Plane], bool], d: int) -> tuple[Plane, ...]:
+def _forest(
+    pairs: Iterable[AxisPair], holds: Callable[[AxisPair], bool], d: int
+) -> tuple[AxisPair, ...]:
     """Enough of those that hold to generate them all."""
     groups, chosen = [*range(d)], []
     for a, b in pairs:
@@ -84,24 +86,24 @@ def _forest(pairs: Iterable[Plane], holds: Callable[[Plane], bool], d: int) -> t
     return tuple(chosen)
 
 
-def symmetries_of(ensemble: Ensemble, means: Coefficients) -> Symmetries:
+def symmetries_of(measure: Measure, means: Coefficients) -> Symmetries:
     """Those of the potential that also keep Σ conjugate(τ(w))·τ(w), over some short words."""
-    if not _may_have_symmetries(ensemble):
+    if not _may_have_symmetries(measure):
         return Symmetries()
-    d = ensemble.d
+    d = measure.d
 
     def holds(change: Change) -> bool:
-        is_exact = _is_kept(change, ensemble, ensemble.potential)
-        return is_exact and _is_kept(change, ensemble, means, _BROKEN)
+        is_exact = _is_kept(change, measure, measure.potential)
+        return is_exact and _is_kept(change, measure, means, _BROKEN)
 
     # Disjoint planes come first, because they split the blocks.
     pairs = sorted(combinations(range(d), 2), key=lambda pair: (pair[1] - pair[0], pair[0] % 2))
     rotations = _forest(pairs, lambda pair: holds(_rotation(pair)), d)
     others = (pair for pair in pairs if not {*pair} & {*sum(rotations, ())})
     swaps = _forest(others, lambda pair: holds(_swap(pair)), d)
-    present = [*ensemble.potential, *(w for w, c in means.items() if math.hypot(*c) > _BROKEN)]
+    present = [*measure.potential, *(w for w, c in means.items() if math.hypot(*c) > _BROKEN)]
     multidegrees = [tuple(map(sum(words, ()).count, range(1, d + 1))) for words in present]
-    planes = Alphabet(d, Symmetries(rotations), False).planes
+    planes = Letters(d, Symmetries(rotations), False).planes
     # The first makes the means of the circular letters real.
     candidates = [tuple(sorted(b for _, b in planes)), (), *((axis,) for axis in range(d))]
     mirrors = next(((axes,) for axes in candidates if holds(_flip(axes, -1))), ())
