@@ -73,6 +73,10 @@ def word_in_role(word: str, role: Role) -> str:
     return word_of(in_role(letter, role) for letter in letters_of(word))
 
 
+def has_momenta(words: Iterable[str]) -> bool:
+    return any(letter.role == Role.MOMENTUM for letter in letters_of("".join(words)))
+
+
 @cache
 def daggered(letter: Letter) -> Letter:
     """A and A† are exchanged; X and P are Hermitian."""

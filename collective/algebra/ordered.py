@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from collective.algebra.letters import Role, character_of, daggered, letter_of
 from collective.algebra.loops import word_text
-from collective.algebra.polynomial import Coefficient
+from collective.algebra.polynomial import Coefficient, Polynomial
 from collective.algebra.signs import is_odd
 
 Written: TypeAlias = dict[str, Coefficient]
@@ -22,6 +22,16 @@ _MIRRORED = dict(zip(BRACKETS, ")(" + END + NORMAL, strict=True))
 
 def without_brackets(term: str) -> str:
     return "".join(character for character in term if character not in BRACKETS)
+
+
+def is_plain(term: str) -> bool:
+    """Whether it is made of bosonic X and P alone."""
+    letters = map(letter_of, without_brackets(term))
+    return NORMAL not in term and all(x.role <= Role.MOMENTUM and not x.is_odd for x in letters)
+
+
+def as_spelled(polynomial: Polynomial) -> Written:
+    return {"".join(f"({loop})" for loop in factors): c for factors, c in polynomial.items()}
 
 
 def term_adjoint(term: str) -> str:

@@ -17,6 +17,10 @@ class Momenta(Ability):
         """The function of commuting X and P whose symmetric ordering is the operator."""
 
     @abstractmethod
+    def in_plain_traces(self, symbol: Polynomial) -> Polynomial:
+        """The operator of a bosonic symbol, as loops whose letters act in the order spelled."""
+
+    @abstractmethod
     def in_ladders(self, symbol: Polynomial, frequencies: Sequence[Expr] | None) -> Polynomial:
         """In normal order, for the ladder operators of oscillators of these frequencies, or of 1.
 

@@ -1,9 +1,10 @@
 """Operators that hold the momenta or the ladder operators of matrices."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import starmap
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 from collective.algebra.factors import Factors
 from collective.algebra.fields import N
@@ -13,6 +14,8 @@ from collective.algebra.ordered import (
     END,
     NORMAL,
     Written,
+    as_spelled,
+    is_plain,
     term_adjoint,
     term_text,
     without_brackets,
@@ -36,7 +39,7 @@ from collective.notation.ordered import parse_ordered, real_conjugate
 from collective.notation.reading import ExprLike, read_polynomial
 from collective.support.arguments import integer
 from collective.support.display import SHOWN_TERMS, display_math, omitted
-from collective.support.limits import require_at_most
+from collective.support.limits import TooLargeError, require_at_most
 from collective.support.public import Reduced, call
 
 
@@ -86,33 +89,36 @@ class Operator:
     __array_ufunc__ = None  # so that NumPy's numbers leave the arithmetic to us
     __hash__ = None  # type: ignore[assignment]
 
-    def __init__(self, terms: Mapping[str, Coefficient], model: str | None = None) -> None:
+    def __init__(
+        self, terms: Mapping[str, Coefficient], model: str | None = None, _is_bracket: bool = False
+    ) -> None:
         self._terms, self.model = _collected(starmap(_without_empty_traces, terms.items())), model
+        # A commutator keeps both of its products, which hold for every group, and shows their sum.
+        self._is_bracket = _is_bracket
         self._symbols: dict[str, Polynomial] = {}
 
     def __reduce__(self) -> Reduced:
-        return call(Operator, self._terms, self.model)
+        return call(Operator, self._terms, self.model, _is_bracket=self._is_bracket or None)
 
     def _like(self, other: "OperatorLike") -> "Operator":
         """Text is read as it would be in this operator's model."""
         return operator(other, model=self.model if isinstance(other, str) else None)
 
-    def _combined(self, other: Any) -> tuple[Written, str | None]:
-        """The other's terms, and the model of both."""
-        given = self._like(other)
-        if len(models := {self.model, given.model} - {None}) > 1:
-            raise ValueError(f"operators of {self.model} and of {given.model} cannot be combined")
-        return given._terms, next(iter(models), None)
+    def _combined(self, other: "Operator", terms: Iterable[tuple[str, Coefficient]]) -> "Operator":
+        if len(models := {self.model, other.model} - {None}) > 1:
+            raise ValueError(f"operators of {self.model} and of {other.model} cannot be combined")
+        is_bracket = self._is_bracket or other._is_bracket
+        return Operator(_collected(terms), next(iter(models), None), is_bracket)
 
     def __add__(self, other: "OperatorLike") -> "Operator":
-        terms, model = self._combined(other)
-        return Operator(_collected([*self._terms.items(), *terms.items()]), model)
+        given = self._like(other)
+        return self._combined(given, [*self._terms.items(), *given._terms.items()])
 
     def __mul__(self, other: "OperatorLike") -> "Operator":
-        terms, model = self._combined(other)
+        terms = (given := self._like(other))._terms
         require_at_most(len(terms) * len(self._terms), MAX_TERMS, "the product", "terms")
         pairs = ((u + v, times(a, b)) for u, a in self._terms.items() for v, b in terms.items())
-        return Operator(_collected(pairs), model)
+        return self._combined(given, pairs)
 
     def __radd__(self, other: "OperatorLike") -> "Operator":
         return self._like(other) + self
@@ -155,11 +161,32 @@ class Operator:
         """The Hermitian conjugate. Symbols are taken for real couplings."""
         terms = self._terms.items()
         adjoint = {term_adjoint(t): normal(real_conjugate(as_sympy(c))) for t, c in terms}
-        return Operator(adjoint, self.model)
+        return Operator(adjoint, self.model, self._is_bracket)
 
     def commutator(self, other: "OperatorLike") -> "Operator":
-        """self·other − other·self, as it stands; `normal_ordered` simplifies it."""
-        return self * other - self._like(other) * self
+        """self·other − other·self. It prints evaluated, by [X_ij, P_kl] = i δ_il δ_jk for U(N).
+
+        That is in X and P, with N as a symbol; or in normal order, if there are ladder operators.
+
+        >>> import collective as cf
+        >>> cf.operator("tr(P_X^2/2 + X^4)").commutator("tr(X P_X)")
+        4*I*tr(X^4) - I*tr(P_X^2)
+        """
+        difference = self * other - self._like(other) * self
+        return Operator(difference._terms, difference.model, True)
+
+    @cached_property
+    def _shown_terms(self) -> Written:
+        """A commutator that is too long to evaluate stays as its two products."""
+        if self._is_bracket:
+            with suppress(TooLargeError):
+                if not all(map(is_plain, self._terms)):
+                    return self.normal_ordered()._terms
+                model = self._own_model
+                loops = able(model, Momenta).in_plain_traces(self._symbol(model))
+                ordered = sorted(loops, key=lambda f: (-len("".join(f)), len(f), f))
+                return as_spelled({factors: loops[factors] for factors in ordered})
+        return self._terms
 
     def normal_ordered(self, model: str | None = None) -> "Operator":
         """The same operator with every A† to the left of every A, by Wick's theorem.
@@ -203,7 +230,7 @@ class Operator:
         if format == "singular":
             raise ValueError("Singular's polynomials commute, so it cannot take an operator")
         parts = []
-        for term, coefficient in [*self._terms.items()][:shown]:
+        for term, coefficient in [*self._shown_terms.items()][:shown]:
             c, product = as_sympy(coefficient), term_text(term, format)
             is_negative = c.could_extract_minus_sign() and not c.is_Add
             factor = export(-c if is_negative else c, format)
@@ -212,7 +239,7 @@ class Operator:
             body = product if term and c in (1, -1) else gap.join(filter(None, [factor, product]))
             sign = "-" if is_negative or body[0] == "-" else "+"
             parts.append(f"{sign} {body.removeprefix('-').lstrip()}")
-        if hidden := len(self._terms) - len(parts):
+        if hidden := len(self._shown_terms) - len(parts):
             parts.append("+ " + omitted(f"{hidden} more terms", format == "latex"))
         text = " ".join(parts).removeprefix("+ ") or "0"
         return "-" + text[2:] if text.startswith("- ") else text

@@ -7,7 +7,7 @@ from typing import NamedTuple, SupportsIndex, TypeAlias
 
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr, total_degree
-from collective.algebra.letters import Role, letter_of
+from collective.algebra.letters import has_momenta
 from collective.algebra.polynomial import Polynomial, as_sympy, collect, combine
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
@@ -132,8 +132,7 @@ class System:
 
     @property
     def has_momenta(self) -> bool:
-        letters = (letter_of(x) for factors in self.symbol for x in "".join(factors))
-        return any(letter.role == Role.MOMENTUM for letter in letters)
+        return any(map(has_momenta, self.symbol))
 
     @property
     def has_nodeless_ground(self) -> bool:

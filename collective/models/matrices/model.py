@@ -18,6 +18,7 @@ from collective.algebra.polynomial import Polynomial
 from collective.algebra.words import Word, graded, words_up_to
 from collective.engine.adjoint import AdjointStates
 from collective.engine.basis import Basis, Cut
+from collective.engine.bootstrap import Bootstrap
 from collective.engine.classical.arrangements import Arrangement
 from collective.engine.counting import Counting, Index, RefinedSeries, Series
 from collective.engine.ensemble import Functions, InfiniteEnsemble, ThermalGaps, ThermalScale
@@ -164,11 +165,14 @@ class AnyMatrices(GaussianModel, Relations, Momenta, Index, InfiniteEnsemble, Ad
     def weyl_symbol(self, operator: Written) -> Polynomial:
         return ordering.weyl_symbol(operator, self.projection)
 
+    def in_plain_traces(self, symbol: Polynomial) -> Polynomial:
+        return ordering.in_plain_traces(symbol, self.projection)
+
     def in_ladders(self, symbol: Polynomial, frequencies: Sequence[Expr] | None) -> Polynomial:
         return ordering.in_ladders(symbol, frequencies, self.projection)
 
 
-class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles, Integrals):
+class MatrixModel(AnyMatrices, SingletModel, Evaluation, Saddles, Integrals, Bootstrap):
     energy_power = 2
 
     def __init__(self, group: Group) -> None:

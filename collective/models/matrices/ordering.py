@@ -9,15 +9,17 @@ The factors of a term take their turns. Letters of turn 0 are those of f, the pr
 letters of turn 1 those of the next factor g.
 """
 
+import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
 import sympy
 
-from collective.algebra.fields import Expr, N
+from collective.algebra.fields import Expr, N, total_degree
 from collective.algebra.letters import Letter, Role, character_of, in_role, letter_of, letters_of
-from collective.algebra.ordered import END, NORMAL, Written, without_brackets
+from collective.algebra.ordered import END, NORMAL, Written, as_spelled, is_plain, without_brackets
 from collective.algebra.polynomial import Coefficient, Polynomial, combine, multiply
 from collective.algebra.projection import Projection
 from collective.algebra.signs import crossing_sign
@@ -26,7 +28,8 @@ from collective.engine.gaussian.laplacian import Laplacian
 from collective.models.matrices.contractions import laplacian, with_itself
 from collective.support.limits import require_at_most
 
-MAX_LETTERS = 8  # in one term; the work grows as 4 to this power
+MAX_LETTERS = 8  # in a term of ladder operators; the work grows as 4 to this power
+MAX_PLAIN_LETTERS, MAX_PAIRINGS = 24, 50_000  # in a term of X and P alone
 _ROOT = sympy.sqrt(2) / 2
 # One letter with the brackets round it, or a whole normal-ordered product.
 _FACTOR = re.compile(f"[{NORMAL}].*?[{END}]|[()]*[^(){NORMAL}][()]*|[()]+", re.DOTALL)
@@ -96,8 +99,20 @@ def _with_turns(factors: Sequence[str], projection: Projection) -> Polynomial:
     return multiply(normal_products, _loops(others, spelling))
 
 
+def _require_short(term: str) -> None:
+    letters, work = Counter(letters_of(without_brackets(term))), "a term of the operator"
+    require_at_most(
+        letters.total(), MAX_PLAIN_LETTERS if is_plain(term) else MAX_LETTERS, work, "letters"
+    )
+    pairs = (
+        (n, letters[in_role(x, Role.FIELD)]) for x, n in letters.items() if x.role == Role.MOMENTUM
+    )
+    ways = (sum(math.comb(n, k) * math.perm(m, k) for k in range(n + 1)) for n, m in pairs)
+    require_at_most(math.prod(ways), MAX_PAIRINGS, work, "ways to pair some P with their X")
+
+
 def _term_symbol(term: str, projection: Projection) -> Polynomial:
-    require_at_most(len(without_brackets(term)), MAX_LETTERS, "a term of the operator", "letters")
+    _require_short(term)
     bosonic = laplacian(projection, _poisson_bracket, True)
     fermionic = laplacian(projection, _anticommutator, True)
     spelling, factors = projection.spelling, _FACTOR.findall(term)
@@ -113,10 +128,25 @@ def weyl_symbol(operator: Written, projection: Projection) -> Polynomial:
     return combine(*((c, _term_symbol(term, projection)) for term, c in operator.items()))
 
 
+def in_plain_traces(symbol: Polynomial, projection: Projection) -> Polynomial:
+    """With each monomial standing for the product of its loops in the order that they are spelled.
+
+    That product has the monomial as the leading term of its symbol, so the longest go first.
+    """
+    found: Polynomial = {}
+    while symbol:
+        longest = max(map(total_degree, symbol))
+        found |= (leading := {f: c for f, c in symbol.items() if total_degree(f) == longest})
+        symbol = combine((1, symbol), (-1, weyl_symbol(as_spelled(leading), projection)))
+    return found
+
+
 def in_ladders(
     symbol: Polynomial, frequencies: Sequence[Expr] | None, projection: Projection
 ) -> Polynomial:
     """X = (A + A†)/√(2ω) and P = −i(A − A†)·√(ω/2)."""
+    degree = max(map(total_degree, symbol), default=0)
+    require_at_most(degree, MAX_LETTERS, "a term of an operator in a space of states", "letters")
 
     def scaled(letter: Letter) -> Image:
         if frequencies is None or letter.is_odd:

@@ -199,3 +199,43 @@ def test_refusals(work, message):
 def test_only_an_operator_that_leaves_the_sector_warns():
     with pytest.warns(RuntimeWarning, match="leaves the sector"):
         cf.FockSpace(2, 2, multidegree=(2, 2), model="SU(N)").spectrum("tr(A_X† A_Y + A_Y† A_X)")
+
+
+plain_traces = st.lists(st.sampled_from(LETTERS[:4]), min_size=1, max_size=4).map(
+    lambda word: f"tr({' '.join(word)})"
+)
+
+
+@settings(max_examples=12)
+@given(plain_traces, plain_traces, st.sampled_from(["U(N)", "SU(N)", "Sp(N)"]))
+def test_a_commutator_prints_its_value(a, b, model):
+    first, second = op(a, model=model), op(b, model=model)
+    bracket = pickle.loads(pickle.dumps(first.commutator(second)))
+    printed = op(str(bracket), model=model)
+    assert printed == first * second - second * first
+    assert all(
+        sum(map(str.isalnum, term)) <= a.count(" ") + b.count(" ") for term in printed._terms
+    )
+
+
+def test_the_loop_equations_of_a_hamiltonian():
+    H = op("tr(P_X^2/2 + X^2/2 + g X^4)")
+    assert str(H.commutator("tr(X P_X)") / sympy.I) == "4*g*tr(X^4) + tr(X^2) - tr(P_X^2)"
+    assert str(H.commutator(H)) == "0"
+    assert str(op("tr(A_X† A_X)").commutator("tr(A_X†^2)")) == "2*tr(A_X† A_X†)"
+
+
+def test_a_commutator_without_a_model_fits_every_group():
+    bracket = op("tr(X^3)").commutator("tr(P_X^3)")
+    space = cf.FockSpace(3, 1, 9, model="SU(N)")
+    A, B, C = (space.matrix(x).toarray() for x in ("tr(X^3)", "tr(P_X^3)", bracket))
+    low = cf.FockSpace(3, 1, 6, model="SU(N)").dim
+    assert (A @ B - B @ A)[:low, :low] == pytest.approx(C[:low, :low], abs=1e-9)
+
+
+def test_the_longest_words_in_x_and_p():
+    assert str(op("tr(X P_X)").commutator("tr(X^22)")) == "-22*I*tr(X^22)"
+    assert str(op("tr(X P_X)").commutator("tr(X^23)")) == "tr(X P_X) tr(X^23) - tr(X^23) tr(X P_X)"
+    assert op("tr(X^7 P_X^6)") != 0
+    with pytest.raises(cf.TooLargeError, match="ways to pair"):
+        op("tr(X^7 P_X^7)").normal_ordered()
