@@ -17,15 +17,15 @@ _WORK_SHARE = 0.1  # of the effort, for the words of one stage
 _LAST_STAGES = 8
 _POLES = 40  # of each family, if a solver needs to know
 _ROUNDING, _ROUNDING_OF_WORDS = 1e-13, 1e-11
-_IN_LETTERS = Convergence(Decay(2, is_monotone=True, is_regular=True), is_fixed=True)
+IN_LETTERS = Convergence(Decay(2, is_monotone=True, is_regular=True), is_fixed=True)
 
 
-def _order_of(count: int) -> int:
+def order_of(count: int) -> int:
     """So many lengths of words. Four show a geometric fall, and three only a power."""
     return int(count > 3)
 
 
-def _in_stages(solver: Solver) -> Convergence:
+def in_stages(solver: Solver) -> Convergence:
     return Convergence(solver.decay_of_means, solver.least_size, is_fixed=True)
 
 
@@ -34,24 +34,24 @@ def _gap_of(sectors: Sequence[tuple[Stage, AdjointSector]], n: int, rule: Conver
 
     def by_letters(stage: Stage, sector: AdjointSector) -> list[Value]:
         gaps = [(letters, x[n]) for letters, x in sorted(sector.gaps.items()) if n < len(x)]
-        order = _order_of(len(gaps))
+        order = order_of(len(gaps))
         return [Value(letters, gap, _ROUNDING_OF_WORDS * abs(gap), order) for letters, gap in gaps]
 
     # A gap that is far smaller than the next ones has their rounding.
     gaps = sectors[-1][1].gaps
     rounding = _ROUNDING * abs(gaps[max(gaps)][: n + 10]).max()
-    in_stages = [
+    by_stage = [
         Value(stage.size, gap, stage.accuracy * abs(gap) + rounding, stage.order)
         for stage, sector in sectors
         for _, gap, *_ in by_letters(stage, sector)[-1:]
     ]
     last = by_letters(*sectors[-1])
     if not last[-1].size:  # one matrix has no words
-        return rule.limit(in_stages)
+        return rule.limit(by_stage)
     # Near the length at which G fails, a level may leave its limit again.
-    beginnings = (_IN_LETTERS.limit(last[:end]) for end in range(len(last), 0, -1))
+    beginnings = (IN_LETTERS.limit(last[:end]) for end in range(len(last), 0, -1))
     best = min(beginnings, key=lambda estimate: estimate.error)
-    return Estimate(best.value, best.error + rule.limit(in_stages).error)
+    return Estimate(best.value, best.error + rule.limit(by_stage).error)
 
 
 def adjoint_levels(
@@ -70,7 +70,7 @@ def adjoint_levels(
         ]
     found: list[ModeFrequency] = []
     for _, n, history in sorted(levels, key=lambda level: level[0])[:count]:
-        (value, error), sector = _gap_of(history, n, _in_stages(solver)), history[-1][1]
+        (value, error), sector = _gap_of(history, n, in_stages(solver)), history[-1][1]
         found += [ModeFrequency(value, error, sector.symmetry, last.size)] * sector.copies
     return sorted(found)[:count]
 
@@ -79,19 +79,17 @@ def adjoint_refinements(
     solver: Solver, stages: Sequence[Stage], words: Mapping[str, complex], effort: float
 ) -> list[Refinement]:
     adjoint, work, own = solver.adjoint(), _WORK_SHARE * effort * WORK, solver.in_own_units(words)
-    last, in_stages = adjoint.poles(stages[-1], own, work, stages[-1]), []
+    last, by_stage = adjoint.poles(stages[-1], own, work, stages[-1]), []
     for stage in stages[-_LAST_STAGES:]:
         if poles := last if stage is stages[-1] else adjoint.poles(stage, own, work, stages[-1]):
             accuracy = stage.accuracy + _ROUNDING
-            in_stages.append(
-                Approximation.of(stage.size, stage.order, accuracy, *poles[max(poles)])
-            )
-    order = _order_of(len(last))
+            by_stage.append(Approximation.of(stage.size, stage.order, accuracy, *poles[max(poles)]))
+    order = order_of(len(last))
     in_letters = [
         Approximation.of(n, order, _ROUNDING_OF_WORDS, *last[n]) for n in sorted(last) if n
     ]
-    of_saddle = Refinement(_in_stages(solver), in_stages)
-    return [of_saddle, Refinement(_IN_LETTERS, in_letters)] if in_letters else [of_saddle]
+    of_saddle = Refinement(in_stages(solver), by_stage)
+    return [of_saddle, Refinement(IN_LETTERS, in_letters)] if in_letters else [of_saddle]
 
 
 def singlet_refinement(
@@ -111,7 +109,7 @@ def singlet_refinement(
         frequencies = np.sqrt(squares[is_stiff])
         weights, accuracy = strengths[is_stiff] / (2 * frequencies), 10 * stage.accuracy + _ROUNDING
         approximations.append(Approximation.of(stage.size, 0, accuracy, frequencies, weights))
-    return Refinement(_in_stages(solver), approximations)
+    return Refinement(in_stages(solver), approximations)
 
 
 def hagedorn_temperature(solver: Solver, stages: Sequence[Stage], effort: float) -> Estimate:

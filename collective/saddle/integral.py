@@ -19,7 +19,7 @@ from collective.models.table import able
 from collective.notation.reading import positive_float
 from collective.saddle.limits import SaddleAscent, doubts_of, limit, mean_of
 from collective.saddle.result import SaddleResult
-from collective.saddle.scaling import FieldPower, leading_terms
+from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import integer
 from collective.support.doubts import Doubt, keeping_doubts, report, reported
@@ -33,15 +33,13 @@ _REFUSALS = Refusals(_NO_ACTION, _NO_ACTION, _NO_ACTION)
 _FORMAL = Doubt("the action is not bounded below, so this is only the formal solution")
 
 
-def _trace_power(label: Label) -> Fraction:
+def trace_power(label: Label) -> Fraction:
     return Fraction(1)
 
 
-def _action_of(system: System) -> Polynomial:
+def action_of(system: System) -> Polynomial:
     wrong = "the term {term} of the action has the wrong power of N: it must be %s by {excess}"
-    return leading_terms(
-        system, _trace_power, 2, wrong % "divided", wrong % "multiplied"
-    ).polynomial
+    return leading_terms(system, trace_power, 2, wrong % "divided", wrong % "multiplied").polynomial
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -83,11 +81,11 @@ class MatrixIntegral(SaddleResult):
     @cached_property
     def _solver(self) -> Integrator:
         integrals = able(self._system.model, Integrals)
-        return integrals.integrator(_action_of(self._system), self.d, self.length)
+        return integrals.integrator(action_of(self._system), self.d, self.length)
 
     @property
     def _field_power(self) -> FieldPower:
-        return _trace_power
+        return trace_power
 
     def expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
         """The limit of ⟨operator⟩, as a number with an `error`. Each trace needs a factor 1/N.
@@ -99,7 +97,7 @@ class MatrixIntegral(SaddleResult):
         >>> round(found.expectation("tr(X Y)/N"), 9)
         -0.333333333
         """
-        return self._expectation(operator)
+        return self._expectation(operator, REFUSALS)
 
     def density(self, points: ArrayLike, matrix: SupportsIndex = 1) -> Floats:
         """The density of the eigenvalues of X_matrix. Its integral is 1.
@@ -199,7 +197,7 @@ def matrix_integral(
     goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
     longest = None if length is None else integer(length, "length", 2)
     system, is_fixed = System.read(action, model, None, d, refusals=_REFUSALS), length is not None
-    integrals, terms = able(system.model, Integrals), _action_of(system)
+    integrals, terms = able(system.model, Integrals), action_of(system)
     system.require_hermitian()
     try:
         with counting(math.inf if is_fixed else work) as meter, keeping_doubts() as doubts:

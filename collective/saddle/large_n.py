@@ -10,17 +10,20 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
+from collective.algebra.letters import has_momenta
 from collective.algebra.polynomial import as_float
 from collective.calculus.extrapolation import agreed
 from collective.engine.adjoint import AdjointStates
-from collective.engine.saddle.solver import UNBOUNDED, Saddles, Solver
+from collective.engine.momenta import Momenta
+from collective.engine.saddle.solver import UNBOUNDED, Leading, Saddles, Solver
 from collective.linalg.arrays import Floats
 from collective.models.table import able, is_adjoint, require
 from collective.notation.reading import positive_float
 from collective.saddle import excitations, limits
 from collective.saddle.frequencies import lowest_frequencies
+from collective.saddle.momenta import mean_with_momenta
 from collective.saddle.result import SaddleResult
-from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms, solver_for
+from collective.saddle.scaling import REFUSALS, FieldPower, leading_mean, leading_terms, solver_for
 from collective.saddle.sizes import Sizes
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import integer, particles
@@ -88,13 +91,29 @@ class LargeN(SaddleResult):
     def expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
         """The limit of ⟨operator⟩, as a number with an `error`. The operator holds its power of N.
 
-        It is complex only if the operator is not Hermitian. An infinite error gives a warning.
+        It is complex only if the operator is not Hermitian. An infinite error gives a warning. For
+        matrices it may hold momenta and ladder operators, which grow as √N, as X does.
 
         >>> import collective as cf
         >>> round(cf.large_n("3 sigma(1,1)/2").expectation("sigma(1,1)/N"), 9)
         0.25
+        >>> round(cf.large_n("3 tr(X^2)/2").expectation("tr(P_X^2)/N^2"), 9)
+        1.0
         """
-        return self._expectation(operator)
+        return self._expectation(operator, REFUSALS._replace(operators=""))
+
+    def _mean(self, operator: System) -> tuple[Estimate, Estimate, float]:
+        if not operator.operators:
+            return super()._mean(operator)
+        loops = able(operator.model, Momenta).in_plain_traces(operator.whole_symbol)
+        leading = leading_mean(replace(operator, polynomial=loops), self._field_power).polynomial
+        moving = {f: c for f, c in leading.items() if has_momenta(f)}
+        plain = Leading({f: c for f, c in leading.items() if f not in moving}, [])
+        x, y, noise = limits.mean_of(self._solver, self._stages, plain, self.length is not None)
+        if not moving:
+            return x, y, noise
+        real, imaginary, its_noise = mean_with_momenta(self._solver, self._stages, moving)
+        return x + real, y + imaginary, noise + its_noise
 
     @cached_property
     def _sizes_by_effort(self) -> dict[float, Sizes]:

@@ -12,14 +12,14 @@ from collective.algebra.polynomial import combine
 from collective.engine.saddle.solver import Saddle, Stage
 from collective.linalg.arrays import Floats
 from collective.saddle.limits import mean_of
-from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms
+from collective.saddle.scaling import FieldPower, leading_mean
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import integer
 from collective.support.doubts import report
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
 from collective.system.potentials import Potential
-from collective.system.system import System
+from collective.system.system import Refusals, System
 
 DENSITY_ACCURACY = 0.01  # of its peak
 
@@ -53,17 +53,19 @@ class SaddleResult(Summarised, PicklesAsCall):
     def _stages(self) -> list[Stage]:
         return [Stage(*fields) for fields in self._stored]
 
-    def _expectation(self, operator: Potential) -> Estimate | ComplexEstimate:
-        given = self._system.with_potential(operator, REFUSALS)
-        refusal = "the mean of {term} diverges at large N: it must be divided by {excess}"
-        leading = leading_terms(given, self._field_power, 0, refusal)
-        x, y, noise = mean_of(self._solver, self._stages, leading, self.length is not None)
+    def _mean(self, operator: System) -> tuple[Estimate, Estimate, float]:
+        leading = leading_mean(operator, self._field_power)
+        return mean_of(self._solver, self._stages, leading, self.length is not None)
+
+    def _expectation(self, operator: Potential, refusals: Refusals) -> Estimate | ComplexEstimate:
+        given = self._system.with_potential(operator, refusals)
+        x, y, noise = self._mean(given)
         if math.inf in (self.error, x.error):
             x, is_own = Estimate(x.value, math.inf), self.error < math.inf
             cause = "its stages show no limit" if is_own else f"{self._subject} has none"
             report(f"the mean has no error bar, since {cause}", stacklevel=3)
-        adjoint = given.model.adjoint(given.polynomial)
-        is_hermitian = not combine((1, given.polynomial), (-1, adjoint))
+        symbol = given.whole_symbol
+        is_hermitian = not combine((1, symbol), (-1, given.model.adjoint(symbol)))
         if is_hermitian or abs(y) <= 3 * noise:
             return x
         return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
@@ -11,7 +11,7 @@ from collective.algebra.polynomial import Polynomial
 from collective.calculus.extrapolation import Decay
 from collective.engine.ability import Ability
 from collective.engine.forces import Interaction
-from collective.linalg.arrays import Floats
+from collective.linalg.arrays import Floats, Values
 from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt
 
@@ -98,6 +98,16 @@ class Poles(NamedTuple):
     weights: Floats
 
 
+class MasterField(NamedTuple):
+    """Matrices for the letters X and P, on the open words of up to `size` letters.
+
+    The mean of a word is the first entry of the product of its letters.
+    """
+
+    size: int
+    letters: Mapping[str, Values]
+
+
 class AdjointSector(NamedTuple):
     """Levels of one symmetry. They fall as the states may have more letters."""
 
@@ -157,8 +167,15 @@ class Solver(Saddle):
         With an operator it is enough to give those that it excites, each copy by itself.
         """
 
+    def master_fields(self, stage: Stage, size: int = 0) -> Iterator[MasterField]:
+        """Ever larger ones, up to a size if one is given. Only of a model that has `Momenta`.
+
+        There are none if the stage is too large for them.
+        """
+        raise NotImplementedError
+
     def in_own_units(self, words: Mapping[str, complex]) -> Mapping[str, complex]:
-        """A sum of open words, for `adjoint`."""
+        """A sum of open words, for `adjoint` and for `master_fields`."""
         return words
 
     def adjoint(self) -> "AdjointSolver":

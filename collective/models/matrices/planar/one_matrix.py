@@ -25,6 +25,7 @@ from collective.engine.saddle.solver import (
     AdjointSolver,
     Density,
     Leading,
+    MasterField,
     Mode,
     NoSaddleError,
     Saddle,
@@ -33,7 +34,7 @@ from collective.engine.saddle.solver import (
 )
 from collective.engine.saddle.wells import survey_doubts
 from collective.linalg.arrays import Floats
-from collective.models.matrices.planar import gas
+from collective.models.matrices.planar import gas, momenta
 from collective.models.matrices.planar.gas import Gas
 from collective.models.matrices.planar.moments import moments
 from collective.models.matrices.planar.rescaled import own_free_energy
@@ -187,6 +188,10 @@ class OneMatrixSolver(_OneMatrix[Sea], Solver):
 
     def adjoint(self) -> AdjointSolver:
         return SeaAdjoint(self._sea_of, self._is_even, bool(self._wells.projection.transposed))
+
+    def master_fields(self, stage: Stage, size: int = 0) -> Iterator[MasterField]:
+        sea = self._sea_of(stage, max(stage.size, 512))
+        return momenta.of_one_matrix(sea.nodes.ravel(), sea.masses.ravel(), size)
 
     def _is_even(self, sea: Sea) -> bool:
         has_odd_terms = any(len("".join(factors)) % 2 for factors in self._terms)

@@ -6,7 +6,7 @@ means of U(N) with twice the action.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
 
@@ -20,6 +20,7 @@ from collective.engine.saddle.solver import (
     AdjointSolver,
     Density,
     Leading,
+    MasterField,
     Mode,
     Solver,
     Stage,
@@ -108,6 +109,9 @@ class RescaledSolver(_HalvedStages, Solver):
 
     def adjoint(self) -> AdjointSolver:
         return self._unitary.adjoint()
+
+    def master_fields(self, stage: Stage, size: int = 0) -> Iterator[MasterField]:
+        return self._unitary.master_fields(stage, size)
 
     def in_own_units(self, words: Mapping[str, complex]) -> Mapping[str, complex]:
         return {word: c / math.sqrt(2) ** len(word) for word, c in words.items()}

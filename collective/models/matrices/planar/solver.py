@@ -1,7 +1,7 @@
 """Several matrices at N = ∞: each Gaussian saddle is followed to longer and longer cumulants."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,6 +17,7 @@ from collective.engine.saddle.solver import (
     UNSTABLE,
     AdjointSolver,
     Leading,
+    MasterField,
     Mode,
     NoSaddleError,
     Solver,
@@ -24,6 +25,7 @@ from collective.engine.saddle.solver import (
     Stages,
 )
 from collective.linalg.arrays import Floats
+from collective.models.matrices.planar import momenta
 from collective.models.matrices.planar.adjoint import WordAdjoint
 from collective.models.matrices.planar.alphabet import Alphabet
 from collective.models.matrices.planar.costs import (
@@ -227,6 +229,15 @@ class CumulantSolver(CumulantSaddle, Solver):
         if (key := (stage.size, stage.energy)) not in self._modes:
             self._modes[key] = self._modes_of(stage, None)
         return self._modes[key]
+
+    def master_fields(self, stage: Stage, size: int = 0) -> Iterator[MasterField]:
+        symmetry, unknowns = self._symmetry(stage), stage.state[1]
+        if stage.size > momenta.MAX_LENGTH or symmetry.d**stage.size > momenta.MAX_WORDS:
+            return iter(())
+        ansatz = self._ansatz(symmetry, stage.size)
+        return momenta.of_cumulants(
+            symmetry, stage.size, lambda x: ansatz.of_matrices(x) @ unknowns, size
+        )
 
     def adjoint(self) -> AdjointSolver:
         return WordAdjoint(self._symmetry, self._moments)
