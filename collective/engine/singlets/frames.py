@@ -91,8 +91,8 @@ class Frame:
     def _distortion(self) -> Ball:
         """A bound on ‖L⁻¹ − 1‖, where L·Lᵀ is the Gram matrix of the rounded states.
 
-        L⁻¹ takes them to the true ones. If L·Lᵀ − 1 has a Frobenius norm ε below 1/10, then that
-        of L − 1 is at most ε (J.-G. Sun, BIT 31, 1991).
+        L⁻¹ takes them to the true ones. Let L·Lᵀ − 1 and the triangular L − 1 have the Frobenius
+        norms ε and δ. Then √2·δ ≤ ε + δ², and since δ grows from 0 with ε, δ ≤ ε for ε < 1/10.
         """
         gram = self._between(self._gram, self)
         for n in range(self.size):

@@ -1,0 +1,1 @@
+"""Bounds on the ground energy at finite N, from trial states."""
