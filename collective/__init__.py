@@ -6,6 +6,7 @@ These are the main ones:
 
 - `converged_spectrum` and `large_n` give energies with error bars, at finite and at infinite N.
 - `matrix_integral` solves an integral over matrices at N = ∞.
+- `bounds` and `integral_bounds` prove intervals, with certificates that can be saved.
 - `FockSpace` gives the matrices, states and time evolution of a truncation.
 - `trace_relation`, `vanishes` and `hironaka` give the identities of finite N, and solve them.
 - `molien` and `thermodynamics` count the states, and `cohomology` finds the supersymmetric ones.
@@ -35,8 +36,9 @@ from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_s
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.singlet_states import EmergentState, SingletState
 from collective.invariants.molien import MolienSeries, molien
-from collective.invariants.ring import InvariantRing, hironaka, load
+from collective.invariants.ring import InvariantRing, hironaka
 from collective.invariants.verification import Verification, verify_secondaries, verify_tower_bases
+from collective.loading import load
 from collective.models.matrices.names import Matrices
 from collective.models.particles.coordinates import (
     coordinate_symbols,
@@ -69,6 +71,8 @@ from collective.models.particles.secondaries.towers import Tower
 from collective.models.reading import parse
 from collective.notation.export import export
 from collective.notation.faults import ParseError
+from collective.proofs.bounds import bounds, integral_bounds
+from collective.proofs.result import Bounds
 from collective.saddle.integral import MatrixIntegral, matrix_integral
 from collective.saddle.large_n import LargeN, large_n
 from collective.supersymmetry.cohomology import Cohomology, cohomology
@@ -86,6 +90,7 @@ from collective.thermal.thermodynamics import Thermodynamics, partition_function
 from collective.thermal.zeros import lee_yang_zeros
 
 __all__ = [
+    "Bounds",
     "Cohomology",
     "ComplexEstimate",
     "ConvergedSpectrum",
@@ -123,6 +128,7 @@ __all__ = [
     "Tower",
     "Verification",
     "__version__",
+    "bounds",
     "building_block",
     "check_eigenstate",
     "closed_form_bases",
@@ -142,6 +148,7 @@ __all__ = [
     "gram_matrix",
     "hironaka",
     "inner_product",
+    "integral_bounds",
     "joining",
     "large_n",
     "lee_yang_zeros",

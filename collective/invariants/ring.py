@@ -330,17 +330,7 @@ def hironaka(
     return InvariantRing(parts)
 
 
-def load(path: PathLike) -> InvariantRing:
-    """Open a saved ring, after checking its checksum, its degrees and its divisors.
-
-    `verify_secondaries`, or `collective verify FILE`, repeats the proof itself.
-
-    >>> import collective as cf, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     cf.hironaka(3, 2).save(f"{folder}/ring.json.gz")
-    ...     cf.load(f"{folder}/ring.json.gz")
-    InvariantRing(N=3, d=2, primaries=6, secondaries=6)
-    """
+def load_ring(path: PathLike) -> InvariantRing:
     saved = read_ring(path)
     try:
         model = able(model_for(saved.model, N=saved.N), Decomposing)

@@ -27,6 +27,12 @@ def integer(value: Any, name: str, minimum: int = 0) -> int:
     return number
 
 
+def boolean(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def particles(N: object) -> int:
     return integer(N, "N, the number of particles or the size of a matrix,", 1)
 

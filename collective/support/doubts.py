@@ -42,9 +42,9 @@ def report(text: str, error: float = 0, *, stacklevel: int = 2) -> None:
         doubts.append(Doubt(text, error))
 
 
-def reported(doubts: Iterable[Doubt]) -> tuple[str, ...]:
+def reported(doubts: Iterable[Doubt], stacklevel: int = 3) -> tuple[str, ...]:
     """Report each once, for a public call, and give the sentences that its result keeps."""
     sentences = tuple(dict.fromkeys(doubt.text for doubt in doubts))
     for sentence in sentences:
-        report(sentence, stacklevel=3)
+        report(sentence, stacklevel=stacklevel)
     return sentences
