@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from collective.cli import (
     analyze,
+    bounds,
     check,
     fock,
     integral,
@@ -43,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"collective {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     of_rings, of_spectra = (analyze, reduce, check, verify), (spectrum, large_n, integral, fock)
-    for module in (*of_rings, *of_spectra, series, paper):
+    for module in (*of_rings, *of_spectra, bounds, series, paper):
         module.register(commands)
     return parser
 

@@ -44,6 +44,10 @@ def add_terms(parser: argparse.ArgumentParser) -> None:
 
 def add_accuracy(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--tolerance", default="1e-6", help="the error to reach (default: 1e-6)")
+    add_effort(parser)
+
+
+def add_effort(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--effort", default="1", help="the work allowed; 1 is about a minute")
 
 

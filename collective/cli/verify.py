@@ -1,4 +1,4 @@
-"""`collective verify`: prove a saved ring, or a typed list of secondaries, from scratch."""
+"""`collective verify`: prove saved bounds, a saved ring or a typed list of secondaries."""
 
 import itertools
 import re
@@ -8,15 +8,17 @@ from collective.algebra.building import to_expr
 from collective.algebra.factors import Label
 from collective.algebra.fields import dimension_of, total_multidegree
 from collective.algebra.monomial import Monomial
-from collective.cli import inputs
+from collective.cli import bounds, inputs
 from collective.cli import options as shared
 from collective.cli.options import Commands, Options
 from collective.cli.output import print_json, print_list
 from collective.invariants.verification import Verification, verify_secondaries
+from collective.loading import holds_bounds
 from collective.models.table import model_for, named
 from collective.notation import textfiles
 from collective.notation.export import export
 from collective.notation.reading import labels_of, read_monomial
+from collective.proofs.result import read_bounds
 from collective.storage.records import GZIP_MAGIC
 from collective.storage.rings import SavedRing, read_ring
 from collective.support.arguments import dimensions, particles
@@ -24,9 +26,9 @@ from collective.support.display import SHOWN_ITEMS
 
 
 def register(commands: Commands) -> None:
-    summary = "prove or refute that a saved ring or a typed list is a basis of secondaries"
+    summary = "check saved bounds, or that a saved ring or a typed list is a basis of secondaries"
     parser = shared.command(commands, "verify", summary, run)
-    parser.add_argument("source", metavar="FILE", help="from `analyze --save`, a typed list, or -")
+    parser.add_argument("source", metavar="FILE", help="from --save, a typed list, or -")
     shared.add_size(parser, required=False, d=None)
     parser.add_argument("--all", action="store_true", help="print long lists in full")
     inputs.add_encoding(parser)
@@ -58,7 +60,7 @@ def _typed(options: Options, text: str) -> SavedRing:
     return SavedRing(N, found, monomials, options.model)
 
 
-def _is_saved_ring(name: str) -> bool:
+def _is_saved(name: str) -> bool:
     if not Path(name).is_file():
         return False
     with Path(name).open("rb") as stream:
@@ -68,7 +70,7 @@ def _is_saved_ring(name: str) -> bool:
 
 
 def _read(options: Options) -> SavedRing:
-    if not _is_saved_ring(options.source):
+    if not _is_saved(options.source):
         return _typed(options, textfiles.read_text(options.source, options.encoding))
     ring = read_ring(options.source)
     saved_model = model_for(ring.model)
@@ -88,7 +90,26 @@ def _print_faults(verdict: Verification, shown: int | None) -> None:
             print_list(f"{title}, by multidegree", [f"{m}: {n}" for m, n in counts.items()], shown)
 
 
+def _run_on_bounds(options: Options) -> int:
+    found = read_bounds(options.source)
+    given = options.N, options.d, options.model and model_for(options.model).name
+    if any(
+        x not in (None, own) for x, own in zip(given, (found.N, found.d, found.model), strict=True)
+    ):
+        described = f"N = {found.N}, d = {found.d}, model={found.model}"
+        raise ValueError(f"{options.source} is for {described}, which the options contradict")
+    is_proved = found.verify()
+    if options.json:
+        print_json({**bounds.report_of(found), "is_proved": is_proved})
+    else:
+        bounds.print_claim(found)
+        print(f"\nThe certificate {'proves' if is_proved else 'does NOT prove'} this.")
+    return int(not is_proved)
+
+
 def run(options: Options) -> int:
+    if _is_saved(options.source) and holds_bounds(options.source):
+        return _run_on_bounds(options)
     N, d, given, model, primaries = _read(options)
     monomials = [Monomial(words, total_multidegree(words, d)) for words in given]
     with shared.executor(options) as executor:
