@@ -59,6 +59,11 @@ CASES = {
     "N = ∞, condensate in a plane": lambda: L(cf.contact(100 / N), 2, **LIMITED),
     "N = ∞, condensate in space": lambda: L(pair("1/(N r)"), 3, **LIMITED),
     "N = ∞, condensate in a lattice": lambda: L([cf.contact(1000 / N), LATTICE], 2, effort=0.1),
+    "proof by the bootstrap": lambda: cf.bounds(math.inf, 2, "-tr([X,Y]^2)/(2 N)", level=11),
+    "proof of an integral": lambda: cf.integral_bounds(
+        "N tr(X^4 + Y^4 + X Y)", "tr(X^2)/N", level=12
+    ),
+    "proof by trial states": lambda: cf.bounds(3, 2, "-tr([X,Y]^2)/6", model="SU(N)", level=12),
 }
 
 

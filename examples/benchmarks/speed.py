@@ -11,6 +11,7 @@ Imports are not timed. Memory is the peak resident size of the whole process (Li
 import argparse
 import itertools
 import json
+import math
 import os
 import resource
 import subprocess
@@ -18,6 +19,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -325,6 +327,24 @@ PRODUCT = "A product of two 4480 × 4480 matrices"
 IMPORT = "`import collective`, after SymPy"
 SEVEN_WORDS = (*"XYZW", "X5", "X", "Y")
 FORTUITOUS = (3, 2, 2, 0, 1, 0, 0)
+
+
+def proved(name: str, call: Callable[[], cf.Bounds], aim: str, seconds: float) -> Case:
+    """The time includes the check of each certificate as it is found."""
+
+    def work(_: None) -> str:
+        found = call()
+        interval = repr(found).removeprefix("Bounds(").split(", level")[0].replace("**", "^")
+        return f"{interval} at level {found.level}; width {found.upper - found.lower:.1e}"
+
+    return Case(f"{name} (aim: {aim})", work, seconds, 8, long=seconds > 200)
+
+
+def proved_planar(name: str, d: int, level: int, aim: str, seconds: float, trap: str = "0") -> Case:
+    call = partial(cf.bounds, math.inf, d, [commutators(d) / cf.N, trap], level=level)
+    return proved(name, call, aim, seconds)
+
+
 TABLES = {
     "bosons": [
         Case(PRODUCT, lambda matrix: str((matrix @ matrix).dtype), prepare=square_matrix),
@@ -459,6 +479,27 @@ TABLES = {
         finite_gap(2, 2e-7, 5),
         finite_gap(3, 2e-5, 60),
         finite_gap(4, 2e-4, 600),
+    ],
+    "proofs": [
+        proved_planar("Two matrices, N = ∞", 2, 11, "1.5e-5", 15),
+        proved_planar("Two matrices, N = ∞", 2, 13, "1e-7", 900),
+        proved_planar("Three matrices, N = ∞", 3, 9, "1e-2", 600),
+        proved_planar("Two matrices, no mass", 2, 11, "above 0.7075", 1200, "-tr(X^2 + Y^2)/2"),
+        proved(
+            "The two-matrix integral",
+            partial(cf.integral_bounds, TWO_MATRICES, "tr(X^2)/N", level=18),
+            "1e-4",
+            600,
+        ),
+        *(
+            proved(
+                f"Two SU({N}) matrices",
+                partial(cf.bounds, N, 2, COMMUTATOR, model="SU(N)"),
+                aim,
+                120,
+            )
+            for N, aim in ((2, "1e-8"), (3, "1e-5"))
+        ),
     ],
     "singlets": [
         singlets(2, 2, 30, "1.3", 1, 5),

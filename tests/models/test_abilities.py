@@ -49,6 +49,9 @@ def calls(model):
         "operator": on(cf.operator, "tr(P_X)"),
         "large_n": on(cf.large_n, 0, 1),
         "matrix_integral": on(cf.matrix_integral, cf.N * field(model.square(1, 0))),
+        "integral_bounds": lambda: cf.integral_bounds(
+            cf.N * field(model.square(1, 0)), 1, level=2, **keyword
+        ),
         "evaluate": on(cf.evaluate, P, point),
         "trace_relation": on(cf.trace_relation, P.word, P.word),
         "trace_relations": on(cf.trace_relations, N, (2, 2) + (1,) * fermions_of(model.name)),

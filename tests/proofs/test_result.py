@@ -7,6 +7,7 @@ import pickle
 import re
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +15,7 @@ import collective as cf
 from collective.storage.records import read_record, write_record
 
 KIND = "collective-bounds"
+SAMPLES = Path(__file__).parents[1] / "data" / "bounds"
 MAKERS = {
     "planar": lambda: cf.bounds(math.inf, 2, "-tr([X,Y]^2)/(2 N)", level=7, effort=0.1),
     "integral": lambda: cf.integral_bounds("N tr(X^2/2 + X^4/4)", "tr(X^2)/N", level=10),
@@ -110,3 +112,9 @@ def test_the_picture_has_both_sides(found):
     upper, lower = (line.get_ydata() for line in cf.plots.bounds(found).lines)
     assert upper[-1] - lower[-1] == pytest.approx(found.upper - found.lower) and lower[-1] <= 0
     cf.plots.pyplot().close("all")
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.iterdir()), ids=lambda path: path.name)
+def test_stored_certificates_still_prove(path):
+    found = cf.load(path)
+    assert found.estimate in found and found.upper - found.lower < 2
