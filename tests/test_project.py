@@ -19,6 +19,10 @@ from collective.cli import main
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# The first is a quick one.
+NOTEBOOKS = sorted(
+    ROOT.glob("examples/*.ipynb"), key=lambda path: (path.stem != "constraints", path)
+)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -98,7 +102,7 @@ def test_a_changed_number_in_a_notebook_is_noticed():
 
 
 @pytest.mark.slow_after_first
-@pytest.mark.parametrize("path", sorted(ROOT.glob("examples/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks_run_in_a_real_kernel(path, monkeypatch, tmp_path_factory):
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(path, as_version=4)

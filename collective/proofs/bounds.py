@@ -163,11 +163,11 @@ def bounds(
     bounded, by trial states and Lehmann's method, and nothing is assumed. Without a `level` the
     call climbs while the `effort` lasts, which at 1 is about a minute.
 
-    >>> import collective as cf
+    >>> import collective as cf, math
     >>> cf.bounds(2, 2, "-tr([X,Y]^2)/4", model="SU(N)", level=10)
-    Bounds(3.5153 ≤ E ≤ 3.5157, level=10)
-    >>> cf.bounds(math.inf, 1, "tr(X^4)/N", "tr(X^2)/N^2", level=9)
-    Bounds(0.284 ≤ ⟨tr(X^2)/N**2⟩ ≤ 0.287, level=9)
+    Bounds(3.515594 ≤ E ≤ 3.515657, level=10)
+    >>> cf.bounds(math.inf, 1, "tr(X^4)/N", "tr(X^2)/N^2", level=5)
+    Bounds(0.27 ≤ ⟨tr(X^2)/N**2⟩ ≤ 0.40, level=5)
     """
     (last, work), may_assume = _options(level, effort), boolean(symmetries, "symmetries")
     size = None if is_infinity(N) else particles(N)
@@ -207,7 +207,7 @@ def integral_bounds(
 
     >>> import collective as cf
     >>> cf.integral_bounds("N tr(X^2/2 + X^4/4)", "tr(X^2)/N", level=12)
-    Bounds(0.5161 ≤ ⟨tr(X^2)/N⟩ ≤ 0.5162, level=12)
+    Bounds(0.5157 ≤ ⟨tr(X^2)/N⟩ ≤ 0.5205, level=12)
     """
     (last, work), may_assume = _options(level, effort), boolean(symmetries, "symmetries")
     system = System.read(action, model, None, d, refusals=_REFUSALS)

@@ -45,7 +45,7 @@ class Bounds(Summarised, PicklesAsCall):
     why. `history` has the best bounds up to each level. `estimate` is an unproved value that guided
     the search, or None.
 
-    >>> import collective as cf
+    >>> import collective as cf, math
     >>> found = cf.bounds(math.inf, 2, "-tr([X,Y]^2)/(2 N)", level=7)
     >>> found
     Bounds(1.168 ≤ E/N² ≤ 1.193, level=7)
