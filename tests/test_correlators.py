@@ -35,6 +35,7 @@ def test_both_sum_rules_at_infinite_n(V, keywords, field, power):
     assert 2 * C.weights @ (1 / C.frequencies) == pytest.approx((down - up) / 2e-3, rel=2e-4)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("V", "keywords", "operator", "weight"),
     [
@@ -57,6 +58,7 @@ def test_open_words_at_infinite_n():
     assert bracket(0) == pytest.approx(norm, abs=norm.error)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("model", ["U(N)", "O(N) matrices"])
 def test_open_words_against_the_exact_solution(model):
     V, word = "tr(X^4)/N + tr(X^3)/(2 sqrt(N))", "X^3 + I X^2 - X"
@@ -102,6 +104,7 @@ def test_both_sum_rules_at_finite_n():
     assert 2 * C.weights @ (1 / C.frequencies) == pytest.approx(-curvature, rel=1e-4)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("model", "N", "count"), [("U(N)", 3, 8), ("O(N) matrices", 4, 6)])
 def test_a_matrix_in_the_adjoint_at_finite_n(model, N, count):
     V = "tr(X^4)/(9 N)"

@@ -73,6 +73,7 @@ def test_a_high_order_of_a_series():
     assert series[-1] == sympy.binomial(sympy.S.Half, 60) * 2**59
 
 
+@pytest.mark.slow
 def test_secondaries_of_many_particles():
     # Below degree N nothing is removed, so they are the products of mixed fields.
     assert len(cf.hironaka(1000, 2).secondaries_at((3, 3))) == 4
@@ -131,6 +132,7 @@ def test_many_directions():
     assert energy == pytest.approx(322.6328, abs=5e-5)
 
 
+@pytest.mark.slow
 def test_more_pairs_of_states_than_32_bits_hold():
     space = F(3, 3, 17)
     square = space.matrix("phi(1,0,0)^2")
@@ -168,7 +170,7 @@ def test_the_ring_of_the_largest_single_matrix():
     refused(lambda: cf.molien(8, 2, model="U(N)").numerator_by_degree)
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("N", "level", "model", "potential", "energy"),
     [(1, 44, "U(N)", "tr(X)^24", 1.34610736), (2, 88, "SU(N)", "tr(X^2)^12", 4.04749497)],
@@ -206,6 +208,7 @@ def test_thermodynamics_of_the_most_particles_and_digits():
     refused(lambda: cf.thermodynamics(10**5 + 1, 1, 3))
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     "work",
     [

@@ -40,6 +40,7 @@ def test_analyze_is_short_unless_asked(run):
     assert "phi(1, 1)**15" in run("analyze", "-N", 6, "--all")[1]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(("N", "d"), [(1, 1), (1, 2), (3, 2), (4, 1), (2, 3)])
 def test_analyze_json(run, N, d):
     report = json.loads(run("analyze", "-N", N, "-d", d, "--json", "--degrees", 3)[1])
@@ -158,7 +159,7 @@ def test_a_warning_is_one_line_and_no_table_shows_none(run):
     assert "None" not in run("fock", "-N", 2, "--max-level", 2, "--convergence")[1]
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="the supervisor needs Linux")
 @pytest.mark.parametrize(("target", "status"), [("parent", 130), ("child", 2)])
 def test_work_inside_flint_can_be_stopped(target, status):
@@ -199,6 +200,7 @@ def test_every_command_takes_a_model(run, tmp_path):
     assert (report["model"], report["dim"]) == ("U(N)", 52)
 
 
+@pytest.mark.slow
 def test_forces_sectors_and_pictures(run, tmp_path):
     arguments = [
         "fock",

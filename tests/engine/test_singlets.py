@@ -152,6 +152,7 @@ def test_memory_is_asked_for_before_the_states_are_listed():
     assert "bases" not in vars(singlets)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("model", "N", "multidegree"),
     [("SU(N)", 7, (3, 3)), ("U(N)", 4, (3, 3)), ("SU(N)", 3, (2, 2, 1))],

@@ -45,6 +45,7 @@ def test_a_sweep_keeps_only_what_both_terms_respect():
     assert row[1:] == pytest.approx(space.eigensystem(f"tr(X^4) + 2 ({COMMUTATOR})")[0])
 
 
+@pytest.mark.slow
 def test_means_and_vectors_after_a_run_with_symmetries():
     found = pickle.loads(
         pickle.dumps(cf.converged_spectrum(2, 2, COMMUTATOR, 3, 1e-3, model="SU(N)"))

@@ -14,7 +14,7 @@ from collective.models.reading import read
 C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(0, 120, 20))
 def test_no_well_of_a_random_polynomial_is_missed(first):
     counts, missed = zip(*map(misses, range(first, first + 20)), strict=True)
@@ -48,6 +48,7 @@ def test_values_and_slopes_against_whole_configurations(model, text):
         assert (gradients * way).sum(axis=1) == pytest.approx((up - down) / 2e-6, rel=1e-6)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("N", "d", "potential", "distance", "energy"),
     [

@@ -27,6 +27,7 @@ def one_particle_levels(level, coefficients):
         return np.array(sorted(mpmath.eigsy(mpmath.matrix(H.tolist()), eigvals_only=True)), float)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("level", "coefficients"),
     [

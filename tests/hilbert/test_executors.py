@@ -49,6 +49,7 @@ def test_a_sweep_on_workers_still_raises_the_precision():
     assert table.column("E0") == pytest.approx(space.sweep("phi(20)", [1, 2], k=1).column("E0"))
 
 
+@pytest.mark.slow
 def test_other_processes_and_a_result_that_outlives_them():
     with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         found = cf.converged_spectrum(2, 2, COMMUTATOR, 2, 1e-2, model="SU(N)", executor=pool)

@@ -263,6 +263,7 @@ def test_a_fault_in_the_function_is_not_hidden():
         mean(ext(lambda x: {}["depth"]))
 
 
+@pytest.mark.slow
 def test_partial_waves_are_complete_and_agree_with_a_polynomial():
     modes = np.array(F(1, 3, 12).orbitals)
     for is_circular in (False, True):

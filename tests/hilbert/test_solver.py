@@ -8,7 +8,7 @@ import collective as cf
 F = cf.FockSpace
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "level", "k"), [("fermions", 72, 1), ("bosons", 74, 2)])
 def test_a_steep_level_cannot_rise_with_the_cutoff(model, level, k):
     lower = F(2, 1, 20, model=model).spectrum("phi(20)", k=k)
@@ -24,6 +24,7 @@ def test_a_much_degenerate_level():
     assert energies == pytest.approx([121] * 6, rel=1e-11)
 
 
+@pytest.mark.slow
 def test_a_strong_force_against_dense_diagonalisation():
     space = F(4, 1, 30)
     dense = np.linalg.eigvalsh(space.hamiltonian(cf.contact(1000)).toarray())

@@ -68,6 +68,7 @@ def test_dask(client, serial, capsys):
     assert "Secondaries: 24" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_killed_dask_worker(client, serial):
     victim = min(client.run(os.getpid).values())
     watched = Watched(client.get_executor(pure=False), 30, lambda: os.kill(victim, signal.SIGKILL))
@@ -132,7 +133,7 @@ def test_all_towers_are_full_at_eight(eight):
     assert [tower.excess for tower in eight.towers()] == [0] * 4646
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize(("stop", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
 def test_a_killed_run_resumes(tmp_path, eight, stop, status):
     with start(tmp_path, 8) as process:

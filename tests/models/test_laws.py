@@ -94,6 +94,7 @@ def test_counts_match_the_states_listed(model, N, d, level):
     assert float(cf.partition_function(N, d, 30, model=model.name)) / Z == pytest.approx(1, 1e-12)
 
 
+@pytest.mark.slow_after_first
 @over(EVERY_MODEL)
 @settings(max_examples=4)
 @given(data=st.data())

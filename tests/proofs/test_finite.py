@@ -48,6 +48,7 @@ def test_two_matrices():
     assert found.history.column("level") == [4, 6, 8, 10, 12] and found.verify()
 
 
+@pytest.mark.slow
 def test_a_strong_force_needs_steps():
     found = cf.bounds(4, 1, "phi(4) - 2 phi(2)", model="fermions", level=14)
     [exact] = fermi(4, 1, lambda x: x**4 - 2 * x**2, reach=6)()
@@ -55,6 +56,7 @@ def test_a_strong_force_needs_steps():
     assert len(found._certificate["lower"]["steps"]) > 1 and found.verify()
 
 
+@pytest.mark.slow
 def test_a_degenerate_ground_level():
     """The second fermion has two orbitals to choose from."""
     found = cf.bounds(2, 2, "(phi(4,0) + phi(0,4))/10", model="fermions", level=8)

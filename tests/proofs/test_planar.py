@@ -44,6 +44,7 @@ def test_one_matrix_lies_inside(V, model, width):
     assert holds(found, exact, width) and found.verify()
 
 
+@pytest.mark.slow
 def test_a_broken_symmetry_is_not_assumed():
     V = "tr(X^4)/N - 4 tr(X)^2/N"
     saddle, found = cf.large_n(V), cf.bounds(math.inf, 1, V, level=9)
@@ -52,6 +53,7 @@ def test_a_broken_symmetry_is_not_assumed():
     assert saddle.energy < 0 < cf.large_n("tr(X^4)/N").energy  # that of the symmetric saddle
 
 
+@pytest.mark.slow
 def test_two_matrices_and_the_published_bounds():
     energy = cf.bounds(math.inf, 2, COMMUTATOR, level=9)
     size = cf.bounds(math.inf, 2, COMMUTATOR, "tr(X^2 + Y^2)/N^2", level=9)
@@ -60,6 +62,7 @@ def test_two_matrices_and_the_published_bounds():
     assert energy.history.column("level") == [5, 7, 9] and len(symmetries_in(energy)) == 4
 
 
+@pytest.mark.slow
 def test_without_symmetries():
     found, tighter = (
         cf.bounds(math.inf, 2, COMMUTATOR, level=6, symmetries=x) for x in (False, True)
@@ -94,6 +97,7 @@ def test_no_mass():
     assert 0.7 < found.lower < 0.707832 and 0.707868 < found.upper < 0.75 and found.verify()
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     "V", ["tr([X,Y]^2)/(40 N)", "-tr(X^4)/(100 N)", "tr(X^3)/(100 sqrt(N))", "-tr(X^4)/N^2"]
 )
@@ -110,6 +114,7 @@ def test_terms_of_lower_order_drop_out():
     assert found.potential == cf.parse("3 tr(X^2)/2") and found.operator is None
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(st.integers(0, 30), st.integers(-10, 10))
 def test_the_quartic_integral_has_its_closed_form(tenths, fifths):

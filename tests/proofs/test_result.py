@@ -90,6 +90,7 @@ def test_an_energy_needs_its_bottom():
     ).verify()
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("junk", [None, -1, "1/0", "__import__('os')", [], {}, [[1]], 1e400])
 def test_junk_in_any_field_is_refused(junk, tmp_path):
     MAKERS["integral"]().save(path := tmp_path / "proof.json")

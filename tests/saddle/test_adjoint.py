@@ -53,6 +53,7 @@ def test_two_distant_wells_exchange_eigenvalues_slowly():
     assert [second, third] == pytest.approx([20, 20], rel=1e-3)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("model", ["U(N)", "O(N) matrices"])
 def test_words_against_the_exact_solution(model):
     V = "tr(X^4)/N + tr(X^3)/(2 sqrt(N))"
@@ -90,6 +91,7 @@ def test_small_n_extrapolates_to_the_gap(two):
     assert (9 * gap(3) - 4 * gap(2)) / 5 == pytest.approx(gaps(two, 1)[0], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_nine_matrices_without_a_mass():
     found = cf.large_n(massless(9), model="SU(N)", length=8)
     *vector, other = gaps(found, 10)

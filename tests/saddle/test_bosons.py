@@ -36,6 +36,7 @@ def test_a_harmonic_force_as_text_and_in_fields(d):
         assert found.spectrum(d + 1) == pytest.approx([1] * d + [2 * 3**0.5], abs=1e-7)
 
 
+@pytest.mark.slow
 def test_any_forces_against_iteration_on_a_grid():
     x, h = np.linspace(-8, 8, 161, retstep=True)
     steps = np.subtract.outer(x, x) / h
@@ -167,7 +168,7 @@ def test_fermions_lack_a_solver_and_not_a_limit():
         cf.large_n("phi(4)", model="fermions")
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("V", "energy"),
     [

@@ -17,6 +17,7 @@ def planar_series(potential, order, model):
     return [float(sympy.limit(E / cf.N**2, cf.N, sympy.oo)) for E in series]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize(
     ("potential", "model"),
     [

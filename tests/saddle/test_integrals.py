@@ -51,6 +51,7 @@ def test_a_stored_result_goes_on_answering(two):
         again.expectation("tr(X^2)")
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("action", ["N tr(X^2/2 + X^4/4)", "N tr(X^2 + X^3/2 + X^4/5 + X)"])
 def test_the_density_from_cumulants_against_the_exact_one(action):
     x = np.linspace(-3, 3, 601)
@@ -60,6 +61,7 @@ def test_the_density_from_cumulants_against_the_exact_one(action):
         cf.matrix_integral(action, length=8).density(x)
 
 
+@pytest.mark.slow
 def test_the_free_energy_has_a_mean_as_its_derivative():
     action = "N tr((X^2 + Y^2)/2 - {} [X,Y]^2)"
     below, middle, above = (
@@ -78,7 +80,7 @@ def test_a_gaussian(model, d):
     assert agree(found.free_energy, share * math.log(3) / 2, 1e-9)
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["U(N)", "SU(N)", "Sp(N)"])
 def test_matrices_mixed_by_a_rotation(model):
     parts = "N tr(M^2/2 + M^3/5 + M^4/9)", "N tr(M + M^2 + M^4/5) + tr(M^2)^2/3"
@@ -90,6 +92,7 @@ def test_matrices_mixed_by_a_rotation(model):
     assert agree(found.free_energy, exact[0].free_energy + exact[1].free_energy, 1e-3)
 
 
+@pytest.mark.slow
 @formal
 def test_an_imaginary_cumulant_against_its_first_order():
     """Each of the two loops in W has one planar pairing with the other."""
@@ -121,6 +124,7 @@ def test_one_matrix_in_two_wells_with_a_product_of_traces():
     assert found.density([0, 2.5]).tolist() == [0, 0] and found.density([1.7]) > 0.4
 
 
+@pytest.mark.slow
 def test_su_n_holds_the_trace_at_zero():
     found = cf.matrix_integral("N tr(X + X^2/2 + X^3/3 + X^4/4)", model="SU(N)")
     cumulants = cf.matrix_integral(found.action, model="SU(N)", length=24)
@@ -128,6 +132,7 @@ def test_su_n_holds_the_trace_at_zero():
     assert agree(found.free_energy, cumulants.free_energy, 1e-6)
 
 
+@pytest.mark.slow
 def test_the_lower_of_two_saddles_is_taken():
     """The mean of X has two minima, and the tilt makes the left one lower."""
     action = "N tr(X^2 + Y^2 + X^4/9) + tr(X)^4/N^2 - 4 tr(X)^2 + N tr(X)/5"

@@ -32,6 +32,7 @@ def two():
     return cf.large_n("-tr([X,Y]^2)/(2 N)", model="SU(N)")
 
 
+@pytest.mark.slow
 def test_two_matrices_against_the_rigorous_bounds(two):
     energy, size = BOUNDS["d=2"]
     assert two.is_converged and meets(two.estimate, energy)
@@ -188,6 +189,7 @@ def test_a_length_at_which_the_gram_matrix_fails_gives_the_last_good_one():
     assert abs(found.energy - exact) <= found.error and not found.is_converged
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:the mean has no error bar")
 def test_rotations_that_break_only_beyond_the_gaussian():
     V = commutators(2) + cf.parse("tr((X^2 + Y^2)^2)/N - 2.38 (tr(X)^2 + tr(Y)^2)/N")

@@ -18,6 +18,7 @@ def massless():
     return cf.large_n(MASSLESS, model="SU(N)", tolerance=1e-4)
 
 
+@pytest.mark.slow
 def test_two_massless_matrices_pass_the_wall(massless):
     (low, high), sizes = REFERENCE["planar_bounds"]["d=2, massless"]
     assert low < massless.energy < high and massless.is_converged
@@ -28,6 +29,7 @@ def test_two_massless_matrices_pass_the_wall(massless):
     assert virial == pytest.approx(massless.energy, abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_stored_trial_state_gives_means_gaps_and_the_density(massless):
     again = pickle.loads(pickle.dumps(massless))
     assert again.expectation("tr(X^4)/N^3") == massless.expectation("tr(X^4)/N^3")
@@ -46,7 +48,7 @@ def test_the_error_bar_of_two_massless_matrices_lies_inside_the_bounds():
     assert low < found.energy - found.error < found.energy + found.error < high
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["SU(N)", "U(N)", "O(N) matrices"])
 def test_sextic_matrices_mixed_by_a_rotation(model):
     parts = "30 tr(M^6)/N^2", "tr(M^4)/N + 2 tr(M^6)/N^2"
@@ -70,6 +72,7 @@ def test_a_ground_state_that_is_a_matrix_integral():
     assert abs(difference) < difference.error < 1e-4
 
 
+@pytest.mark.slow
 def test_a_lopsided_double_well_gets_no_error():
     with pytest.warns(RuntimeWarning):
         V = "-4 tr(X^2) + 2.147 tr(X^3)/sqrt(N) + 5.157 tr(X^4)/N"

@@ -24,6 +24,7 @@ CALLS = [
 ]
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("call", CALLS)
 def test_no_call_swaps_the_warning_filters_or_draws_from_the_global_state(call, monkeypatch):
     call()  # libraries may set filters while they are imported

@@ -64,6 +64,7 @@ def test_the_count_does_not_depend_on_what_was_asked_before():
     assert counted(call) == counted(call)
 
 
+@pytest.mark.slow
 def test_a_condensate_stops_soon_after_the_tolerance():
     found = cf.large_n(cf.contact(100 / cf.N), d=2)
     assert found.energy == pytest.approx(3.945944, abs=1e-6) and found.history[-1][0] < 48

@@ -99,6 +99,7 @@ def test_equal_lie_algebras_have_equal_levels():
     assert o5 == pytest.approx(sp4, abs=1e-10)
 
 
+@pytest.mark.slow
 def test_the_converged_ground_level_of_su_2():
     found = cf.converged_spectrum(2, 2, COMMUTATOR, 2, 1e-6, model="SU(N)", **ADJOINT)
     assert found.energies == pytest.approx([REFERENCE["adjoint_ground_energy"]] * 2, abs=1e-6)

@@ -58,6 +58,7 @@ class Components:
         return np.trace(entries)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("frequency", [1, 2])
 def test_against_explicit_oscillators(frequency):
     oscillators, random = Components(frequency), np.random.default_rng(frequency)
@@ -136,6 +137,7 @@ def test_a_well_in_the_momenta_is_not_missed():
         cf.converged_spectrum(2, 1, "-tr(P_X^4)/100")
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(traces, traces, traces)
 def test_the_laws_of_the_algebra(a, b, c):

@@ -48,7 +48,7 @@ def test_full_towers_of_a_wrong_base_are_no_basis():
     assert cf.verify_secondaries(5, 2, listed).defect == 6
 
 
-@pytest.mark.slow_after_first
+@pytest.mark.slow
 @pytest.mark.parametrize("bidegree", [(4, 3), (3, 4), (4, 4)])
 def test_a_tower_listed_twice_is_no_basis(bidegree):
     towers, f = cf.hironaka(7, 2).towers(), cf.phi(1, 1)

@@ -20,6 +20,7 @@ def test_the_quartic_of_brezin_itzykson_parisi_and_zuber(g):
     assert gas.density(x) == pytest.approx(known, rel=1e-5)
 
 
+@pytest.mark.slow_after_first
 @pytest.mark.parametrize("mu", [2.001, 3, 400])
 def test_two_intervals(mu):
     gas = filled(np.array([0, 0, -mu / 2, 0, 1 / 4]), 256)
