@@ -39,7 +39,8 @@ def register(commands: Commands) -> None:
 def _typed(options: Options, text: str) -> SavedRing:
     if options.N is None:
         raise ValueError(
-            f"{options.source} is not the file of a saved ring; for a typed list, give -N"
+            f"{options.source} is not the file of a saved ring, or of saved bounds; "
+            "for a typed list, give -N"
         )
     N, d = particles(options.N), None if options.d is None else dimensions(options.d)
     monomials, found = [], d

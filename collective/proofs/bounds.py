@@ -41,29 +41,22 @@ _ADVICE_EFFORT = 0.1  # for the estimate that guides the search
 _TESTED_SIZE = 100  # at which terms that drop out must leave a bottom
 
 
-def _ends(
-    lower: Fraction | None, upper: Fraction | None
-) -> tuple[Fraction | float, Fraction | float]:
-    return -math.inf if lower is None else lower, math.inf if upper is None else upper
-
-
 def _result(
     ascent: Narrowing[Any, Any], certificate: Record, estimate: Estimate | None, doubts: list[Doubt]
 ) -> Bounds:
     """A side that the certificate leaves out is infinite. `doubts` may already say why."""
-    kept = [certificate[name] is not None for name in ("lower", "upper")]
+    has_lower, has_upper = (certificate[name] is not None for name in ("lower", "upper"))
     rows = []
-    for level, size, *sides in ascent.stairs:
-        exact = _ends(
-            *(side if is_kept else None for side, is_kept in zip(sides, kept, strict=True))
-        )
-        rows.append((level, size, outwards(exact[0], -1), outwards(exact[1], 1)))
+    for level, size, least, most in ascent.stairs:
+        lower = least if has_lower and least is not None else -math.inf
+        upper = most if has_upper and most is not None else math.inf
+        rows.append((level, size, outwards(lower, -1), outwards(upper, 1)))
     for name, side in (("lower", ascent.lower), ("upper", ascent.upper)):
         if side is None and not any(f"no {name} bound" in doubt.text for doubt in doubts):
             cause = f"no certificate was found up to level {level}, and {ascent.obstacle}"
             doubts.append(Doubt(f"there is no {name} bound: {cause}"))
     history = history_of(rows, certificate["N"] is not None)
-    return Bounds(exact, history, estimate, certificate, reported(doubts, stacklevel=5))
+    return Bounds((lower, upper), history, estimate, certificate, reported(doubts, stacklevel=5))
 
 
 def _at_finite_size(
@@ -73,11 +66,8 @@ def _at_finite_size(
     statement = Statement(system.model, system.N, system.d, whole).checked()
     estimate, frequency = None, Fraction(1)
     with suppress(ValueError), keeping_doubts():
-        options: dict[str, Any] = {
-            "model": system.model.name,
-            "effort": min(effort, 1) * _ADVICE_EFFORT / 3,
-        }
-        found = converged_spectrum(system.size, system.d, potential, 1, **options)
+        share, name = min(effort, 1) * _ADVICE_EFFORT / 3, system.model.name
+        found = converged_spectrum(system.size, system.d, potential, 1, model=name, effort=share)
         [estimate], trap = found.estimates, found.space._truncated.float_frequencies
         frequency = Fraction(f"{trap.prod() ** (1 / len(trap)):.3g}")
     with counting(effort if last is None else math.inf) as meter:
@@ -102,12 +92,8 @@ def _keeps_its_bottom(system: System, advice: Advice) -> bool:
     whole = combine((1, sized.at_size(system.polynomial)), (1, trap))
     radius = advice.guess.radius * (1 if statement.is_integral else math.sqrt(_TESTED_SIZE))
     with suppress(ValueError):
-        return (
-            bottom_of(
-                statement._replace(N=_TESTED_SIZE, potential=whole).fields, Fraction(0), radius
-            )
-            is not None
-        )
+        fields = statement._replace(N=_TESTED_SIZE, potential=whole).fields
+        return bottom_of(fields, Fraction(0), radius) is not None
     return False
 
 
@@ -126,16 +112,11 @@ def _at_infinity(system: System, advice: Advice, last: int | None, effort: float
         sides["lower"] = None
         doubts.append(Doubt(f"there is no lower bound: {_NO_BOTTOM}"))
     elif bottom is None:
-        subject = (
-            "the integral may diverge" if statement.is_integral else "there may be no ground state"
-        )
-        doubts.append(
-            Doubt(f"{subject}, since no sum of squares was found that confines the matrices")
-        )
-    proofs = {
-        name: side and [*map(records.piece_record, side.proof)] for name, side in sides.items()
-    }
-    certificate = records.statement_record(statement) | proofs
+        fear = "the integral may diverge" if statement.is_integral else "no ground state is known"
+        doubts.append(Doubt(f"{fear}, since no sum of squares was found that confines the fields"))
+    certificate = records.statement_record(statement)
+    for name, side in sides.items():
+        certificate[name] = side and [*map(records.piece_record, side.proof)]
     certificate["bottom"] = bottom and records.bottom_record(bottom)
     return _result(ascent, certificate, estimate, doubts)
 

@@ -12,7 +12,7 @@ import flint
 import numpy as np
 
 from collective.linalg.arrays import Floats, Sparse
-from collective.linalg.semidefinite import central_path, packed
+from collective.linalg.semidefinite import Pencil, central_path, packed
 from collective.proofs.bootstrap.means import rational
 from collective.proofs.bootstrap.program import Program
 from collective.support.limits import require_memory
@@ -123,24 +123,29 @@ class _RaySpace:
                 found[number][row] = {row: flint.fmpq(1)}
         return found
 
+    def _pencils(self, used: Sequence[tuple[int, list[int]]]) -> list[Pencil]:
+        """Σ y_i A_i − t·1 on these rows, where the sum has the trace 1. The last unknown is t."""
+        elements = self._space.shape[1] * sum(len(rows) ** 2 for _, rows in used)
+        require_memory(50 * elements, "the semidefinite program")
+        parts = []
+        for number, rows in used:
+            flat = self._entries(number, rows, rows) @ self._space
+            parts.append(flat.T.reshape(-1, len(rows), len(rows)))
+        left, singular, _ = np.linalg.svd(_triangular(packed(parts).T).T)
+        orthonormal = (left[:, : len(singular)] / np.maximum(singular, _NOISE))[
+            :, singular > _NOISE
+        ]
+        traces = sum(np.trace(part, axis1=1, axis2=2) for part in parts) @ orthonormal
+        of_trace_one, traceless = traces / (traces @ traces), _kernel(traces[None])
+        mixing = orthonormal @ np.column_stack([of_trace_one, traceless])
+        mixed = (np.tensordot(mixing.T, part, 1) for part in parts)
+        return [np.concatenate([part, -np.eye(part.shape[1])[None]]) for part in mixed]
+
     def _zero_vectors(self) -> list[dict[int, Combination]]:
         """Maximise the least eigenvalue t of a ray of trace 1. At t = 0, Z spans null vectors."""
         used = [(n, rows) for n, rows in enumerate(self.open_rows) if rows]
-        elements = self._space.shape[1] * sum(len(rows) ** 2 for _, rows in used)
-        require_memory(50 * elements, "the semidefinite program")
-        parts = [
-            (self._entries(n, rows, rows) @ self._space).T.reshape(-1, len(rows), len(rows))
-            for n, rows in used
-        ]
-        left, singular, _ = np.linalg.svd(_triangular(packed(parts).T).T)
-        basis = (left[:, : len(singular)] / np.maximum(singular, _NOISE))[:, singular > _NOISE]
-        traces = sum(np.trace(part, axis1=1, axis2=2) for part in parts) @ basis
-        mixing = basis @ np.column_stack([traces / (traces @ traces), _kernel(traces[None])])
-        pencils = [
-            np.concatenate([np.tensordot(mixing.T, part, 1), -np.eye(part.shape[1])[None]])
-            for part in parts
-        ]
-        cost = -np.eye(mixing.shape[1])[-1]
+        pencils = self._pencils(used)
+        cost = -np.eye(len(pencils[0]) - 1)[-1]
         found: list[dict[int, Combination]] = [{} for _ in self._sizes]
         last = None
         for last in central_path(pencils, cost):

@@ -65,9 +65,8 @@ class LevelSearch:
         if means.measure.kind in ("matrices", "points") and factors > 1:
             return rows.tensor_blocks(means, level, factors)
         words = Program(self._setting, rows.word_blocks(means, level))
-        products = (
-            [] if self._region.needs_radius else rows.product_block(means, level, words.terms)
-        )
+        has_products = not self._region.needs_radius  # the last region is large enough without them
+        products = rows.product_block(means, level, words.terms) if has_products else []
         return rows.in_region(words.blocks + products, self._region)
 
     @cached_property
@@ -88,7 +87,7 @@ def _side(proved: Sequence[_Proved]) -> Side[list[RegionProof]]:
 
 
 class BootstrapAscent(Narrowing[list[RegionProof], list[RegionProof]]):
-    """A ground state gains only from odd levels, and an integral only from even ones."""
+    """A ground state gains most from the odd levels, and an integral from the even ones."""
 
     def __init__(self, measure: Measure, objective: TraceTerms, guess: Guess, last: int | None):
         self._measure, self._objective, self._guess = measure, objective, guess

@@ -1,17 +1,15 @@
-"""The search in floats for the trial states and the steps, which balls then check."""
+"""The climb through the levels of the trial states, which balls check as they are found."""
 
 import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import flint
-import numpy as np
 
 from collective.engine.ascent import out_of_effort
-from collective.linalg.arrays import Floats, Sparse
+from collective.linalg.arrays import Sparse
 from collective.linalg.balls import working_bits
 from collective.proofs.bootstrap.bottom import Bottom, bottom_of
 from collective.proofs.bootstrap.means import rational
@@ -27,6 +25,13 @@ from collective.proofs.finite.certificate import (
     mean_energy,
     states_below,
 )
+from collective.proofs.finite.planning import (
+    PlannedStep,
+    Planner,
+    best_floors,
+    lowest_pairs,
+    square_part,
+)
 from collective.proofs.finite.space import (
     BITS,
     GroundSector,
@@ -37,79 +42,12 @@ from collective.proofs.finite.space import (
 from collective.proofs.narrowing import STALLED, Narrowing, Side, shortened
 from collective.proofs.statement import Statement
 from collective.support.limits import TooLargeError
-from collective.support.parallel import blas_threads_for
-from collective.support.work import Meter, spend
+from collective.support.work import Meter
 
 _MAX_LEVELS = 60  # that are followed from the free oscillators
 _MAX_PLANNED_STATES = 500  # in a larger space, only the last step is improved
 _SOFTENINGS = (1, 0.85, 0.6, 0.3, 0.05)  # of the free frequency, from that of the basis
 _FALLBACKS = (Fraction(9, 10), Fraction(7, 10), Fraction(0))  # if the trap's own is too stiff
-_DISTANCES = (1, 0.3, 0.06, 0.01)  # from a level to the floor above it, in units of the frequency
-
-
-def _eigh(first: Floats, second: Floats | None, lowest: int) -> tuple[Floats, Floats]:
-    from scipy.linalg import eigh
-
-    spend(3 * 10**5 + len(first) ** 3 / 4)
-    with blas_threads_for(len(first)):
-        values, vectors = eigh(first, second, subset_by_index=(0, lowest - 1))
-    return values, vectors
-
-
-def _square(columns: Sparse) -> Floats:
-    return np.asarray(columns[: columns.shape[1]].toarray())
-
-
-def _lehmann(columns: Sparse, floor: float, count: int) -> tuple[Floats, Floats]:
-    """The best floors that 1, 2, … states can give below this one, and those states."""
-    from scipy.sparse import eye_array
-
-    shifted = columns - floor * eye_array(*columns.shape)
-    spend(shifted.nnz * min(shifted.shape[1], 1 + shifted.nnz / shifted.shape[0]))
-    square = (shifted.T @ shifted).toarray()
-    ridge = 1e-13 * square.diagonal() + 1e-24 * square.max()  # the floor may be a level itself
-    inverses, vectors = _eigh(_square(shifted), square + np.diag(ridge + 1e-200), count)
-    vectors = vectors[:, inverses < 0]
-    return floor + 1 / inverses[inverses < 0], vectors / np.linalg.norm(vectors, axis=0)
-
-
-class _Planned(NamedTuple):
-    coupling: float
-    floor: float
-    vectors: Floats
-
-
-class _Planner:
-    """Each step raises t until the highest level that is left comes near the floor."""
-
-    def __init__(self, H: Sparse, W: Sparse, unit: float) -> None:
-        self._H, self._W, self._unit = H, W, unit
-        self._free, self._excess = _square(H - W), _square(W)
-
-    def _step(self, start: float, floor: float, count: int, distance: float) -> _Planned | None:
-        identity = np.eye(len(self._free))
-        ridge = 1e-9 * (self._unit + abs(self._excess).max()) * identity
-        shifted = self._free - (floor - distance) * identity
-        reach = -_eigh(shifted, self._excess + ridge, count)[0][-1]
-        t = min(1, max(start, round(reach, 6)))
-        floors, vectors = _lehmann(self._H - (1 - t) * self._W, floor, count)
-        levels = _eigh(self._free + t * self._excess, None, count)[0]
-        # Levels that lie close together are passed in one step.
-        for passed, new in enumerate(floors, 1):
-            if passed == count or levels[-passed - 1] < new - distance / 3:
-                return _Planned(t, new - 1e-9 * (self._unit + abs(new)), vectors[:, :passed])
-        return None
-
-    def steps(self, floor: float, count: int) -> list[_Planned] | None:
-        planned = [_Planned(0, floor, np.zeros((0, 0)))]
-        while count:
-            start, floor, _ = planned[-1]
-            tried = (self._step(start, floor, count, x * self._unit) for x in _DISTANCES)
-            if not (found := [*filter(None, tried)]):
-                return None
-            planned.append(max(found, key=lambda step: step.floor))
-            count -= planned[-1].vectors.shape[1]
-        return planned[1:]
 
 
 def _as_fraction(ball: flint.arb) -> Fraction:
@@ -123,10 +61,8 @@ class TrialAscent(Narrowing[Lehmann, Rayleigh]):
         self._statement, self._frequency = statement, frequency
         self._sector = next(sector for sector in sectors if self._is_useful(sector))
         super().__init__(4, 2, last)
-        if last is not None:
-            TrialSpace(
-                statement, self._sector, frequency, last
-            )  # which refuses it if it is too large
+        if last is not None:  # so that it is refused at once, if it is too large
+            TrialSpace(statement, self._sector, frequency, last)
         self._works = [0.0, 0.0]
 
     def _is_useful(self, sector: GroundSector) -> bool:
@@ -171,7 +107,7 @@ class TrialAscent(Narrowing[Lehmann, Rayleigh]):
         level: int,
         proof: Lehmann,
         floor: Fraction,
-        planned: list[_Planned],
+        planned: list[PlannedStep],
     ) -> Side[Lehmann] | None:
         """With these steps added. Each floor is lowered until balls confirm it, and once more."""
         W = None
@@ -199,10 +135,9 @@ class TrialAscent(Narrowing[Lehmann, Rayleigh]):
         for floor, proof in [start for start in starts if start[0].below][:4]:
             if (count := floor.below * space.copies) <= H.shape[1]:
                 if proof.free_frequency not in excesses:
-                    excesses[proof.free_frequency] = space.operator(
-                        excess(self._statement, proof)
-                    ).in_floats()
-                planner = _Planner(H, excesses[proof.free_frequency], float(self._frequency))
+                    W = space.operator(excess(self._statement, proof))
+                    excesses[proof.free_frequency] = W.in_floats()
+                planner = Planner(H, excesses[proof.free_frequency], float(self._frequency))
                 if planned := planner.steps(float(floor.energy), count):
                     plans.append((planned, proof, floor.energy))
         if plans:
@@ -211,30 +146,24 @@ class TrialAscent(Narrowing[Lehmann, Rayleigh]):
 
     def _improve_last_step(self, space: TrialSpace, level: int, H: Sparse) -> None:
         if self.lower and (steps := self.lower.proof.steps):
-            proof, count = (
-                self.lower.proof._replace(steps=steps[:-1]),
-                steps[-1].trial.vectors.shape[1],
-            )
+            proof = self.lower.proof._replace(steps=steps[:-1])
+            count = steps[-1].trial.vectors.shape[1]
             floor = steps[-2].floor if len(steps) > 1 else free_floor(self._statement, proof).energy
-            floors, vectors = _lehmann(H, float(floor), count)
+            floors, vectors = best_floors(H, float(floor), count)
             if len(floors) == count:
-                self.offer(
-                    self._checked(space, level, proof, floor, [_Planned(1, floors[-1], vectors)]),
-                    None,
-                )
+                step = PlannedStep(1, floors[-1], vectors)
+                self.offer(self._checked(space, level, proof, floor, [step]), None)
 
     def solve(self, level: int, meter: Meter) -> int:
         before = meter.spent
         with working_bits(BITS):
             space = TrialSpace(self._statement, self._sector, self._frequency, level)
             H = space.hamiltonian.in_floats()
-            [energy], vector = _eigh(_square(H), None, 1)
+            [energy], vector = lowest_pairs(square_part(H), None, 1)
             mean = mean_energy(space, vector)
             most = _as_fraction((mean.mid() + 4 * mean.rad() + abs(mean) * 1e-15).upper())
-            self.offer(
-                None,
-                Side(-most, Rayleigh(self._sector, self._frequency, TrialStates(level, vector))),
-            )
+            proof = Rayleigh(self._sector, self._frequency, TrialStates(level, vector))
+            self.offer(None, Side(-most, proof))
             is_settled = self.stairs and self.stairs[-1].width < 1e-4 * self._frequency
             if H.shape[1] <= _MAX_PLANNED_STATES and not is_settled:
                 self._plan(space, level, H, energy)
@@ -249,8 +178,5 @@ class TrialAscent(Narrowing[Lehmann, Rayleigh]):
         if self.stalled_levels >= 2 or (is_fine and widths[-1] > widths[0] / 2 and len(widths) > 2):
             return STALLED
         before, last = self._works[-2:]
-        return (
-            out_of_effort(meter)
-            if last * min(4, max(1.5, last / (before or 1))) > meter.left
-            else None
-        )
+        growth = min(4, max(1.5, last / (before or 1)))
+        return out_of_effort(meter) if last * growth > meter.left else None
