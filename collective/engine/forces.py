@@ -37,6 +37,10 @@ class Interaction(ABC):
         """For the search for wells, in a trap of this oscillator length."""
 
     @abstractmethod
+    def as_polynomial(self, N: int, d: int) -> Polynomial:
+        """In the fields. It is refused unless it is text, and a polynomial in the coordinates."""
+
+    @abstractmethod
     def times(self, factor: Expr) -> "Interaction": ...
 
     @abstractmethod

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, SupportsIndex
 
+from collective.algebra.building import to_expr
 from collective.algebra.polynomial import Polynomial, combine
 from collective.engine.bootstrap import Bootstrap
 from collective.engine.saddle.solver import Saddles
@@ -33,7 +34,7 @@ from collective.support.work import counting
 from collective.system.potentials import Potential
 from collective.system.system import Refusals, System
 
-_ONLY_FIELDS = "proved bounds need a polynomial in the fields, without momenta, fermions or forces"
+_ONLY_FIELDS = "proved bounds need a polynomial in the fields, without momenta or fermions"
 _REFUSALS = Refusals(_ONLY_FIELDS, _ONLY_FIELDS, _ONLY_FIELDS)
 _NO_BOTTOM = "the potential was not proved to be a constant plus a sum of squares"
 _CONTRADICTION = Doubt("the assumptions contradict each other, so there is no such state to bound")
@@ -59,14 +60,14 @@ def _result(
     return Bounds((lower, upper), history, estimate, certificate, reported(doubts, stacklevel=5))
 
 
-def _at_finite_size(
-    system: System, potential: Potential, last: int | None, effort: float
-) -> Bounds:
-    whole = combine((1, system.polynomial), (1, system.trap_potential))
+def _at_finite_size(system: System, last: int | None, effort: float) -> Bounds:
+    forces = ((1, force.as_polynomial(system.size, system.d)) for force in system.forces)
+    whole = combine((1, system.polynomial), (1, system.trap_potential), *forces)
     statement = Statement(system.model, system.N, system.d, whole).checked()
     estimate, frequency = None, Fraction(1)
     with suppress(ValueError), keeping_doubts():
         share, name = min(effort, 1) * _ADVICE_EFFORT / 3, system.model.name
+        potential = to_expr(statement.without_trap)
         found = converged_spectrum(system.size, system.d, potential, 1, model=name, effort=share)
         [estimate], trap = found.estimates, found.space._truncated.float_frequencies
         frequency = Fraction(f"{trap.prod() ** (1 / len(trap)):.3g}")
@@ -153,12 +154,12 @@ def bounds(
     (last, work), may_assume = _options(level, effort), boolean(symmetries, "symmetries")
     size = None if is_infinity(N) else particles(N)
     given = [potential] if operator is None else [potential, operator]
-    both = System.read(given, model, size, d, refusals=_REFUSALS)
+    both = System.read(given, model, size, d, refusals=_REFUSALS._replace(forces=""))
     name, system = both.model.name, both.with_potential(potential)
     if size is not None and operator is not None:
         raise ValueError("at finite N only the ground energy can be bounded, and no mean")
     if size is not None:
-        return _at_finite_size(system, potential, last, work)
+        return _at_finite_size(system, last, work)
     Statement(system.model, None, system.d, {}).checked()
     leading: Polynomial | None = None
     if operator is not None:

@@ -9,6 +9,7 @@ import pytest
 from known_energies import COMMUTATOR, SUITE, fermi, on_a_line, quartic
 
 import collective as cf
+from collective.algebra.building import to_expr
 from collective.engine.entries import BALLS, ROUGH_BALLS
 from collective.linalg.balls import working_bits
 from collective.proofs import records
@@ -17,16 +18,11 @@ from collective.proofs.finite.space import GroundSector
 
 pytestmark = pytest.mark.filterwarnings("ignore:there is no lower bound")
 
-# Those that the suite gives by a trap or by a force.
-AS_POLYNOMIALS = {
-    "squeezed trap": "phi(2,0) + 12 phi(0,2)",
-    "harmonic attraction": "2 (3 phi(2,0) - phi(1,0)^2 + 3 phi(0,2) - phi(0,1)^2)",
-    "harmonic repulsion": "-(3 phi(2) - phi(1)^2)/8",
-}
+AS_POLYNOMIALS = {"squeezed trap": "phi(2,0) + 12 phi(0,2)"}  # the suite gives it a frequency
 POLYNOMIAL = [
     case._replace(potential=AS_POLYNOMIALS.get(case.name, case.potential))
     for case in SUITE
-    if case.name in AS_POLYNOMIALS or not isinstance(case.potential, cf.Force | cf.ForceSum)
+    if "harmonic" in case.name or not isinstance(case.potential, cf.Force | cf.ForceSum)
 ]
 
 
@@ -138,3 +134,28 @@ def test_rough_balls_hold_the_exact_elements():
 def test_a_space_of_one_state():
     found = cf.bounds(1, 2, "tr(X^4)", model="SU(N)", level=4)
     assert 0 in found and found.upper - found.lower < 1e-9
+
+
+@pytest.mark.parametrize(
+    "force",
+    [
+        cf.pair_potential("r^4/N - r^2 + 3") / 2,
+        cf.external_potential("(x - 2 y)^4 + r^2 x + 1/7"),
+        cf.external_potential("2"),
+    ],
+)
+def test_a_polynomial_force_has_the_elements_of_its_fields(force):
+    space, fields = cf.FockSpace(3, 2, 3), to_expr(force.as_polynomial(3, 2))
+    assert space.matrix(fields).toarray() == pytest.approx(space.matrix(force).toarray(), abs=1e-8)
+
+
+def test_springs_between_bosons():
+    """The centre keeps the frequency 1, and two modes get 2."""
+    found = cf.bounds(3, 1, cf.pair_potential("r^2/2"), level=10)
+    assert 2.5 in found and found.upper - found.lower < 1e-3 and found.verify()
+
+
+@pytest.mark.parametrize("f", ["r", "r^3", "1/r^2", "exp(-r^2)", "|x|", "z^2", abs])
+def test_other_forces_are_refused(f):
+    with pytest.raises(ValueError, match="not given as a polynomial"):
+        cf.bounds(2, 1, cf.external_potential(f))

@@ -9,10 +9,12 @@ import sympy
 
 from collective.algebra.fields import Expr
 from collective.algebra.growth import leading_term
+from collective.algebra.polynomial import Polynomial
 from collective.engine.classical.forces import ClassicalForce
 from collective.engine.forces import Interaction, scaled_term
 from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
+from collective.models.particles.fock.polynomials import in_fields
 from collective.notation.functions import read_function
 from collective.notation.parsing import parse_with_functions
 from collective.notation.reading import (
@@ -179,6 +181,13 @@ class Force(_Linear, Interaction, PicklesAsCall):
         given = self.function
         function = read_function(given, self.size) if isinstance(given, str) else given
         return SpatialFunction(function, self.is_pair, d, float(self.strength), repr(self))
+
+    def as_polynomial(self, N: int, d: int) -> Polynomial:
+        if isinstance(self.function, str):
+            function = self.strength * read_function(self.function, N).expr
+            if (found := in_fields(function, self.is_pair, N, d)) is not None:
+                return found
+        raise ValueError(f"{self} is not given as a polynomial in the coordinates")
 
     def values(self, points: Floats) -> Floats:
         return self.in_space(points.shape[1])(points)
