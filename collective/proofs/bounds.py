@@ -29,7 +29,6 @@ from collective.storage.records import Record
 from collective.support.accuracy import Estimate
 from collective.support.arguments import boolean, integer, particles
 from collective.support.doubts import Doubt, keeping_doubts, reported
-from collective.support.limits import TooLargeError
 from collective.support.work import counting
 from collective.system.potentials import Potential
 from collective.system.system import Refusals, System
@@ -102,9 +101,7 @@ def _at_infinity(system: System, advice: Advice, last: int | None, effort: float
     statement, estimate, guess = advice
     with counting(effort if last is None else math.inf) as meter:
         ascent = BootstrapAscent(statement.measure, statement.objective(), guess, last)
-        bottom = None
-        with suppress(TooLargeError):
-            bottom = planar_bottom(statement, guess) if _keeps_its_bottom(system, advice) else None
+        bottom = planar_bottom(statement, guess) if _keeps_its_bottom(system, advice) else None
         ascent.run(meter)
     sides, doubts = {"lower": ascent.lower, "upper": ascent.upper}, []
     if ascent.stairs[-1].width < 0:

@@ -159,3 +159,9 @@ def test_springs_between_bosons():
 def test_other_forces_are_refused(f):
     with pytest.raises(ValueError, match="not given as a polynomial"):
         cf.bounds(2, 1, cf.external_potential(f))
+
+
+def test_a_bottom_beyond_the_limits_leaves_the_upper_bound():
+    with pytest.warns(RuntimeWarning, match="no lower bound"):
+        found = cf.bounds(1, 1, "phi(62)", level=4, effort=0.1)
+    assert 0.5 < found.upper < math.inf and found.verify()

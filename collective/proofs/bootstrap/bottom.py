@@ -10,6 +10,7 @@ from collective.proofs.bootstrap.means import Measure, degree_of, squares, sum_o
 from collective.proofs.bootstrap.search import LevelSearch
 from collective.proofs.bootstrap.symmetry import symmetries_of
 from collective.proofs.narrowing import shortened
+from collective.support.limits import TooLargeError
 
 
 class Bottom(NamedTuple):
@@ -31,7 +32,10 @@ def bottom_of(fields: Measure, stiffness: Fraction, radius: float) -> Bottom | N
     measure = _above_trap(fields, stiffness)
     measure = measure._replace(symmetries=symmetries_of(measure, {}))
     level = 2 * -(-degree_of(measure.potential) // 2)
-    found = LevelSearch(measure, measure.potential, level, Region(), radius).least()
+    try:
+        found = LevelSearch(measure, measure.potential, level, Region(), radius).least()
+    except TooLargeError:
+        return None
     return found and Bottom(shortened(found.least), stiffness, measure.symmetries, found.piece)
 
 
