@@ -87,7 +87,7 @@ class Rational(Arithmetic):
     dtype = object
 
     def row(self, numbers: Iterable[int | Fraction]) -> Values:
-        return np.array([[flint.fmpq(x.numerator, x.denominator) for x in numbers]], dtype=object)
+        return np.array([[*map(as_fmpq, numbers)]], dtype=object)
 
     @staticmethod
     def _matrix(array: Values) -> flint.fmpq_mat:
@@ -105,3 +105,7 @@ class Rational(Arithmetic):
 
 def as_fraction(value: flint.fmpq) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
+
+
+def as_fmpq(value: int | Fraction) -> flint.fmpq:
+    return flint.fmpq(value.numerator, value.denominator)

@@ -83,10 +83,10 @@ class Modulus:
         """
         if isinstance(numbers, int | Fraction) and not self.primes.ndim:
             half = int(self._p) // 2
-            return np.array([(_residue(numbers, int(self._p)) + half) % self._p - half])
+            return np.array([(residue(numbers, int(self._p)) + half) % self._p - half])
         if isinstance(numbers, int | Fraction):
             distinct, places = self._distinct
-            residues = np.array([_residue(numbers, p) for p in distinct.tolist()], dtype=float)
+            residues = np.array([residue(numbers, p) for p in distinct.tolist()], dtype=float)
             return self._centred(residues[places])
         if isinstance(numbers, np.ndarray) and numbers.dtype.kind == "i":
             return self._centred(np.atleast_1d(np.mod(numbers, self.primes)).astype(float))
@@ -148,13 +148,13 @@ def modulo(p: int) -> Modulus:
     return Modulus(p)
 
 
-def _residue(number: int | Fraction, p: int) -> int:
+def residue(number: int | Fraction, p: int) -> int:
     if number.denominator == 1:
         return int(number.numerator) % p
     return int(number.numerator) * pow(int(number.denominator), -1, p) % p
 
 
-_residues = np.frompyfunc(_residue, 2, 1)
+_residues = np.frompyfunc(residue, 2, 1)
 
 
 class Total:

@@ -55,10 +55,6 @@ def level_of(word: str) -> int:
     return sum(map(_level_of_letter, word))
 
 
-def least_rotation(word: str) -> str:
-    return min((word[n:] + word[:n] for n in range(len(word))), default="")
-
-
 def collected(terms: Iterable[tuple[str, MeanPolynomial]]) -> WordSum:
     total: WordSum = defaultdict(dict)
     for word, c in terms:
@@ -167,9 +163,6 @@ class Letters:
 
     def charges_of(self, word: str) -> WordCharges:
         return self._sum(map(self._charges.__getitem__, word))
-
-    def opposite(self, charges: WordCharges) -> WordCharges:
-        return self._sum([charges], -1)
 
     def _counts(self, level: int) -> dict[WordCharges, int]:
         """How many words of this level have each charge."""

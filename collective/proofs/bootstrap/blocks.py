@@ -5,9 +5,10 @@ from functools import cache
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
+from collective.linalg.fields import as_fmpq
 from collective.proofs.bootstrap import forms
 from collective.proofs.bootstrap.forms import ONE, I, MeanPolynomial, Ratio, add_to, product
-from collective.proofs.bootstrap.means import Means, rational
+from collective.proofs.bootstrap.means import Means
 from collective.support.work import spend
 
 
@@ -49,10 +50,10 @@ class Region(NamedTuple):
 class Overlaps:
     def __init__(self, means: Means, region: Region) -> None:
         self._means, self._of_rows = means, cache(self._overlap)
-        low, size = rational(region.low), means.size()
+        low, size = as_fmpq(region.low), means.size()
         self._inner, self._outer = add_to(dict(size), ONE, -(low**2)), ONE
         if region.high is not None:
-            self._outer = add_to({(): rational(region.high) ** 2}, size, -1)
+            self._outer = add_to({(): as_fmpq(region.high) ** 2}, size, -1)
         elif means.radius is not None:
             self._inner = add_to(dict(means.radius), ONE, -low)
 

@@ -12,8 +12,8 @@ import flint
 import numpy as np
 
 from collective.linalg.arrays import Floats, Sparse
+from collective.linalg.fields import as_fmpq
 from collective.linalg.semidefinite import Pencil, central_path, packed
-from collective.proofs.bootstrap.means import rational
 from collective.proofs.bootstrap.program import Program
 from collective.support.limits import require_memory
 from collective.support.work import spend
@@ -39,7 +39,7 @@ def _kernel(matrix: Floats) -> Floats:
 
 def _simplest(number: float, tolerance: float) -> flint.fmpq:
     near = (Fraction(number).limit_denominator(2**n) for n in range(60))
-    return rational(next(x for x in near if abs(x - number) <= tolerance))
+    return as_fmpq(next(x for x in near if abs(x - number) <= tolerance))
 
 
 def _rounded(columns: Floats, tolerance: float) -> dict[int, Combination]:

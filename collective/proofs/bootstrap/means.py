@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple
 
 import flint
 
+from collective.algebra.loops import closed
 from collective.algebra.projection import Projection
 from collective.algebra.words import Word
+from collective.linalg.fields import as_fmpq
 from collective.proofs.bootstrap import forms
 from collective.proofs.bootstrap.alphabet import (
     Letters,
@@ -19,7 +21,6 @@ from collective.proofs.bootstrap.alphabet import (
     derived,
     field,
     is_momentum,
-    least_rotation,
     level_of,
     momentum,
     substituted,
@@ -62,10 +63,6 @@ def spelled(word: Word) -> str:
 
 def numbered(word: str) -> Word:
     return tuple((axis_of(x) + 1) * (-1 if is_momentum(x) else 1) for x in word)
-
-
-def rational(number: Fraction) -> flint.fmpq:
-    return flint.fmpq(number.numerator, number.denominator)
 
 
 def squares(letters: Iterable[int], weight: Fraction) -> TraceTerms:
@@ -151,7 +148,7 @@ class Means:
             return {}
         if self.measure.kind == "points" and word != (ordered := "".join(sorted(word))):
             return self._mean(ordered)
-        if word != least_rotation(word):
+        if word != closed(word):
             return self._rotated(word)
         parts = [ONE] if self.alphabet.is_real else [ONE, I]
         self.words += [word] * len(parts)
@@ -163,7 +160,7 @@ class Means:
     def _factors(self, traces: TraceTerms) -> Iterator[tuple[MeanPolynomial, list[WordSum]]]:
         """Each term, as its coefficient and its words in Cartesian letters."""
         for words, (real, imaginary) in traces.items():
-            coefficient = add_to(add_to({}, ONE, rational(real)), I, rational(imaginary))
+            coefficient = add_to(add_to({}, ONE, as_fmpq(real)), I, as_fmpq(imaginary))
             yield coefficient, [{spelled(word): ONE} for word in words]
 
     def _of_cartesian(self, words: WordSum) -> MeanPolynomial:
@@ -225,7 +222,7 @@ class Means:
 
     def _loops(self, level: int) -> list[str]:
         spend(_PER_LETTER * level * self.alphabet.counts(level).get(self.alphabet.neutral, 0) / 10)
-        return [word for word in self._neutral(level) if word == least_rotation(word)]
+        return [word for word in self._neutral(level) if word == closed(word)]
 
     def _kinematics(self, level: int) -> Iterator[MeanPolynomial]:
         """Rotation, reality and the symmetries."""

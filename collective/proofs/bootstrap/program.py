@@ -10,7 +10,7 @@ import numpy as np
 
 from collective.linalg.arrays import Floats, Sparse
 from collective.linalg.modular import independent_rows
-from collective.linalg.residues import Residues, modulo, primes
+from collective.linalg.residues import Residues, modulo, primes, residue
 from collective.linalg.semidefinite import Pencil
 from collective.proofs.bootstrap.alphabet import level_of
 from collective.proofs.bootstrap.blocks import BlockRow, Overlaps, PositiveBlock, Triangle, Vector
@@ -41,10 +41,6 @@ class Setting(NamedTuple):
         return self.octaves * (3 * len(joined := "".join(words)) - 2 * level_of(joined))
 
 
-def _residue(number: Ratio, p: int) -> int:
-    return int(number.numerator % p) * pow(int(number.denominator), -1, p) % p
-
-
 def _prime_for(forms: Sequence[MeanPolynomial]) -> int:
     denominators = {c.denominator for form in forms for c in form.values()}
     return next(p for p in primes() if all(n % p for n in denominators))
@@ -58,7 +54,7 @@ def _without_null_rows(block: PositiveBlock, entries: Triangle) -> tuple[Positiv
     samples = np.zeros((size, size, 3), dtype=np.int64)
     values = dict(zip(terms, random.integers(p, size=(len(terms), 3)).tolist(), strict=True))
     for (i, j), form in entries.items():
-        residues = np.array([_residue(c, p) for c in form.values()], dtype=np.int64)
+        residues = np.array([residue(c, p) for c in form.values()], dtype=np.int64)
         samples[i, j] = samples[j, i] = residues @ np.reshape([*map(values.get, form)], (-1, 3)) % p
     kept = independent_rows(modulo(p).of(samples.reshape(size, -1)), p)
     new = {old: n for n, old in enumerate(kept)}
@@ -133,7 +129,7 @@ class Program:
         matrix = np.zeros((len(forms), len(columns)), dtype=np.int64)
         for row, form in zip(matrix, forms, strict=True):
             for term in form.keys() - {()}:
-                row[columns[term]] = _residue(form[term], p)
+                row[columns[term]] = residue(form[term], p)
         return modulo(p).of(matrix)
 
     @cached_property

@@ -78,7 +78,7 @@ def tensor_blocks(means: Means, level: int, factors: int) -> list[PositiveBlock]
         len(words) ** factors, 100 * MAX_ROWS, "the sum of squares", "products of words"
     )
     for slots in range(1, factors + 1):
-        counts = range(max(1, factors // 2) + 1 if slots == 1 and factors > 1 else 1)
+        counts = range(factors // 2 + 1 if slots == 1 else 1)
         closed = [c for n in counts for c in combinations_with_replacement(loops, n)]
         rows = [BlockRow(*pair) for pair in product(product(words, repeat=slots), closed)]
         blocks.append(

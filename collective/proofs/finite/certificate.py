@@ -17,8 +17,8 @@ from collective.algebra.polynomial import Polynomial, collect, combine
 from collective.linalg.arrays import Floats
 from collective.linalg.balls import Ball, working_bits
 from collective.linalg.definite import is_proved_positive
+from collective.linalg.fields import as_fmpq
 from collective.proofs.bootstrap.bottom import Bottom, is_bottom
-from collective.proofs.bootstrap.means import rational
 from collective.proofs.finite.space import (
     BITS,
     GroundSector,
@@ -90,8 +90,8 @@ def are_between(
 ) -> bool:
     """Whether (high − H)(H − low) is positive on the states, of which H gives these images."""
     left, right = (
-        states * flint.arb(rational(high)) - images,
-        images - states * flint.arb(rational(low)),
+        states * flint.arb(as_fmpq(high)) - images,
+        images - states * flint.arb(as_fmpq(low)),
     )
     return low < high and is_proved_positive(left.transpose() * right)
 
@@ -99,7 +99,7 @@ def are_between(
 def proves_upper(statement: Statement, most: Fraction, proof: Rayleigh) -> bool:
     with working_bits(BITS):
         space = TrialSpace(statement, proof.sector, proof.frequency, proof.trial.level)
-        return bool(mean_energy(space, proof.trial.vectors) <= flint.arb(rational(most)))
+        return bool(mean_energy(space, proof.trial.vectors) <= flint.arb(as_fmpq(most)))
 
 
 def proves_lower(statement: Statement, least: Fraction, proof: Lehmann) -> bool:
@@ -124,7 +124,7 @@ def proves_lower(statement: Statement, least: Fraction, proof: Lehmann) -> bool:
             space = space_at(level)
             states, images = space.padded(vectors), space.hamiltonian.times(vectors)
             if coupling < 1:
-                images -= excess_at(level).times(vectors) * flint.arb(rational(1 - coupling))
+                images -= excess_at(level).times(vectors) * flint.arb(as_fmpq(1 - coupling))
             if not are_between(states, images, new_floor, floor):
                 return False
             floor, left = new_floor, left - Fraction(vectors.shape[1], space.copies)

@@ -11,8 +11,8 @@ import flint
 from collective.engine.ascent import out_of_effort
 from collective.linalg.arrays import Sparse
 from collective.linalg.balls import working_bits
+from collective.linalg.fields import as_fmpq
 from collective.proofs.bootstrap.bottom import Bottom, bottom_of
-from collective.proofs.bootstrap.means import rational
 from collective.proofs.finite.certificate import (
     Floor,
     Lehmann,
@@ -116,7 +116,7 @@ class TrialAscent(Narrowing[Lehmann, Rayleigh]):
             images = space.hamiltonian.times(vectors)
             if coupling < 1:
                 W = W or space.operator(excess(self._statement, proof))
-                images -= W.times(vectors) * flint.arb(rational(1 - coupling))
+                images -= W.times(vectors) * flint.arb(as_fmpq(1 - coupling))
             margins = (Fraction((abs(new) + self._frequency) * 3.0**n * 1e-15) for n in range(24))
             holds = (x for x in margins if are_between(states, images, Fraction(new) - x, floor))
             if (margin := next(holds, None)) is None:

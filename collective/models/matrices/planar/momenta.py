@@ -51,14 +51,13 @@ def of_one_matrix(nodes: Floats, masses: Floats, size: int) -> Iterator[MasterFi
 
 
 def _tensors(
-    symmetry: PlanarSymmetry, length: int, cumulants: Callable[[list[Loop]], Values]
+    alphabet: Alphabet, length: int, cumulants: Callable[[list[Loop]], Values]
 ) -> dict[int, Values]:
     """The cumulant of every word of each length, by its code."""
-    alphabet = Alphabet(PlanarSymmetry(symmetry.d, symmetry.projection))
     loops = Loops(alphabet, [()], length)
     values = np.append(cumulants(loops.spelled()), 0)
     values = values if values.imag.any() else values.real
-    keys = {n: alphabet.loop_keys(np.arange(symmetry.d**n), n) for n in range(1, length + 1)}
+    keys = {n: alphabet.loop_keys(np.arange(alphabet.d**n), n) for n in range(1, length + 1)}
     return {n: values[loops.numbers(key)] for n, key in keys.items()}
 
 
@@ -72,7 +71,7 @@ def of_cumulants(
     from scipy.linalg import solve_triangular
 
     d, alphabet = symmetry.d, Alphabet(PlanarSymmetry(symmetry.d, symmetry.projection))
-    kappa = _tensors(symmetry, length, cumulants)
+    kappa = _tensors(alphabet, length, cumulants)
 
     @cache
     def gram(m: int, n: int) -> Values:
