@@ -1,13 +1,18 @@
 """Opening what a `save` has written."""
 
-from collective.invariants.ring import InvariantRing, load_ring
-from collective.proofs.result import KIND, Bounds, read_bounds
-from collective.storage.records import kind_of
+from collective.invariants.ring import InvariantRing, restored_ring
+from collective.proofs import result
+from collective.proofs.result import Bounds, decode_bounds
+from collective.storage import rings
+from collective.storage.records import read_record
+from collective.storage.rings import SavedRing, decode_ring
 from collective.support.files import PathLike
 
 
-def holds_bounds(path: PathLike) -> bool:
-    return kind_of(path) == KIND
+def read_saved(path: PathLike) -> SavedRing | Bounds:
+    """Only the checksum and the form are checked."""
+    record = read_record(path, rings.KIND, result.KIND)
+    return (decode_ring if record["format"] == rings.KIND else decode_bounds)(record, path)
 
 
 def load(path: PathLike) -> InvariantRing | Bounds:
@@ -22,8 +27,8 @@ def load(path: PathLike) -> InvariantRing | Bounds:
     ...     cf.load(f"{folder}/ring.json.gz")
     InvariantRing(N=3, d=2, primaries=6, secondaries=6)
     """
-    if not holds_bounds(path):
-        return load_ring(path)
-    if not (found := read_bounds(path)).verify():
+    if isinstance(saved := read_saved(path), SavedRing):
+        return restored_ring(saved, path)
+    if not saved.verify():
         raise ValueError(f"{path} is wrong: its certificate does not prove its bounds")
-    return found
+    return saved

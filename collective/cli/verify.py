@@ -13,14 +13,14 @@ from collective.cli import options as shared
 from collective.cli.options import Commands, Options
 from collective.cli.output import print_json, print_list
 from collective.invariants.verification import Verification, verify_secondaries
-from collective.loading import holds_bounds
+from collective.loading import read_saved
 from collective.models.table import model_for, named
 from collective.notation import textfiles
 from collective.notation.export import export
 from collective.notation.reading import labels_of, read_monomial
-from collective.proofs.result import read_bounds
+from collective.proofs.result import Bounds
 from collective.storage.records import GZIP_MAGIC
-from collective.storage.rings import SavedRing, read_ring
+from collective.storage.rings import SavedRing
 from collective.support.arguments import dimensions, particles
 from collective.support.display import SHOWN_ITEMS
 
@@ -70,10 +70,11 @@ def _is_saved(name: str) -> bool:
     return start.startswith(GZIP_MAGIC) or bool(is_json)
 
 
-def _read(options: Options) -> SavedRing:
+def _read(options: Options) -> SavedRing | Bounds:
     if not _is_saved(options.source):
         return _typed(options, textfiles.read_text(options.source, options.encoding))
-    ring = read_ring(options.source)
+    if isinstance(ring := read_saved(options.source), Bounds):
+        return ring
     saved_model = model_for(ring.model)
     is_other = options.model is not None and model_for(options.model) is not saved_model
     if is_other or options.N not in (None, ring.N) or options.d not in (None, ring.d):
@@ -91,8 +92,7 @@ def _print_faults(verdict: Verification, shown: int | None) -> None:
             print_list(f"{title}, by multidegree", [f"{m}: {n}" for m, n in counts.items()], shown)
 
 
-def _run_on_bounds(options: Options) -> int:
-    found = read_bounds(options.source)
+def _run_on_bounds(options: Options, found: Bounds) -> int:
     given = options.N, options.d, options.model and model_for(options.model).name
     if any(
         x not in (None, own) for x, own in zip(given, (found.N, found.d, found.model), strict=True)
@@ -109,9 +109,9 @@ def _run_on_bounds(options: Options) -> int:
 
 
 def run(options: Options) -> int:
-    if _is_saved(options.source) and holds_bounds(options.source):
-        return _run_on_bounds(options)
-    N, d, given, model, primaries = _read(options)
+    if isinstance(source := _read(options), Bounds):
+        return _run_on_bounds(options, source)
+    N, d, given, model, primaries = source
     monomials = [Monomial(words, total_multidegree(words, d)) for words in given]
     with shared.executor(options) as executor:
         keywords = {"executor": executor, "memory_limit": options.memory_limit, "model": model}

@@ -17,7 +17,7 @@ from collective.engine.ring import Decomposing, Decomposition, Towers
 from collective.models.reading import read
 from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike, read_monomial
-from collective.storage.rings import SavedRing, read_ring, write_ring
+from collective.storage.rings import SavedRing, write_ring
 from collective.support.arguments import dimensions, particles
 from collective.support.display import Listing, brief
 from collective.support.files import PathLike, require_writable
@@ -330,8 +330,7 @@ def hironaka(
     return InvariantRing(parts)
 
 
-def load_ring(path: PathLike) -> InvariantRing:
-    saved = read_ring(path)
+def restored_ring(saved: SavedRing, path: PathLike) -> InvariantRing:
     try:
         model = able(model_for(saved.model, N=saved.N), Decomposing)
         parts = model.decomposition(saved.N, saved.d, Resources(), "roots", saved.primaries)

@@ -13,7 +13,7 @@ from collective.notation.reading import real_number
 from collective.proofs import records
 from collective.proofs.statement import Statement
 from collective.proofs.verifier import assumptions_of, is_proof
-from collective.storage.records import Record, read_record, write_record
+from collective.storage.records import Record, write_record
 from collective.support.accuracy import Estimate
 from collective.support.files import PathLike
 from collective.support.limits import TooLargeError
@@ -180,9 +180,8 @@ def history_of(rows: Any, is_finite: bool) -> Table:
     return Table(("level", "states" if is_finite else "words", "lower", "upper"), tuple(rows))
 
 
-def read_bounds(path: PathLike) -> Bounds:
-    """Only the checksum and the form are checked."""
-    record = read_record(path, KIND)
+def decode_bounds(record: Record, path: PathLike) -> Bounds:
+    """Only the form is checked."""
 
     def ends(texts: Any, number: Any) -> Any:
         pairs = zip(texts, (-math.inf, math.inf), strict=True)
@@ -197,7 +196,7 @@ def read_bounds(path: PathLike) -> Bounds:
         found = Bounds(
             exact, history, estimate and Estimate(*ends(estimate, float)), certificate, doubts
         )
-        found._facts(), found.assumptions
+        found._facts(), found.assumptions  # a malformed statement fails here, and not later
     except _MALFORMED as error:
         raise ValueError(f"{path} is malformed ({error!r})") from None
     return found

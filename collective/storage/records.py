@@ -42,7 +42,7 @@ def write_record(path: PathLike, kind: str, body: Record, overwrite: bool = True
         stream.write(data)
 
 
-def _parsed(path: PathLike) -> object:
+def read_record(path: PathLike, kind: str, *other_kinds: str) -> Record:
     require_path(path)
     work = f"reading {path}"
     require_memory(Path(path).stat().st_size * _MEMORY_PER_BYTE, work)
@@ -59,18 +59,10 @@ def _parsed(path: PathLike) -> object:
         raise ValueError(f"{path} is truncated or damaged: {error}") from None
     require_memory(len(data) * _MEMORY_PER_BYTE, work)
     try:
-        return json.loads(data)
+        record = json.loads(data)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{path} is truncated, damaged or not JSON: {error}") from None
-
-
-def kind_of(path: PathLike) -> object:
-    return record.get("format") if isinstance(record := _parsed(path), dict) else None
-
-
-def read_record(path: PathLike, kind: str) -> Record:
-    record = _parsed(path)
-    if not isinstance(record, dict) or record.get("format") != kind:
+    if not isinstance(record, dict) or record.get("format") not in (kind, *other_kinds):
         raise ValueError(f"{path} is not a {kind} file")
     version = record.get("version")
     if type(version) is int and version > FORMAT_VERSION:

@@ -11,12 +11,11 @@ from collective.storage.records import (
     decode_monomials,
     decode_word,
     encode_monomials,
-    read_record,
     write_record,
 )
 from collective.support.files import PathLike
 
-_KIND = "collective-hironaka"
+KIND = "collective-hironaka"
 
 
 class SavedRing(NamedTuple):
@@ -35,12 +34,11 @@ def write_ring(ring: SavedRing, path: PathLike) -> None:
             [[c.numerator, c.denominator, [field(w).word for w in f]] for f, c in primary.items()]
             for primary in ring.primaries
         ]
-    write_record(path, _KIND, body)
+    write_record(path, KIND, body)
 
 
-def read_ring(path: PathLike) -> SavedRing:
-    """Only the checksum and the form are checked."""
-    record = read_record(path, _KIND)
+def decode_ring(record: Record, path: PathLike) -> SavedRing:
+    """Only the form is checked."""
     N, d = record.get("N"), record.get("d")
     if type(N) is not int or type(d) is not int or min(N, d) < 1:
         raise ValueError(f"{path} is malformed: N and d must be positive integers")
