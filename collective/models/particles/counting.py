@@ -12,6 +12,7 @@ import numpy as np
 
 from collective.algebra.words import Word, Words, subtract, words_in
 from collective.linalg.arrays import Values
+from collective.models.particles.species import Composition, Species
 from collective.support.limits import capped_binomial, require_at_most, require_memory
 
 ExactCounts = Values  # of Python integers, which cannot overflow
@@ -32,8 +33,14 @@ def _divide(series: ExactCounts, axis: int, power: int) -> ExactCounts:
     return summed.reshape(padded.shape)[:length].swapaxes(0, axis)
 
 
-def _series(N: int, box: Word, axes: Sequence[int], fermions: bool = False) -> ExactCounts:
-    """Z̃_N within the box, from n·Z̃_n = Σ_k (±1)^(k−1) Z̃_{n−k} / Π_a (1 − t_a^k).
+def _series(
+    N: int,
+    box: Word,
+    axes: Sequence[int],
+    fermions: bool = False,
+    factor: ExactCounts | None = None,
+) -> ExactCounts:
+    """factor·Z̃_N within the box, from n·Z̃_n = Σ_k (±1)^(k−1) Z̃_{n−k} / Π_a (1 − t_a^k).
 
     Coordinate a counts along `axes[a]`.
     """
@@ -42,8 +49,10 @@ def _series(N: int, box: Word, axes: Sequence[int], fermions: bool = False) -> E
     work = f"counting the states of {N} particles up to degree {box if len(box) > 1 else box[0]}"
     require_at_most(size * len(axes) * N * (N + 1) // 2, MAX_COUNTING_STEPS, work, "steps")
     require_memory(60 * size * (N + 3), work)
-    series = [np.zeros([side + 1 for side in box], dtype=object)]
-    series[0].flat[0] = 1
+    if factor is None:
+        factor = np.zeros([side + 1 for side in box], dtype=object)
+        factor.flat[0] = 1
+    series = [factor]
     for n in range(1, N + 1):
         total = np.zeros_like(series[0])
         for k in range(1, n + 1):
@@ -55,13 +64,27 @@ def _series(N: int, box: Word, axes: Sequence[int], fermions: bool = False) -> E
     return series[N]
 
 
-def multiset_table(N: int, box: Word, fermions: bool = False) -> ExactCounts:
-    """For each multidegree in the box, the number of multisets, or of sets, of N words.
+def states_table(species: Composition, box: Word) -> ExactCounts:
+    """For each multidegree in the box, the number of states: a product over the species.
 
     Sides of length zero get no axis, because NumPy allows only a few dozen.
     """
     sides = tuple(side for side in box if side) or (0,)
-    return _series(N, sides, range(len(sides)), fermions)
+    table = _series(0, sides, ())
+    for N, is_fermionic in species:
+        table = _series(N, sides, range(len(sides)), is_fermionic, table)
+    return table
+
+
+def multiset_table(N: int, box: Word, fermions: bool = False) -> ExactCounts:
+    """For each multidegree in the box, the number of multisets, or of sets, of N words."""
+    return states_table((Species(N, fermions),), box)
+
+
+def states_count(species: Composition, multidegree: Word) -> int:
+    if len(species) == 1:
+        return multiset_count(species[0].particles, multidegree, species[0].is_fermionic)
+    return int(states_table(species, multidegree).flat[-1])
 
 
 def multiset_count(N: int, multidegree: Word, fermions: bool = False) -> int:
@@ -86,6 +109,16 @@ def fermi_sea(N: int, d: int) -> FermiSea:
     shell = bisect_left(range(N), N, key=lambda level: capped_binomial(level + d, d))
     valence = N - math.comb(shell - 1 + d, d)
     return FermiSea(shell, valence, d * math.comb(shell - 1 + d, d + 1) + shell * valence)
+
+
+def sea_of(species: Species, d: int) -> FermiSea:
+    """Bosons all stay in the lowest shell."""
+    N, is_fermionic = species
+    return fermi_sea(N, d) if is_fermionic and N else FermiSea(0, N, 0)
+
+
+def ground_quanta(species: Composition, d: int) -> int:
+    return sum(sea_of(own, d).quanta for own in species)
 
 
 def fermion_level_counts(N: int, d: int, max_level: int) -> list[int]:
@@ -153,6 +186,15 @@ def level_counts(N: int | None, d: int, max_level: int) -> list[int]:
     for level in range(1, max_level + 1):
         counts[level] = np.dot(weights[level:0:-1], counts[:level]) // level
     return [int(count) for count in counts]
+
+
+def states_by_level(species: Composition, d: int, max_level: int) -> list[int]:
+    """The number of states at each level above the ground state."""
+    series = flint.fmpz_poly([1])
+    for N, is_fermionic in (own for own in species if own.particles):
+        counts = (fermion_level_counts if is_fermionic else level_counts)(N, d, max_level)
+        series = series.mul_low(flint.fmpz_poly(counts), max_level + 1)
+    return [int(series[level]) for level in range(max_level + 1)]
 
 
 def bounded_count(N: int, multidegree: Word, limit: int) -> int:

@@ -34,6 +34,7 @@ from collective.models.particles.secondaries.decomposition import (
     ParticleDecomposition,
     TowerDecomposition,
 )
+from collective.models.particles.species import Species
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
 
@@ -64,7 +65,7 @@ class _Particles(Model, Evaluation):
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
         kind = OccupationBasis if self.is_fermionic else BosonBasis
         chosen = IntrinsicBasis if cut.is_intrinsic else kind
-        return chosen(N, d, cut, self.is_fermionic, resources)
+        return chosen((Species(N, self.is_fermionic),), d, cut, resources)
 
     def square(self, d: int, axis: int) -> Word:
         return axis_word(d, axis, 2)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
 
 import numpy as np
@@ -26,12 +26,14 @@ from collective.models.particles.fock import defects, observables
 from collective.models.particles.fock.effective import EffectivePairs, TwoBody
 from collective.models.particles.fock.forces import Force
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
-from collective.models.particles.fock.occupations import Occupations, Removal, list_states
+from collective.models.particles.fock.listing import list_states
+from collective.models.particles.fock.occupations import Occupations, Removal
 from collective.models.particles.fock.operators import Embedding, GammaBuilder, row_chunks
 from collective.models.particles.fock.orbitals import Orbitals, to_circular
 from collective.models.particles.fock.refusals import at_origin
 from collective.models.particles.fock.waves import wave_functions
 from collective.models.particles.gamma import to_gamma
+from collective.models.particles.species import Composition, Kinds, Species, choices_of
 from collective.support.doubts import report
 from collective.support.limits import count_text, require_at_most
 from collective.support.resources import Resources
@@ -46,42 +48,45 @@ def _own(interactions: Sequence[Interaction]) -> list[Force]:
 
 
 class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
-    def __init__(self, N: int, d: int, cut: Cut, is_fermionic: bool, resources: Resources) -> None:
-        self.N, self.d, self.cut, self.is_fermionic = N, d, cut, is_fermionic
+    def __init__(self, species: Composition, d: int, cut: Cut, resources: Resources) -> None:
+        self.species, self.d, self.cut = species, d, cut
+        self.N = sum(own.particles for own in species)
         self._resources, self._is_circular = resources, cut.angular_momentum is not None
         if self._is_circular and d not in (2, 3):
             raise ValueError(f"angular_momentum needs d = 2 or 3, not d = {d}")
-        self._sea = counting.fermi_sea(N, d) if is_fermionic else counting.FermiSea(0, N, 0)
-        self._top = self._sea.quanta + cut.max_level
+        self._has_fermions = any(own.is_fermionic for own in species)
+        self._ground = counting.ground_quanta(species, d)
+        self._shell = max(counting.sea_of(own, d).shell for own in species)
+        self._top = self._ground + cut.max_level
         self._box = cut.multidegree or (self._top,) * d
         if (m := cut.angular_momentum) is not None:
             self._box = (*(max(0, self._top + n) // 2 for n in (m, -m)), *self._box[2:])
 
-    def _counts(self, N: int) -> dict[int, int]:
+    def _counts(self, species: Composition) -> dict[int, int]:
         cut, levels = self.cut, range(self.cut.max_level + 1)
         if cut.multidegree:
-            count = counting.multiset_count(N, cut.multidegree, self.is_fermionic)
+            count = counting.states_count(species, cut.multidegree)
             return {cut.max_level: count * cut.keeps(cut.multidegree)}
         counts = dict.fromkeys(levels, 0) if self._is_circular else {}
         if self._is_circular:
-            table = counting.multiset_table(N, self._box, self.is_fermionic)
+            table = counting.states_table(species, self._box)
             for multidegree, count in np.ndenumerate(table.reshape([n + 1 for n in self._box])):
-                if (level := sum(multidegree) - self._sea.quanta) in levels:
+                if (level := sum(multidegree) - self._ground) in levels:
                     counts[level] += count * cut.keeps(multidegree)
             return counts
-        by_level = counting.fermion_level_counts if self.is_fermionic else counting.level_counts
-        found = enumerate(by_level(N, self.d, cut.max_level))
-        return {n: count for n, count in found if cut.keeps((self._sea.quanta + n,))}
+        found = enumerate(counting.states_by_level(species, self.d, cut.max_level))
+        return {n: count for n, count in found if cut.keeps((self._ground + n,))}
 
     @cached_property
     def _own_counts(self) -> dict[int, int]:
-        return self._counts(self.N)
+        return self._counts(self.species)
 
     def counts(self) -> Mapping[int, int]:
         return self._own_counts
 
     def free_counts(self) -> Mapping[int, int] | None:
-        return None if self.is_fermionic else self._counts(max(1, self.cut.max_level))
+        many = Species(max(1, self.cut.max_level), False)
+        return None if self._has_fermions else self._counts((many,) * len(self.species))
 
     @property
     def is_quick_to_count(self) -> bool:
@@ -91,9 +96,9 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
 
     def require_fits(self, bytes_per_state: int) -> None:
         """Refuse at once, even where counting the states exactly would itself take long."""
-        if not (self.is_quick_to_count or self.is_fermionic or self._is_circular):
+        if not (self.is_quick_to_count or self._has_fermions or self._is_circular):
             # The states of a few excited particles are a part of the space, and quick to count.
-            few = min(self.N, 40)
+            few = min(max(self.species).particles, 40)
             if self.cut.multidegree:
                 corner = tuple(min(side, int(1000 ** (1 / self.d))) for side in self._box)
                 count = counting.multiset_count(few, corner)
@@ -109,15 +114,11 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         size = 100 + 40 * self.d + 8 * min(self.N, self._top + 1)
         self.require_fits(size)
         if self.cut.multidegree or self._is_circular:
-            below = int(counting.multiset_table(self.N, self._box, self.is_fermionic).sum())
+            below = int(sum(counting.states_table((own,), self._box).sum() for own in self.species))
             work = f"a sector of dimension {self.dim}, with the {below} states up to it,"
             self._resources.require_memory(below * size // (1 + 5 * (self.d > 2)), work)
-        orbitals = Orbitals(self._sea.shell + self.cut.max_level, self._box, self._is_circular)
-        rows, degrees = list_states(self.N, self.is_fermionic, orbitals, self._top, self._box)
-        starts = np.flatnonzero(np.diff(degrees, axis=0, prepend=-1).any(axis=1))
-        is_kept = [self.cut.keeps(tuple(m)) for m in degrees[starts].tolist()]
-        kept = np.repeat(np.array(is_kept, dtype=bool), np.diff([*starts, len(rows)]))
-        return Occupations(rows[kept], self.N, self.is_fermionic, orbitals), degrees[kept]
+        orbitals = Orbitals(self._shell + self.cut.max_level, self._box, self._is_circular)
+        return list_states(self.species, orbitals, self.cut, self._box)
 
     @property
     def occupations(self) -> Occupations:
@@ -133,11 +134,14 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         changes = [multidegree_of(words, self.d) for words in self._gammas(polynomial) if words]
         return any(map(self.cut.is_left_by, changes))
 
-    def _removal(self, k: int, numbers: Numbers = FLOATS) -> Removal:
+    def _removal(self, kinds: Kinds, numbers: Numbers = FLOATS) -> Removal:
         states = self.occupations
-        work = f"taking {k} of the particles out of each of {len(states)} states"
-        self._resources.require_memory(_BYTES_PER_REMOVAL * states.removal_size(k), work)
-        return states.removal(k, numbers)
+        work = f"taking {len(kinds)} of the particles out of each of {len(states)} states"
+        self._resources.require_memory(_BYTES_PER_REMOVAL * states.removal_size(kinds), work)
+        return states.removal(kinds, numbers)
+
+    def _removals(self, k: int, numbers: Numbers = FLOATS) -> Iterator[Removal]:
+        return (self._removal(kinds, numbers) for kinds in choices_of(self.species, k))
 
     def embeddings(self, polynomial: Polynomial, numbers: Numbers) -> list[Embedding]:
         gammas = {words: numbers.coefficient(c) for words, c in self._gammas(polynomial).items()}
@@ -149,16 +153,17 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         by_size: dict[int, list[Words]] = defaultdict(list)
         for words in gammas if self.dim else ():
             by_size[len(words)].append(words)
-        found = [builder.embedding(states, w, gammas[w]) for w in by_size.pop(self.N, [])]
+        of_all = by_size.pop(self.N, [])
+        found = [part for w in of_all for part in builder.embeddings(states, w, gammas[w])]
+        origin = np.zeros(1, dtype=int)
+        one = Entries(origin, origin, np.array([numbers.root(1)], dtype=numbers.dtype))
         for size, group in by_size.items():
             self.require_fits(80 * math.comb(min(self.N, math.isqrt(4 * self._top) + size), size))
-            removal = self._removal(size, numbers)
-            origin = np.zeros(1, dtype=int)
-            one = Entries(origin, origin, np.array([numbers.root(1)], dtype=numbers.dtype))
-            of_words = {w: builder.entries(removal.parts, w) if w else one for w in group}
-            parts = [weighted(entries, gammas[w]) for w, entries in of_words.items()]
-            joined = Entries(*map(np.concatenate, zip(*parts, strict=True)))
-            found.append(Embedding(removal, joined))
+            for removal in self._removals(size, numbers):
+                of_words = {w: builder.entries(removal.parts, w) if w else one for w in group}
+                parts = [weighted(entries, gammas[w]) for w, entries in of_words.items()]
+                joined = Entries(*map(np.concatenate, zip(*parts, strict=True)))
+                found.append(Embedding(removal, joined))
         return found
 
     def operator(self, polynomial: Polynomial, numbers: Numbers) -> tuple[Matrix, Floats]:
@@ -180,8 +185,8 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         return self.one_body(states.orbitals.raising(label, numbers), numbers)
 
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix:
-        embedding = Embedding(self._removal(1, numbers), weighted(entries))
-        chunks = row_chunks([embedding], self.dim)
+        parts = [Embedding(removal, weighted(entries)) for removal in self._removals(1, numbers)]
+        chunks = row_chunks(parts, self.dim)
         return assembled(chunks, self.dim, numbers, False, self._resources)[0]
 
     def is_left_by_force(self, force: Interaction) -> bool:
@@ -216,16 +221,16 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
             work = f"a force between {len(states.orbitals)} modes"
             self._resources.require_memory(200 * len(states.orbitals) ** 2, work)
             kernel = external_kernel(force, states.orbitals, frequencies)
-            found.append(self._embedded(self._removal(1), kernel))
+            found.append(self._embedded(self._removal((0,)), kernel))
         pairs = [force for force in forces if force.kind == "pair"]
         if any(force.strength.is_infinite for force in pairs):
             raise ValueError(
                 "a bare force must be finite in a truncation; the Tonks gas needs effective=True"
             )
         if pairs and self.N > 1:
-            if self.d > 1 and not self.is_fermionic and any(force.is_contact for force in pairs):
+            if self.d > 1 and not self._has_fermions and any(force.is_contact for force in pairs):
                 report("for d ≥ 2 a bare contact force has no limit as the level grows")
-            removal = self._removal(2)
+            removal = self._removal((0, 0))
             kernel = pair_kernel(pairs, removal.parts, frequencies, self._resources)
             found.append(self._embedded(removal, kernel))
         return found
@@ -251,14 +256,14 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         self, forces: Sequence[Interaction], frequencies: Floats
     ) -> EffectivePairs:
         two_body, size = TwoBody(_own(forces), frequencies, self._top), len(self.occupations)
-        pairs, sea = self._removal(2), self._sea.quanta
+        pairs, sea = self._removal((0, 0)), self._ground
         return EffectivePairs(pairs, size, sea, two_body, self._top, self._resources)
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         return self._effective_pairs(forces, frequencies)
 
     def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
-        return defects.of_a_pair(_own(forces), frequencies, int(self.is_fermionic))
+        return defects.of_a_pair(_own(forces), frequencies, int(self._has_fermions))
 
     def escape(
         self, forces: Sequence[Interaction], frequencies: Floats
@@ -267,7 +272,7 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
 
         def gain(level: int, vector: Values) -> float:
             density = self.density_matrix(np.pad(vector, (0, self.dim - len(vector))))
-            weights = (force.weight(self._sea.shell + level, density) for force in each)
+            weights = (force.weight(self._shell + level, density) for force in each)
             amplitude = sum(map(math.sqrt, weights))
             return float(amplitude**2 / ((level + 1) * frequencies.min()))
 
@@ -302,10 +307,10 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         return vector
 
     def density_matrix(self, vector: Values) -> Values:
-        return observables.density_matrix(self._removal(1), self.in_occupations(vector))
+        return observables.density_matrix(self._removal((0,)), self.in_occupations(vector))
 
     def density(self, vector: Values, *positions: Floats) -> Floats:
         if len(positions) > self.N:
             return np.zeros(len(positions[0]))
-        removal = self._removal(len(positions))
+        removal = self._removal((0,) * len(positions))
         return observables.density(removal, self.in_occupations(vector), *positions)

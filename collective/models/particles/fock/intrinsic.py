@@ -17,8 +17,10 @@ from collective.linalg.eigen.operator import Apply
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.forces import Force
+from collective.models.particles.fock.listing import multidegree_starts
 from collective.models.particles.fock.occupations import Occupations
 from collective.models.particles.gamma import to_gamma
+from collective.models.particles.species import Composition
 from collective.support.limits import require_at_most
 
 MAX_INTRINSIC_D = 6
@@ -54,9 +56,9 @@ class IntrinsicBasis(ParticleBasis):
 
     @cached_property
     def _whole(self) -> ParticleBasis:
-        return ParticleBasis(self.N, self.d, self.cut, self.is_fermionic, self._resources)
+        return ParticleBasis(self.species, self.d, self.cut, self._resources)
 
-    def _counts(self, N: int) -> dict[int, int]:
+    def _counts(self, species: Composition) -> dict[int, int]:
         """The centre is d free oscillators, so the series loses a factor 1/(1 − t_a) for each."""
         require_at_most(self.d, MAX_INTRINSIC_D, "a space of intrinsic states", "dimensions")
         cut, total = self.cut, Counter[int]()
@@ -70,7 +72,7 @@ class IntrinsicBasis(ParticleBasis):
                 else cut.angular_momentum - step[0] + step[1],
             )
             if min(lower.max_level, *lower.multidegree or (0,)) >= 0:
-                basis = ParticleBasis(N, self.d, lower, self.is_fermionic, self._resources)
+                basis = ParticleBasis(species, self.d, lower, self._resources)
                 counts = basis.counts()
                 total.update({n + sum(step): (-1) ** sum(step) * c for n, c in counts.items()})
         return dict(sorted(total.items()))
@@ -86,7 +88,7 @@ class IntrinsicBasis(ParticleBasis):
         # Within a multidegree, Σ_a φ(e_a)²/N is d/2 plus the quanta of the centre.
         squares: Polynomial = {(axis_word(self.d, axis, 1),) * 2: 1 for axis in range(self.d)}
         quanta, blocks = self._whole.quanta(), [np.zeros((0, 0))]
-        starts = np.flatnonzero(np.diff(quanta, axis=0, prepend=-1).any(axis=1))
+        starts = multidegree_starts(quanta)
         sizes = np.diff([*starts, len(quanta)])
         work = f"separating the centre of mass of {len(quanta)} states"
         self._resources.require_memory(40 * int(sizes @ sizes) + 50 * self.dim**2, work)

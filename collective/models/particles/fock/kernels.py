@@ -90,7 +90,8 @@ class PairRotation:
             self._classes[symmetry_class(total, is_circular)].append(total)
         # Exchange reverses the separation, so bosons have its even modes and fermions its odd.
         modes = {r for total in self._groups for r in words_in(total)}
-        allowed = sorted((r for r in modes if sum(r) % 2 == pairs.is_fermionic), key=graded)
+        self._exchange = pairs.exchange
+        allowed = sorted((r for r in modes if (-1) ** sum(r) != -self._exchange), key=graded)
         self.relative_modes = np.array(allowed, dtype=int).reshape(-1, self._vectors.shape[2])
         self._numbers = np.full(self._vectors.sum(axis=1).max(axis=0, initial=0) + 1, -1)
         self._numbers[tuple(self.relative_modes.T)] = np.arange(len(allowed))
@@ -119,7 +120,7 @@ class PairRotation:
         """Of one state on each relative mode, as an array with an axis for each direction."""
         u, v = self._vectors[place].tolist()
         brackets = reduce(np.multiply.outer, map(_brackets, u, v))
-        return np.asarray(brackets * (1 if u == v else math.sqrt(2)))
+        return np.asarray(brackets * (math.sqrt(2) if self._exchange and u != v else 1))
 
     def entries(self, relative: Floats) -> Entries:
         """Of an operator on the separation. The centre of mass keeps its mode."""

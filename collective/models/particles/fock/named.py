@@ -26,7 +26,7 @@ class OccupationBasis(ParticleBasis, NamedStates):
         return {tuple(sorted(modes[n] for n in row if n)): place for place, row in enumerate(rows)}
 
     def _state(self, words: Words) -> FockState:
-        return FockState(words, self.N, self.d, self.is_fermionic, self._is_circular)
+        return FockState(words, self.N, self.d, self._has_fermions, self._is_circular)
 
     def states(self) -> Sequence[FockState]:
         return list(map(self._state, self._indices))

@@ -24,7 +24,10 @@ def density_matrix(removal: Removal, vector: Values) -> Values:
 
 
 def density(removal: Removal, vector: Values, *positions: Floats) -> Floats:
-    """⟨ψ†(x)ψ(x)⟩ for one list of points, or ⟨ψ†(x)ψ†(y)ψ(y)ψ(x)⟩ for two and a removed pair."""
+    """⟨ψ†(x)ψ(x)⟩ for one list of points, or ⟨ψ†(x)ψ†(y)ψ(y)ψ(x)⟩ for two and a removed pair.
+
+    Of two species, the first is at x.
+    """
     result, parts = np.zeros(len(positions[0])), removal.parts
     amplitudes, orbitals = _amplitudes(removal, vector), parts.orbitals
     step = max(1, _VALUES_AT_ONCE // max(*amplitudes.shape, len(orbitals)))
@@ -33,7 +36,7 @@ def density(removal: Removal, vector: Values, *positions: Floats) -> Floats:
         waves, *other = (wave_functions(modes, is_circular, x[span]) for x in positions)
         if other:
             u, v = parts.rows.T
-            exchanged = (-1) ** parts.is_fermionic * waves[v] * other[0][u]
-            waves = (waves[u] * other[0][v] + exchanged) / np.sqrt(1 + (u == v))[:, None]
+            exchanged, copies = parts.exchange * waves[v] * other[0][u], parts.exchange * (u == v)
+            waves = (waves[u] * other[0][v] + exchanged) / np.sqrt(1 + copies)[:, None]
         result[span] = (abs(amplitudes @ waves) ** 2).sum(axis=0)
     return result

@@ -1,16 +1,16 @@
 """Lists of states as arrays of their modes, and what is left when particles are taken out."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from collective.algebra.words import Word
 from collective.engine.entries import Numbers
 from collective.linalg.arrays import Integers, Values, index_type
 from collective.models.particles.fock.orbitals import Orbitals
+from collective.models.particles.species import Composition, Kinds, Species, exchange_sign
 
 _CHOICES_AT_ONCE = 2**20
 
@@ -49,67 +49,121 @@ class Removal(NamedTuple):
     parts: "Occupations"
 
 
+class _Choices(NamedTuple):
+    """Ways to take particles out: the row, the places in it, and the factor."""
+
+    state: Integers
+    places: Integers
+    factor: Values
+
+
+def _choices_in(rows: Integers, species: Species, k: int, numbers: Numbers) -> _Choices:
+    """Each way to take k particles of one species, once."""
+    width, hidden = rows.shape[1], species.particles - rows.shape[1]
+    left = np.ones(rows.shape, dtype=np.int32)  # the same mode, from here on
+    for place in range(width - 2, -1, -1):
+        left[:, place] += (rows[:, place] == rows[:, place + 1]) * left[:, place + 1]
+    state, last = np.arange(len(rows)), np.full(len(rows), -1)
+    places, repeats = np.empty((len(rows), 0), dtype=np.int32), np.zeros_like(state)
+    factor = _roots(np.ones_like(state), numbers)
+    for taken in range(k):
+        owner, step = ragged_range(width - (k - taken) - last)
+        state, place = state[owner], last[owner] + 1 + step
+        continues = (place > 0) & (rows[state, place] == rows[state, place - 1])
+        keep = (step == 0) | ~continues  # of equal modes, only the first ones
+        owner, state, last, continues = owner[keep], state[keep], place[keep], continues[keep]
+        repeats = 1 + continues * repeats[owner]
+        roots = _roots(left[state, last], numbers)
+        is_idle = rows[state, last] == 0
+        roots[is_idle] = _roots(left[state, last][is_idle], numbers, hidden)
+        factor = factor[owner] * roots / _roots(repeats, numbers)
+        if species.is_fermionic:
+            factor[(last - taken) % 2 == 1] *= -1
+        places = np.column_stack([places[owner], last.astype(np.int32)])
+    return _Choices(state, places, factor)
+
+
 @dataclass(frozen=True)
 class Occupations:
-    """Each row holds the ascending modes of one state. Bosons beyond its width are in mode 0."""
+    """Each row holds one state: the ascending modes of one species, and then those of the next.
+
+    Bosons beyond the width of their species are in mode 0. Different species commute.
+    """
 
     rows: Integers
-    particles: int
-    is_fermionic: bool
+    species: Composition
+    widths: tuple[int, ...]
     orbitals: Orbitals
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def _with(self, rows: Integers, particles: int) -> "Occupations":
-        return Occupations(rows, particles, self.is_fermionic, self.orbitals)
+    @property
+    def column_species(self) -> Integers:
+        return np.repeat(np.arange(len(self.widths)), self.widths)
 
-    def _choices(
-        self, rows: Integers, k: int, numbers: Numbers
-    ) -> tuple[Integers, Integers, Values]:
-        """Each way to take k particles, once: the row, the places in it, and the factor."""
-        width, hidden = rows.shape[1], self.particles - rows.shape[1]
-        left = np.ones(rows.shape, dtype=np.int32)  # the same mode, from here on
-        for place in range(width - 2, -1, -1):
-            left[:, place] += (rows[:, place] == rows[:, place + 1]) * left[:, place + 1]
-        state, last = np.arange(len(rows)), np.full(len(rows), -1)
-        places, repeats = np.empty((len(rows), 0), dtype=np.int32), np.zeros_like(state)
-        factor = _roots(np.ones_like(state), numbers)
-        for taken in range(k):
-            owner, step = ragged_range(width - (k - taken) - last)
-            state, place = state[owner], last[owner] + 1 + step
-            continues = (place > 0) & (rows[state, place] == rows[state, place - 1])
-            keep = (step == 0) | ~continues  # of equal modes, only the first ones
-            owner, state, last, continues = owner[keep], state[keep], place[keep], continues[keep]
-            repeats = 1 + continues * repeats[owner]
-            roots = _roots(left[state, last], numbers)
-            is_idle = rows[state, last] == 0
-            roots[is_idle] = _roots(left[state, last][is_idle], numbers, hidden)
-            factor = factor[owner] * roots / _roots(repeats, numbers)
-            if self.is_fermionic:
-                factor[(last - taken) % 2 == 1] *= -1
-            places = np.column_stack([places[owner], last.astype(np.int32)])
-        return state, places, factor
+    @property
+    def blocks(self) -> list[Integers]:
+        """The columns of each species."""
+        return np.split(self.rows, np.cumsum(self.widths)[:-1], axis=1)
 
-    def removal_size(self, k: int) -> int:
-        """About how many entries `removal` has: the choices of k among a state's modes."""
-        modes = 1 + np.count_nonzero(np.diff(self.rows, axis=1), axis=1)
-        choices = np.minimum(modes + (k > 1), min(self.particles, self.rows.shape[1] + k))
-        return sum(int(count) * math.comb(n, k) for n, count in enumerate(np.bincount(choices)))
+    @property
+    def exchange(self) -> int:
+        """For the states of a pair, as `exchange_sign`."""
+        return exchange_sign(self.species, tuple(self.column_species))
 
-    def removal(self, k: int, numbers: Numbers) -> Removal:
-        padding = min(k, self.particles - self.rows.shape[1])
-        rows = np.pad(self.rows, ((0, 0), (padding, 0)))
+    def _with(self, rows: Integers, particles: list[int], widths: list[int]) -> "Occupations":
+        pairs = zip(self.species, particles, strict=True)
+        species = tuple(own._replace(particles=count) for own, count in pairs)
+        return Occupations(rows, species, tuple(widths), self.orbitals)
+
+    def _padded(self, taken: list[int]) -> "Occupations":
+        """With columns for so many more bosons in mode 0, as far as there are any."""
+        facts = zip(taken, self.species, self.widths, strict=True)
+        more = [min(k, own.particles - width) for k, own, width in facts]
+        blocks = [np.pad(b, ((0, 0), (n, 0))) for b, n in zip(self.blocks, more, strict=True)]
+        return replace(self, rows=np.hstack(blocks), widths=tuple(b.shape[1] for b in blocks))
+
+    def _choices(self, rows: Integers, taken: list[int], numbers: Numbers) -> _Choices:
+        """Each way to take so many particles of each species, once."""
+        state, places = np.arange(len(rows)), np.empty((len(rows), 0), dtype=np.int32)
+        factor, start = _roots(np.ones_like(state), numbers), 0
+        for k, own, width in zip(taken, self.species, self.widths, strict=True):
+            if k:
+                more = _choices_in(rows[state, start : start + width], own, k, numbers)
+                state, factor = state[more.state], factor[more.state] * more.factor
+                places = np.hstack([places[more.state], more.places + start])
+            start += width
+        return _Choices(state, places, factor)
+
+    def _taken(self, kinds: Kinds) -> list[int]:
+        return [kinds.count(s) for s in range(len(self.species))]
+
+    def removal_size(self, kinds: Kinds) -> int:
+        """About how many entries `removal` has: the choices among a state's modes."""
+        total = np.ones(len(self))
+        for k, own, block in zip(self._taken(kinds), self.species, self.blocks, strict=True):
+            modes = 1 + np.count_nonzero(np.diff(block, axis=1), axis=1)
+            choices = np.minimum(modes + (k > 1), min(own.particles, block.shape[1] + k))
+            ways = [min(10**100, math.comb(n, k)) for n in range(choices.max(initial=0) + 1)]
+            total *= np.array(ways, dtype=float)[choices]
+        return int(min(1e300, total.sum()))
+
+    def removal(self, kinds: Kinds, numbers: Numbers) -> Removal:
+        """Of one particle for each of these species."""
+        taken, k = self._taken(kinds), len(kinds)
+        padded = self._padded(taken)
+        rows, owners = padded.rows, padded.column_species
         # A state is known by two sums of random keys, from which removed modes are subtracted.
-        random = np.random.default_rng(0)
-        keys = random.integers(2**64, size=(len(self.orbitals), 2), dtype=np.uint64)
+        shape = len(self.species), len(self.orbitals), 2
+        keys = np.random.default_rng(0).integers(2**64, size=shape, dtype=np.uint64)
         pieces = []
         step = max(1, _CHOICES_AT_ONCE // max(64, rows.shape[1] ** min(k, 2)))
         for start in range(0, max(1, len(rows)), step):
             some = rows[start : start + step]
-            state, places, factor = self._choices(some, k, numbers)
-            part = keys[some[state[:, None], places]].sum(axis=1)
-            rest = keys[some].sum(axis=1)[state] - part
+            state, places, factor = padded._choices(some, taken, numbers)
+            part = keys[owners[places], some[state[:, None], places]].sum(axis=1)
+            rest = keys[owners, some].sum(axis=1)[state] - part
             states = (state + start).astype(index_type(len(rows)))
             pieces.append((states, places, factor, part, rest))
         state, places, factor, part, rest = map(np.concatenate, zip(*pieces, strict=True))
@@ -127,35 +181,6 @@ class Occupations:
             parts = rows[state[first, None], places[first]]
             order = np.lexsort((*parts.T, self.orbitals.levels[parts].sum(axis=1)))
             parts, p = parts[order], np.argsort(order).astype(p.dtype)[p]
-        rests = self._with(remaining, self.particles - k)
-        return Removal(state, r, p, factor, rests, self._with(parts, k))
-
-
-def list_states(
-    N: int, is_fermionic: bool, orbitals: Orbitals, quanta: int, box: Word
-) -> tuple[Integers, Integers]:
-    """The rows and multidegrees of all states of at most so many quanta, within a box.
-
-    They are ordered by level, then by multidegree, then from the most excited particles down.
-    """
-    width = N if is_fermionic else min(N, quanta)
-    rows = np.zeros((1, 0), dtype=np.int16 if len(orbitals) < 2**15 else np.int32)
-    degrees, last = np.zeros((1, len(box)), dtype=np.int32), np.full(1, -1)
-    totals = np.cumsum([0, *orbitals.levels])
-    found = []
-    for placed in range(width):
-        if is_fermionic:  # the next one must leave room for all that follow it
-            first, costs = last + 1, totals[N - placed :] - totals[: -(N - placed)]
-        else:
-            first, costs = np.maximum(last, 1), orbitals.levels
-            found.append((np.pad(rows, ((0, 0), (width - placed, 0))), degrees))
-        stop = np.searchsorted(costs, quanta - degrees.sum(axis=1), side="right")
-        owner, step = ragged_range(np.maximum(0, stop - first))
-        last = first[owner] + step
-        degrees = degrees[owner] + orbitals.vectors[last]
-        inside = (degrees <= box).all(axis=1)
-        degrees, last = degrees[inside], last[inside]
-        rows = np.column_stack([rows[owner[inside]], last.astype(rows.dtype)])
-    rows, degrees = map(np.concatenate, zip(*[(rows, degrees), *found[::-1]], strict=True))
-    order = np.lexsort((*degrees.T[::-1], degrees.sum(axis=1)))
-    return rows[order], degrees[order]
+        left = [own.particles - n for own, n in zip(self.species, taken, strict=True)]
+        rests = self._with(remaining, left, np.subtract(padded.widths, taken).tolist())
+        return Removal(state, r, p, factor, rests, self._with(parts, taken, taken))

@@ -14,6 +14,7 @@ from collective.algebra.words import Word, Words
 from collective.engine.entries import Entries, Numbers, summed, weighted
 from collective.linalg.arrays import Floats, Integers, Values, index_type
 from collective.models.particles.fock.occupations import Occupations, Removal, ragged_range
+from collective.models.particles.species import choices_of
 
 _TERMS_AT_ONCE = 2**17
 
@@ -109,12 +110,18 @@ class GammaBuilder:
     def __init__(self, position: Callable[[Word], Entries], numbers: Numbers) -> None:
         self._position, self._numbers = position, numbers
 
-    def embedding(self, states: Occupations, words: Words, weight: object = None) -> Embedding:
-        removal = states.removal(1, self._numbers)
-        inner = self.entries(removal.rest, words[:-1]) if words[:-1] else None
-        return Embedding(removal, weighted(self._position(words[-1]), weight), inner)
+    def embeddings(
+        self, states: Occupations, words: Words, weight: object = None
+    ) -> list[Embedding]:
+        """One for each species that the last word may belong to."""
+        found, outer = [], weighted(self._position(words[-1]), weight)
+        for kinds in choices_of(states.species, 1):
+            removal = states.removal(kinds, self._numbers)
+            inner = self.entries(removal.rest, words[:-1]) if words[:-1] else None
+            found.append(Embedding(removal, outer, inner))
+        return found
 
     def entries(self, states: Occupations, words: Words) -> Entries:
-        chunks = row_chunks([self.embedding(states, words)], len(states))
+        chunks = row_chunks(self.embeddings(states, words), len(states))
         parts = [summed([chunk._replace(values=chunk.values[:, 0])]) for _, chunk in chunks]
         return Entries(*map(np.concatenate, zip(*parts[::-1], strict=True)))
