@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from collective.models.table import MODELS, REPRESENTATIONS, model_for, with_fermions
+from collective.models.table import MODELS, REPRESENTATIONS, model_for, read_size, with_fermions
 from collective.notation.export import FORMATS
 from collective.notation.reading import is_infinity
 from collective.support.arguments import integer
@@ -30,8 +30,13 @@ def command(
     return parser
 
 
-def _integer_or_inf(text: str) -> int | str:
-    return "inf" if is_infinity(text) else int(text)
+def size(text: str) -> int | tuple[int, ...]:
+    """Argparse names this function in its message for other text."""
+    return tuple(map(int, text.split(","))) if "," in text else int(text)
+
+
+def size_or_inf(text: str) -> int | tuple[int, ...] | str:
+    return "inf" if is_infinity(text) else size(text)
 
 
 def add_size(
@@ -40,9 +45,9 @@ def add_size(
     d: int | None = 2,
     may_be_infinite: bool = False,
 ) -> None:
-    meaning = "the number of particles, or the size of the matrices or vectors"
+    meaning = "the number of particles (2,1 for two species), or the size of matrices or vectors"
     meaning += " (or inf, for matrices)" * may_be_infinite
-    kind = _integer_or_inf if may_be_infinite else int
+    kind = size_or_inf if may_be_infinite else size
     parser.add_argument("-N", type=kind, required=required, help=meaning)
     add_dimension(parser, d)
 
@@ -56,9 +61,8 @@ def add_dimension(parser: argparse.ArgumentParser, d: int | None) -> None:
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     names = ", ".join(model.name for model in MODELS)
-    parser.add_argument(
-        "--model", help=f"one of {names} (default: bosons, or that of the fields in the input)"
-    )
+    default = "default: bosons, or that of the fields in the input"
+    parser.add_argument("--model", help=f"one of {names}, or one for each species ({default})")
     parser.add_argument(
         "--fermions", type=int, metavar="K", help="add K fermionic matrices to a model of matrices"
     )
@@ -70,9 +74,17 @@ def add_representation(parser: argparse.ArgumentParser) -> None:
 
 
 def settle_model(options: Options) -> None:
+    if "," in (getattr(options, "model", None) or ""):
+        options.model = tuple(options.model.split(","))
     if getattr(options, "fermions", None) is not None:
         bosonic = model_for(options.model or "U(N)")
         options.model = with_fermions(bosonic, integer(options.fermions, "fermions")).name
+
+
+def model_name(options: Options) -> str | None:
+    """One name, for several species too."""
+    N = getattr(options, "N", None)
+    return read_size(N, options.model).model if isinstance(N, int | tuple) else options.model
 
 
 def add_output(parser: argparse.ArgumentParser, formats: bool = False, table: bool = False) -> None:

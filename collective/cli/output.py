@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from collective import plots
-from collective.cli.options import Options
+from collective.cli.options import Options, model_name
 from collective.models.table import model_for, named
 from collective.notation.export import export
 from collective.support.display import long_integers
@@ -48,12 +48,12 @@ def exported(options: Options, table: Table) -> bool:
 
 @long_integers()
 def print_table(options: Options, name: str, title: str, table: Table) -> None:
+    model = model_for(model_name(options)).as_given(0).model
     if options.json:
-        size = {"N": options.N, "d": options.d, "model": model_for(options.model).name}
+        size = {"N": options.N, "d": options.d, "model": model}
         print_json({**size, name: records(table)})
     elif not exported(options, table):
-        model = named(model_for(options.model))
-        print(f"{title}, N = {options.N}, d = {options.d}{model}\n{table}")
+        print(f"{title}, N = {options.N}, d = {options.d}{named(model)}\n{table}")
 
 
 def print_list(title: str, items: Sequence[object], shown: int | None, gap: str = ",") -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from collective.algebra.fields import Expr
 from collective.algebra.loops import tr
 from collective.cli import inputs
-from collective.cli.options import Options, add_representation
+from collective.cli.options import Options, add_representation, model_name
 from collective.models.particles.fock.forces import (
     Force,
     contact,
@@ -58,7 +58,7 @@ def add_length(parser: argparse.ArgumentParser) -> None:
 
 def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
     with inputs.in_flag("--potential"):
-        [term] = flattened(options.potential, options.model)
+        [term] = flattened(options.potential, model_name(options))
         polynomial = term if isinstance(term, Operator) else parse(term)
     makers: dict[str, Callable[[str], Force]] = {
         "contact": lambda text: contact(text, effective=effective),
@@ -79,7 +79,7 @@ def keywords(options: Options, polynomial: Expr | Operator) -> dict[str, Any]:
     labels = labels_of(tr("X") if isinstance(polynomial, Operator) else polynomial)
     return {
         "memory_limit": options.memory_limit,
-        "model": model_for(options.model, labels).name,
+        "model": model_for(model_name(options), labels).as_given(0).model,
         "frequency": frequencies if len(frequencies) > 1 else frequencies[0],
         "parity": options.parity,
         "angular_momentum": options.angular_momentum,

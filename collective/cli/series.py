@@ -54,16 +54,24 @@ def _molien_table(options: Options) -> tuple[str, str, Table]:
         zeros = lee_yang_zeros(N, d, digits=options.digits, model=options.model)
         parts = (tuple(mpmath.nstr(x, options.digits) for x in (z.real, z.imag)) for z in zeros)
         return "zeros", "Lee-Yang zeros", Table(("real", "imaginary"), tuple(parts))
-    if options.by_degree or not series._counting.has_refined_series(N, d):
+    if options.by_degree or not series._counting.has_refined_series(series._size, d):
         table = Table(("degree", "secondaries"), tuple(enumerate(series.numerator_by_degree)))
     else:
         rows = tuple((*multidegree, count) for multidegree, count in series.numerator.items())
         table = Table((*map(str, series.variables), "secondaries"), rows)
-    below = " ".join(f"(1-x^{k})^{n}" for k, n in series.denominator.items()) if N <= 12 else ""
+    factors = series.denominator.items() if series._size <= 12 else ()
+    below = " ".join(f"(1-x^{k})^{n}" for k, n in factors)
     return "numerator", f"Molien numerator over {below}" if below else "Molien numerator", table
 
 
+def _require_one_species(options: Options) -> None:
+    """The pictures would take several numbers for several systems."""
+    if options.plot is not None and isinstance(options.N, tuple):
+        raise ValueError("--plot is not built for several species here")
+
+
 def run_molien(options: Options) -> int:
+    _require_one_species(options)
     N, d = options.N, options.d
     name, title, table = _molien_table(options)
 
@@ -84,6 +92,7 @@ def run_molien(options: Options) -> int:
 
 
 def run_thermo(options: Options) -> int:
+    _require_one_species(options)
     mu = options.mu if len(options.mu) > 1 else options.mu[0]
     heat = {"temperature": options.temperature} if options.temperature else {"beta": options.beta}
     N, d, model = options.N, options.d, options.model

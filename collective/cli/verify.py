@@ -78,7 +78,7 @@ def _read(options: Options) -> SavedRing | Bounds:
     saved_model = model_for(ring.model)
     is_other = options.model is not None and model_for(options.model) is not saved_model
     if is_other or options.N not in (None, ring.N) or options.d not in (None, ring.d):
-        described = f"N = {ring.N}, d = {ring.d}{named(saved_model)}"
+        described = f"N = {ring.N}, d = {ring.d}{named(saved_model.name)}"
         raise ValueError(f"{options.source} is for {described}, which the options contradict")
     return ring
 

@@ -129,7 +129,7 @@ class Hamiltonian:
         return self._differentiate(sympy.Symbol("Psi"), labels, evaluate=False)
 
     def __repr__(self) -> str:
-        return f"Hamiltonian(d={self.d}, N={self.N}{named(self._model)})"
+        return f"Hamiltonian(d={self.d}, N={self.N}{named(self._model.name)})"
 
     def _repr_latex_(self) -> str:
         formula = self.formula(2 if self.d <= 3 else 0)

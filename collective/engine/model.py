@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import sympy
 
@@ -20,6 +20,13 @@ from collective.support.arguments import dimensions
 from collective.support.resources import Resources
 
 
+class Given(NamedTuple):
+    """The arguments of a public call. Several species have a number each, and may have a name."""
+
+    N: int | tuple[int, ...]
+    model: str | tuple[str, ...]
+
+
 class Model(Counting, Ensemble, Classical):
     """Oscillators in a trap, and the fields in which their potentials are written."""
 
@@ -27,6 +34,16 @@ class Model(Counting, Ensemble, Classical):
     title: str  # a format for N and d
     kind: type[Field]
     basis_type: ClassVar[type[Basis]]  # its abilities are the model's
+    species_count = 1
+
+    def as_given(self, N: int) -> Given:
+        return Given(N, self.name)
+
+    def require_species(self, numbers: Sequence[int]) -> None:
+        if (highest := max(numbers, default=1)) > self.species_count:
+            raise ValueError(
+                f"there is no species {highest}: N has {self.species_count}, and they count from 1"
+            )
 
     def require_size(self, N: int) -> None:
         """Refuse an N that it does not have."""

@@ -24,9 +24,9 @@ from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.reading import read
-from collective.models.table import model_for
+from collective.models.table import ModelNames, Sizes, model_for, read_size
 from collective.notation.reading import ExprLike, read_expr
-from collective.support.arguments import as_array, integer, listed, particles, precision
+from collective.support.arguments import as_array, integer, listed, precision
 from collective.support.display import Listing, printable
 from collective.support.doubts import report
 from collective.support.limits import MemoryLimit, count_text, require_at_most
@@ -45,6 +45,7 @@ MAX_TABLE_CELLS = 100_000
 class FockSpace(Evolution, Summarised):
     """The states with at most `max_level` quanta above the ground state, or those of a sector.
 
+    N is a tuple for several species, and `model` then names the statistics of all or of each.
     `frequency` is the trap's: one number, or one for each direction. `multidegree`, `parity`
     (±1) and `angular_momentum` choose a sector, and `intrinsic` leaves out the excitations of
     the centre of mass. With `representation="adjoint"`, each state of matrices stands for a whole
@@ -59,13 +60,13 @@ class FockSpace(Evolution, Summarised):
 
     def __init__(
         self,
-        N: SupportsIndex,
+        N: Sizes,
         d: SupportsIndex,
         max_level: SupportsIndex | None = None,
         *,
         multidegree: WordLike | None = None,
         memory_limit: MemoryLimit = None,
-        model: str | None = None,
+        model: ModelNames = None,
         frequency: Frequency = 1,
         parity: int | str | None = None,
         angular_momentum: SupportsIndex | None = None,
@@ -73,11 +74,12 @@ class FockSpace(Evolution, Summarised):
         executor: Workers = None,
         representation: str = "singlet",
     ) -> None:
-        self.N, self._resources = particles(N), Resources.of(memory_limit, executor)
-        system = System.read((), model, self.N, model_for(model).read_dimension(d), frequency)
+        (size, name), self._resources = read_size(N, model), Resources.of(memory_limit, executor)
+        system = System.read((), name, size, model_for(name).read_dimension(d), frequency)
         sector = multidegree, parity, angular_momentum, intrinsic, representation
         cut = read_cut(system, max_level, *sector)
-        self.model, self.d = system.model.name, system.d
+        self._system, self.d = system, system.d
+        self.N, self.model = system.model.as_given(size)
         self.max_level, self.multidegree = cut.max_level, cut.multidegree
         self._truncated = TruncatedSpace.of(system, cut, self._resources)
         self._basis, self._options = self._truncated.basis, keywords_of(system, cut)
@@ -112,7 +114,7 @@ class FockSpace(Evolution, Summarised):
         counts, free = self._basis.counts(), self._basis.free_counts()
         columns: dict[str, list[object]] = {"level": list(counts)}
         if len(frequencies := set(self._truncated.letter_frequencies)) == 1:
-            ground = self._truncated.system.model.ground_energy(self.N, self.d)
+            ground = self._system.model.ground_energy(self._system.size, self.d)
             unit = frequencies.pop()
             columns["energy"] = [unit * (ground + level) for level in counts]
         columns["states"] = list(counts.values())
@@ -153,7 +155,7 @@ class FockSpace(Evolution, Summarised):
         >>> cf.FockSpace(2, 1, 2).vector("phi(2)", exact=True).T
         Matrix([[1, 0, 0, 1]])
         """
-        [polynomial] = read([P], self.model, self.N, self.d).polynomials
+        [polynomial] = read([P], self._system.model.name, self._system.size, self.d).polynomials
         components = self._polynomials.components(self._truncated.rescaled(polynomial))
         if exact:
             return sympy.Matrix(self.dim, 1, lambda row, _: components.get(row, 0))
@@ -341,7 +343,8 @@ class FockSpace(Evolution, Summarised):
             free, bare = space.hamiltonian(base), space.hamiltonian(slope, with_trap=False)
             solved = lowest_of_each(free, bare, values, wanted, space.resources)
         else:
-            terms = (space.terms([fixed, scaled(potential, g, self.model)]) for g in values)
+            model = self._system.model.name
+            terms = (space.terms([fixed, scaled(potential, g, model)]) for g in values)
             solved = (space.lowest(at_g, wanted) for at_g in terms)
         rows = []
         for g, levels in zip(tracked(values, "couplings"), solved, strict=True):

@@ -64,5 +64,6 @@ def sector_keywords(cut: Cut) -> dict[str, Any]:
 def keywords_of(system: System, cut: Cut) -> dict[str, Any]:
     """Those of a `FockSpace` that differ from their defaults."""
     frequency = system.trap if len(set(system.trap)) > 1 else next(iter(system.trap), 1)
-    model = {} if system.model is model_for(None) else {"model": system.model.name}
+    names = system.model.as_given(system.size).model
+    model = {} if names == model_for(None).name else {"model": names}
     return model | ({} if frequency == 1 else {"frequency": frequency}) | sector_keywords(cut)

@@ -11,8 +11,17 @@ from collective.algebra.sizes import MAX_FACTORS
 from collective.algebra.words import Word, WordLike
 from collective.engine.adjoint import AdjointStates
 from collective.engine.counting import Counting, Index, RefinedSeries, Series, require_positive
-from collective.models.table import able, is_adjoint, model_for, named, require
-from collective.support.arguments import integer, particles
+from collective.models.table import (
+    ModelNames,
+    Sizes,
+    able,
+    is_adjoint,
+    model_for,
+    named,
+    read_size,
+    require,
+)
+from collective.support.arguments import integer
 from collective.support.display import display_math, printable
 from collective.support.limits import require_at_most
 from collective.support.public import Reduced, call
@@ -43,19 +52,20 @@ class MolienSeries:
 
     def __init__(
         self,
-        N: SupportsIndex,
+        N: Sizes,
         d: SupportsIndex,
         method: str = "recursion",
         *,
-        model: str | None = None,
+        model: ModelNames = None,
         representation: str = "singlet",
     ) -> None:
-        self.N = particles(N)
-        self._model = model_for(model, N=self.N)
+        self._size, name = read_size(N, model)
+        self._model = model_for(name, N=self._size)
+        self.N, self.model = self._model.as_given(self._size)
         self.d = self._model.read_dimension(d)
         if method not in METHODS:
             raise ValueError(f"method must be 'recursion' or 'classes', not {method!r}")
-        self.method, self.model, self.representation = method, self._model.name, representation
+        self.method, self.representation = method, representation
         self._counting: Counting = self._model
         self._sector = {}
         if is_adjoint(representation, self._model):
@@ -67,17 +77,17 @@ class MolienSeries:
 
     @cached_property
     def _refined(self) -> RefinedSeries:
-        return self._counting.refined_series(self.N, self.d, self.method)
+        return self._counting.refined_series(self._size, self.d, self.method)
 
     @cached_property
     def _function(self) -> RefinedSeries:
-        if self._counting.has_refined_series(self.N, self.d):
+        if self._counting.has_refined_series(self._size, self.d):
             return self._refined
-        return self._counting.refined_function(self.N, self.d)
+        return self._counting.refined_function(self._size, self.d)
 
     @cached_property
     def _series(self) -> Series:
-        return self._counting.series(self.N, self.d, self.method)
+        return self._counting.series(self._size, self.d, self.method)
 
     @property
     def numerator(self) -> dict[Word, int]:
@@ -128,7 +138,7 @@ class MolienSeries:
         >>> cf.molien(3, 2).dimension((8, 8))
         350
         """
-        return self._counting.dimension(self.N, self._by_letter(multidegree, "the multidegree"))
+        return self._counting.dimension(self._size, self._by_letter(multidegree, "the multidegree"))
 
     def _by_letter(self, numbers: WordLike, name: str) -> Word:
         return self._model.read_word(numbers, self.d, name)
@@ -146,7 +156,9 @@ class MolienSeries:
         require(self._model, Index)
         model, given = cast(Index, self._counting), self._by_letter(weights, "weights")
         require_positive(given)
-        return list(map(printable, model.index(self.N, given, integer(max_weight, "max_weight"))))
+        return list(
+            map(printable, model.index(self._size, given, integer(max_weight, "max_weight")))
+        )
 
     def degeneracies(self, max_level: SupportsIndex) -> list[int]:
         """The number of states of each level above the ground state, for level = 0, …, max_level.
@@ -155,7 +167,7 @@ class MolienSeries:
         >>> cf.molien(1000, 2).degeneracies(5)
         [1, 2, 6, 14, 33, 70]
         """
-        counts = self._counting.level_counts(self.N, self.d, integer(max_level, "max_level"))
+        counts = self._counting.level_counts(self._size, self.d, integer(max_level, "max_level"))
         return list(map(printable, counts or []))
 
     @property
@@ -176,21 +188,21 @@ class MolienSeries:
         x**2*(x**2 + 1)/((1 - x)**2*(1 - x**2)**2)
         """
         if not refined:
-            energy = self._model.ground_energy(self.N, self.d) if ground_state else 0
+            energy = self._model.ground_energy(self._size, self.d) if ground_state else 0
             return sympy.Symbol("x") ** energy * level_series(self._series)
-        require_at_most(self.N * self.d, MAX_FACTORS, "the denominator", "factors")
+        require_at_most(self._size * self.d, MAX_FACTORS, "the denominator", "factors")
         (numerator, denominator), t = self._function, self.variables
         below = ((1 - polynomial_expr({m: 1}, t)) ** -power for m, power in denominator.items())
-        zero_point = sympy.Rational(self._model.oscillators(self.N), 2) if ground_state else 0
+        zero_point = sympy.Rational(self._model.oscillators(self._size), 2) if ground_state else 0
         of_ground = (x**zero_point for x in t[: self.d])
         return sympy.Mul(polynomial_expr(numerator, t), *below, *of_ground)
 
     def _sympy_(self) -> Expr:
-        return self.as_expr(refined=self._counting.has_refined_series(self.N, self.d))
+        return self.as_expr(refined=self._counting.has_refined_series(self._size, self.d))
 
     def __repr__(self) -> str:
         sector = "".join(f", {name}={value}" for name, value in self._sector.items())
-        return f"MolienSeries(N={self.N}, d={self.d}{named(self._model)}{sector})"
+        return f"MolienSeries(N={self.N}, d={self.d}{named(self.model)}{sector})"
 
     def _repr_latex_(self) -> str:
         counts = self.degeneracies(_SHOWN_LEVELS)
@@ -199,16 +211,17 @@ class MolienSeries:
 
 
 def molien(
-    N: SupportsIndex,
+    N: Sizes,
     d: SupportsIndex,
     *,
     method: str = "recursion",
-    model: str | None = None,
+    model: ModelNames = None,
     representation: str = "singlet",
 ) -> MolienSeries:
     """The Molien series, Z̃ = the mean of Π_a 1/det(1 − t_a g) over the group of the model.
 
     With `representation="adjoint"` it counts the adjoint multiplets of matrices, not the singlets.
+    A tuple N stands for several species, whose series multiply.
 
     For particles the numerator comes from the paper's recursion in N, or with `method="classes"`
     from the sum over conjugacy classes. Nothing is computed until it is asked for.

@@ -1,9 +1,9 @@
 """The models, and the way from a name or from a user's fields to one of them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import TypeVar
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias, TypeVar, cast
 
 from collective.algebra.factors import Label
 from collective.algebra.fields import common_kind, field
@@ -18,8 +18,10 @@ from collective.models.matrices.fermionic import FermionicMatrixModel
 from collective.models.matrices.model import MatrixModel
 from collective.models.matrices.names import GROUPS
 from collective.models.matrices.names import Matrices as Matrices
-from collective.models.particles.model import Bosons, Fermions
+from collective.models.particles.mixture import Mixture
+from collective.models.particles.model import Bosons, Fermions, Particles
 from collective.models.vectors.model import VectorModel
+from collective.support.arguments import ONE_SPECIES, integer, is_list, particles
 from collective.support.display import in_prose
 
 # The first model of each kind of field is the one that such fields mean.
@@ -27,6 +29,8 @@ MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorMo
 
 REPRESENTATIONS = ("singlet", "adjoint")
 
+Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex]  # one for each species
+ModelNames: TypeAlias = str | Iterable[str] | None
 Wanted = TypeVar("Wanted", bound=Ability)
 
 
@@ -67,13 +71,44 @@ def with_fermions(model: Model, count: int) -> Model:
 
 
 def _named(name: object) -> Model:
+    if isinstance(name, tuple | list):
+        raise ValueError(f"model must be one name, not {name!r}: {ONE_SPECIES}")
     text = name.strip().lower() if isinstance(name, str) else ""
+    if re.fullmatch(r"[0-9]+ [a-z]+( \+ [0-9]+ [a-z]+)+", text):  # as a `Mixture` calls itself
+        counts, names = text.split()[::3], text.split()[1::3]
+        return _mixture([*map(int, counts)], names)
     found = re.fullmatch(r"(.*) with ([1-9][0-9]{0,8}) fermions?", text)
     plain, count = found.groups() if found else (text, None)
     for model in MODELS:
         if plain == model.name.lower() and (count is None or isinstance(model, MatrixModel)):
             return with_fermions(model, int(count or 0))
     raise ValueError(f"model must be one of {', '.join(m.name for m in MODELS)}, not {name!r}")
+
+
+def _mixture(counts: Sequence[int], names: Sequence[str | None]) -> Mixture:
+    models = [model_for(name) for name in names]
+    for model in models:
+        if model not in MODELS or not isinstance(model, Particles):
+            raise ValueError(f"several species must be bosons or fermions, not {model.name}")
+    return Mixture([*zip(counts, cast(list[Particles], models), strict=True)])
+
+
+class Size(NamedTuple):
+    N: int  # of all species together
+    model: str | None  # a name that `model_for` takes
+
+
+def read_size(N: Sizes, model: ModelNames) -> Size:
+    """From the arguments of a call that takes several species."""
+    if not (is_list(N) or is_list(model)):
+        return Size(particles(N), cast(str | None, model))
+    counts = [integer(count, "each entry of N") for count in (N if is_list(N) else [N])]
+    names: list[Any] = list(model) if is_list(model) else [model] * len(counts)
+    if len(names) != len(counts):
+        raise ValueError(f"model needs one name, or one for each of the {len(counts)} species")
+    if not sum(counts):
+        raise ValueError(f"there must be at least one particle, but N = {N}")
+    return Size(sum(counts), _mixture(counts, names).name if len(counts) > 1 else names[0])
 
 
 def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = None) -> Model:
@@ -114,6 +149,6 @@ def fermions_of(name: str | None) -> int:
     return model.fermions if isinstance(model, FermionicMatrices) else 0
 
 
-def named(model: Model) -> str:
+def named(model: str | tuple[str, ...]) -> str:
     """What a repr adds for any model but the default."""
-    return "" if model is MODELS[0] else f", model={model.name}"
+    return "" if model == MODELS[0].name else f", model={model}"

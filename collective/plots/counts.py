@@ -23,6 +23,7 @@ from collective.plots.axes import (
     shaded,
     styled,
 )
+from collective.support.arguments import particles
 
 _MAX_LABELS = 30
 
@@ -41,14 +42,14 @@ def secondaries(
     >>> cf.plots.secondaries(4).get_title()
     'Secondaries by bidegree, N = 4, d = 2'
     """
-    series = molien(N, d, model=model)
+    series = molien(size := particles(N), d, model=model)
     if series.d < 2:
         raise ValueError("a bidegree needs d of at least 2")
-    if series._model.has_refined_series(series.N, series.d):
+    if series._model.has_refined_series(size, series.d):
         numerator = series.numerator
     else:
         numerator = Counter(s.multidegree for s in hironaka(N, d, model=model).secondaries)
-    return draw_secondaries(numerator, series.N, series.d, model, ax, **style)
+    return draw_secondaries(numerator, size, series.d, model, ax, **style)
 
 
 def draw_secondaries(

@@ -29,6 +29,7 @@ from collective.saddle.integral import MatrixIntegral
 from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, listed
+from collective.support.display import in_prose
 from collective.support.doubts import keeping_doubts
 from collective.support.progress import tracked
 from collective.support.table import Table
@@ -38,7 +39,12 @@ _PLOT_EFFORT = 0.1
 
 
 def _title(what: str, space: FockSpace) -> str:
-    return f"{what}, N = {space.N}, d = {space.d}{of_model(space.model)}"
+    model = (
+        of_model(space.model)
+        if isinstance(space.model, str)
+        else f", {in_prose(space.model, 'and')}"
+    )
+    return f"{what}, N = {space.N}, d = {space.d}{model}"
 
 
 def _require_space(space: object) -> None:
@@ -173,10 +179,11 @@ def sweep(
     _require_space(space)
     given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
-        flat = flattened(potential, space.model)
+        model = space._system.model.name
+        flat = flattened(potential, model)
         terms = [t.made_effective(t.is_pair) if isinstance(t, Interaction) else t for t in flat]
         values = list(map(read_coupling, given))
-        potentials = ([fixed, scaled(terms, g, space.model)] for g in tracked(values, "couplings"))
+        potentials = ([fixed, scaled(terms, g, model)] for g in tracked(values, "couplings"))
         found = [_converged(space, V, k, tolerance=tolerance, effort=effort) for V in potentials]
         x, levels = np.array(values, dtype=float), list(np.transpose([f.energies for f in found]))
         errors = np.transpose([f.errors for f in found])
@@ -238,6 +245,10 @@ def density(
     if extent is None:
         squares = [[2 * (a == axis) for a in range(space.d)] for axis in range(min(2, space.d))]
         space.density(vector, np.zeros((1, space.d)))  # a model without one says so first
-        extent = 3.5 * max(abs(space.expectation(phi(w), vector)) / space.N for w in squares) ** 0.5
+        extent = (
+            3.5
+            * max(abs(space.expectation(phi(w), vector)) / space._system.size for w in squares)
+            ** 0.5
+        )
     values = partial(space.density, vector)
     return draw_density(values, space.d, extent, _title("Density", space), "n", ax, style)

@@ -11,6 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 from collective.support.limits import require_at_most
 
 MAX_DIMENSIONS = 10**6
+ONE_SPECIES = (
+    "this is not built for several species; they are for molien, partition_function, "
+    "thermodynamics, FockSpace and converged_spectrum"
+)
 
 
 def integer(value: Any, name: str, minimum: int = 0) -> int:
@@ -34,7 +38,20 @@ def boolean(value: object, name: str) -> bool:
 
 
 def particles(N: object) -> int:
+    if isinstance(N, tuple | list) and len(N) > 1:
+        raise ValueError(f"N must be an integer, not {reprlib.repr(N)}: {ONE_SPECIES}")
     return integer(N, "N, the number of particles or the size of a matrix,", 1)
+
+
+def species_numbers(species: object, count: int) -> tuple[int, ...]:
+    """From `species=`, for one particle or for a pair. It is empty if all are meant."""
+    if species is None:
+        return ()
+    given = list(species) if is_list(species) else [species]
+    if len(given) != count:
+        demand = "one number" if count == 1 else "a pair of numbers, such as (1, 2)"
+        raise ValueError(f"species must be {demand}, not {reprlib.repr(species)}")
+    return tuple(integer(number, "species, which count from 1,", 1) for number in given)
 
 
 def dimensions(d: object, least: int = 1) -> int:

@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import SupportsIndex, TypeAlias
+from typing import SupportsIndex, TypeAlias, cast
 
 import flint
 import mpmath
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from collective.algebra.constants import is_positive
 from collective.algebra.fields import Expr
 from collective.engine.ensemble import Functions, InfiniteEnsemble, ThermalGaps
+from collective.engine.model import Model
 from collective.linalg.arrays import Values
 from collective.linalg.balls import (
     MAX_BITS,
@@ -25,9 +26,9 @@ from collective.linalg.balls import (
     enclosure,
     working_bits,
 )
-from collective.models.table import able, model_for
+from collective.models.table import ModelNames, Sizes, able, model_for, read_size, require
 from collective.notation.reading import ExprLike, is_infinity, real_number
-from collective.support.arguments import is_list, one_of, particles, precision
+from collective.support.arguments import is_list, one_of, precision
 from collective.support.precise import precise
 from collective.support.progress import progress
 from collective.support.public import PicklesAsCall
@@ -96,23 +97,25 @@ def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], ThermalGaps]:
     return lambda beta: [(beta * as_ball(gap), n * d // len(given)) for gap, n in gaps.items()]
 
 
-def _size(N: SupportsIndex | float | str, model: str | None) -> int | None:
+def _sized(N: Sizes | float | str, model: ModelNames) -> tuple[int | None, Model]:
+    """None for an infinite N."""
     if not is_infinity(N):
-        model_for(model, N=(count := particles(N)))
-        return count
-    able(model_for(model), InfiniteEnsemble)
-    return None
+        count, name = read_size(cast(Sizes, N), model)
+        return count, model_for(name, N=count)
+    chosen = model_for(cast(str | None, model))
+    require(chosen, InfiniteEnsemble)
+    return None, chosen
 
 
 def partition_function(
-    N: SupportsIndex | float | str,
+    N: Sizes | float | str,
     d: SupportsIndex,
     beta: GivenNumbers = None,
     *,
     temperature: GivenNumbers = None,
     mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
-    model: str | None = None,
+    model: ModelNames = None,
 ) -> PreciseValues:
     """Z = Tr e^(−βH), with the ground-state energy, as an mpmath number or an array of them.
 
@@ -124,7 +127,7 @@ def partition_function(
     >>> print(cf.partition_function(1, 2, "1/2"))
     3.91769808903276
     """
-    count, chosen = _size(N, model), model_for(model)
+    count, chosen = _sized(N, model)
     gaps = _gaps(mu, chosen.read_dimension(d))
 
     def compute(ball: Ball) -> list[Ball]:
@@ -192,27 +195,27 @@ class Thermodynamics(PicklesAsCall):
 
 
 def thermodynamics(
-    N: SupportsIndex | float | str,
+    N: Sizes | float | str,
     d: SupportsIndex,
     beta: GivenNumbers = None,
     *,
     temperature: GivenNumbers = None,
     mu: ArrayLike | ExprLike = 0,
     digits: SupportsIndex = 15,
-    model: str | None = None,
+    model: ModelNames = None,
 ) -> Thermodynamics:
     """F = −ln Z/β, E = −∂_β ln Z, S = β(E − F) and C = β² ∂_β² ln Z, by analytic derivatives.
 
     Give `beta` or the `temperature` 1/β, as a number or an array. Interval arithmetic proves the
     digits asked for. `mu` is as for `partition_function`, and the derivatives hold it fixed: E is
     the mean of H − Σ_a μ_a H_a. For matrices below the Hagedorn temperature N may be `math.inf`;
-    F and E are then measured from the ground energy.
+    F and E are then measured from the ground energy. A tuple N stands for several species.
 
     >>> import collective as cf
     >>> print(cf.thermodynamics(3, 2, 1e-6).heat_capacity)
     6.000000000001
     """
-    count, chosen = _size(N, model), model_for(model)
+    count, chosen = _sized(N, model)
     places, gaps = precision(digits), _gaps(mu, chosen.read_dimension(d))
 
     def compute(ball: Ball) -> list[Ball]:

@@ -7,7 +7,7 @@ import mpmath
 
 from collective.invariants.molien import molien
 from collective.linalg.balls import as_mpf, bits_for, working_bits
-from collective.models.table import model_for
+from collective.models.table import ModelNames, Sizes
 from collective.support.arguments import precision
 from collective.support.limits import require_at_most
 
@@ -16,7 +16,7 @@ MAX_ZERO_DIGITS = 10**6
 
 
 def lee_yang_zeros(
-    N: SupportsIndex, d: SupportsIndex, *, digits: SupportsIndex = 15, model: str | None = None
+    N: Sizes, d: SupportsIndex, *, digits: SupportsIndex = 15, model: ModelNames = None
 ) -> list[mpmath.mpc]:
     """The complex zeros of the numerator in x = e^(−β), repeated by multiplicity.
 
@@ -30,7 +30,7 @@ def lee_yang_zeros(
     series, bits = molien(N, d, model=model), bits_for(precision(digits))
     if series.d == 1:
         return []
-    degree = model_for(model).numerator_degree(series.N, series.d)
+    degree = series._model.numerator_degree(series._size, series.d)
     require_at_most(degree, MAX_ZEROS, "the numerator", "as its degree")
     numerator = flint.fmpz_poly(series.numerator_by_degree)
     total = numerator.degree() * precision(digits)

@@ -30,6 +30,7 @@ class Arrangement(NamedTuple):
     projection: Projection = Projection()  # onto the Lie algebra
     form: Floats | None = None  # the J of its transposition, which pairs rows of equal weight
     is_divisible: bool = True  # whether some rows can leave, and let the others stay as they were
+    species: tuple[int, ...] = ()  # of the rows, counted from 1, if there are several
 
     @property
     def has_freedom(self) -> bool:

@@ -31,7 +31,8 @@ def _dips(values: Floats) -> Mask:
 class ClassicalForce:
     """`function` takes positions, or separations, of shape (n, d).
 
-    `landmarks` are points at which its formula suggests that something happens.
+    `landmarks` are points at which its formula suggests that something happens. `species` are those
+    that feel it, if not all do.
     """
 
     def __init__(
@@ -41,7 +42,9 @@ class ClassicalForce:
         landmarks: Floats,
         length: float,
         cost: float,
+        species: tuple[int, ...] = (),
     ) -> None:
+        self._species = species
         self._function, self.is_pair, self._landmarks = function, is_pair, landmarks
         self._d, self._length, self._cost = landmarks.shape[1], length, cost
 
@@ -63,21 +66,24 @@ class ClassicalForce:
         """What a pair may gain at least, without parting far."""
         return float(np.fmin.reduce(self._at_distance(_IN_A_CLUSTER * self._length)))
 
-    def __call__(self, positions: Floats, weights: Floats) -> Floats:
-        """The energy of clusters at positions[axis, point, cluster]."""
+    def __call__(self, positions: Floats, weights: Floats, species: tuple[int, ...] = ()) -> Floats:
+        """The energy of clusters at positions[axis, point, cluster], of these `species`."""
         x = np.moveaxis(positions, 0, -1)
+        feels = [np.equal(species or 1, own) for own in self._species] or [np.True_]
+        first, second = (np.broadcast_to(feels[n], weights.shape[1]) for n in (0, -1))
         if self.is_pair:
             i, j = np.triu_indices(weights.shape[1], 1)
             distances = np.hypot.reduce(x[:, i] - x[:, j], axis=-1, initial=0)
             values = self._at_distance(np.maximum(distances, _CLOSEST * self._length))
-            counts, total = weights[:, i] * weights[:, j], weights.sum(axis=1, keepdims=True)
+            counts = weights[:, i] * weights[:, j] * (first[i] & second[j] | first[j] & second[i])
+            total = weights.sum(axis=1, keepdims=True)
             # At N = ∞ the weights add up to 1, and no particle lacks itself as a partner.
-            inner = (weights * (weights - (total > 1.5))).sum(axis=1) / 2
+            inner = (weights * (weights - (total > 1.5))) @ (first & second) / 2
             within = np.where(inner, inner * self._in_a_cluster, 0)
         else:
             blur = self._length * np.resize(_BLUR, self._d)
             values = np.sort([self.at(x + side * blur) for side in (-1, 0, 1)], axis=0)[1]
-            counts, within = weights, np.zeros(1)
+            counts, within = weights * first, np.zeros(1)
         return np.asarray(np.where(counts, counts * values, 0).sum(axis=1) + within)
 
     @cached_property

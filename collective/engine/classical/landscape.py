@@ -160,7 +160,8 @@ class Landscape:
         forces, vacuum, layout = self.energy.forces, self.energy.vacuum, self.coordinates
 
         def each(matrices: Values, choices: Integers) -> Floats:
-            found = [force(matrices.real, layout.weights[choices]) for force in forces]
+            weights, species = layout.weights[choices], layout.arrangement.species
+            found = [force(matrices.real, weights, species) for force in forces]
             if vacuum:
                 whole = layout.whole(matrices, choices)
                 found.append(vacuum.energy(whole, layout.generators[choices]))

@@ -68,10 +68,15 @@ def _in_pits(landscape: Landscape, places: Floats) -> Starts:
     external = np.concatenate([places, *(force.pits for force in forces if not force.is_pair)])
     separations = [force.pits for force in forces if force.is_pair]
     matrices, choices = [], []
+    species = np.array(layout.arrangement.species or [1] * layout.rows)
+    members = [1.0 * (species == s) for s in np.unique(species)]
+    groups = [np.ones(layout.rows), *members] if len(members) > 1 else members
+    movers = [np.eye(layout.rows)[np.flatnonzero(own)[:2]] for own in members]
     for choice, weights in enumerate(layout.weights):
-        alone = [row for row in np.eye(min(2, layout.rows), layout.rows) if row @ weights]
-        placings = [(external, pattern) for pattern in (np.ones(layout.rows), *alone)]
-        for pits, pattern in itertools.product(separations, [alone[-1], np.arange(layout.rows)]):
+        alone = [[row for row in rows if row @ weights] for rows in movers]
+        placings = [(external, pattern) for pattern in itertools.chain(groups, *alone)]
+        apart = [*(rows[-1] for rows in alone), *groups[1:], np.arange(layout.rows)]
+        for pits, pattern in itertools.product(separations, apart):
             placings.append((pits, pattern - weights @ pattern / weights.sum()))
         matrices += [np.multiply.outer(pits.T, pattern) for pits, pattern in placings]
         choices += [choice] * sum(len(pits) for pits, _ in placings)

@@ -22,10 +22,10 @@ from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
-from collective.models.table import has, is_adjoint
+from collective.models.table import ModelNames, Sizes, has, is_adjoint, read_size
 from collective.notation.reading import positive_float
 from collective.support.accuracy import Estimate
-from collective.support.arguments import integer, particles
+from collective.support.arguments import integer
 from collective.support.display import joined
 from collective.support.doubts import Doubt, keeping_doubts, report, reported
 from collective.support.limits import MemoryLimit
@@ -246,7 +246,13 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         errors,
         climb.is_converged,
         Table(("max_level", "dim", *(f"E{n}" for n in range(k)), "error"), rows),
-        FockSpace(system.size, system.d, last.level, memory_limit=limit, **keywords),
+        FockSpace(
+            system.model.as_given(system.size).N,
+            system.d,
+            last.level,
+            memory_limit=limit,
+            **keywords,
+        ),
         [to_expr(system.polynomial), *system.operators, *system.forces],
         tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
         groups.clusters,
@@ -259,13 +265,13 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
 
 
 def converged_spectrum(
-    N: SupportsIndex,
+    N: Sizes,
     d: SupportsIndex,
     potential: Potential = 0,
     k: SupportsIndex = 6,
     tolerance: float = 1e-6,
     *,
-    model: str | None = None,
+    model: ModelNames = None,
     effort: float = 1,
     frequency: Frequency = 1,
     parity: int | str | None = None,
@@ -293,7 +299,8 @@ def converged_spectrum(
     work = positive_float(effort, "effort")
     if multidegree is not None:
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
-    system = System.read(potential, model, particles(N), d, frequency, _REFUSALS)
+    size, name = read_size(N, model)
+    system = System.read(potential, name, size, d, frequency, _REFUSALS)
     sector = read_cut(system, 0, None, parity, angular_momentum, intrinsic, representation)
     problem = SpectrumProblem(system, sector, Resources.of(memory_limit, executor))
     problem.require_solvable()

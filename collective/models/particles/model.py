@@ -1,9 +1,10 @@
 """N bosons, or N spinless fermions, in a d-dimensional trap."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
 
 import mpmath
 
@@ -27,6 +28,7 @@ from collective.linalg.balls import Ball
 from collective.models.particles import counting, ensemble, modes, relations, series
 from collective.models.particles.condensate.solver import CondensateSolver
 from collective.models.particles.contractions import LAPLACIAN
+from collective.models.particles.fock.basis import ParticleBasis
 from collective.models.particles.fock.intrinsic import IntrinsicBasis
 from collective.models.particles.fock.named import BosonBasis, OccupationBasis
 from collective.models.particles.gamma import from_gamma, to_gamma
@@ -34,38 +36,48 @@ from collective.models.particles.secondaries.decomposition import (
     ParticleDecomposition,
     TowerDecomposition,
 )
-from collective.models.particles.species import Species
+from collective.models.particles.species import Composition, Species
 from collective.support.limits import capped_binomial, require_at_most
 from collective.support.resources import Resources
 
 
-class _Particles(Model, Evaluation):
+class Particles(Model, Evaluation):
     kind = phi
-    is_fermionic: bool
+    basis_type: ClassVar[type[ParticleBasis]]
+
+    @abstractmethod
+    def composition(self, N: int) -> Composition: ...
 
     def oscillators(self, N: int | Expr) -> int | Expr:
         return N
 
+    def ground_level(self, N: int, d: int) -> int:
+        return counting.ground_quanta(self.composition(N), d)
+
     def series(self, N: int, d: int, method: str = "recursion") -> Series:
-        numerator = series.numerator_coefficients(N, d, False, method, self.is_fermionic)
-        return Series(numerator[self.ground_level(N, d) :], series.denominator(N, d))
+        species = self.composition(N)
+        numerator = series.numerator_coefficients(species, d, False, method)
+        return Series(numerator[self.ground_level(N, d) :], series.denominator(species, d))
 
     def numerator_degree(self, N: int, d: int) -> int:
         """At most T in each direction."""
-        return N * (N - 1) * d // 2
+        return series.total_top_degree(self.composition(N)) * d
 
     def refined_series(self, N: int, d: int, method: str) -> RefinedSeries:
-        numerator = series.refined_numerator(N, d, method, self.is_fermionic)
-        primaries = (axis_word(d, a, n) for n in series.denominator(N, d) for a in range(d))
-        return RefinedSeries(numerator, dict.fromkeys(primaries, 1))
+        species = self.composition(N)
+        numerator, powers = series.numerator_of(species, d, method), series.denominator(species, 1)
+        primaries = {axis_word(d, a, n): power for n, power in powers.items() for a in range(d)}
+        return RefinedSeries(numerator, primaries)
 
     def dimension(self, N: int, multidegree: Word) -> int:
-        return counting.multiset_count(N, multidegree, self.is_fermionic)
+        return counting.states_count(self.composition(N), multidegree)
+
+    def level_counts(self, N: int | None, d: int, max_level: int) -> list[int] | None:
+        return None if N is None else counting.states_by_level(self.composition(N), d, max_level)
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
-        kind = OccupationBasis if self.is_fermionic else BosonBasis
-        chosen = IntrinsicBasis if cut.is_intrinsic else kind
-        return chosen((Species(N, self.is_fermionic),), d, cut, resources)
+        chosen = IntrinsicBasis if cut.is_intrinsic else self.basis_type
+        return chosen(self.composition(N), d, cut, resources)
 
     def square(self, d: int, axis: int) -> Word:
         return axis_word(d, axis, 2)
@@ -94,12 +106,14 @@ class _Particles(Model, Evaluation):
         return sums
 
 
-class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing, Saddles):
+class Bosons(Particles, Contracting, Relations, GammaBasis, Decomposing, Saddles):
     name = "bosons"
     title = "N = {N} bosons in d = {d} dimensions"
-    is_fermionic = False
     basis_type = BosonBasis
     energy_power = 1
+
+    def composition(self, N: int) -> Composition:
+        return (Species(N, is_fermionic=False),)
 
     def level_counts(self, N: int | None, d: int, max_level: int) -> list[int]:
         return counting.level_counts(N, d, max_level)
@@ -153,17 +167,13 @@ class Bosons(_Particles, Contracting, Relations, GammaBasis, Decomposing, Saddle
         return CondensateSolver(potential, d, self)
 
 
-class Fermions(_Particles):
+class Fermions(Particles):
     name = "fermions"
     title = "N = {N} fermions in d = {d} dimensions"
-    is_fermionic = True
     basis_type = OccupationBasis
 
-    def ground_level(self, N: int, d: int) -> int:
-        return counting.fermi_sea(N, d).quanta
-
-    def level_counts(self, N: int | None, d: int, max_level: int) -> list[int] | None:
-        return None if N is None else counting.fermion_level_counts(N, d, max_level)
+    def composition(self, N: int) -> Composition:
+        return (Species(N, is_fermionic=True),)
 
     def partition_sum(self, N: int, gaps: ThermalGaps) -> Ball:
         return ensemble.fermion_partition_sum(N, gaps)

@@ -10,6 +10,7 @@ from collective.algebra.polynomial import MAX_TERMS
 from collective.algebra.words import Word, graded, words_in
 from collective.engine.rings.series import one_minus_powers
 from collective.models.particles.counting import level_counts, multiset_count, multiset_table
+from collective.models.particles.species import Composition, Species
 from collective.support.limits import require_at_most, require_memory
 
 MAX_NUMERATOR_STEPS = 10**11
@@ -51,23 +52,26 @@ def _by_classes(N: int, strides: Sequence[int], sign: int) -> flint.fmpz_poly:
     return total // math.factorial(N)
 
 
-def numerator_coefficients(
-    N: int, d: int, refined: bool, method: str = "recursion", fermions: bool = False
-) -> list[int]:
+def total_top_degree(species: Composition) -> int:
+    return sum(top_degree(own.particles) for own in species)
+
+
+def numerator_coefficients(species: Composition, d: int, refined: bool, method: str) -> list[int]:
     """The numerator by total degree, or if `refined` by multidegree read in base T + 1."""
-    if d == 1 and not fermions and N > _MAX_CLASS_N:
-        return [1]  # symmetric polynomials are free over the power sums
-    base = top_degree(N) + 1
+    if d == 1:  # symmetric polynomials are free over the power sums
+        species = tuple(s for s in species if s.is_fermionic or s.particles <= _MAX_CLASS_N)
+    base, N = total_top_degree(species) + 1, sum(own.particles for own in species)
     work = f"the Molien numerator for N = {N}, d = {d}"
     require_at_most(d, 10_000, work, "dimensions")
     length = base**d if refined else d * (base - 1) + 1
-    bits = 64 + d * N * N.bit_length()
-    products = N * N // 2 if method == "recursion" else multiset_count(N, (min(N, 100),))
+    bits, most = 64 + d * N * N.bit_length(), max(species, default=Species(1, False)).particles
+    products = most**2 // 2 if method == "recursion" else multiset_count(most, (min(most, 100),))
     require_at_most(length * bits * products, MAX_NUMERATOR_STEPS, work, "steps")
     require_memory(length * (bits * 4 + 100), work)
     strides = [base**axis if refined else 1 for axis in range(d)]
     route = _by_recursion if method == "recursion" else _by_classes
-    return [int(c) for c in route(N, strides, -1 if fermions else 1).coeffs()]
+    factors = (route(count, strides, -1 if fermions else 1) for count, fermions in species)
+    return [int(c) for c in math.prod(factors, start=flint.fmpz_poly([1])).coeffs()]
 
 
 def secondary_counts(N: int, box: Word) -> dict[Word, int]:
@@ -89,16 +93,20 @@ def secondary_counts_by_degree(N: int, d: int, max_degree: int) -> list[int]:
     return [int(series[degree]) for degree in range(max_degree + 1)]
 
 
-def refined_numerator(
-    N: int, d: int, method: str = "recursion", fermions: bool = False
-) -> dict[Word, int]:
-    base = top_degree(N) + 1
-    counts = enumerate(numerator_coefficients(N, d, True, method, fermions))
+def numerator_of(species: Composition, d: int, method: str) -> dict[Word, int]:
+    base = total_top_degree(species) + 1
+    counts = enumerate(numerator_coefficients(species, d, True, method))
     terms = {tuple(place // base**a % base for a in range(d)): n for place, n in counts if n}
     return {multidegree: terms[multidegree] for multidegree in sorted(terms, key=graded)}
 
 
-def denominator(N: int, d: int) -> dict[int, int]:
+def refined_numerator(N: int, d: int) -> dict[Word, int]:
+    """That of N bosons."""
+    return numerator_of((Species(N, is_fermionic=False),), d, "recursion")
+
+
+def denominator(species: Composition, d: int) -> dict[int, int]:
     """The degrees of the primaries."""
-    require_at_most(N, MAX_TERMS, "the denominator", "factors")
-    return dict.fromkeys(range(1, N + 1), d)
+    sizes = [own.particles for own in species]
+    require_at_most(max(sizes), MAX_TERMS, "the denominator", "factors")
+    return {k: d * sum(k <= N for N in sizes) for k in range(1, max(sizes) + 1)}
