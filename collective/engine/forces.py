@@ -23,6 +23,7 @@ class Interaction(ABC):
     """A term of a potential that is no polynomial. Its own model knows its elements."""
 
     is_effective: bool
+    species: tuple[int, ...]  # those that feel it, ascending and counted from 1; empty for all
 
     @property
     @abstractmethod
@@ -139,11 +140,14 @@ class OneBody(Ability):
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix: ...
 
     @abstractmethod
-    def density_matrix(self, vector: Values) -> Values: ...
+    def density_matrix(self, vector: Values, species: tuple[int, ...] = ()) -> Values:
+        """Of one species, counted from 1; or summed over all."""
 
     @abstractmethod
-    def density(self, vector: Values, *positions: Floats) -> Floats:
-        """Of one particle or of a pair, in oscillator units."""
+    def density(
+        self, vector: Values, positions: Sequence[Floats], species: tuple[int, ...]
+    ) -> Floats:
+        """Of one particle or of a pair, in oscillator units. Each position may have a species."""
 
 
 class IntrinsicStates(Ability):

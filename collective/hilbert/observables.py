@@ -1,7 +1,7 @@
 """The methods of a `FockSpace` that look into a state of particles."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from collective.engine.forces import OneBody
 from collective.hilbert.effective_states import warn_if_effective
 from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats, Sparse, Values
-from collective.support.arguments import as_array, listed
+from collective.support.arguments import as_array, listed, species_numbers
 from collective.support.display import Listing
 from collective.support.limits import refusing_if_memory_ends
 
@@ -59,35 +59,54 @@ class Observables:
             raise ValueError(f"points must be finite and of shape (n, {self.d}), not {x.shape}")
         return x
 
+    def _species(self, species: object, count: int) -> tuple[int, ...]:
+        self._truncated.system.model.require_species(numbers := species_numbers(species, count))
+        return numbers
+
     @refusing_if_memory_ends("the density")
-    def _density(self, vector: ArrayLike, *given: ArrayLike) -> Floats:
+    def _density(self, vector: ArrayLike, species: object, *given: ArrayLike) -> Floats:
         arrays = np.broadcast_arrays(*map(self._points, given))
         scale = np.sqrt(self._truncated.float_frequencies)
-        places = (x.reshape(-1, self.d) * scale for x in arrays)
-        values = self._truncated.able(OneBody).density(self._state(vector), *places)
+        places, chosen = (
+            [x.reshape(-1, self.d) * scale for x in arrays],
+            self._species(species, len(given)),
+        )
+        values = self._truncated.able(OneBody).density(self._state(vector), places, chosen)
         return np.asarray(values.reshape(arrays[0].shape[:-1]) * scale.prod() ** len(arrays))
 
-    def density(self, vector: ArrayLike, points: ArrayLike) -> Floats:
+    def density(
+        self, vector: ArrayLike, points: ArrayLike, *, species: SupportsIndex | None = None
+    ) -> Floats:
         """n(x) = ⟨Σ_i δ(x − x_i)⟩ at points of shape (n, d); it integrates to N.
+
+        The sum runs over all particles, or over one `species`.
 
         >>> import collective as cf, math
         >>> cf.FockSpace(3, 2, 0).density([1], [[0, 0]]) * math.pi
         array([3.])
         """
         warn_if_effective(vector)
-        return self._density(vector, points)
+        return self._density(vector, species, points)
 
-    def pair_correlation(self, vector: ArrayLike, points: ArrayLike, others: ArrayLike) -> Floats:
+    def pair_correlation(
+        self,
+        vector: ArrayLike,
+        points: ArrayLike,
+        others: ArrayLike,
+        *,
+        species: Iterable[SupportsIndex] | None = None,
+    ) -> Floats:
         """⟨Σ_{i≠j} δ(x − x_i) δ(y − x_j)⟩ for each x of `points` with its y of `others`.
 
-        It integrates to N(N − 1). Either list may be a single point.
+        It integrates to N(N − 1). Either list may be a single point. With `species=(s, t)`, i is
+        of the species s, and j of t.
 
         >>> import collective as cf
         >>> cf.FockSpace(2, 1, 0, model="fermions").pair_correlation([1], [0.5], [0.5])
         array([0.])
         """
         warn_if_effective(vector)
-        return self._density(vector, points, others)
+        return self._density(vector, species, points, others)
 
     @property
     def orbitals(self) -> tuple[Word, ...]:
@@ -126,15 +145,18 @@ class Observables:
         values = np.concatenate([waves(piece).T @ weights for piece in pieces])
         return np.asarray(values.reshape(*x.shape[:-1], *weights.shape[1:]) * np.sqrt(scale.prod()))
 
-    def density_matrix(self, vector: ArrayLike) -> Values:
+    def density_matrix(self, vector: ArrayLike, *, species: SupportsIndex | None = None) -> Values:
         """ρ[u, v] = ⟨a†_v a_u⟩. Its eigenvectors are the natural orbitals, and its trace is N.
+
+        It is that of one `species`, or the sum over all.
 
         >>> import collective as cf
         >>> cf.FockSpace(4, 1, 1).density_matrix([0, 1]).round(12).tolist()
         [[3.0, 0.0], [0.0, 1.0]]
         """
         warn_if_effective(vector)
-        return np.asarray(self._truncated.able(OneBody).density_matrix(self._state(vector)))
+        basis = self._truncated.able(OneBody)
+        return np.asarray(basis.density_matrix(self._state(vector), self._species(species, 1)))
 
     def one_body(self, matrix: ArrayLike | Sparse) -> Sparse:
         """Σ matrix[u, v]·a†_u a_v, as a sparse array, which a potential may hold as a term.

@@ -82,6 +82,7 @@ class System:
         chosen, parts, width = read(plain, name, N, given_d)
         if forces:
             require(chosen, Forces)
+            chosen.require_species([number for force in forces for number in force.species])
         if width is None:
             raise ValueError("a constant or a force does not tell the dimension; give d")
         polynomial = combine(*((1, part) for part in parts))

@@ -266,3 +266,21 @@ def test_orthogonal_matrices_are_not_the_vectors(run):
 def test_each_command_refuses_an_odd_size_for_Sp(run, command):
     status, _, error = run(*command, "-N", 3, "--model", "Sp(N)")
     assert status == 2 and "must be even" in error
+
+
+def test_several_species(run):
+    size = "-N", "2,1", "-d", 1, "--model"
+    status, out, _ = run(
+        "spectrum", *size, "fermions", "--contact", 1, "-k", 1, "--tolerance", 1e-3
+    )
+    assert status == 0 and "N=(2, 1)" in out and "2.99" in out
+    report = json.loads(run("fock", *size, "fermions,bosons", "--max-level", 1, "--json")[1])
+    assert (report["N"], report["model"], report["dim"]) == ([2, 1], ["fermions", "bosons"], 3)
+    assert (
+        "(1-x^1)^2 (1-x^2)^1, N = (2, 1), d = 1, model=fermions"
+        in run("molien", *size, "fermions")[1]
+    )
+    assert run("thermo", *size, "bosons", "--beta", 1)[0] == 0
+    for refused in (["analyze"], ["bounds"], ["thermo", "--plot", "never.png"]):
+        status, _, error = run(*refused, "-N", "2,1", "-d", 1)
+        assert status == 2 and "several species" in error

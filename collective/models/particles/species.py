@@ -24,3 +24,8 @@ def exchange_sign(species: Composition, pair: Kinds) -> int:
     """That of the state of two particles when they trade places; 0 if they are unlike."""
     first, second = pair
     return (first == second) * (-1 if species[first].is_fermionic else 1)
+
+
+def is_among(kinds: Kinds, chosen: tuple[int, ...]) -> bool:
+    """`chosen` are a user's numbers, which count from 1; without any, all species are meant."""
+    return not chosen or kinds == tuple(sorted(number - 1 for number in chosen))

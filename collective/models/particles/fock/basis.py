@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -23,8 +24,8 @@ from collective.engine.forces import (
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.particles import counting
 from collective.models.particles.fock import defects, observables
-from collective.models.particles.fock.effective import EffectivePairs, TwoBody
-from collective.models.particles.fock.forces import Force
+from collective.models.particles.fock.effective import EffectivePairs, PairSum, TwoBody
+from collective.models.particles.fock.forces import Force, acting
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
 from collective.models.particles.fock.listing import list_states
 from collective.models.particles.fock.occupations import Occupations, Removal
@@ -33,7 +34,14 @@ from collective.models.particles.fock.orbitals import Orbitals, to_circular
 from collective.models.particles.fock.refusals import at_origin
 from collective.models.particles.fock.waves import wave_functions
 from collective.models.particles.gamma import to_gamma
-from collective.models.particles.species import Composition, Kinds, Species, choices_of
+from collective.models.particles.species import (
+    Composition,
+    Kinds,
+    Species,
+    choices_of,
+    exchange_sign,
+    is_among,
+)
 from collective.support.doubts import report
 from collective.support.limits import count_text, require_at_most
 from collective.support.resources import Resources
@@ -211,27 +219,31 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
                 raise ValueError(at_origin(force))
         return Embedding(removal, kernel.finite)
 
+    def _acting(self, forces: Sequence[Interaction], k: int) -> dict[Kinds, list[Force]]:
+        """The forces on each kind of particle, or of pair, that feels any."""
+        return acting(_own(forces), self.species, k) if self.dim else {}
+
     def _force_embeddings(
         self, interactions: Sequence[Interaction], frequencies: Floats
     ) -> list[Embedding]:
         forces = [force for force in _own(interactions) if self.dim and not force.is_effective]
         self.require_fits(300 + 80 * min(self.N, self._top + 2) ** 2 // 2)
-        states, found = self.occupations, []
-        for force in (force for force in forces if force.kind == "external"):
-            work = f"a force between {len(states.orbitals)} modes"
-            self._resources.require_memory(200 * len(states.orbitals) ** 2, work)
-            kernel = external_kernel(force, states.orbitals, frequencies)
-            found.append(self._embedded(self._removal((0,)), kernel))
-        pairs = [force for force in forces if force.kind == "pair"]
-        if any(force.strength.is_infinite for force in pairs):
+        orbitals, found = self.occupations.orbitals, []
+        for force in (force for force in forces if not force.is_pair):
+            work = f"a force between {len(orbitals)} modes"
+            self._resources.require_memory(200 * len(orbitals) ** 2, work)
+            kernel = external_kernel(force, orbitals, frequencies)
+            found += [self._embedded(self._removal(s), kernel) for s in self._acting([force], 1)]
+        if any(force.strength.is_infinite for force in forces):
             raise ValueError(
                 "a bare force must be finite in a truncation; the Tonks gas needs effective=True"
             )
-        if pairs and self.N > 1:
-            if self.d > 1 and not self._has_fermions and any(force.is_contact for force in pairs):
-                report("for d ≥ 2 a bare contact force has no limit as the level grows")
-            removal = self._removal((0, 0))
-            kernel = pair_kernel(pairs, removal.parts, frequencies, self._resources)
+        pairs = self._acting(forces, 2)
+        if self.d > 1 and any(force.is_contact for felt in pairs.values() for force in felt):
+            report("for d ≥ 2 a bare contact force has no limit as the level grows")
+        for kinds, felt in pairs.items():
+            removal = self._removal(kinds)
+            kernel = pair_kernel(felt, removal.parts, frequencies, self._resources)
             found.append(self._embedded(removal, kernel))
         return found
 
@@ -243,10 +255,9 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         chunks = row_chunks(embeddings, size) if embeddings else ()
         del embeddings
         matrix, magnitudes = assembled(chunks, size, FLOATS, is_real, self._resources)
-        if effective := self._effective_among(forces):
-            pairs = self._effective_pairs(effective, frequencies)
+        for pairs in self._effective_pairs(self._effective_among(forces), frequencies):
             more = pairs.matrix(self.cut.max_level, self._resources)
-            return matrix + more, magnitudes + abs(more).sum(axis=1)
+            matrix, magnitudes = matrix + more, magnitudes + abs(more).sum(axis=1)
         return matrix, magnitudes
 
     def _effective_among(self, forces: Sequence[Interaction]) -> list[Interaction]:
@@ -254,16 +265,22 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
 
     def _effective_pairs(
         self, forces: Sequence[Interaction], frequencies: Floats
-    ) -> EffectivePairs:
-        two_body, size = TwoBody(_own(forces), frequencies, self._top), len(self.occupations)
-        pairs, sea = self._removal((0, 0)), self._ground
-        return EffectivePairs(pairs, size, sea, two_body, self._top, self._resources)
+    ) -> Iterator[EffectivePairs]:
+        """Kinds of pairs that feel the same forces share their problem of two bodies."""
+        felt = self._acting(forces, 2)
+        lists, size = [*felt.values()], len(self.occupations)
+        problems = [TwoBody(own, frequencies, self._top) for own in lists]
+        for kinds, own in felt.items():
+            pairs, two_body = self._removal(kinds), problems[lists.index(own)]
+            yield EffectivePairs(pairs, size, self._ground, two_body, self._top, self._resources)
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
-        return self._effective_pairs(forces, frequencies)
+        return PairSum([*self._effective_pairs(forces, frequencies)])
 
     def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
-        return defects.of_a_pair(_own(forces), frequencies, int(self._has_fermions))
+        felt = acting(_own(forces), self.species, 2)
+        waves = (int(exchange_sign(self.species, kinds) < 0) for kinds in felt)
+        return defects.of_pairs([*zip(felt.values(), waves, strict=True)], frequencies)
 
     def escape(
         self, forces: Sequence[Interaction], frequencies: Floats
@@ -271,8 +288,9 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
         each = [defects.Escape(f, self.occupations.orbitals, frequencies) for f in _own(forces)]
 
         def gain(level: int, vector: Values) -> float:
-            density = self.density_matrix(np.pad(vector, (0, self.dim - len(vector))))
-            weights = (force.weight(self._shell + level, density) for force in each)
+            padded = np.pad(vector, (0, self.dim - len(vector)))
+            matrices = (self.density_matrix(padded, force.species) for force in forces)
+            weights = map(defects.Escape.weight, each, repeat(self._shell + level), matrices)
             amplitude = sum(map(math.sqrt, weights))
             return float(amplitude**2 / ((level + 1) * frequencies.min()))
 
@@ -306,11 +324,21 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
     def in_occupations(self, vector: Values) -> Values:
         return vector
 
-    def density_matrix(self, vector: Values) -> Values:
-        return observables.density_matrix(self._removal((0,)), self.in_occupations(vector))
+    def density_matrix(self, vector: Values, species: tuple[int, ...] = ()) -> Values:
+        state, size = self.in_occupations(vector), len(self.occupations.orbitals)
+        chosen = (kinds for kinds in choices_of(self.species, 1) if is_among(kinds, species))
+        parts = (observables.density_matrix(self._removal(kinds), state) for kinds in chosen)
+        return sum(parts, np.zeros((size, size)))
 
-    def density(self, vector: Values, *positions: Floats) -> Floats:
-        if len(positions) > self.N:
-            return np.zeros(len(positions[0]))
-        removal = self._removal((0,) * len(positions))
-        return observables.density(removal, self.in_occupations(vector), *positions)
+    def density(
+        self, vector: Values, positions: Sequence[Floats], species: tuple[int, ...]
+    ) -> Floats:
+        state, total = self.in_occupations(vector), np.zeros(len(positions[0]))
+        for kinds in choices_of(self.species, len(positions)):
+            if is_among(kinds, species):
+                removal = self._removal(kinds)
+                # Two unlike particles may stand at the two positions in either order.
+                for order, places in {kinds[::-1]: positions[::-1], kinds: positions}.items():
+                    if species in ((), tuple(s + 1 for s in order)):
+                        total += observables.density(removal, state, *places)
+        return total

@@ -17,7 +17,7 @@ from collective.support.doubts import keeping_doubts
 _PROBED_ROOM = 80
 
 
-def of_a_pair(forces: Sequence[Force], frequencies: Floats, wave: int) -> Floats:
+def _of_a_pair(forces: Sequence[Force], frequencies: Floats, wave: int) -> Floats:
     """The lowest level in each corner of an exact Hamiltonian, above that of the whole."""
     two_body = TwoBody(forces, frequencies, _PROBED_ROOM)
     exact = two_body.hamiltonian(wave, _PROBED_ROOM)
@@ -25,6 +25,15 @@ def of_a_pair(forces: Sequence[Force], frequencies: Floats, wave: int) -> Floats
         return np.array([np.inf])
     lowest = np.array([np.linalg.eigvalsh(exact[:n, :n])[0] for n in range(1, len(exact) + 1)])
     return np.asarray(lowest[: len(exact) * 2 // 3] - lowest[-1])
+
+
+def of_pairs(pairs: Sequence[tuple[Sequence[Force], int]], frequencies: Floats) -> Floats:
+    """The worst of several kinds of pairs, each given by its forces and its lowest wave."""
+    each = [np.zeros(1), *(_of_a_pair(forces, frequencies, wave) for forces, wave in pairs)]
+    longest = max(map(len, each))
+    return np.asarray(
+        np.max([np.pad(own, (0, longest - len(own)), "edge") for own in each], axis=0)
+    )
 
 
 class Escape:

@@ -6,6 +6,7 @@ lowest m exact energies, and W is the orthogonal factor of the overlaps of the t
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -57,7 +58,10 @@ class TwoBody:
 
     def _solved(self, wave: int) -> RadialLevels:
         if self._radial.contact and self._radial.d > 1 and wave == 0:
-            raise ValueError("for d ≥ 2 a contact force between bosons has no limit")
+            raise ValueError(
+                "for d ≥ 2 a contact force between bosons has no limit, nor between two species; "
+                "at d = 3 there is contact(scattering_length=a)"
+            )
         try:
             found = radial_levels(self._radial, wave, (self._top - wave) // 2 + 1)
         except (NoLevelsError, NotFiniteError) as error:
@@ -205,3 +209,21 @@ class EffectivePairs(PairOperator):
         resources.require_memory(60 * longest * size, f"an effective force on {size} states")
         matrix = self._transposed @ between @ spread
         return csr_array((matrix + matrix.T) / 2)
+
+
+@dataclass(frozen=True)
+class PairSum(PairOperator):
+    """Over the kinds of pairs that a mixture has."""
+
+    parts: Sequence[PairOperator]
+
+    def applier(self, level: int, size: int, rule: Rule) -> Apply:
+        each = [part.applier(level, size, rule) for part in self.parts]
+        return lambda vectors: sum((apply(vectors) for apply in each), 0 * vectors)
+
+    def cost(self, size: int) -> int:
+        return sum(part.cost(size) for part in self.parts)
+
+    @property
+    def error(self) -> float:
+        return max((part.error for part in self.parts), default=0)

@@ -1,6 +1,6 @@
 """Forces between particles, and on them, that are no polynomials."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, SupportsIndex, TypeAlias
 
@@ -15,6 +15,13 @@ from collective.engine.forces import Interaction, scaled_term
 from collective.linalg.arrays import Floats
 from collective.models.particles.fock.functions import Function, SpatialFunction
 from collective.models.particles.fock.polynomials import in_fields
+from collective.models.particles.species import (
+    Composition,
+    Kinds,
+    choices_of,
+    exchange_sign,
+    is_among,
+)
 from collective.notation.functions import read_function
 from collective.notation.parsing import parse_with_functions
 from collective.notation.reading import (
@@ -24,9 +31,11 @@ from collective.notation.reading import (
     real_number,
     with_particles,
 )
+from collective.support.arguments import species_numbers
 from collective.support.public import PicklesAsCall, Reduced, call
 
 Term: TypeAlias = Any  # a force, a polynomial or a matrix
+SpeciesPair: TypeAlias = Iterable[SupportsIndex] | None
 
 
 def _scaled(term: Term, factor: Expr) -> Term:
@@ -119,9 +128,12 @@ class Force(_Linear, Interaction, PicklesAsCall):
     strength: Expr
     is_effective: bool = False
     size: int | Expr | None = None  # the N in its text, once that is known
+    species: tuple[int, ...] = ()
 
     def __repr__(self) -> str:
         rule = ", effective=True" * self.is_effective
+        if self.species:
+            rule += f", species={self.species if self.is_pair else self.species[0]}"
         if self.function is None:
             return f"contact({self.strength}{rule})"
         name = repr(self.function) if isinstance(self.function, str) else "<function>"
@@ -135,6 +147,10 @@ class Force(_Linear, Interaction, PicklesAsCall):
     @property
     def is_pair(self) -> bool:
         return self.kind == "pair"
+
+    def acts_on(self, kinds: Kinds) -> bool:
+        """On one particle, or on a pair, of these species."""
+        return len(kinds) == 1 + self.is_pair and is_among(kinds, self.species)
 
     def times(self, factor: Expr) -> "Force":
         strength = self.strength * factor if factor and self.strength else sympy.S.Zero
@@ -195,27 +211,43 @@ class Force(_Linear, Interaction, PicklesAsCall):
     def classical(self, d: int, length: float) -> ClassicalForce:
         function = self.in_space(d)
         landmarks = function.landmarks()
-        return ClassicalForce(function.uncounted, self.is_pair, landmarks, length, function.cost)
+        facts = self.is_pair, landmarks, length, function.cost, self.species
+        return ClassicalForce(function.uncounted, *facts)
+
+
+def acting(forces: Sequence[Force], species: Composition, k: int) -> dict[Kinds, list[Force]]:
+    """Those on each kind of particle, or of pair, that feels any. Like fermions never touch."""
+    found = {}
+    for kinds in choices_of(species, k):
+        can_touch = k == 1 or exchange_sign(species, kinds) >= 0
+        if felt := [f for f in forces if f.acts_on(kinds) and (can_touch or not f.is_contact)]:
+            found[kinds] = felt
+    return found
 
 
 def _as_factor(strength: Expr) -> str:
     return f"({strength})" if strength.is_Add or strength.free_symbols else str(strength)
 
 
-def _force(kind: str, f: Function, variables: str) -> Force:
+def _force(kind: str, f: Function, variables: str, species: tuple[int, ...]) -> Force:
     if isinstance(f, str):
         read_function(f)(dict.fromkeys([*variables, "N"], np.ones(0)))  # refuses other symbols
     elif not callable(f):
         raise TypeError(f"f must be a function, or text, not {type(f).__name__}")
-    return Force(kind, f, sympy.S.One)
+    return Force(kind, f, sympy.S.One, species=species)
 
 
-def contact(g: ExprLike, *, effective: bool = False) -> Force:
+def _pair_of(species: SpeciesPair) -> tuple[int, ...]:
+    return tuple(sorted(species_numbers(species, 2)))
+
+
+def contact(g: ExprLike, *, effective: bool = False, species: SpeciesPair = None) -> Force:
     """g Σ_{i<j} δ(x_i − x_j). For d ≥ 2 its energies have no limit as the level grows.
 
     With `effective`, at d = 1, its elements are replaced by those that give two particles their
     exact levels. The energies then converge much faster, but are no upper bounds. g = inf makes
     the Tonks gas. It has no bare elements, so a `FockSpace` takes it only as an effective force.
+    It acts on all pairs, or on those of the two `species`, such as (1, 2) or (1, 1).
 
     >>> import collective as cf
     >>> cf.FockSpace(2, 1, 0).spectrum(cf.contact("sqrt(2 pi)"))
@@ -223,23 +255,24 @@ def contact(g: ExprLike, *, effective: bool = False) -> Force:
     >>> cf.FockSpace(2, 1, 4).spectrum(cf.contact("inf", effective=True), k=3).round(9)
     array([2., 3., 4.])
     """
-    return Force("pair", None, sympy.oo if is_infinity(g) else real_in_n(g, "g"), bool(effective))
+    strength = sympy.oo if is_infinity(g) else real_in_n(g, "g")
+    return Force("pair", None, strength, bool(effective), species=_pair_of(species))
 
 
-def pair_potential(f: Function, *, effective: bool = False) -> Force:
+def pair_potential(f: Function, *, effective: bool = False, species: SpeciesPair = None) -> Force:
     """Σ_{i<j} f(|x_i − x_j|), for a function of the distance, or text in r.
 
-    `effective` is as for `contact`, and works at d ≤ 3 with one frequency on all axes.
+    `species` and `effective` are as for `contact`; the latter works at d ≤ 3 in a round trap.
 
     >>> import collective as cf
     >>> cf.FockSpace(2, 3, 0).spectrum(cf.pair_potential("sqrt(pi/2)/r"))
     array([4.])
     """
-    return _force("pair", f, "r").made_effective(bool(effective))
+    return _force("pair", f, "r", _pair_of(species)).made_effective(bool(effective))
 
 
-def external_potential(f: Function) -> Force:
-    """Σ_i f(x_i), for text in x, y, z and r, or for a function.
+def external_potential(f: Function, *, species: SupportsIndex | None = None) -> Force:
+    """Σ_i f(x_i), for text in x, y, z and r, or a function; over all particles, or one `species`.
 
     The function takes one array of shape (n, d), or d arrays of coordinates. One that is written
     for a single point is called point by point, which is slower.
@@ -248,4 +281,4 @@ def external_potential(f: Function) -> Force:
     >>> cf.FockSpace(1, 1, 0).spectrum(cf.external_potential("exp(1) cos(2 x)"))
     array([1.5])
     """
-    return _force("external", f, "xyzr")
+    return _force("external", f, "xyzr", species_numbers(species, 1))
