@@ -24,6 +24,7 @@ from collective.system.potentials import flattened
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--parity", choices=("even", "odd"), help="keep only such states")
     parser.add_argument("--angular-momentum", type=int, metavar="M", help="keep only such states")
+    parser.add_argument("--total-spin", metavar="S", help="of two species of fermions, such as 1/2")
     parser.add_argument(
         "--frequency", nargs="+", default=["1"], metavar="W", help="of the trap, or of each axis"
     )
@@ -83,6 +84,7 @@ def keywords(options: Options, polynomial: Expr | Operator) -> dict[str, Any]:
         "frequency": frequencies if len(frequencies) > 1 else frequencies[0],
         "parity": options.parity,
         "angular_momentum": options.angular_momentum,
+        "total_spin": options.total_spin,
         "intrinsic": options.intrinsic,
         "representation": options.representation,
     }

@@ -34,9 +34,11 @@ def run(options: Options) -> int:
         history = records(found.history)
         size = {"N": space.N, "d": space.d, "model": space.model, "max_level": space.max_level}
         levels = {"energies": found.energies.tolist(), "errors": found.errors.tolist()}
+        levels |= {"spins": found.spins} if found.spins else {}
         verdict = {"is_converged": found.is_converged, "doubts": found.doubts}
         print_json({**size, **levels, **verdict, "history": history})
     elif not exported(options, found.table()):
         print(f"Lowest energies, with the error of the last digit, from {space}")
-        print(*(f"  {estimate}" for estimate in found.estimates), sep="\n")
+        for n, estimate in enumerate(found.estimates):
+            print(f"  {estimate}" + (f"  spin {found.spins[n]:g}" if found.spins else ""))
     return int(not found.is_converged)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any, ClassVar, NamedTuple
 
 from collective.algebra.fields import Expr, total_degree
@@ -32,6 +33,7 @@ class Cut(NamedTuple):
     is_intrinsic: bool = False  # without excitations of the centre of mass
     is_adjoint: bool = False  # then a state stands for a multiplet in the adjoint representation
     probe: ProbeMatrix | None = None
+    total_spin: Fraction | None = None
 
     def keeps(self, multidegree: Word) -> bool:
         """Whether states of this multidegree belong to the sector, whatever their level."""

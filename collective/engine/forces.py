@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from collective.algebra.fields import Expr
@@ -148,6 +149,17 @@ class OneBody(Ability):
         self, vector: Values, positions: Sequence[Floats], species: tuple[int, ...]
     ) -> Floats:
         """Of one particle or of a pair, in oscillator units. Each position may have a species."""
+
+
+class Spins(Ability):
+    what = "total spin"
+
+    @abstractmethod
+    def conserves_spin(self, forces: Sequence[Interaction]) -> bool: ...
+
+    @abstractmethod
+    def spin_parts(self, vectors: Values) -> dict[Fraction, Values]:
+        """The projections of these columns on each total spin."""
 
 
 class IntrinsicStates(Ability):

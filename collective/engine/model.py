@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from typing import ClassVar, NamedTuple
 
 import sympy
@@ -77,6 +78,10 @@ class Model(Counting, Ensemble, Classical):
     def ground_level(self, N: int, d: int) -> int:
         """The quanta in the ground state."""
         return 0
+
+    def total_spins(self, N: int) -> list[Fraction]:
+        """Those that its states can have, if it has a spin."""
+        return []
 
     def has_nodeless_ground(self, N: int, d: int) -> bool:
         """In any potential of the fields, as a function of bosonic coordinates has."""

@@ -19,6 +19,7 @@ from collective.hilbert.effective_states import marked, warn_if_effective
 from collective.hilbert.evolution import Evolution
 from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.singlet_states import for_basis, for_users
+from collective.hilbert.spins import has_spins, with_spins
 from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouched_for
@@ -47,10 +48,10 @@ class FockSpace(Evolution, Summarised):
 
     N is a tuple for several species, and `model` then names the statistics of all or of each.
     `frequency` is the trap's: one number, or one for each direction. `multidegree`, `parity`
-    (±1) and `angular_momentum` choose a sector, and `intrinsic` leaves out the excitations of
-    the centre of mass. With `representation="adjoint"`, each state of matrices stands for a whole
-    adjoint multiplet. Nothing is listed until it is needed. The work runs on the cores of this
-    machine, or on an `executor`, as for `hironaka`.
+    (±1), `angular_momentum` and, for two species of fermions, `total_spin` choose a sector.
+    `intrinsic` leaves out the excitations of the centre of mass. With `representation="adjoint"`,
+    each state of matrices stands for a whole adjoint multiplet. Nothing is listed until it is
+    needed. The work runs on the cores of this machine, or on an `executor`, as for `hironaka`.
 
     >>> import collective as cf
     >>> space = cf.FockSpace(3, 2, 4)
@@ -73,10 +74,11 @@ class FockSpace(Evolution, Summarised):
         intrinsic: bool = False,
         executor: Workers = None,
         representation: str = "singlet",
+        total_spin: ExprLike | None = None,
     ) -> None:
         (size, name), self._resources = read_size(N, model), Resources.of(memory_limit, executor)
         system = System.read((), name, size, model_for(name).read_dimension(d), frequency)
-        sector = multidegree, parity, angular_momentum, intrinsic, representation
+        sector = multidegree, parity, angular_momentum, intrinsic, representation, total_spin
         cut = read_cut(system, max_level, *sector)
         self._system, self.d = system, system.d
         self.N, self.model = system.model.as_given(size)
@@ -286,7 +288,25 @@ class FockSpace(Evolution, Summarised):
         wanted = integer(k, "k", 1)
         terms = self._truncated.potential(potential)
         levels = vouched_for(self._truncated.lowest(terms, wanted))
-        return levels.values, marked(levels.vectors, terms)
+        vectors = levels.vectors
+        if has_spins(self._truncated, terms):
+            vectors, _ = with_spins(self._truncated, levels.values, vectors)
+        return levels.values, marked(vectors, terms)
+
+    def spins(self, potential: Potential = 0, k: SupportsIndex = 6) -> Floats:
+        """The total spin of each state of `eigensystem`, for two species of fermions.
+
+        >>> import collective as cf
+        >>> cf.FockSpace((2, 1), 1, 12, model="fermions").spins(cf.contact(50, effective=True), 3)
+        array([0.5, 0.5, 1.5])
+        """
+        wanted, terms = integer(k, "k", 1), self._truncated.potential(potential)
+        if not has_spins(self._truncated, terms):
+            raise ValueError(
+                "spins need two species of fermions, and no term that tells them apart"
+            )
+        levels = vouched_for(self._truncated.lowest(terms, wanted))
+        return with_spins(self._truncated, levels.values, levels.vectors)[1]
 
     def spectrum(
         self, potential: Potential = 0, k: SupportsIndex = 6, *, digits: SupportsIndex | None = None

@@ -1,16 +1,32 @@
 """The keywords that choose the states of a `FockSpace`."""
 
 from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any, SupportsIndex
 
 from collective.algebra.words import WordLike
 from collective.engine.basis import Cut
 from collective.engine.forces import IntrinsicStates
 from collective.models.table import is_adjoint, model_for, require
+from collective.notation.reading import ExprLike, real_number
 from collective.support.arguments import integer
 from collective.system.system import System
 
 _PARITIES = {1: 1, -1: -1, "even": 1, "odd": -1, "+": 1, "-": -1, None: None}
+
+
+def _read_spin(system: System, given: ExprLike | None) -> Fraction | None:
+    if given is None:
+        return None
+    if not (allowed := system.model.total_spins(system.size)):
+        raise ValueError(
+            "total_spin needs two species of fermions, as N=(2, 1) with model='fermions'"
+        )
+    spin = real_number(given, "total_spin")
+    if spin not in allowed:
+        span = f"from {allowed[0]} to {allowed[-1]} in steps of 1"
+        raise ValueError(f"total_spin runs {span} for these particles, and cannot be {spin}")
+    return allowed[allowed.index(spin)]
 
 
 def read_cut(
@@ -21,9 +37,10 @@ def read_cut(
     angular_momentum: SupportsIndex | None,
     intrinsic: bool,
     representation: str,
+    total_spin: ExprLike | None = None,
 ) -> Cut:
     model, is_intrinsic = system.model, bool(intrinsic)
-    kinds = is_intrinsic, is_adjoint(representation, model)
+    kinds = is_intrinsic, is_adjoint(representation, model), None, _read_spin(system, total_spin)
     if is_intrinsic:
         require(model, IntrinsicStates)
     if not isinstance(parity, Iterable) or isinstance(parity, str):
@@ -56,6 +73,7 @@ def sector_keywords(cut: Cut) -> dict[str, Any]:
         "parity": cut.parity,
         "angular_momentum": cut.angular_momentum,
         "intrinsic": cut.is_intrinsic or None,
+        "total_spin": None if cut.total_spin is None else float(cut.total_spin),
         "representation": "adjoint" if cut.is_adjoint else None,
     }
     return {name: value for name, value in given.items() if value is not None}

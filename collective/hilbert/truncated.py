@@ -12,7 +12,7 @@ from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.polynomial import Polynomial, collect, combine, require_numerical, times
 from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
-from collective.engine.forces import Forces, Interaction, Unstored
+from collective.engine.forces import Forces, Interaction, Spins, Unstored
 from collective.engine.momenta import Momenta
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
@@ -93,10 +93,18 @@ class TruncatedSpace:
         by_forces = [self.able(Forces).is_left_by_force(force) for force in terms.forces]
         return self.basis.is_left_by(terms.polynomial) or any(by_forces)
 
+    def require_conserved_spin(self, terms: BasisTerms) -> None:
+        if self.cut.total_spin is not None and not self.able(Spins).conserves_spin(terms.forces):
+            raise ValueError(
+                "a force tells the two species apart, so the total spin is not conserved; "
+                "leave out total_spin"
+            )
+
     def potential(self, potential: Potential) -> BasisTerms:
         """Read it, refuse it if it is not Hermitian, and warn if it leaves the sector."""
         terms = self.in_basis(system := self.system.with_potential(potential))
         system.require_hermitian()
+        self.require_conserved_spin(terms)
         for matrix in terms.matrices:
             asymmetry = abs((matrix - matrix.conj().T).data).max(initial=0)
             if not asymmetry <= 1e-13 * abs(matrix.data).max(initial=0):

@@ -28,7 +28,9 @@ class SpectrumProblem:
         for coefficient in self.system.whole_symbol.values():
             require_numerical(coefficient)
         self.system.require_hermitian()
-        if (space := self.space(0)).leaves_sector(space.in_basis(self.system)):
+        space = self.space(0)
+        space.require_conserved_spin(terms := space.in_basis(self.system))
+        if space.leaves_sector(terms):
             raise ValueError(
                 "the potential leaves the sector, so the sector has no levels of its own"
             )
@@ -100,6 +102,7 @@ class SpectrumProblem:
         """The lowest level that has a state; and how many of those asked for exist at all."""
         top, spin = 4, abs(self.sector.angular_momentum or 0)
         enough = 4 * (spin + states + math.isqrt(self.system.size) + 16)
+        enough += 2 * int(self.sector.total_spin or 0) ** 2  # turned spins must climb their sea
         while (basis := self.space(top).basis).dim < states and top < enough:
             top *= 2
         if not basis.dim:

@@ -20,10 +20,11 @@ from collective.hilbert.converged.truncations import Truncations, is_unique
 from collective.hilbert.effective_states import BIASED, marked
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.options import keywords_of, read_cut
+from collective.hilbert.spins import has_spins, with_spins
 from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
 from collective.models.table import ModelNames, Sizes, has, is_adjoint, read_size
-from collective.notation.reading import positive_float
+from collective.notation.reading import ExprLike, positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer
 from collective.support.display import joined
@@ -52,7 +53,8 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     `history` has a row for each truncation: its own energies, and the largest error that was then
     known. `space` is the last truncation, whose frequency is that of the basis. With `potential`
     it has the physical Hamiltonian, and the columns of `vectors` are the eigenvectors in it.
-    `doubts` has a sentence for each reason not to take the numbers at face value.
+    `doubts` has a sentence for each reason not to take the numbers at face value. `spins` has
+    the total spin of each level, for two species of fermions that no force tells apart.
 
     >>> import collective as cf
     >>> found = cf.converged_spectrum(1, 1, "phi(4)/10", k=2, tolerance=1e-9)
@@ -73,6 +75,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     _symmetry: tuple[bool, tuple[tuple[int, bool], ...]]  # to which those vectors are adapted
     doubts: tuple[str, ...] = ()
     _twins: tuple[int, ...] = ()  # as `_clusters`, for energies that are equal in every truncation
+    spins: tuple[float, ...] | None = None
 
     @cached_property
     def _truncated(self) -> TruncatedSpace:
@@ -109,15 +112,16 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
 
     def table(self) -> Table:
         """One row for each level."""
-        rows = ((n, *estimate) for n, estimate in enumerate(self.estimates))
-        return Table(("n", "energy", "error"), tuple(rows))
+        columns = {"n": range(len(self.energies)), "energy": self.energies.tolist()}
+        columns |= {"error": self.errors.tolist()} | ({"spin": self.spins} if self.spins else {})
+        return Table(tuple(columns), tuple(zip(*columns.values(), strict=True)))
 
     def _exported(self) -> object:
         return self.table()
 
     def _facts(self) -> dict[str, object]:
         facts = {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
-        return facts | ({"doubts": self.doubts} if self.doubts else {})
+        return facts | {name: own for name in ("spins", "doubts") if (own := getattr(self, name))}
 
     def _level(self, state: int, truncations: Truncations) -> Level:
         groups = Grouping(self._clusters, self._twins)
@@ -239,7 +243,13 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         for rung, error in zip(climb.rungs, worst, strict=True)
     )
     keywords = keywords_of(system, problem.sector)
-    energies, errors = np.array(sorted(map(tuple, climb.history[-1]))).T
+    order = sorted(range(k), key=lambda n: tuple(climb.history[-1][n]))
+    energies, errors = np.array([tuple(climb.history[-1][n]) for n in order]).T
+    earlier = [(r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]]
+    spins, space = None, problem.space(last.level)
+    if has_spins(space, space.in_basis(problem.system)):
+        vectors, labels = with_spins(space, *last.levels["room"][:2])
+        earlier[-1], spins = (earlier[-1][0], vectors), tuple(labels[order].tolist())
     groups = grouping([rung.levels["room"] for rung in climb.rungs[-WINDOW:]], errors)
     return ConvergedSpectrum(
         energies,
@@ -254,13 +264,14 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
             **keywords,
         ),
         [to_expr(system.polynomial), *system.operators, *system.forces],
-        tuple((r.level - climb.first, r.levels["room"].vectors) for r in climb.rungs[-WINDOW:]),
+        tuple(earlier),
         groups.clusters,
         math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
         climb.decay.power,
         (*last.symmetry,),
         doubts,
         groups.twins,
+        spins,
     )
 
 
@@ -281,6 +292,7 @@ def converged_spectrum(
     memory_limit: MemoryLimit = None,
     executor: Workers = None,
     representation: str = "singlet",
+    total_spin: ExprLike | None = None,
 ) -> ConvergedSpectrum:
     """The lowest k energies of H + potential itself, and not of a truncation, with their errors.
 
@@ -301,7 +313,9 @@ def converged_spectrum(
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
     size, name = read_size(N, model)
     system = System.read(potential, name, size, d, frequency, _REFUSALS)
-    sector = read_cut(system, 0, None, parity, angular_momentum, intrinsic, representation)
+    sector = read_cut(
+        system, 0, None, parity, angular_momentum, intrinsic, representation, total_spin
+    )
     problem = SpectrumProblem(system, sector, Resources.of(memory_limit, executor))
     problem.require_solvable()
     with counting(work) as meter:

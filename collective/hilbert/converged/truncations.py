@@ -19,7 +19,7 @@ Earlier = Sequence[tuple[int, Values]]  # heights above the first level, each wi
 def is_unique(space: TruncatedSpace, state: int) -> bool:
     """A state with no nodes is not degenerate, nor is any on a line."""
     system, cut = space.system, space.cut
-    is_ground = state == 0 and cut.parity != -1 and not cut.angular_momentum
+    is_ground = state == 0 and cut.parity != -1 and not (cut.angular_momentum or cut.total_spin)
     is_single = is_ground or system.N == system.d == 1
     return is_single and system.has_nodeless_ground and not cut.is_adjoint
 

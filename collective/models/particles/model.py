@@ -29,8 +29,9 @@ from collective.models.particles import counting, ensemble, modes, relations, se
 from collective.models.particles.condensate.solver import CondensateSolver
 from collective.models.particles.contractions import LAPLACIAN
 from collective.models.particles.fock.basis import ParticleBasis
-from collective.models.particles.fock.intrinsic import IntrinsicBasis
 from collective.models.particles.fock.named import BosonBasis, OccupationBasis
+from collective.models.particles.fock.projected import ProjectedBasis
+from collective.models.particles.fock.spin import total_spins
 from collective.models.particles.gamma import from_gamma, to_gamma
 from collective.models.particles.secondaries.decomposition import (
     ParticleDecomposition,
@@ -54,6 +55,9 @@ class Particles(Model, Evaluation):
     def ground_level(self, N: int, d: int) -> int:
         return counting.ground_quanta(self.composition(N), d)
 
+    def total_spins(self, N: int) -> list[Fraction]:
+        return total_spins(self.composition(N))
+
     def series(self, N: int, d: int, method: str = "recursion") -> Series:
         species = self.composition(N)
         numerator = series.numerator_coefficients(species, d, False, method)
@@ -76,7 +80,9 @@ class Particles(Model, Evaluation):
         return None if N is None else counting.states_by_level(self.composition(N), d, max_level)
 
     def basis(self, N: int, d: int, cut: Cut, resources: Resources) -> Basis:
-        chosen = IntrinsicBasis if cut.is_intrinsic else self.basis_type
+        chosen = (
+            ProjectedBasis if cut.is_intrinsic or cut.total_spin is not None else self.basis_type
+        )
         return chosen(self.composition(N), d, cut, resources)
 
     def square(self, d: int, axis: int) -> Word:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cache, cached_property
 from itertools import repeat
 
@@ -19,11 +20,12 @@ from collective.engine.forces import (
     IntrinsicStates,
     OneBody,
     PairOperator,
+    Spins,
     Unstored,
 )
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.particles import counting
-from collective.models.particles.fock import defects, observables
+from collective.models.particles.fock import defects, observables, spin
 from collective.models.particles.fock.effective import EffectivePairs, PairSum, TwoBody
 from collective.models.particles.fock.forces import Force, acting
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
@@ -55,7 +57,7 @@ def _own(interactions: Sequence[Interaction]) -> list[Force]:
     return [force for force in interactions if isinstance(force, Force)]
 
 
-class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
+class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
     def __init__(self, species: Composition, d: int, cut: Cut, resources: Resources) -> None:
         self.species, self.d, self.cut = species, d, cut
         self.N = sum(own.particles for own in species)
@@ -314,6 +316,16 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody):
                 probe = appliers[-1](probe / (np.linalg.norm(probe) or 1))
             magnitudes += 2 * np.linalg.norm(probe)
         return Applier(lambda vector: sum((apply(vector) for apply in appliers), zero), magnitudes)
+
+    def conserves_spin(self, forces: Sequence[Interaction]) -> bool:
+        return spin.is_blind_to_spin(_own(forces), self.species)
+
+    def spin_parts(self, vectors: Values) -> dict[Fraction, Values]:
+        parts = {}
+        for total in spin.total_spins(self.species):
+            states, _ = spin.spin_isometry(*self._listed, total, self._resources)
+            parts[total] = states @ (states.T @ vectors)
+        return parts
 
     def orbitals(self) -> Sequence[Word]:
         return self.occupations.orbitals.modes
