@@ -64,6 +64,15 @@ def busch(g, k=0):
     return brentq(mismatch, low + 1e-9, 2 * k + 0.5 + (g > 0) - 1e-9, xtol=1e-14)
 
 
+def busch_in_space(a, k=0):
+    """The k-th s-wave of the separation: √2·Γ(¾ − E/2)/Γ(¼ − E/2) = 1/a."""
+
+    def mismatch(E):
+        return math.sqrt(2) * float(mpmath.gammaprod([0.75 - E / 2], [0.25 - E / 2])) - 1 / a
+
+    return brentq(mismatch, 2 * k - 0.5 + 1e-9 if k else -1e4, 2 * k + 1.5 - 1e-9, xtol=1e-14)
+
+
 def behind_a_step(height, edge, bracket):
     """An even level with `height` for |x| < edge: two parabolic cylinder functions are matched."""
 

@@ -36,6 +36,9 @@ class Radial(NamedTuple):
     f: Callable[[Floats], Floats]
     contact: float  # the strength of δ(r) on a line; it may be infinite
     d: int
+    slope: float | None = (
+        None  # u′/u at the origin for u = r·R, under a force of zero range at d = 3
+    )
 
 
 class RadialLevels(NamedTuple):
@@ -131,7 +134,7 @@ def _lowest(energy: Floats, mass: Floats, count: int) -> tuple[Floats, Floats]:
 
 
 def _solved(
-    radial: Radial, mesh: _Mesh, wave: int, count: int, extra_order: int
+    radial: Radial, mesh: _Mesh, wave: int, count: int, extra_order: int, true_d: int
 ) -> tuple[RadialLevels, float]:
     """With the weight that the states have in the outer tenth of the mesh.
 
@@ -151,7 +154,9 @@ def _solved(
             energy += radial.contact / 2 * np.outer(at_origin, at_origin)
         energies, vectors = _lowest(energy, values.T * measure @ values, count)
     waves = values @ vectors
-    overlaps = radial_functions(count - 1, wave, d, r) * measure @ waves
+    overlaps = (
+        radial_functions(count - 1, wave, true_d, r) * r ** ((true_d - d) / 2) * measure @ waves
+    )
     error = (mesh.roughness @ (waves**2).reshape(-1, ORDER, count).mean(axis=1)).max()
     outside = (measure * (r > 0.9 * r[-1]) @ waves**2).max()
     return RadialLevels(energies, overlaps, float(error)), float(outside)
@@ -159,12 +164,18 @@ def _solved(
 
 def radial_levels(radial: Radial, wave: int, count: int) -> RadialLevels:
     """The mesh grows longer or finer, until the energies are known to ACCURACY or it is full."""
-    wave_number = math.sqrt(4 * count + 2 * wave + radial.d)
+    wave_number, true_d = math.sqrt(4 * count + 2 * wave + radial.d), radial.d
+    if radial.slope is not None and wave == 0:  # u obeys the equation of a line
+        radial = Radial(radial.f, radial.slope, 1)
+        if has_core(radial._replace(f=lambda r, f=radial.f: abs(f(r)))):  # type: ignore[misc]
+            raise NoLevelsError("a force of zero range cannot be joined to one as singular as 1/r")
     reach, depth, best = wave_number + 6.5, _CORE_DEPTH * has_core(radial), None
     for _ in range(_ATTEMPTS):
         mesh = _mesh(radial, reach, wave_number, depth)
         try:
-            (rough, _), (fine, outside) = (_solved(radial, mesh, wave, count, n) for n in (6, 9))
+            (rough, _), (fine, outside) = (
+                _solved(radial, mesh, wave, count, n, true_d) for n in (6, 9)
+            )
         except NoLevelsError:
             if best is None:
                 raise

@@ -37,6 +37,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def add_terms(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--potential", default="0", help='added to H, such as "phi(4,0)/10"')
     parser.add_argument("--contact", metavar="G", help="the strength of a contact force")
+    parser.add_argument("--scattering-length", metavar="A", help="of a contact force at d = 3")
     parser.add_argument(
         "--pair-potential", metavar="F", help='of the distance, such as "exp(-r)/r"'
     )
@@ -63,6 +64,7 @@ def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force
         polynomial = term if isinstance(term, Operator) else parse(term)
     makers: dict[str, Callable[[str], Force]] = {
         "contact": lambda text: contact(text, effective=effective),
+        "scattering_length": lambda text: contact(scattering_length=text),
         "pair_potential": lambda text: pair_potential(text, effective=effective),
         "external_potential": external_potential,
     }

@@ -16,14 +16,20 @@ from collective.linalg.eigen.operator import Apply
 from collective.notation.reading import read_expr
 
 # How many states the separation of a pair is given: as many as the level allows, or as the
-# quanta of all other coordinates leave room for.
-Rule: TypeAlias = Literal["room", "fixed"]
+# quanta of all other coordinates leave room for. Under the rule "tail" it has that room, and the
+# force holds the effect of all states beyond it on a level of one energy.
+Rule: TypeAlias = Literal["room", "fixed", "tail"]
+
+
+class NoTailError(ArithmeticError):
+    """The truncation is too small for the rule "tail" at this energy."""
 
 
 class Interaction(ABC):
     """A term of a potential that is no polynomial. Its own model knows its elements."""
 
     is_effective: bool
+    is_zero_range: bool  # a contact force at d = 3, which has no bare elements
     species: tuple[int, ...]  # those that feel it, ascending and counted from 1; empty for all
 
     @property
@@ -73,7 +79,7 @@ class PairOperator(ABC):
     """An effective pair force, on the first `size` states, which are those up to `level`."""
 
     @abstractmethod
-    def applier(self, level: int, size: int, rule: Rule) -> Apply: ...
+    def applier(self, level: int, size: int, rule: Rule, energy: float = 0) -> Apply: ...
 
     @abstractmethod
     def cost(self, size: int) -> int:
@@ -100,6 +106,10 @@ class Forces(Ability):
     @abstractmethod
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         """For the sum of these pair forces."""
+
+    @abstractmethod
+    def has_tails(self, forces: Sequence[Interaction]) -> bool:
+        """Whether the rule "tail" holds for these pair forces, if only the trap acts besides."""
 
     @abstractmethod
     def escape(

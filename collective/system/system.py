@@ -85,6 +85,10 @@ class System:
             chosen.require_species([number for force in forces for number in force.species])
         if width is None:
             raise ValueError("a constant or a force does not tell the dimension; give d")
+        if width != 3 and any(force.is_zero_range for force in forces):
+            raise ValueError(
+                f"a scattering_length is for d = 3, not d = {width}; on a line, give g"
+            )
         polynomial = combine(*((1, part) for part in parts))
         forces = tuple(force if N is None else force.at_size(N) for force in forces)
         trap = _read_trap(frequency, width)

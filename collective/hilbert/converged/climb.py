@@ -21,6 +21,8 @@ from collective.support.work import Meter, spent_so_far
 _MAX_HEIGHT = 2000
 _SMALL_WORK = 5 * 10**8
 _STAGE_GROWTH = 2.5
+# Three fermions of zero range meet with at least this exponent (Werner and Castin).
+_OF_TAILS = Decay(1.77, is_monotone=False, is_regular=True)
 
 
 class Climb(Ascent):
@@ -31,14 +33,11 @@ class Climb(Ascent):
         self.k, self._tolerance = min(k, self._count), tolerance
         self._wells = wells_of(problem)
         # For two particles alone in a round trap, the effective force is exact at once.
-        is_alone = not (system.polynomial or problem.external)
-        is_exact = system.N == 2 and is_alone and len(set(system.trap)) == 1
+        is_exact = system.N == 2 and problem.is_alone
         is_bare = problem.pairs and not is_exact and problem.has_smooth_pairs()
         self.problem = problem.made_effective(False) if is_bare else problem
         self.frequencies = basis_frequencies(self.problem, self.first, self.k)
-        self.rules: list[Rule] = ["room"]
-        if self.problem.effective and system.size > 2:
-            self.rules.append("fixed")
+        self.rules = self.problem.rules()
         self.rungs: list[Rung] = []
         self.history: list[list[Estimate]] = []
         self._last: TruncatedHamiltonian | None = None
@@ -49,13 +48,14 @@ class Climb(Ascent):
         """An effective contact force leaves level^(−3/2), if nothing but a trap acts besides.
 
         A steeper potential changes the cutoff that the force was made for, and leaves 1/√level.
+        So does a force of zero range.
         """
         problem = self.problem
         if not problem.effective:
             if problem.external or problem.pairs:
                 return Decay(1, is_monotone=True, is_regular=False)
             return Decay(6, is_monotone=True, is_regular=problem.system.degree <= 4)
-        if problem.external or problem.system.degree > 2:
+        if problem.external or problem.system.degree > 2 or problem.has_zero_range:
             return Decay(0.5, is_monotone=False, is_regular=False)
         is_contact = all(force.is_contact for force in problem.effective)
         return Decay(1.5 if is_contact else 1, is_monotone=False, is_regular=is_contact)
@@ -68,7 +68,8 @@ class Climb(Ascent):
         rungs = self.rungs[-WINDOW:]
         spectra = np.array([rung.levels[rule].values for rung in rungs])
         above = np.array([rung.level - self.first for rung in rungs], dtype=float)
-        return limits_of_levels(above, spectra, self._noise(rule), self.decay)[: self.k]
+        decay = _OF_TAILS if rule == "tail" else self.decay
+        return limits_of_levels(above, spectra, self._noise(rule), decay)[: self.k]
 
     def unreached_well(self) -> float | None:
         """The level at which the basis would hold a well that may have one of the energies."""
@@ -79,9 +80,16 @@ class Climb(Ascent):
         needed = self._wells.level_needed(values[0], values[self.k - 1], frequencies)
         return needed if needed > self.rungs[-min(2, len(self.rungs))].level else None
 
+    @property
+    def uses_tails(self) -> bool:
+        return all("tail" in rung.levels for rung in self.rungs[-WINDOW:])
+
     def _estimates(self) -> list[Estimate]:
-        first, *others = map(self._by_rule, self.rules)
-        found = list(map(agreed, first, *others)) if others else first
+        found = self._by_rule("room")
+        if "fixed" in self.rules:
+            found = list(map(agreed, found, self._by_rule("fixed")))
+        if self.uses_tails:
+            found = self._by_rule("tail")
         if self.history and not self.decay.is_monotone:
             found = list(map(carried, self.history[-1], found))
         last = self.rungs[-1]

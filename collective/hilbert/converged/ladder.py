@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from collective.calculus.quadrature.space import ACCURACY
 from collective.engine.basis import Symmetry
-from collective.engine.forces import Forces, Rule
+from collective.engine.forces import Forces, NoTailError, Rule
 from collective.hilbert.converged.problem import SpectrumProblem
+from collective.hilbert.converged.tails import self_consistent
 from collective.linalg.arrays import Values
 from collective.linalg.eigen.lowest import lowest_levels
 from collective.linalg.eigen.operator import Apply, FloatOperator, Levels, row_bands
@@ -129,12 +132,32 @@ class TruncatedHamiltonian:
             return lowest_levels(bare, count, resources)
         return found
 
+    def _with_tails(
+        self, bare: FloatOperator, level: int, rough: Levels, accuracy: float
+    ) -> Levels:
+        assert self._pairs is not None
+        size, count = rough.vectors.shape
+        pairs_at = partial(self._pairs.applier, level, size, "tail")
+
+        def hamiltonian_at(energy: float) -> Apply:
+            spend(_PER_SPACE / 4 + count * self._cost(size))
+            return lambda vectors: bare.matrix @ vectors + pairs_at(energy)(vectors)
+
+        def levels_at(energy: float) -> Levels:
+            return self._levels(bare, pairs_at(energy), count, rough.vectors, accuracy)
+
+        return self_consistent(hamiltonian_at, levels_at, rough.values)
+
     def rung(
         self, level: int, rules: list[Rule], count: int, below: Rung | None, accuracy: float
     ) -> Rung:
         size = self.space.basis.size_up_to(level)
-        bare, found = self._operator.corner(size), {}
+        bare, found = self._operator.corner(size), dict[Rule, Levels]()
         for rule in rules:
+            if rule == "tail":
+                with suppress(NoTailError):
+                    found[rule] = self._with_tails(bare, level, found["room"], accuracy)
+                continue
             pairs = self._pairs.applier(level, size, rule) if self._pairs else None
             start = None if below is None else below.levels[rule].vectors
             found[rule] = self._levels(bare, pairs, count, start, accuracy)

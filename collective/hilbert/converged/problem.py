@@ -9,7 +9,7 @@ import numpy as np
 from collective.algebra.polynomial import combine, require_numerical
 from collective.algebra.words import axis_word
 from collective.engine.basis import Cut
-from collective.engine.forces import Forces, Interaction
+from collective.engine.forces import Forces, Interaction, Rule
 from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats
 from collective.support.resources import Resources
@@ -46,6 +46,24 @@ class SpectrumProblem:
     @property
     def effective(self) -> list[Interaction]:
         return [force for force in self.pairs if force.is_effective]
+
+    @property
+    def has_zero_range(self) -> bool:
+        return any(force.is_zero_range for force in self.pairs)
+
+    @property
+    def is_alone(self) -> bool:
+        """Whether the pair forces act in a round trap, and nothing else does."""
+        return not (self.system.polynomial or self.external) and len(set(self.system.trap)) == 1
+
+    def rules(self) -> list[Rule]:
+        """The ways in which an effective force is built. The first gives the vectors."""
+        if not self.effective or self.system.size == 2:
+            return ["room"]
+        if not self.has_zero_range:
+            return ["room", "fixed"]
+        has_tails = self.is_alone and self.space(0).able(Forces).has_tails(self.pairs)
+        return ["room", "tail"] if has_tails else ["room"]
 
     def with_pairs(self, pairs: list[Interaction]) -> "SpectrumProblem":
         return replace(self, system=replace(self.system, forces=(*self.external, *pairs)))

@@ -249,8 +249,11 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
     spins, space = None, problem.space(last.level)
     if has_spins(space, space.in_basis(problem.system)):
         vectors, labels = with_spins(space, *last.levels["room"][:2])
+        if climb.uses_tails:  # its levels may come in another order
+            _, labels = with_spins(space, *last.levels["tail"][:2])
         earlier[-1], spins = (earlier[-1][0], vectors), tuple(labels[order].tolist())
-    groups = grouping([rung.levels["room"] for rung in climb.rungs[-WINDOW:]], errors)
+    distances = np.maximum(errors, abs(energies - last.levels["room"].values[:k]))
+    groups = grouping([rung.levels["room"] for rung in climb.rungs[-WINDOW:]], distances)
     return ConvergedSpectrum(
         energies,
         errors,

@@ -25,7 +25,7 @@ from collective.engine.forces import (
 )
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.models.particles import counting
-from collective.models.particles.fock import defects, observables, spin
+from collective.models.particles.fock import defects, observables, spin, zero_range
 from collective.models.particles.fock.effective import EffectivePairs, PairSum, TwoBody
 from collective.models.particles.fock.forces import Force, acting
 from collective.models.particles.fock.kernels import Kernel, external_kernel, pair_kernel
@@ -236,6 +236,8 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
             self._resources.require_memory(200 * len(orbitals) ** 2, work)
             kernel = external_kernel(force, orbitals, frequencies)
             found += [self._embedded(self._removal(s), kernel) for s in self._acting([force], 1)]
+        if any(force.is_zero_range for force in forces):
+            raise ValueError("a force of zero range has no bare elements")
         if any(force.strength.is_infinite for force in forces):
             raise ValueError(
                 "a bare force must be finite in a truncation; the Tonks gas needs effective=True"
@@ -270,6 +272,7 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
     ) -> Iterator[EffectivePairs]:
         """Kinds of pairs that feel the same forces share their problem of two bodies."""
         felt = self._acting(forces, 2)
+        zero_range.require_no_collapse(felt, self.species)
         lists, size = [*felt.values()], len(self.occupations)
         problems = [TwoBody(own, frequencies, self._top) for own in lists]
         for kinds, own in felt.items():
@@ -278,6 +281,11 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         return PairSum([*self._effective_pairs(forces, frequencies)])
+
+    def has_tails(self, forces: Sequence[Interaction]) -> bool:
+        felt = acting(_own(forces), self.species, 2)
+        is_pure = all(force.is_zero_range for force in forces)
+        return is_pure and zero_range.touch_one_at_a_time(felt, self.species)
 
     def pair_defects(self, forces: Sequence[Interaction], frequencies: Floats) -> Floats:
         felt = acting(_own(forces), self.species, 2)

@@ -7,7 +7,7 @@ lowest m exact energies, and W is the orthogonal factor of the overlaps of the t
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,7 @@ from collective.models.particles.fock.integrals import MAX_QUADRATURE_LEVEL
 from collective.models.particles.fock.kernels import PairRotation
 from collective.models.particles.fock.occupations import Removal, ragged_range
 from collective.models.particles.fock.waves import from_partial_waves
+from collective.models.particles.fock.zero_range import force_at_energy
 from collective.support.doubts import report
 from collective.support.limits import require_at_most
 from collective.support.resources import Resources
@@ -46,13 +47,16 @@ class TwoBody:
         require_at_most(top, MAX_QUADRATURE_LEVEL, self._name, "quanta in a pair")
         self.frequency = frequency = float(frequencies[0])
         functions = [force.in_space(1) for force in forces if not force.is_contact]
-        contact = sum(float(force.strength) for force in forces if force.is_contact)
+        contact = sum(float(f.strength) for f in forces if f.is_contact and not f.is_zero_range)
+        length = sum(float(force.strength) for force in forces if force.is_zero_range)
+        self.is_contact = not functions
 
         def f(r: Floats) -> Floats:
             distances = r[:, None] * math.sqrt(2 / frequency)
             return sum((function(distances) for function in functions), 0 * r) / frequency
 
-        self._radial = Radial(f, contact / math.sqrt(2 * frequency), d)
+        slope = -math.sqrt(2 / frequency) / length if length else None
+        self._radial = Radial(f, contact / math.sqrt(2 * frequency), d, slope)
         self.error = 0.0  # of the energies that were used
         self._levels = cache(self._solved)
 
@@ -89,9 +93,18 @@ class TwoBody:
         return np.asarray(self.frequency * orthogonal * energies[:count] @ orthogonal.T)
 
     def force(self, wave: int, room: int) -> Floats:
+        if wave and self.is_contact:
+            return np.zeros(((room - wave) // 2 + 1,) * 2)
         matrix = self.hamiltonian(wave, room)
         free = 2 * np.arange(len(matrix)) + wave + self._radial.d / 2
         return np.asarray((matrix + matrix.T) / 2 - np.diag(self.frequency * free))
+
+    def force_at(self, energy: float, room: int, wave: int) -> Floats:
+        """For a force of zero range alone, and a separation of this energy."""
+        count, slope = (room - wave) // 2 + 1, self._radial.slope
+        if wave or slope is None:
+            return np.zeros((count, count))
+        return self.frequency * force_at_energy(slope, count, energy / self.frequency)
 
 
 class _Shelf(NamedTuple):
@@ -126,9 +139,13 @@ class EffectivePairs(PairOperator):
         from scipy.sparse import csr_array
 
         self._sea, self._two_body = sea, two_body
-        rotation = PairRotation(removal.parts)
+        rotation = PairRotation(removal.parts, two_body.is_contact)
         self._modes, self._is_circular = rotation.relative_modes, removal.parts.orbitals.is_circular
         self._mode_levels: Integers = self._modes.sum(axis=-1)
+        other_particles = sum(own.particles for own in removal.rest.species)
+        self._zero_point = (
+            (other_particles + 1) * self._modes.shape[1] / 2
+        )  # with the pair's centre
         split = rotation.amplitudes()
         lengths = np.diff(split.starts)[removal.p]
         work = f"an effective force on {size} states"
@@ -165,11 +182,19 @@ class EffectivePairs(PairOperator):
         force = self._two_body.force
         return from_partial_waves(modes, self._is_circular, lambda wave: force(wave, room))
 
-    def _blocks(self, level: int, rule: Rule) -> list[tuple[_Shelf, Floats]]:
+    def _force_at(self, energy: float, others: int, room: int) -> Floats:
+        left = energy - self._two_body.frequency * (others + self._zero_point)
+        force = partial(self._two_body.force_at, left, room)
+        return from_partial_waves(self._modes[: self._width(room)], self._is_circular, force)
+
+    def _blocks(self, level: int, rule: Rule, energy: float = 0) -> list[tuple[_Shelf, Floats]]:
         top, blocks = self._sea + level, []
         for shelf in self._shelves:
             if width := self._width(room := top - shelf.others):
-                force = self._on_separation(room if rule == "room" else top)
+                if rule == "tail":
+                    force = self._force_at(energy, shelf.others, room)
+                else:
+                    force = self._on_separation(room if rule == "room" else top)
                 blocks.append((shelf, force[:width, :width]))
         return blocks
 
@@ -182,8 +207,8 @@ class EffectivePairs(PairOperator):
         blocks = sum(s.groups * s.width * (8 + s.width // 10) for s in self._shelves)
         return int(2 * self._transposed.indptr[size] + share * blocks)
 
-    def applier(self, level: int, size: int, rule: Rule) -> Apply:
-        transposed, blocks = self._transposed[:size], self._blocks(level, rule)
+    def applier(self, level: int, size: int, rule: Rule, energy: float = 0) -> Apply:
+        transposed, blocks = self._transposed[:size], self._blocks(level, rule, energy)
 
         def apply(vectors: Values) -> Values:
             components = transposed.T @ vectors.reshape(size, -1)
@@ -217,8 +242,8 @@ class PairSum(PairOperator):
 
     parts: Sequence[PairOperator]
 
-    def applier(self, level: int, size: int, rule: Rule) -> Apply:
-        each = [part.applier(level, size, rule) for part in self.parts]
+    def applier(self, level: int, size: int, rule: Rule, energy: float = 0) -> Apply:
+        each = [part.applier(level, size, rule, energy) for part in self.parts]
         return lambda vectors: sum((apply(vectors) for apply in each), 0 * vectors)
 
     def cost(self, size: int) -> int:

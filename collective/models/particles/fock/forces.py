@@ -1,5 +1,6 @@
 """Forces between particles, and on them, that are no polynomials."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, SupportsIndex, TypeAlias
@@ -31,7 +32,7 @@ from collective.notation.reading import (
     real_number,
     with_particles,
 )
-from collective.support.arguments import species_numbers
+from collective.support.arguments import one_of, species_numbers
 from collective.support.public import PicklesAsCall, Reduced, call
 
 Term: TypeAlias = Any  # a force, a polynomial or a matrix
@@ -129,13 +130,14 @@ class Force(_Linear, Interaction, PicklesAsCall):
     is_effective: bool = False
     size: int | Expr | None = None  # the N in its text, once that is known
     species: tuple[int, ...] = ()
+    is_zero_range: bool = False  # then the strength is the scattering length
 
     def __repr__(self) -> str:
-        rule = ", effective=True" * self.is_effective
+        rule = ", effective=True" * (self.is_effective and not self.is_zero_range)
         if self.species:
             rule += f", species={self.species if self.is_pair else self.species[0]}"
         if self.function is None:
-            return f"contact({self.strength}{rule})"
+            return f"contact({'scattering_length=' * self.is_zero_range}{self.strength}{rule})"
         name = repr(self.function) if isinstance(self.function, str) else "<function>"
         factor = "" if self.strength == 1 else f"{_as_factor(self.strength)}*"
         return f"{factor}{self.kind}_potential({name}{rule})"
@@ -156,6 +158,8 @@ class Force(_Linear, Interaction, PicklesAsCall):
         strength = self.strength * factor if factor and self.strength else sympy.S.Zero
         if strength.has(sympy.oo, -sympy.oo) and strength.free_symbols:
             raise ValueError("an infinite force cannot depend on N")
+        if strength == -sympy.oo and self.is_zero_range:  # both signs are unitarity
+            strength = sympy.oo
         if strength == -sympy.oo:
             raise ValueError("an infinite attraction has no ground state")
         if strength == sympy.oo and not self.is_contact:
@@ -177,6 +181,8 @@ class Force(_Linear, Interaction, PicklesAsCall):
         return replace(self, strength=strength, size=N if self._is_waiting_for_size else self.size)
 
     def leading_term(self) -> tuple["Force", Expr]:
+        if self.is_zero_range:
+            raise ValueError(f"{self} has no limit at large N: three bosons collapse under it")
         if self.strength == sympy.oo:
             raise ValueError(f"{self} has no limit at large N: its energy grows as N²")
         strength, power = leading_term(self.strength)
@@ -241,7 +247,13 @@ def _pair_of(species: SpeciesPair) -> tuple[int, ...]:
     return tuple(sorted(species_numbers(species, 2)))
 
 
-def contact(g: ExprLike, *, effective: bool = False, species: SpeciesPair = None) -> Force:
+def contact(
+    g: ExprLike | None = None,
+    *,
+    effective: bool = False,
+    species: SpeciesPair = None,
+    scattering_length: ExprLike | None = None,
+) -> Force:
     """g Σ_{i<j} δ(x_i − x_j). For d ≥ 2 its energies have no limit as the level grows.
 
     With `effective`, at d = 1, its elements are replaced by those that give two particles their
@@ -249,14 +261,23 @@ def contact(g: ExprLike, *, effective: bool = False, species: SpeciesPair = None
     the Tonks gas. It has no bare elements, so a `FockSpace` takes it only as an effective force.
     It acts on all pairs, or on those of the two `species`, such as (1, 2) or (1, 1).
 
+    At d = 3, a `scattering_length` a gives the force of zero range, 4πa·δ(r)·∂_r r, which is always
+    effective. `math.inf` is unitarity. a is a plain length, whatever the trap's frequency.
+
     >>> import collective as cf
     >>> cf.FockSpace(2, 1, 0).spectrum(cf.contact("sqrt(2 pi)"))
     array([2.])
     >>> cf.FockSpace(2, 1, 4).spectrum(cf.contact("inf", effective=True), k=3).round(9)
     array([2., 3., 4.])
+    >>> cf.FockSpace(2, 3, 0).spectrum(cf.contact(scattering_length="inf")).round(9)
+    array([2.])
     """
-    strength = sympy.oo if is_infinity(g) else real_in_n(g, "g")
-    return Force("pair", None, strength, bool(effective), species=_pair_of(species))
+    name, value = one_of(g=g, scattering_length=scattering_length)
+    is_zero_range = g is None
+    is_infinite = is_infinity(value) or (is_zero_range and value in (-math.inf, "-inf"))
+    strength = sympy.oo if is_infinite else real_in_n(value, name)
+    is_effective = bool(effective) or is_zero_range
+    return Force("pair", None, strength, is_effective, None, _pair_of(species), is_zero_range)
 
 
 def pair_potential(f: Function, *, effective: bool = False, species: SpeciesPair = None) -> Force:

@@ -79,7 +79,8 @@ class Amplitudes(NamedTuple):
 class PairRotation:
     """The states of a pair in the modes of its centre of mass and of its separation."""
 
-    def __init__(self, pairs: Occupations) -> None:
+    def __init__(self, pairs: Occupations, is_contact: bool = False) -> None:
+        """A contact force needs only the modes that have an s-wave."""
         is_circular = pairs.orbitals.is_circular
         self._vectors = pairs.orbitals.vectors[pairs.rows]
         self._groups: dict[Word, list[int]] = defaultdict(list)  # by the quanta on each axis
@@ -90,6 +91,8 @@ class PairRotation:
             self._classes[symmetry_class(total, is_circular)].append(total)
         # Exchange reverses the separation, so bosons have its even modes and fermions its odd.
         modes = {r for total in self._groups for r in words_in(total)}
+        if is_contact:
+            modes = {r for r in modes if not any(symmetry_class(r, is_circular))}
         self._exchange = pairs.exchange
         allowed = sorted((r for r in modes if (-1) ** sum(r) != -self._exchange), key=graded)
         self.relative_modes = np.array(allowed, dtype=int).reshape(-1, self._vectors.shape[2])

@@ -28,6 +28,7 @@ from collective.models.particles.fock.spin import spin_isometry
 from collective.models.particles.gamma import to_gamma
 from collective.models.particles.species import Composition, Species
 from collective.support.limits import require_at_most
+from collective.support.work import spend
 
 MAX_INTRINSIC_D = 6
 
@@ -40,9 +41,9 @@ class _Projected(PairOperator):
     isometry: Sparse
     whole: ParticleBasis
 
-    def applier(self, level: int, size: int, rule: Rule) -> Apply:
+    def applier(self, level: int, size: int, rule: Rule, energy: float = 0) -> Apply:
         corner = self.isometry[: self.whole.size_up_to(level), :size]
-        apply = self.pairs.applier(level, corner.shape[0], rule)
+        apply = self.pairs.applier(level, corner.shape[0], rule, energy)
         return lambda vectors: np.asarray(corner.T @ apply(corner @ vectors))
 
     def cost(self, size: int) -> int:
@@ -126,6 +127,7 @@ class ProjectedBasis(ParticleBasis):
         sizes = np.diff([*starts, len(quanta)])
         work = f"separating the centre of mass of {len(quanta)} states"
         self._resources.require_memory(40 * int(sizes @ sizes) + 50 * self.dim**2, work)
+        spend(float((sizes**3.0).sum()) / 2)
         matrix: Sparse = self._whole.operator(squares, FLOATS)[0]
         matrix = csr_array(states.T @ matrix @ states)
         for start, size in zip(starts, sizes, strict=True):
