@@ -23,6 +23,7 @@ _ATTEMPTS = 7
 _DEEPEST = 1e13  # a level below this has fallen to the centre
 _STIFF = 1e3
 _CORE_DEPTH = 36
+_UNRELATED = 0.618  # a weight with which two functions are unlikely to cancel
 _WALL = 1e24  # anything higher is as impenetrable, and would swamp its element
 
 # Inside an element the shapes are integrals of Legendre's polynomials, and vanish at both ends.
@@ -36,15 +37,24 @@ class Radial(NamedTuple):
     f: Callable[[Floats], Floats]
     contact: float  # the strength of δ(r) on a line; it may be infinite
     d: int
-    slope: float | None = (
-        None  # u′/u at the origin for u = r·R, under a force of zero range at d = 3
-    )
+    slope: float | None = None  # of ln(r·R) at the origin, under a force of zero range at d = 3
+    observed: Callable[[Floats], Floats] = np.zeros_like  # the mesh follows this function too
 
 
 class RadialLevels(NamedTuple):
+    """The sum of a product of two waves over the nodes is their integral."""
+
     energies: Floats
-    overlaps: Floats  # [n, k]: of oscillator state n with exact state k
     error: float  # of the energies, in units of the largest of 1, the first and the last
+    nodes: Floats
+    exact: Floats  # [node, k]
+    free: Floats  # [node, n]: the oscillator's states
+    at_origin: Floats  # [k]: R, or r·R if there is a `slope`
+
+    @property
+    def overlaps(self) -> Floats:
+        """[n, k]: of oscillator state n with exact state k."""
+        return self.free.T @ self.exact
 
 
 class NoLevelsError(ValueError):
@@ -65,7 +75,8 @@ def _mesh(radial: Radial, reach: float, wave_number: float, depth: int) -> _Mesh
 
     def weighted(_: Integers, r: Floats) -> Floats:
         with np.errstate(all="ignore"):
-            values = np.minimum(radial.f(r.ravel()), _WALL).reshape(r.shape)
+            both = radial.f(r.ravel()) + _UNRELATED * radial.observed(r.ravel())
+            values = np.minimum(both, _WALL).reshape(r.shape)
             return np.asarray(values * r ** (radial.d - 1))
 
     found = refined(weighted, first, np.ones(len(edges) - 1), 1e-12, MAX_UNKNOWNS // 2)
@@ -78,6 +89,10 @@ def has_core(radial: Radial) -> bool:
     radii = np.array([1e-9, 1e-6])
     near, far = radial.f(radii) * radii**radial.d
     return bool(near >= 0.99 * far > 0)
+
+
+def _is_singular(f: Callable[[Floats], Floats], d: int) -> bool:
+    return has_core(Radial(lambda r: abs(f(r)), 0, d))
 
 
 class _Shapes(NamedTuple):
@@ -154,22 +169,23 @@ def _solved(
             energy += radial.contact / 2 * np.outer(at_origin, at_origin)
         energies, vectors = _lowest(energy, values.T * measure @ values, count)
     waves = values @ vectors
-    overlaps = (
-        radial_functions(count - 1, wave, true_d, r) * r ** ((true_d - d) / 2) * measure @ waves
-    )
+    free = radial_functions(count - 1, wave, true_d, r) * r ** ((true_d - d) / 2)
     error = (mesh.roughness @ (waves**2).reshape(-1, ORDER, count).mean(axis=1)).max()
     outside = (measure * (r > 0.9 * r[-1]) @ waves**2).max()
-    return RadialLevels(energies, overlaps, float(error)), float(outside)
+    exact, oscillators = (np.sqrt(measure)[:, None] * each for each in (waves, free.T))
+    levels = RadialLevels(energies, float(error), r, exact, oscillators, at_origin @ vectors)
+    return levels, float(outside)
 
 
 def radial_levels(radial: Radial, wave: int, count: int) -> RadialLevels:
     """The mesh grows longer or finer, until the energies are known to ACCURACY or it is full."""
     wave_number, true_d = math.sqrt(4 * count + 2 * wave + radial.d), radial.d
     if radial.slope is not None and wave == 0:  # u obeys the equation of a line
-        radial = Radial(radial.f, radial.slope, 1)
-        if has_core(radial._replace(f=lambda r, f=radial.f: abs(f(r)))):  # type: ignore[misc]
+        radial = radial._replace(contact=radial.slope, d=1)
+        if _is_singular(radial.f, 1):
             raise NoLevelsError("a force of zero range cannot be joined to one as singular as 1/r")
-    reach, depth, best = wave_number + 6.5, _CORE_DEPTH * has_core(radial), None
+    is_steep = has_core(radial) or _is_singular(radial.observed, radial.d)
+    reach, depth, best = wave_number + 6.5, _CORE_DEPTH * is_steep, None
     for _ in range(_ATTEMPTS):
         mesh = _mesh(radial, reach, wave_number, depth)
         try:

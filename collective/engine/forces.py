@@ -38,6 +38,10 @@ class Interaction(ABC):
 
     @property
     @abstractmethod
+    def is_infinite(self) -> bool: ...
+
+    @property
+    @abstractmethod
     def is_pair(self) -> bool: ...
 
     @abstractmethod
@@ -91,6 +95,14 @@ class PairOperator(ABC):
         """Of the energies of one pair."""
 
 
+class Observed(NamedTuple):
+    """The parts of an operator that an effective force changes."""
+
+    polynomial: Polynomial
+    pairs: Sequence[Interaction]
+    tail_of: tuple[int, ...] | None = None  # the species whose contact, by Tan, is a further term
+
+
 class Forces(Ability):
     what = "forces other than polynomials"
 
@@ -106,6 +118,12 @@ class Forces(Ability):
     @abstractmethod
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         """For the sum of these pair forces."""
+
+    @abstractmethod
+    def transformed(
+        self, observed: Observed, forces: Sequence[Interaction], frequencies: Floats
+    ) -> PairOperator:
+        """What must be added to the bare polynomial, in a state of these effective forces."""
 
     @abstractmethod
     def has_tails(self, forces: Sequence[Interaction]) -> bool:
@@ -151,14 +169,17 @@ class OneBody(Ability):
     def one_body(self, entries: Entries, numbers: Numbers) -> Matrix: ...
 
     @abstractmethod
-    def density_matrix(self, vector: Values, species: tuple[int, ...] = ()) -> Values:
-        """Of one species, counted from 1; or summed over all."""
+    def density_matrices(self, vectors: Values, species: tuple[int, ...]) -> Values:
+        """One for each column. Of one species, counted from 1; or summed over all."""
 
     @abstractmethod
-    def density(
-        self, vector: Values, positions: Sequence[Floats], species: tuple[int, ...]
+    def densities(
+        self, vectors: Values, positions: Sequence[Floats], species: tuple[int, ...]
     ) -> Floats:
-        """Of one particle or of a pair, in oscillator units. Each position may have a species."""
+        """[column, point], of one particle or of a pair, in oscillator units.
+
+        Each position may have a species.
+        """
 
 
 class Spins(Ability):

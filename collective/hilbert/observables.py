@@ -15,7 +15,6 @@ from collective.hilbert.truncated import TruncatedSpace
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.support.arguments import as_array, listed, species_numbers
 from collective.support.display import Listing
-from collective.support.limits import refusing_if_memory_ends
 
 
 class Observables:
@@ -63,16 +62,10 @@ class Observables:
         self._truncated.system.model.require_species(numbers := species_numbers(species, count))
         return numbers
 
-    @refusing_if_memory_ends("the density")
     def _density(self, vector: ArrayLike, species: object, *given: ArrayLike) -> Floats:
         arrays = np.broadcast_arrays(*map(self._points, given))
-        scale = np.sqrt(self._truncated.float_frequencies)
-        places, chosen = (
-            [x.reshape(-1, self.d) * scale for x in arrays],
-            self._species(species, len(given)),
-        )
-        values = self._truncated.able(OneBody).density(self._state(vector), places, chosen)
-        return np.asarray(values.reshape(arrays[0].shape[:-1]) * scale.prod() ** len(arrays))
+        column, chosen = self._state(vector)[:, None], self._species(species, len(given))
+        return np.asarray(self._truncated.densities(column, arrays, chosen)[0])
 
     def density(
         self, vector: ArrayLike, points: ArrayLike, *, species: SupportsIndex | None = None
@@ -156,7 +149,8 @@ class Observables:
         """
         warn_if_effective(vector)
         basis = self._truncated.able(OneBody)
-        return np.asarray(basis.density_matrix(self._state(vector), self._species(species, 1)))
+        column, chosen = self._state(vector)[:, None], self._species(species, 1)
+        return np.asarray(basis.density_matrices(column, chosen)[0])
 
     def one_body(self, matrix: ArrayLike | Sparse) -> Sparse:
         """Σ matrix[u, v]·a†_u a_v, as a sparse array, which a potential may hold as a term.

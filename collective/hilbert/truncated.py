@@ -1,6 +1,7 @@
 """A system and a cut give matrices, in the eigenstates of the system's trap."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from collective.algebra.fields import Expr, total_multidegree
 from collective.algebra.polynomial import Polynomial, collect, combine, require_numerical, times
 from collective.engine.basis import MAX_EXACT_STATES, NO_SYMMETRY, Basis, Cut, Symmetry
 from collective.engine.entries import BALLS, EXACT, FLOATS, Entries, Numbers, summed
-from collective.engine.forces import Forces, Interaction, Spins, Unstored
+from collective.engine.forces import Forces, Interaction, OneBody, Spins, Unstored
 from collective.engine.momenta import Momenta
 from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, unstored_levels
@@ -203,6 +204,24 @@ class TruncatedSpace:
             return self.in_balls(terms.polynomial, with_trap) if can else {}
 
         return FloatOperator(*self._sparse(terms, with_trap), in_balls)
+
+    @refusing_if_memory_ends("the density")
+    def densities(
+        self,
+        vectors: Values,
+        positions: Sequence[Floats],
+        species: tuple[int, ...],
+        in_momenta: bool = False,
+    ) -> Floats:
+        """[column, …], at one or two arrays of points […, axis]."""
+        basis, scale = self.able(OneBody), np.sqrt(self.float_frequencies)
+        if in_momenta:  # the Fourier transform of a state with n quanta is (−i)ⁿ times itself
+            phases = np.array([1, -1j, -1, 1j])[self.basis.quanta().sum(axis=1) % 4]
+            vectors, scale = vectors * phases[:, None], 1 / scale
+        places = [x.reshape(-1, len(scale)) * scale for x in positions]
+        values = basis.densities(vectors, places, species)
+        shape = len(values), *positions[0].shape[:-1]
+        return np.asarray(values.reshape(shape) * scale.prod() ** len(positions))
 
     def lowest(self, terms: BasisTerms, k: int) -> Levels:
         """From the matrix; or without it, where only the vectors fit in memory."""

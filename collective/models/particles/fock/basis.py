@@ -18,6 +18,7 @@ from collective.engine.forces import (
     Forces,
     Interaction,
     IntrinsicStates,
+    Observed,
     OneBody,
     PairOperator,
     Spins,
@@ -34,6 +35,7 @@ from collective.models.particles.fock.occupations import Occupations, Removal
 from collective.models.particles.fock.operators import Embedding, GammaBuilder, row_chunks
 from collective.models.particles.fock.orbitals import Orbitals, to_circular
 from collective.models.particles.fock.refusals import at_origin
+from collective.models.particles.fock.transformed import Transformed, along_separation
 from collective.models.particles.fock.waves import wave_functions
 from collective.models.particles.gamma import to_gamma
 from collective.models.particles.species import (
@@ -238,7 +240,7 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
             found += [self._embedded(self._removal(s), kernel) for s in self._acting([force], 1)]
         if any(force.is_zero_range for force in forces):
             raise ValueError("a force of zero range has no bare elements")
-        if any(force.strength.is_infinite for force in forces):
+        if any(force.is_infinite for force in forces):
             raise ValueError(
                 "a bare force must be finite in a truncation; the Tonks gas needs effective=True"
             )
@@ -273,14 +275,29 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
         """Kinds of pairs that feel the same forces share their problem of two bodies."""
         felt = self._acting(forces, 2)
         zero_range.require_no_collapse(felt, self.species)
-        lists, size = [*felt.values()], len(self.occupations)
+        lists = [*felt.values()]
         problems = [TwoBody(own, frequencies, self._top) for own in lists]
-        for kinds, own in felt.items():
-            pairs, two_body = self._removal(kinds), problems[lists.index(own)]
-            yield EffectivePairs(pairs, size, self._ground, two_body, self._top, self._resources)
+        return (self._on_pairs(kinds, problems[lists.index(own)]) for kinds, own in felt.items())
+
+    def _on_pairs(self, kinds: Kinds, two_body: TwoBody) -> EffectivePairs:
+        removal, size = self._removal(kinds), len(self.occupations)
+        return EffectivePairs(removal, size, self._ground, two_body, self._top, self._resources)
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         return PairSum([*self._effective_pairs(forces, frequencies)])
+
+    def transformed(
+        self, observed: Observed, forces: Sequence[Interaction], frequencies: Floats
+    ) -> PairOperator:
+        felt, seen = self._acting(forces, 2), self._acting(observed.pairs, 2)
+        series, parts = along_separation(observed.polynomial, self.N, self.d), []
+        for kinds in sorted({*felt, *seen}):
+            tail = observed.tail_of
+            share = 0 if tail is None else sum(is_among((s,), tail) for s in kinds) / 2
+            operator = seen.get(kinds, []), series, share
+            two_body = Transformed(felt.get(kinds, []), frequencies, self._top, *operator)
+            parts.append(self._on_pairs(kinds, two_body))
+        return PairSum(parts)
 
     def has_tails(self, forces: Sequence[Interaction]) -> bool:
         felt = acting(_own(forces), self.species, 2)
@@ -298,8 +315,8 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
         each = [defects.Escape(f, self.occupations.orbitals, frequencies) for f in _own(forces)]
 
         def gain(level: int, vector: Values) -> float:
-            padded = np.pad(vector, (0, self.dim - len(vector)))
-            matrices = (self.density_matrix(padded, force.species) for force in forces)
+            column = np.pad(vector, (0, self.dim - len(vector)))[:, None]
+            matrices = (self.density_matrices(column, force.species)[0] for force in forces)
             weights = map(defects.Escape.weight, each, repeat(self._shell + level), matrices)
             amplitude = sum(map(math.sqrt, weights))
             return float(amplitude**2 / ((level + 1) * frequencies.min()))
@@ -344,21 +361,27 @@ class ParticleBasis(Basis, IntrinsicStates, Forces, Unstored, OneBody, Spins):
     def in_occupations(self, vector: Values) -> Values:
         return vector
 
-    def density_matrix(self, vector: Values, species: tuple[int, ...] = ()) -> Values:
-        state, size = self.in_occupations(vector), len(self.occupations.orbitals)
-        chosen = (kinds for kinds in choices_of(self.species, 1) if is_among(kinds, species))
-        parts = (observables.density_matrix(self._removal(kinds), state) for kinds in chosen)
-        return sum(parts, np.zeros((size, size)))
+    def density_matrices(self, vectors: Values, species: tuple[int, ...]) -> Values:
+        states, size = self.in_occupations(vectors).T, len(self.occupations.orbitals)
+        work = f"the density matrix of {size} orbitals"
+        self._resources.require_memory(3 * states.itemsize * len(states) * size**2, work)
+        total = np.zeros((len(states), size, size), states.dtype)
+        for kinds in choices_of(self.species, 1):
+            if is_among(kinds, species):
+                removal = self._removal(kinds)
+                total += [observables.density_matrix(removal, state) for state in states]
+        return total
 
-    def density(
-        self, vector: Values, positions: Sequence[Floats], species: tuple[int, ...]
+    def densities(
+        self, vectors: Values, positions: Sequence[Floats], species: tuple[int, ...]
     ) -> Floats:
-        state, total = self.in_occupations(vector), np.zeros(len(positions[0]))
+        states = self.in_occupations(vectors).T
+        total = np.zeros((len(states), len(positions[0])))
         for kinds in choices_of(self.species, len(positions)):
             if is_among(kinds, species):
                 removal = self._removal(kinds)
                 # Two unlike particles may stand at the two positions in either order.
                 for order, places in {kinds[::-1]: positions[::-1], kinds: positions}.items():
                     if species in ((), tuple(s + 1 for s in order)):
-                        total += observables.density(removal, state, *places)
+                        total += observables.densities(removal, states, *places)
         return total

@@ -5,7 +5,7 @@ lowest m exact energies, and W is the orthogonal factor of the overlaps of the t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
@@ -37,6 +37,20 @@ from collective.support.resources import Resources
 _BYTES_PER_AMPLITUDE = 70
 
 
+def on_separation(
+    forces: Sequence[Force], frequency: float, d: int
+) -> tuple[Callable[[Floats], Floats], float]:
+    """In its oscillator units: the function of its radius, and the strength of its δ."""
+    functions = [force.in_space(1) for force in forces if not force.is_contact]
+    contact = sum(float(f.strength) for f in forces if f.is_contact and not f.is_zero_range)
+
+    def f(r: Floats) -> Floats:
+        distances = r[:, None] * math.sqrt(2 / frequency)
+        return sum((function(distances) for function in functions), 0 * r) / frequency
+
+    return f, contact * (frequency / 2) ** (d / 2) / frequency
+
+
 class TwoBody:
     """The motion of the separation (x1 − x2)/√2 under the sum of some forces."""
 
@@ -46,19 +60,17 @@ class TwoBody:
             raise ValueError(f"{self._name} needs d of at most 3, and one frequency on all axes")
         require_at_most(top, MAX_QUADRATURE_LEVEL, self._name, "quanta in a pair")
         self.frequency = frequency = float(frequencies[0])
-        functions = [force.in_space(1) for force in forces if not force.is_contact]
-        contact = sum(float(f.strength) for f in forces if f.is_contact and not f.is_zero_range)
+        f, contact = on_separation(forces, frequency, d)
         length = sum(float(force.strength) for force in forces if force.is_zero_range)
-        self.is_contact = not functions
-
-        def f(r: Floats) -> Floats:
-            distances = r[:, None] * math.sqrt(2 / frequency)
-            return sum((function(distances) for function in functions), 0 * r) / frequency
-
         slope = -math.sqrt(2 / frequency) / length if length else None
-        self._radial = Radial(f, contact / math.sqrt(2 * frequency), d, slope)
+        self.is_contact = all(force.is_contact for force in forces)
+        self._radial = Radial(f, contact, d, slope)
         self.error = 0.0  # of the energies that were used
         self._levels = cache(self._solved)
+        self._overlaps = cache(lambda wave: self._levels(wave).overlaps)
+
+    def _failure(self, cause: str) -> str:
+        return f"two particles under {self._name} have no ground state that can be found: {cause}"
 
     def _solved(self, wave: int) -> RadialLevels:
         if self._radial.contact and self._radial.d > 1 and wave == 0:
@@ -69,10 +81,8 @@ class TwoBody:
         try:
             found = radial_levels(self._radial, wave, (self._top - wave) // 2 + 1)
         except (NoLevelsError, NotFiniteError) as error:
-            cause = error if isinstance(error, NoLevelsError) else "it is not finite everywhere"
-            raise ValueError(
-                f"two particles under {self._name} have no ground state that can be found: {cause}"
-            ) from None
+            cause = str(error) if type(error) is NoLevelsError else "it is not finite everywhere"
+            raise ValueError(self._failure(cause)) from None
         error_here = found.error * max(1, abs(found.energies).max()) * self.frequency
         self.error = max(self.error, error_here)
         if found.error > 10 * ACCURACY:
@@ -85,12 +95,16 @@ class TwoBody:
     def has_core(self) -> bool:
         return has_core(self._radial)
 
+    def _orthogonal(self, wave: int, room: int) -> Floats:
+        """W, among the states with at most `room` quanta."""
+        count = (room - wave) // 2 + 1
+        left, _, right = np.linalg.svd(self._overlaps(wave)[:count, :count])
+        return np.asarray(left @ right)
+
     def hamiltonian(self, wave: int, room: int) -> Floats:
-        """W·diag(E)·Wᵀ among the states with at most `room` quanta."""
-        count, (energies, overlaps, _) = (room - wave) // 2 + 1, self._levels(wave)
-        left, _, right = np.linalg.svd(overlaps[:count, :count])
-        orthogonal = left @ right
-        return np.asarray(self.frequency * orthogonal * energies[:count] @ orthogonal.T)
+        """W·diag(E)·Wᵀ."""
+        W = self._orthogonal(wave, room)
+        return np.asarray(self.frequency * W * self._levels(wave).energies[: len(W)] @ W.T)
 
     def force(self, wave: int, room: int) -> Floats:
         if wave and self.is_contact:

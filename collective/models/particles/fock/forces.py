@@ -147,6 +147,10 @@ class Force(_Linear, Interaction, PicklesAsCall):
         return self.function is None
 
     @property
+    def is_infinite(self) -> bool:
+        return bool(self.strength.is_infinite)
+
+    @property
     def is_pair(self) -> bool:
         return self.kind == "pair"
 

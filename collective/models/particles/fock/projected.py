@@ -16,7 +16,7 @@ from collective.algebra.polynomial import Polynomial, combine, multiply
 from collective.algebra.words import axis_word, subtract
 from collective.engine.basis import Cut
 from collective.engine.entries import FLOATS, Entries, Matrix, Numbers
-from collective.engine.forces import Interaction, PairOperator, Rule
+from collective.engine.forces import Interaction, Observed, PairOperator, Rule
 from collective.linalg.arrays import Floats, Integers, Sparse, Values
 from collective.linalg.eigen.operator import Apply
 from collective.models.particles.contractions import LAPLACIAN
@@ -175,6 +175,12 @@ class ProjectedBasis(ParticleBasis):
 
     def effective(self, forces: Sequence[Interaction], frequencies: Floats) -> PairOperator:
         of_whole = self._whole.effective(forces, frequencies)
+        return _Projected(of_whole, self._isometry[0], self._whole)
+
+    def transformed(
+        self, observed: Observed, forces: Sequence[Interaction], frequencies: Floats
+    ) -> PairOperator:
+        of_whole = self._whole.transformed(observed, forces, frequencies)
         return _Projected(of_whole, self._isometry[0], self._whole)
 
     def applier(self, *_: object) -> None:
