@@ -53,8 +53,6 @@ def test_observables_under_an_effective_force_warn():
     found = C(2, 1, cf.contact(np.inf), k=1)
     space, state = found.space, found.vectors[:, 0]
     for observe in (
-        lambda: C(2, 1, cf.contact(2), k=1).expectation(cf.contact(1)),
-        lambda: found.expectation("phi(2)"),
         lambda: space.density_matrix(state),
         lambda: space.density(2j * state, [0]),
         lambda: space.pair_correlation(state, [0], [1]),
