@@ -40,8 +40,11 @@ def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Esti
         return Estimate(last, math.inf)
     levels, changes = levels[-WINDOW:], np.diff(values[-WINDOW:])
     steps = np.maximum(abs(changes), noise / 2)
+    is_steady = (changes * changes[-1] > 0).all()
     if steps.max() <= 2 * noise:
-        return Estimate(last, 3 * noise)
+        # Steps that the noise could explain may still be a drift, if all go one way.
+        drift = _remainders(levels[[0, -1]], abs(changes.sum(keepdims=True)), decay.power)[0]
+        return Estimate(last, 3 * noise + 3 * float(drift) * bool(is_steady))
     # Two steps are taken together, because one may happen to be small.
     slopes, centres = steps / np.diff(np.log(levels)), np.sqrt(levels[1:] * levels[:-1])
     distance = math.log(centres[2:].prod() / centres[:2].prod()) / 2
@@ -50,7 +53,7 @@ def limit_of(levels: Floats, values: Floats, noise: float, decay: Decay) -> Esti
         power = max(power, _SETTLED_POWER)
     if power < max(_LEAST_POWER, decay.power / 4):
         return Estimate(last, math.inf)
-    slowest, is_steady = min(power, decay.power), (changes * changes[-1] > 0).all()
+    slowest = min(power, decay.power)
     if decay.is_monotone:
         hidden = _remainders(levels, steps, slowest)[-1 if decay.is_regular else -2 :].max()
         bound = 2 * max(_remainders(levels, steps, power).max(), hidden)
@@ -79,6 +82,18 @@ def early_limit(levels: Floats, values: Floats, noise: float, decay: Decay) -> E
         return Estimate(values[-1], 3 * max(earlier, later) + 3 * noise)
     before = early_limit(levels[:-1], values[:-1], noise, decay)
     return carried(before, Estimate(values[-1], math.inf))
+
+
+def envelope_errors(levels: Floats, values: Floats, power: float) -> Floats:
+    """Of the last of values[level, neighbour, …], where neighbour 0 is the quantity itself.
+
+    A density at one point swings as the level grows, and may pause by chance. So no power is read
+    off: the largest of the last three steps, at any neighbour, is continued with the slowest.
+    """
+    if len(levels) < WINDOW - 1:
+        return np.full(values.shape[2:], math.inf)
+    steps = abs(np.diff(values[-4:], axis=0)).max(axis=1)
+    return np.asarray(3 * _remainders(levels[-4:], np.moveaxis(steps, 0, -1), power).max(axis=-1))
 
 
 def limits_of_levels(

@@ -73,3 +73,10 @@ def test_a_last_step_out_of_line_keeps_the_earlier_error():
     assert 1e-8 < early_limit(levels, values, 1e-14, Decay(3, True, True)).error < 0.01
     values[-1] = 1.4
     assert early_limit(levels, values, 1e-14, Decay(3, True, True)).error == math.inf
+
+
+def test_a_drift_within_the_noise_is_no_convergence():
+    values = LEVELS**-0.5
+    noise = abs(np.diff(values[-5:])).max()
+    value, error = limit_of(LEVELS, values, noise, Decay(0.5, False, False))
+    assert 3 * noise < value < error
