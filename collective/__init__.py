@@ -77,7 +77,7 @@ from collective.saddle.integral import MatrixIntegral, matrix_integral
 from collective.saddle.large_n import LargeN, large_n
 from collective.supersymmetry.cohomology import Cohomology, cohomology
 from collective.supersymmetry.table import cohomology_table
-from collective.support.accuracy import ComplexEstimate, Estimate
+from collective.support.accuracy import ComplexEstimate, Estimate, Estimates
 from collective.support.display import Listing
 from collective.support.limits import TooLargeError
 from collective.support.public import publish
@@ -99,6 +99,7 @@ __all__ = [
     "EigenstateCheck",
     "EmergentState",
     "Estimate",
+    "Estimates",
     "FockSpace",
     "FockState",
     "Force",

@@ -33,14 +33,18 @@ class Known(NamedTuple):
         return cf.converged_spectrum(*self.size, self.potential, len(self.energies()), **options)
 
 
-def on_a_line(f, count, reach=9, points=500):
-    """The levels of ½p² + ½x² + f(x), in sinc functions on a grid."""
+def states_on_a_line(f, count, reach=9, points=500):
+    """The grid, the levels and the vectors of ½p² + ½x² + f(x), in sinc functions."""
     x, step = np.linspace(-reach, reach, points, retstep=True)
     gap = np.subtract.outer(np.arange(points), np.arange(points))
     kinetic = np.where(gap, (-1.0) ** gap / np.maximum(gap * gap, 1), np.pi**2 / 6) / step**2
     H = kinetic + np.diag(x * x / 2 + f(x))
     vectors = np.linalg.eigh(H)[1][:, :count]
-    return np.einsum("ij,ij->j", vectors, H @ vectors)
+    return x, np.einsum("ij,ij->j", vectors, H @ vectors), vectors
+
+
+def on_a_line(f, count, reach=9, points=500):
+    return states_on_a_line(f, count, reach, points)[1]
 
 
 def filled(N, k, f, **grid):
@@ -309,5 +313,117 @@ SUITE = [
     ),
     Known(
         "two O(20) vectors, coupled", (20, 2), "sigma(1,2)/2", given(10 * (0.5**0.5 + 1.5**0.5)), ON
+    ),
+]
+
+UNITARY, TONKS = contact(scattering_length=math.inf), contact(math.inf)
+BOSE_FERMI = {"model": ("bosons", "fermions")}
+MIXTURES = [
+    Known(
+        "(1, 1), contact",
+        ((1, 1), 1),
+        contact(3),
+        lambda: [busch(3) + 0.5, 2, busch(3) + 1.5],
+        FERMIONS,
+    ),
+    Known(
+        "(1, 1), bound",
+        ((1, 1), 1),
+        contact(-4),
+        lambda: [busch(-4) + 0.5, busch(-4) + 1.5],
+        FERMIONS,
+    ),
+    Known(
+        "(1, 1), a = 1",
+        ((1, 1), 3),
+        contact(scattering_length=1),
+        lambda: [busch_in_space(1) + 1.5],
+        FERMIONS | {"effort": 0.1},
+    ),
+    Known(
+        "two electrons in a dot", ((1, 1), 2), pair("1/r"), given(3.0), FERMIONS | {"effort": 0.2}
+    ),
+    # From the integral equation of three particles, as for three bosons.
+    Known("(2, 1), contact", ((2, 1), 1), contact(1), given(2.9935164), FERMIONS, 1e-7),
+    Known("(2, 1) bosons, contact", ((2, 1), 1), contact(1), given(2.389004), ROUGH, 3e-6),
+    Known("(1, 1, 1), strong contact", ((1, 1, 1), 1), contact(20), given(4.24009), ROUGH, 2e-6),
+    Known("(2, 1), impenetrable", ((2, 1), 1), TONKS, given(4.5, 4.5, 4.5, 5.5), FERMIONS | ROUGH),
+    Known("(2, 2), impenetrable", ((2, 2), 1), TONKS, given(*[8] * 6), FERMIONS | ROUGH),
+    Known(
+        "(3, 2), impenetrable, spin 1/2",
+        ((3, 2), 1),
+        TONKS,
+        given(12.5),
+        FERMIONS | ROUGH | {"total_spin": 0.5},
+    ),
+    Known("(4, 1), impenetrable", ((4, 1), 1), TONKS, given(12.5), FERMIONS | ROUGH),
+    Known("bosons and fermions, impenetrable", ((2, 2), 1), TONKS, given(8), BOSE_FERMI | ROUGH),
+    Known(
+        "(2, 2), one species impenetrable",
+        ((2, 2), 1),
+        contact(math.inf, species=(1, 1)),
+        given(4, 5, 5),
+        BOSE_FERMI | ROUGH,
+    ),
+    Known(
+        "(2, 1), impenetrable in a quartic trap",
+        ((2, 1), 1),
+        TONKS + "phi(4)",
+        fermi(3, 1, quartic(1), reach=6),
+        FERMIONS | ROUGH,
+    ),
+    Known(
+        "(2, 2), harmonic",
+        ((2, 2), 1),
+        pair("r^2"),
+        given(0.5 + 3 * 3.5, 1.5 + 3 * 3.5),
+        FERMIONS | {"effort": 0.2},
+    ),
+    # The frequencies are 1 for the centre, √3 within the first species, and √7 between the two.
+    Known(
+        "(2, 1), harmonic between species",
+        ((2, 1), 2),
+        pair("r^2", species=(1, 2)),
+        given(1 + 2 * 3**0.5 + 7**0.5),
+        FERMIONS | {"tolerance": 0.01, "effort": 0.3},
+    ),
+    Known(
+        "(2, 1), one species in a quartic trap",
+        ((2, 1), 1),
+        ext("x^4", species=1),
+        lambda: [fermi(2, 1, quartic(1), reach=6)()[0] + 0.5],
+        FERMIONS,
+    ),
+    Known(
+        "(2, 1), Calogero",
+        ((2, 1), 1),
+        pair("2/r^2"),
+        given(7.5, 7.5, 7.5),
+        FERMIONS | {"tolerance": 0.01, "effort": 0.3},
+    ),
+    # E = s + 5/2, with the exponents s of Werner and Castin for l = 1, 0 and 2.
+    Known(
+        "(2, 1), unitary",
+        ((2, 1), 3),
+        UNITARY,
+        given(4.272724),
+        FERMIONS | {"angular_momentum": 1, "parity": -1},
+        1e-6,
+    ),
+    Known(
+        "(2, 1), unitary, l = 0",
+        ((2, 1), 3),
+        UNITARY,
+        given(4.666222),
+        FERMIONS | {"angular_momentum": 0, "parity": 1, "effort": 0.1},
+        1e-6,
+    ),
+    Known(
+        "(2, 1), unitary, m = 2",
+        ((2, 1), 3),
+        UNITARY,
+        given(5.272724, 5.604977),
+        FERMIONS | {"angular_momentum": 2, "parity": 1, "effort": 0.1},
+        1e-6,
     ),
 ]

@@ -5,9 +5,10 @@ import operator
 from collections.abc import Callable, Iterator
 from decimal import ROUND_CEILING, Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from collective.support.decimals import own_decimals
 from collective.support.public import Reduced, call
@@ -159,3 +160,16 @@ class ComplexEstimate(_WithErrors, complex):
     def __repr__(self) -> str:
         real, imaginary = (Estimate(x, self.error) for x in (self.real, abs(self.imag)))
         return f"{real} {'-' if self.imag < 0 else '+'} {imaginary}j"
+
+
+class Estimates(NamedTuple):
+    """An array of `values`, and one of their absolute `errors`. It unpacks as those two.
+
+    >>> import collective as cf
+    >>> values, errors = cf.converged_spectrum(4, 1, k=1).natural_occupations(2)
+    >>> values.round(9), bool(errors.max() < 1e-6)
+    (array([4., 0.]), True)
+    """
+
+    values: NDArray[np.float64]
+    errors: NDArray[np.float64]

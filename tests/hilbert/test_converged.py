@@ -7,7 +7,7 @@ import warnings
 
 import numpy as np
 import pytest
-from known_energies import COMMUTATOR, SUITE, busch, on_a_line
+from known_energies import COMMUTATOR, MIXTURES, SUITE, busch, on_a_line
 from matplotlib.figure import Figure
 
 import collective as cf
@@ -17,7 +17,7 @@ C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
 
 
 @pytest.mark.slow_after_first
-@pytest.mark.parametrize("known", SUITE, ids=lambda known: known.name)
+@pytest.mark.parametrize("known", SUITE + MIXTURES, ids=lambda known: known.name)
 def test_the_error_covers_the_truth(known):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -73,9 +73,8 @@ def test_expectation_values_with_their_errors():
         assert abs(value - slope[0, state]) < error + 1e-8 < 1e-4
     # By the virial theorem, 2⟨trap⟩ = E − g·dE/dg/2 for a contact force.
     exact = busch(3) + 0.5 - 1.5 * (busch(3.001) - busch(2.999)) / 0.002
-    with pytest.warns(RuntimeWarning, match="effective force"):
-        value, error = C(2, 1, cf.contact(3), k=1).expectation("phi(2)")
-    assert abs(value - exact) < error < 0.2
+    value, error = C(2, 1, cf.contact(3), k=1).expectation("phi(2)")
+    assert abs(value - exact) < error + 1e-7 < 2e-7
     # The first excited level of the plane has two states, and their mean is round.
     value, error = C(1, 2, "3 (phi(2,0) + phi(0,2))/2", k=2).expectation("phi(2,0)", 1)
     assert abs(value - 0.5) < error + 1e-12 < 1e-3

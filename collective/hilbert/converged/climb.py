@@ -17,6 +17,7 @@ from collective.support.accuracy import Estimate
 from collective.support.doubts import Doubt, keeping_doubts
 from collective.support.limits import TooLargeError
 from collective.support.work import Meter, spent_so_far
+from collective.system.system import Frequencies
 
 _MAX_HEIGHT = 2000
 _SMALL_WORK = 5 * 10**8
@@ -26,7 +27,10 @@ _OF_TAILS = Decay(1.77, is_monotone=False, is_regular=True)
 
 
 class Climb(Ascent):
-    def __init__(self, problem: SpectrumProblem, k: int, tolerance: float) -> None:
+    def __init__(
+        self, problem: SpectrumProblem, k: int, tolerance: float, frequencies: Frequencies = ()
+    ) -> None:
+        """The `frequencies` of the basis are chosen here, unless they are given."""
         self._solving_work = 0.0  # of the last rung
         problem, system = problem.made_effective(True), problem.system
         self.first, self._count = problem.first_level(k + GUARDS)
@@ -36,7 +40,7 @@ class Climb(Ascent):
         is_exact = system.N == 2 and problem.is_alone
         is_bare = problem.pairs and not is_exact and problem.has_smooth_pairs()
         self.problem = problem.made_effective(False) if is_bare else problem
-        self.frequencies = basis_frequencies(self.problem, self.first, self.k)
+        self.frequencies = frequencies or basis_frequencies(self.problem, self.first, self.k)
         self.rules = self.problem.rules()
         self.rungs: list[Rung] = []
         self.history: list[list[Estimate]] = []

@@ -15,7 +15,7 @@ from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.tails import self_consistent
 from collective.linalg.arrays import Values
 from collective.linalg.eigen.lowest import lowest_levels
-from collective.linalg.eigen.operator import Apply, FloatOperator, Levels, row_bands
+from collective.linalg.eigen.operator import ROUNDING, Apply, FloatOperator, Levels, row_bands
 from collective.linalg.eigen.warm import refined_levels
 from collective.support.doubts import keeping_doubts
 from collective.support.parallel import cores, side_by_side
@@ -47,6 +47,17 @@ class Rung(NamedTuple):
     floor: float  # an error that the truncation has at least, as a few particles show
     noise: float  # of the matrix elements
     symmetry: Symmetry  # to which the basis of its vectors is adapted
+    accuracy: float  # of those vectors
+
+
+def _accuracy_of(levels: Levels, bare: FloatOperator) -> float:
+    """Of the vectors. A small matrix is solved to its rounding, which the nearest gap magnifies."""
+    errors = levels.errors[: max(1, len(levels.values) - GUARDS)]
+    by_energies, gaps = math.sqrt(errors.max()) / 5, np.diff(levels.values)
+    if len(bare.magnitudes) > _DENSE_STATES:
+        return by_energies
+    rounding = max(10 * ROUNDING * bare.magnitudes.max(), errors.max())
+    return float(min(by_energies, rounding / gaps[gaps > 6 * rounding].min(initial=1)))
 
 
 class TruncatedHamiltonian:
@@ -164,4 +175,5 @@ class TruncatedHamiltonian:
         noise = self._noise + (self._pair_count * self._pairs.error if self._pairs else 0)
         states = found["room"].vectors.T[sorted({0, max(0, count - 1 - GUARDS)})]
         floor = self._floors[level] + max(self._escape(level, state) for state in states)
-        return Rung(level, size, found, float(floor), noise, self.symmetry)
+        of_vectors = _accuracy_of(found["room"], bare)
+        return Rung(level, size, found, float(floor), noise, self.symmetry, of_vectors)

@@ -1,15 +1,18 @@
 """The mean of an operator in one level of the physical system, with its error."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from collective.calculus.extrapolation import Decay, early_limit
-from collective.linalg.arrays import Floats, Integers, Sparse, Values
-from collective.linalg.eigen.operator import Levels
+from collective.linalg.arrays import Floats, Integers, Values
+from collective.linalg.eigen.operator import ROUNDING, Levels
 from collective.support.accuracy import Estimate
+from collective.support.limits import require_at_most
+
+MAX_UNRESOLVED = 20
 
 
 class Grouping(NamedTuple):
@@ -45,18 +48,43 @@ class Level(NamedTuple):
     is_degenerate: bool  # or else the state that was asked for is some unknown one among them
 
 
-def mean_in(level: Level, matrix: Sparse, accuracy: float, decay: Decay) -> Estimate:
-    """The average over the cluster. `accuracy` is that of the vectors."""
-    means, last = [], level.vectors[-1]
-    for vectors in level.vectors:
-        images = matrix[: len(vectors), : len(vectors)] @ vectors
-        means.append(np.vdot(vectors, images).real / vectors.shape[1])
-    noise = accuracy * (np.linalg.norm(images - means[-1] * last) + 1e-6 * abs(means[-1])) + 1e-15
+def mean_in(level: Level, images: Sequence[Values], accuracy: float, decay: Decay) -> Estimate:
+    """The average over the cluster, from an operator's images of its vectors of this `accuracy`."""
+    blocks = [v.conj().T @ image for v, image in zip(level.vectors, images, strict=True)]
+    means = [block.trace().real / len(block) for block in blocks]
+    deviation = np.linalg.norm(images[-1] - means[-1] * level.vectors[-1])
+    noise = accuracy * deviation + max(1e-6 * accuracy, 10 * ROUNDING) * abs(means[-1]) + 1e-15
     value, error = early_limit(level.heights, np.array(means), float(noise), decay)
     if level.is_degenerate or error == math.inf:
         return Estimate(value, error)
-    blocks = (v.conj().T @ (matrix[: len(v), : len(v)] @ v) for v in level.vectors)
     pairs = zip(blocks, means, strict=True)
     spreads = np.array([abs(np.linalg.eigvalsh(block) - mean).max() for block, mean in pairs])
     # The spread need not have settled either.
     return Estimate(value, error + spreads.max() + 3 * np.ptp(spreads) + noise)
+
+
+class Averaged(NamedTuple):
+    """An array that is quadratic in the state, over a cluster."""
+
+    means: Values  # [truncation, …]
+    deviations: Values  # [trial, …]: those of some states in the last one, if they may differ
+
+
+def averaged(level: Level, quadratic: Callable[[Values], Values]) -> Averaged:
+    """`quadratic` takes states of the last truncation as columns, and gives a row for each.
+
+    The squares of the deviations add up to at least that of any state in the cluster.
+    """
+    last = level.vectors[-1]
+    size, count = last.shape
+    columns = [np.pad(vectors, ((0, size - len(vectors)), (0, 0))) for vectors in level.vectors]
+    values = quadratic(np.hstack(columns))
+    values = values.reshape(len(columns), count, *values.shape[1:])
+    means = values.mean(axis=1)
+    if level.is_degenerate:
+        return Averaged(means, values[-1, :0])
+    require_at_most(count, MAX_UNRESOLVED, "the cluster", "levels that cannot be told apart")
+    a, b = np.triu_indices(count, 1)
+    sums = quadratic(np.hstack([last[:, a] + phase * last[:, b] for phase in (1, 1j)]))
+    crossed = sums - np.concatenate([values[-1, a] + values[-1, b]] * 2)
+    return Averaged(means, np.concatenate([values[-1] - means[-1], crossed / math.sqrt(2)]))

@@ -8,13 +8,16 @@ from typing import SupportsIndex
 import numpy as np
 
 from collective.algebra.building import to_expr
+from collective.algebra.polynomial import Polynomial
 from collective.calculus.extrapolation import WINDOW, Decay
 from collective.engine.ascent import AT_ROUNDING
 from collective.engine.basis import ProbeMatrix, Symmetry
 from collective.engine.saddle.solver import Saddles
 from collective.hilbert.converged.climb import Climb
 from collective.hilbert.converged.correlations import CorrelatorClimb, with_probe
-from collective.hilbert.converged.means import Grouping, Level, grouping, mean_in
+from collective.hilbert.converged.means import Grouping, Level, grouping
+from collective.hilbert.converged.measured import Measurement
+from collective.hilbert.converged.observables import ONE_SPACE, Measurable
 from collective.hilbert.converged.problem import SpectrumProblem
 from collective.hilbert.converged.truncations import Truncations, is_unique
 from collective.hilbert.effective_states import BIASED, marked
@@ -28,7 +31,7 @@ from collective.notation.reading import ExprLike, positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer
 from collective.support.display import joined
-from collective.support.doubts import Doubt, keeping_doubts, report, reported
+from collective.support.doubts import Doubt, keeping_doubts, reported
 from collective.support.limits import MemoryLimit
 from collective.support.parallel import Workers
 from collective.support.public import PicklesAsCall
@@ -37,17 +40,16 @@ from collective.support.table import Summarised, Table
 from collective.support.work import counting
 from collective.system.correlator import Correlator
 from collective.system.potentials import Potential
-from collective.system.system import Frequency, Refusals, System
+from collective.system.system import Frequencies, Frequency, Refusals, System
 
 _LARGE_N = 5
-_ONE_SPACE = "a matrix or an effective force belongs to one truncation alone"
 _REFUSALS = Refusals(
     matrices="a matrix belongs to one truncation, so it has no limit; use FockSpace"
 )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ConvergedSpectrum(Summarised, PicklesAsCall):
+class ConvergedSpectrum(Measurable, Summarised, PicklesAsCall):
     """The lowest energies of a system, each with an absolute error. Made by `converged_spectrum`.
 
     `history` has a row for each truncation: its own energies, and the largest error that was then
@@ -76,6 +78,7 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
     doubts: tuple[str, ...] = ()
     _twins: tuple[int, ...] = ()  # as `_clusters`, for energies that are equal in every truncation
     spins: tuple[float, ...] | None = None
+    _trap: Frequencies = ()  # the physical one, which an older release did not store
 
     @cached_property
     def _truncated(self) -> TruncatedSpace:
@@ -123,48 +126,25 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         facts = {"energies": f"[{joined(self.estimates)}]", "is_converged": self.is_converged}
         return facts | {name: own for name in ("spins", "doubts") if (own := getattr(self, name))}
 
-    def _level(self, state: int, truncations: Truncations) -> Level:
-        groups = Grouping(self._clusters, self._twins)
-        return truncations.level(state, groups, self.errors, is_unique(self._truncated, state))
-
-    def expectation(self, operator: Potential, state: SupportsIndex = 0) -> Estimate:
-        """⟨operator⟩ in the state of this number, with its error, for a Hermitian operator.
-
-        In a degenerate level it is the mean over all its states. If levels cannot be told apart,
-        the error covers the spread of their means. It is usually larger than that of the energy,
-        since a vector converges more slowly. An infinite error or an effective force gives a
-        warning.
-
-        >>> import collective as cf
-        >>> value, error = cf.converged_spectrum(3, 1, "3 phi(2)/2", k=1).expectation("phi(2)")
-        >>> abs(value - 3 / 4) < error < 1e-3
-        True
-        """
-        if (number := integer(state, "state")) >= len(self.energies):
-            raise ValueError(f"state must be below {len(self.energies)}, the number of energies")
-        observable = self._truncated.system.with_potential(operator, Refusals(matrices=_ONE_SPACE))
-        if (terms := self._truncated.in_basis(observable)).is_effective:
-            raise ValueError(_ONE_SPACE)
-        observable.require_hermitian()
+    def _measurement(self, state: int, polynomial: Polynomial | None) -> Measurement:
         # A whole level is mapped on itself by each move, so only the operator's mean matters.
-        can_turn = self._truncated.basis.can_turn(terms.polynomial)
+        can_turn = polynomial is not None and self._truncated.basis.can_turn(polynomial)
         truncations = self._as_solved if can_turn else self._in_space
-        matrix = truncations.space.matrix(terms, exact=False, with_trap=False)
-        is_effective = self._terms.is_effective
-        if self.errors[number] == math.inf:
-            vector = truncations.earlier[-1][1][:, number]
-            found = Estimate(np.vdot(vector, matrix @ vector).real, math.inf)
+        if is_void := bool(self.errors[state] == math.inf):
+            height, vectors = truncations.earlier[-1]
+            level = Level(np.array([height], dtype=float), [vectors[:, [state]]], True)
         else:
-            power = 0.5 if terms.forces or (is_effective and observable.degree > 2) else self._power
-            decay = Decay(power, is_monotone=False, is_regular=False)
-            found = mean_in(self._level(number, truncations), matrix, self._accuracy, decay)
-        if found.error == math.inf:
-            has_none = self.errors[number] == math.inf
-            cause = "the energy has none" if has_none else "it shows no limit"
-            report(f"the mean has no error bar, since {cause}" + f"; {BIASED}" * is_effective)
-        elif is_effective:
-            report(BIASED)
-        return found
+            groups, is_single = (
+                Grouping(self._clusters, self._twins),
+                is_unique(self._truncated, state),
+            )
+            level = truncations.level(state, groups, self.errors, is_single)
+        facts = self._accuracy, self._power, is_void
+        return Measurement(truncations.space, self._terms, level, *facts)
+
+    @staticmethod
+    def _of(climb: Climb) -> "ConvergedSpectrum":
+        return _result(climb, ())
 
     def correlator(
         self,
@@ -194,9 +174,9 @@ class ConvergedSpectrum(Summarised, PicklesAsCall):
         if is_adjoint(representation, system.model):
             systems, probe = with_probe(system, operator), ProbeMatrix(system.d, (0, 1))
         else:
-            systems = system, system.with_potential(operator, Refusals(matrices=_ONE_SPACE))
+            systems = system, system.with_potential(operator, Refusals(matrices=ONE_SPACE))
         if any(force.is_effective for force in systems[1].forces):
-            raise ValueError(_ONE_SPACE)
+            raise ValueError(ONE_SPACE)
         is_effective = self._terms.is_effective
         is_rough = systems[1].forces or (is_effective and systems[1].degree > 2)
         decay = Decay(0.5 if is_rough else self._power, is_monotone=False, is_regular=False)
@@ -269,12 +249,13 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         [to_expr(system.polynomial), *system.operators, *system.forces],
         tuple(earlier),
         groups.clusters,
-        math.sqrt(max(rung.levels["room"].errors[:k].max() for rung in climb.rungs[-3:])) / 5,
+        max(rung.accuracy for rung in climb.rungs[-3:]),
         climb.decay.power,
         (*last.symmetry,),
         doubts,
         groups.twins,
         spins,
+        problem.system.trap,
     )
 
 
