@@ -8,9 +8,10 @@ so that all read in greyscale.
 from collective.plots.axes import Axes, ParticleNumbers, pyplot
 from collective.plots.correlators import correlator, spectral_function
 from collective.plots.counts import degeneracies, secondaries, towers
+from collective.plots.densities import density
 from collective.plots.intervals import bounds
 from collective.plots.limits import large_n
-from collective.plots.spectra import convergence, density, spectrum, sweep
+from collective.plots.spectra import convergence, spectrum, sweep
 from collective.plots.thermal import entropy, heat_capacity, zeros
 
 __all__ = [

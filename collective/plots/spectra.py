@@ -1,15 +1,13 @@
-"""Pictures of energy levels and of states."""
+"""Pictures of energy levels."""
 
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import partial
 from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from collective.algebra.fields import phi
 from collective.engine.forces import Interaction
 from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
@@ -17,16 +15,12 @@ from collective.linalg.arrays import Floats
 from collective.plots.axes import (
     Axes,
     dashes,
-    draw_density,
     labelled,
     marks,
     of_model,
     styled,
     with_labels_shown,
 )
-from collective.plots.limits import limit_density
-from collective.saddle.integral import MatrixIntegral
-from collective.saddle.large_n import LargeN
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer, listed
 from collective.support.display import in_prose
@@ -38,7 +32,7 @@ from collective.system.potentials import Potential, flattened, read_coupling, sc
 _PLOT_EFFORT = 0.1
 
 
-def _title(what: str, space: FockSpace) -> str:
+def title_of(what: str, space: FockSpace) -> str:
     model = (
         of_model(space.model)
         if isinstance(space.model, str)
@@ -47,7 +41,7 @@ def _title(what: str, space: FockSpace) -> str:
     return f"{what}, N = {space.N}, d = {space.d}{model}"
 
 
-def _require_space(space: object) -> None:
+def require_space(space: object) -> None:
     if not isinstance(space, FockSpace):
         raise TypeError(f"the picture needs a FockSpace, not {type(space).__name__}")
 
@@ -71,12 +65,12 @@ def spectrum(
     >>> cf.plots.spectrum(cf.FockSpace(2, 2, 6), "phi(4,0)/10").get_ylabel()
     'energy'
     """
-    _require_space(space)
+    require_space(space)
     return draw_levels(space, space.spectrum(potential, k), ax, **style)
 
 
 def draw_levels(space: FockSpace, energies: ArrayLike, ax: Axes, **style: Any) -> Axes:
-    title = _title(f"Levels up to {space.max_level} quanta", space)
+    title = title_of(f"Levels up to {space.max_level} quanta", space)
     ax = labelled(ax, title, "number of the level", "energy")
     places = np.arange(np.size(energies))
     look = styled(style, color="k", **dashes(len(ax.collections)))
@@ -106,7 +100,7 @@ def convergence(
     if isinstance(space, ConvergedSpectrum):
         lowest = space.estimates[: integer(k, "k", 1)]
         return draw_convergence(space.space, space.history, lowest, ax, **style)
-    _require_space(space)
+    require_space(space)
     table = space.convergence(potential, k, levels=levels)
     return draw_convergence(space, table, best_estimates(space, potential, table), ax, **style)
 
@@ -139,7 +133,7 @@ def draw_convergence(
     cuts, is_known = np.array(table.column("max_level")), all(e.error < math.inf for e in best)
     origin = "the best estimate" if is_known else "the last value; no limit is known"
     ylabel = f"distance from {origin}"
-    ax = labelled(ax, _title("Convergence", space), "most quanta in a state", ylabel)
+    ax = labelled(ax, title_of("Convergence", space), "most quanta in a state", ylabel)
     for number, (energies, estimate) in enumerate(zip(_energies(table), best, strict=False)):
         distance = abs(energies - estimate.value)
         shown, label = distance > 1e-14 * abs(estimate.value), f"$E_{{{number}}}$ = {estimate}"
@@ -176,7 +170,7 @@ def sweep(
     >>> len(cf.plots.sweep(cf.FockSpace(2, 1, 8), "phi(4)", [0, 0.1, 0.2], k=3).lines)
     3
     """
-    _require_space(space)
+    require_space(space)
     given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
         model = space._system.model.name
@@ -190,7 +184,7 @@ def sweep(
     else:
         table = space.sweep(potential, given, k, fixed=fixed)
         x, levels = np.array(table.column("coupling")), _energies(table)
-    ax = labelled(ax, _title("Spectrum", space), "coupling $g$", "energy")
+    ax = labelled(ax, title_of("Spectrum", space), "coupling $g$", "energy")
     x = _with_infinity(x, ax) if np.isinf(x).any() else x
     for number, energies in enumerate(levels):
         look = styled(style, len(levels) == 1, label=f"$E_{{{number}}}$", **dashes(number))
@@ -217,38 +211,3 @@ def _with_infinity(couplings: Floats, ax: Axes) -> Floats:
     shown[-1] = int(couplings.argmax())
     ax.set_xticks(places[shown], [f"{g:g}".replace("inf", "∞") for g in couplings[shown]])
     return places
-
-
-def density(
-    space: FockSpace | LargeN | MatrixIntegral,
-    vector: ArrayLike | None = None,
-    *,
-    extent: float | None = None,
-    matrix: SupportsIndex = 1,
-    ax: Axes = None,
-    **style: Any,
-) -> Axes:
-    """The density along the line at d = 1, and otherwise in the plane of the first two axes.
-
-    It is that of a vector in a space; or that of a `LargeN` or a `MatrixIntegral`, of bosons or of
-    the eigenvalues of one `matrix`.
-
-    >>> import collective as cf
-    >>> cf.plots.density(cf.FockSpace(3, 1, 0), [1]).get_ylabel()
-    'density $n(x)$'
-    """
-    if isinstance(space, LargeN | MatrixIntegral) and vector is None:
-        return limit_density(space, matrix, extent, ax, style)
-    if isinstance(space, LargeN | MatrixIntegral) or vector is None:
-        raise TypeError("the density needs a FockSpace with a vector, or a LargeN without one")
-    _require_space(space)
-    if extent is None:
-        squares = [[2 * (a == axis) for a in range(space.d)] for axis in range(min(2, space.d))]
-        space.density(vector, np.zeros((1, space.d)))  # a model without one says so first
-        extent = (
-            3.5
-            * max(abs(space.expectation(phi(w), vector)) / space._system.size for w in squares)
-            ** 0.5
-        )
-    values = partial(space.density, vector)
-    return draw_density(values, space.d, extent, _title("Density", space), "n", ax, style)

@@ -127,3 +127,18 @@ def test_the_density_of_a_matrix_integral(ax):
     x, values = cf.plots.density(found, matrix=2, ax=ax).lines[0].get_data()
     assert values == pytest.approx(np.sqrt(np.maximum(0, 4 - x**2)) / (2 * np.pi), abs=1e-4)
     assert ax.get_xlabel() == "eigenvalue $x$ of $X_{2}$"
+
+
+@pytest.mark.parametrize("d", [1, 2])
+def test_each_species_has_its_density_and_its_band(d):
+    squeezed = cf.external_potential("3 r^2/2", species=2)
+    found = cf.converged_spectrum((2, 1), d, squeezed, k=1, tolerance=1e-2)
+    ax = cf.plots.density(found, ax=Figure().subplots())
+    assert [line.get_label() for line in ax.lines] == ["species 1", "species 2"]
+    for line, band, (count, w) in zip(ax.lines, ax.collections, [(2, 1), (1, 2)], strict=True):
+        x = line.get_xdata()[70]
+        exact = count * (w / np.pi) ** (d / 2) * np.exp(-w * x * x)
+        assert band.get_paths()[0].contains_point((x, exact))
+        assert np.ptp(band.get_paths()[0].vertices[:, 1]) < 1.5 * count
+    with pytest.raises(TypeError, match="state=n"):
+        cf.plots.density(found, [1])
