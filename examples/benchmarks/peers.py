@@ -1,20 +1,19 @@
 """Compare with the usual truncation by modes, in QuSpin and QuTiP (`pip install quspin qutip`).
 
-    python examples/benchmarks/peers.py [SECONDS [five]] [--write]
+    python examples/benchmarks/peers.py [SECONDS [five | six]] [--write]
 
 Each side raises its cutoff until it is within the tolerance of the reference, or until a run would
 pass the time limit. Only that last run is timed: building the Hamiltonian, and its ground energy.
 """
 
 import itertools
-import sys
 import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
 import qutip
 from manual import ARGUMENTS, Table, duration
-from quspin.basis import boson_basis_1d
+from quspin.basis import boson_basis_1d, spinful_fermion_basis_1d
 from quspin.operators import hamiltonian
 from scipy.sparse.linalg import eigsh
 
@@ -38,10 +37,26 @@ def quartic_in_quspin(modes: int) -> float:
     return in_quspin(modes, one_body, [])
 
 
-def contact_in_quspin(modes: int, bosons: int = BOSONS) -> float:
+def quadrature(modes: int) -> tuple[np.ndarray, np.ndarray]:
+    """The modes at nodes, and the weights that integrate a product of four exactly."""
     nodes, weights = np.polynomial.hermite.hermgauss(2 * modes)
     waves = wave_functions(np.arange(modes)[:, None], False, nodes[:, None] / 2**0.5)
-    weights = weights * np.exp(nodes**2) / 2**0.5
+    return waves, weights * np.exp(nodes**2) / 2**0.5
+
+
+def fermions_in_quspin(modes: int) -> float:
+    waves, weights = quadrature(modes)
+    four = (n for n in itertools.product(range(modes), repeat=4) if sum(n) % 2 == 0)
+    unlike = [[weights @ waves[list(n)].prod(axis=0), *n] for n in four]
+    trap = [[n + 0.5, n] for n in range(modes)]
+    basis = spinful_fermion_basis_1d(modes, Nf=(3, 3))
+    static = [["n|", trap], ["|n", trap], ["+-|+-", unlike]]
+    H = hamiltonian(static, [], basis=basis, dtype=np.float64, **CHECKS)
+    return H.eigsh(k=1, which="SA", return_eigenvectors=False)[0]
+
+
+def contact_in_quspin(modes: int, bosons: int = BOSONS) -> float:
+    waves, weights = quadrature(modes)
     pairs = list(itertools.combinations_with_replacement(range(modes), 2))
     two_body = [
         [
@@ -83,22 +98,27 @@ def race(solve: Callable[[int], float], cutoffs: Iterable[int], goal: float, lim
     return cutoff, energy, seconds
 
 
-def five_bosons(limit: float) -> None:
+def physical(
+    name: str, peer: Callable[[int], float], limit: float, N: object, **options: object
+) -> None:
     """How near the peer gets to the physical energy, which we give with its error."""
     start = time.perf_counter()
-    [ours] = cf.converged_spectrum(5, 1, cf.contact(1), k=1, tolerance=1e-3).estimates
-    table = Table("five bosons", ("Program", "Energy", "Time"))
+    [ours] = cf.converged_spectrum(N, 1, cf.contact(1), k=1, **options).estimates
+    table = Table(name, ("Program", "Energy", "Time"))
     table.add("Collective", ours, duration(time.perf_counter() - start))
-    modes, energy, seconds = race(
-        lambda n: contact_in_quspin(n, 5), itertools.count(10, 2), 0, limit
-    )
+    modes, energy, seconds = race(peer, itertools.count(10), 0, limit)
     table.add("QuSpin", f"{energy:.4f}, with {modes} modes", duration(seconds))
 
 
 def main() -> None:
-    limit = float(ARGUMENTS[0]) if ARGUMENTS else 300
-    five_bosons(limit)
-    if "five" in sys.argv:
+    limit, only = float(ARGUMENTS[0]) if ARGUMENTS else 300, ARGUMENTS[1:]
+    if only != ["six"]:
+        physical("five bosons", lambda n: contact_in_quspin(n, 5), limit, 5, tolerance=1e-3)
+    if only != ["five"]:
+        physical(
+            "six fermions", fermions_in_quspin, limit, (3, 3), tolerance=1e-2, model="fermions"
+        )
+    if only:
         return
 
     def bosons(potential: object) -> Callable[[int], float]:

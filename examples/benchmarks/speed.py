@@ -345,6 +345,29 @@ def proved_planar(name: str, d: int, level: int, aim: str, seconds: float, trap:
     return proved(name, call, aim, seconds)
 
 
+def mixture(name: str, goal: float, N: tuple, *problem: Any, **options: Any) -> Case:
+    return converged(f"{N}, {name}", goal, N, *problem, model="fermions", **options)
+
+
+def two_means(_: None) -> str:
+    found = cf.converged_spectrum(2, 1, cf.contact(2), k=1)
+    return ", ".join(
+        str(found.expectation(own, tolerance=1e-8)) for own in (cf.contact(1), "phi(2)")
+    )
+
+
+def condensate(_: None) -> str:
+    found = cf.converged_spectrum(3, 1, cf.contact(math.inf), k=1, tolerance=1e-2)
+    [value], [error] = found.natural_occupations(1, tolerance=1e-2)
+    return f"{value:.4f} ± {error:.4f}"
+
+
+UNITARY, COULOMB = cf.contact(scattering_length=math.inf), cf.pair_potential("1/r")
+P_WAVE, ROUND_SINGLET = (
+    {"angular_momentum": 1, "parity": -1},
+    {"angular_momentum": 0, "total_spin": 0},
+)
+
 TABLES = {
     "bosons": [
         Case(PRODUCT, lambda matrix: str((matrix @ matrix).dtype), prepare=square_matrix),
@@ -453,6 +476,15 @@ TABLES = {
         two_matrices(3, 1e-8, 20),
         two_matrices(4, 1e-5, 1200, effort=10),
         two_matrices(5, 1e-5, 1200, effort=10),
+    ],
+    "mixtures": [
+        *(mixture(f"g = {g}", 1e-4, (2, 1), 1, cf.contact(g), seconds=30) for g in (1, 20)),
+        mixture("g = 1", 1e-2, (3, 3), 1, cf.contact(1), seconds=120),
+        *(mixture("g = 2", 1e-2, (n, 1), 1, cf.contact(2), seconds=120) for n in range(1, 8)),
+        mixture("unitarity", 1e-3, (2, 1), 3, UNITARY, seconds=120, effort=2, **P_WAVE),
+        mixture("electrons", 2e-2, (3, 3), 2, COULOMB, seconds=600, effort=8, **ROUND_SINGLET),
+        Case("Two bosons, g = 2: dE/dg and ⟨φ(2)⟩, to 1e-08", two_means, 5, 8),
+        Case("Three Tonks bosons: the largest occupation, to 0.01", condensate, 60, 8),
     ],
     "planar": [
         planar(2, True, 0, 2),
