@@ -482,7 +482,7 @@ TABLES = {
         mixture("g = 1", 1e-2, (3, 3), 1, cf.contact(1), seconds=120),
         *(mixture("g = 2", 1e-2, (n, 1), 1, cf.contact(2), seconds=120) for n in range(1, 8)),
         mixture("unitarity", 1e-3, (2, 1), 3, UNITARY, seconds=120, effort=2, **P_WAVE),
-        mixture("electrons", 2e-2, (3, 3), 2, COULOMB, seconds=600, effort=8, **ROUND_SINGLET),
+        mixture("electrons", 2e-2, (3, 3), 2, COULOMB, seconds=600, effort=3, **ROUND_SINGLET),
         Case("Two bosons, g = 2: dE/dg and ⟨φ(2)⟩, to 1e-08", two_means, 5, 8),
         Case("Three Tonks bosons: the largest occupation, to 0.01", condensate, 60, 8),
     ],
