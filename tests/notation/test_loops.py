@@ -91,7 +91,7 @@ def test_unlikely_readings_are_kept_with_a_warning():
     "text",
     [
         "tr(A X)",
-        "tr(gX)",
+        "tr(dX)",
         "tr(1)",
         "tr(X^-1)",
         "tr(sqrt(X))",
