@@ -8,6 +8,7 @@ from collective.models.reading import read
 from collective.models.table import fermions_of
 from collective.notation.export import export
 from collective.notation.parsing import parse
+from collective.notation.vocabulary import Vocabulary
 from collective.support.arguments import particles
 
 
@@ -23,7 +24,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Options) -> int:
-    expr = parse(options.expression, fermions_of(options.model))
+    expr = parse(options.expression, Vocabulary(fermions_of(options.model)))
     model, _, inferred = read([expr], options.model, particles(options.N))
     ring = hironaka(options.N, inferred or 1 if options.d is None else options.d, model=model.name)
     if options.json:

@@ -9,6 +9,7 @@ from collective.engine.model import Model
 from collective.models.table import fermions_of, model_for
 from collective.notation import parsing
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
+from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import report
 
 
@@ -24,7 +25,7 @@ def parse(text: str, *, model: str | None = None) -> Expr:
     >>> cf.parse("tr(psi X psi)", model=cf.Matrices("SU(N)", fermions=1))
     -tr(X psi1^2)
     """
-    expr = parsing.parse(text, fermions_of(model))
+    expr = parsing.parse(text, Vocabulary(fermions_of(model)))
     if model is not None:
         model_for(model, labels_of(expr))
     return expr
@@ -50,7 +51,9 @@ def read(
 ) -> Input:
     """Expand expressions of one model and one dimension, with N put in if it is given."""
     fermions = fermions_of(model)
-    given = (parsing.parse(x, fermions) if isinstance(x, str) else x for x in members(values))
+    given = (
+        parsing.parse(x, Vocabulary(fermions)) if isinstance(x, str) else x for x in members(values)
+    )
     readings = [read_polynomial(value, N) for value in given]
     labels = {label for reading in readings for label in reading.labels}
     chosen = model_for(model, labels, N)

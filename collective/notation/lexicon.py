@@ -86,26 +86,23 @@ _TUPLE = (
 )
 TOKEN = re.compile("|".join([_TUPLE, *(f"(?P<{k}>{pattern})" for k, pattern in _TOKENS.items())]))
 
-_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
-MATRIX = re.compile(
-    r"Subscript\[X, ?[0-9]+\]|X(?:\[ ?[0-9]+ ?\]|\[\[[0-9]+\]\]|\([0-9]+\))"
-    rf"|{_MATRIX}(?={_MATRIX}*+(?![a-zA-Z0-9_₀-₉]))"
-    rf"|\\math(?:bf|sf)\{{[XYZW]\}}"
-)
+NUMBERED_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
 DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
-_PSI = r"(?:\\psi|(?<![a-z\\])psi|ψ|\\\[Psi\])"
-_NUMBER = r"(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)"
-FERMION = re.compile(
-    rf"(?:(?P<bar>\\(?:bar|overline)\s*(?:{_PSI}|\{{\s*{_PSI}{_NUMBER}?\s*\}})|ψ\u0304)|{_PSI})"
-    rf"(?P<early>{DAGGER})?{_NUMBER}?+(?![a-z_₀-₉])(?P<late>{DAGGER})?"
-)
+# The g of gX^4. A d could be a differential, and p, w, x, y and z could be meant as matrices.
+COUPLING_OF_WORD = re.compile(r"[a-ce-oq-vIN](?=P*[XYZW][XYZWP]*(?![a-zA-Z]))")
 MATRIX_FUNCTION = re.compile(r"(?:(?:[Aa]nti)?[Cc]ommutator|IdentityMatrix)(?= ?[(\[])")
+_UPRIGHT_TRACE = (
+    r"\\(?:math(?:rm|sf)|operatorname\*?|text(?:rm|up|normal)?|hbox|mbox)\{ *(?:\\rm +)?[tT]r *\}"
+    r"|\{\\rm(?: +[tT]r| *\{[tT]r\}) *\}"
+)
 TRACE = re.compile(
-    r"\\(?:mathrm|operatorname\*?|text|hbox|mbox)\{ *(?:tr|Tr) *\}|\{\\rm +(?:tr|Tr) *\}"
-    rf"|\\(?:tr|Tr){END}|(?P<word>tr|Tr|TR)(?:(?![a-zA-Z0-9_])|(?={_MATRIX}+(?![a-zA-Z])))"
+    rf"{_UPRIGHT_TRACE}|\\mathop\{{(?:{_UPRIGHT_TRACE}|\\rm +[tT]r)\}}(?:\\nolimits)?|\\[tT]r{END}"
+    rf"|(?P<word>tr|Tr|TR)(?:(?![a-zA-Z0-9_])|(?={NUMBERED_MATRIX}+(?![a-zA-Z])))"
 )
 MATRIX_NUMBERS = re.compile(r"[(\[]\s*[1-9][0-9]{0,3}(?:\s*,\s*[1-9][0-9]{0,3})+\s*[)\]]")
-BRACKET = re.compile(r"\\\\|\\\[\w+\]|(?P<open>\\?\{|(?<!\\)[(\[])|(?P<close>\\?\}|(?<!\\)[)\]])|,")
+BRACKET = re.compile(
+    r"\\[\\,]|\\\[\w+\]|(?P<open>\\?\{|(?<!\\)[(\[])|(?P<close>\\?\}|(?<!\\)[)\]])|,"
+)
 # Between the factors of a trace that has no brackets.
 EXPONENT = re.compile(r"\s*(?:\^|\*\*)\s*(?:[0-9]+|\{[^{}]*\})|[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 MATRIX_TIMES = re.compile(rf"[*.·⋅]|\\cdot{END}|")

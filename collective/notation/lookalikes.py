@@ -6,15 +6,16 @@ import sympy
 
 from collective.algebra.fields import Expr
 
-MOMENTA = "the momenta are written P_X, P_Y, …"
+MOMENTA = r"the momenta are written P_X, P_Y, …, or P_1 or \Pi_1"
 COMPLEX_MATRIX = "a complex matrix is written (X + I Y)/sqrt(2)"
+HERMITIAN = f"the matrices are Hermitian, and {COMPLEX_MATRIX}"
 _MATRICES = "the matrices are X, Y, Z, W, X5, …"
 
 
 def reason_against_name(name: str, fermions: int) -> str | None:
     """Why a name cannot be a number in a trace."""
-    if re.fullmatch(r"[PA]_(X_?[0-9]+|[XYZW])", name):
-        return no_field(name)
+    if re.fullmatch(r"[a-z]+_[A-Z]*[A-V]", name) and not name.startswith(("pi_", "psi_")):
+        return None  # as g_YM
     if re.fullmatch(r"P(_\w+|[0-9]+)?|[Pp]i(_\w+|[0-9]+)", name):
         return f"{name} is no matrix; {MOMENTA}, and {_MATRICES}"
     if fermions and "psi" in name:
@@ -28,6 +29,8 @@ def reason_against_name(name: str, fermions: int) -> str | None:
 
 def doubt_of_name(name: str) -> str | None:
     """For a name that is let pass as a number in a trace."""
+    if re.fullmatch(r"([a-zI]P|PP)P*(_\w+|[0-9]+)?", name):
+        return f"{name} is taken for a number; for a momentum, put a space before the P"
     if not re.fullmatch(r"[Pp]si(_\w+|[0-9]+)?", name):
         return None
     model = 'a model such as cf.Matrices("U(N)", fermions=1)'

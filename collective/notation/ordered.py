@@ -6,7 +6,7 @@ from itertools import accumulate
 import sympy
 
 from collective.algebra.fields import Expr, Field
-from collective.algebra.letters import Role, letter_of, word_in_role
+from collective.algebra.letters import Role, letter_of
 from collective.algebra.ordered import BRACKETS, END, NORMAL, Written, term_adjoint, term_text
 from collective.algebra.polynomial import as_sympy, conjugate
 from collective.notation import lexicon
@@ -15,18 +15,13 @@ from collective.notation.faults import ParseError
 from collective.notation.grammar import syntax_tree
 from collective.notation.lexicon import DAGGER
 from collective.notation.lookalikes import COMPLEX_MATRIX
+from collective.notation.matrices import WrittenMatrix
 from collective.notation.parsing import parse, reading
-from collective.notation.spans import matrix_letter, refuse_indexed_matrix
 from collective.notation.tokens import Scanner, Token
 from collective.notation.traces import TraceBuilder
+from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import keeping_doubts, report
 
-_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
-_LETTER = re.compile(
-    rf"(?P<kind>[PA])(?P<early>{DAGGER})?(?:_\{{{_MATRIX}\}}|_{_MATRIX}(?![a-zXYZW0-9])"
-    rf"|\[{_MATRIX}\])(?P<late>{DAGGER})?"
-)
-_BEFORE_LETTER = re.compile(rf"{_MATRIX}(?={_MATRIX}*[PA][_^†])")
 _FUNCTION = re.compile(
     r"(?:\\mathrm\{normal\}|normal|(?P<dagger>dag))(?=\s*\()"
     r"|(?:NormalOrder|(?P<raised>SuperDagger))(?=\[)"
@@ -34,8 +29,10 @@ _FUNCTION = re.compile(
 # Mathematica's product of factors that do not commute
 _ORDERED_TIMES = re.compile(r"\*\*(?= (?:(?:Tr|NormalOrder|SuperDagger|[PA])\[|[XYZW]|psi))")
 _SIGN_OF_OPERATOR = re.compile(
-    "|".join([_LETTER.pattern, DAGGER, _FUNCTION.pattern, _ORDERED_TIMES.pattern])
+    "|".join([r"[PA](?:_\{?|\[)[XYZW]", DAGGER, _FUNCTION.pattern, _ORDERED_TIMES.pattern])
 )
+_SIGN_IN_TRACE = re.compile(r"P(?![a-z])|\\Pi|Π|\\dag")
+_FERMION = re.compile(r"(?<![a-z])psi(?![a-z])|ψ|\\\[Psi\]")
 
 
 def _warn_of_hermitian(letter: str) -> None:
@@ -44,30 +41,16 @@ def _warn_of_hermitian(letter: str) -> None:
 
 
 class _OperatorScanner(Scanner):
-    def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
-        role = Role.RAISING if is_adjoint else Role.LOWERING
-        return word_in_role(super()._fermion(match, False), role)
+    def _needs_trace(self, found: WrittenMatrix) -> bool:
+        return bool(re.search("[XYZW]", found.label)) or super()._needs_trace(found)
 
-    def _letter(self, found: re.Match[str]) -> str:
-        if not self._traces:
-            raise self._fail(
-                found.start(), f"{found[0]} is a matrix, and must stand inside tr(...)"
-            )
-        refuse_indexed_matrix(self._text, found)
-        matrix = matrix_letter(self._text, found)
-        is_adjoint = bool(found["early"]) != bool(found["late"])
-        if found["kind"] == "A":
-            return word_in_role(matrix, Role.RAISING if is_adjoint else Role.LOWERING)
-        if is_adjoint:
-            _warn_of_hermitian(word_in_role(matrix, Role.MOMENTUM))
-        return word_in_role(matrix, Role.MOMENTUM)
+    def _as_read(self, letter: str, found: WrittenMatrix) -> str:
+        if found.has_dagger and term_adjoint(letter) == letter:
+            _warn_of_hermitian(letter)
+        return letter
 
     def _next(self, start: int, end: int, takes_argument: bool) -> list[Token]:
         text = self._text
-        if found := _LETTER.match(text, start, end):
-            return [Token("MATRIX", self._letter(found), *found.span())]
-        if self._traces and (found := _BEFORE_LETTER.match(text, start, end)):
-            return [Token("MATRIX", matrix_letter(text, found), *found.span())]
         if found := _FUNCTION.match(text, start, end):
             name = "dag" if found["dagger"] or found["raised"] else "normal"
             return [Token("FUNCTION", name, *found.span())]
@@ -145,21 +128,24 @@ def real_conjugate(coefficient: Expr) -> Expr:
     return conjugated.xreplace({stand_in: s for s, stand_in in couplings.items()})
 
 
-def parse_ordered(text: str, fermions: int) -> Written:
-    with reading(text):
-        tree = syntax_tree(text, _OperatorScanner(text, False, fermions))
+def parse_ordered(text: str, vocabulary: Vocabulary) -> Written:
+    with reading(text) as text:
+        tree = syntax_tree(text, _OperatorScanner(text, False, vocabulary))
         return _OperatorBuilder(text).words(tree)
 
 
-def is_operator_text(text: str, fermions: int = 0) -> bool:
+def is_operator_text(text: str, vocabulary: Vocabulary) -> bool:
     """Outside a trace, P_X is a plain symbol, so what `parse` reads is never an operator."""
-    if fermions and lexicon.FERMION.search(text):
+    if vocabulary.fermions and lexicon.TRACE.search(text) and re.search("Psi|Ψ", text):
         return True
-    if not _SIGN_OF_OPERATOR.search(text):
+    if vocabulary.fermions and _FERMION.search(text):
+        return True
+    is_in_trace = _SIGN_IN_TRACE.search(text) and lexicon.TRACE.search(text)
+    if not (is_in_trace or _SIGN_OF_OPERATOR.search(text)):
         return False
     try:
         with keeping_doubts():  # the true reading will have them again
-            parse(text)
+            parse(text, vocabulary)
     except ParseError:
         return True
     return False

@@ -13,6 +13,8 @@ from collective.notation.faults import ParseError, fault
 from collective.notation.grammar import syntax_tree
 from collective.notation.tokens import Scanner
 from collective.notation.traces import TraceBuilder
+from collective.notation.typeset import without_hats
+from collective.notation.vocabulary import PLAIN, Vocabulary
 from collective.support.limits import TooLargeError, require_at_most
 
 MAX_LENGTH = 5_000_000
@@ -33,8 +35,8 @@ def _check_brackets(text: str) -> None:
 
 
 @contextmanager
-def reading(text: str) -> Iterator[None]:
-    """The checks round every way of parsing."""
+def reading(text: str) -> Iterator[str]:
+    """The checks round every way of parsing. It gives the text to be scanned."""
     if not isinstance(text, str):
         raise TypeError(f"parse needs text, not {type(text).__name__}")
     require_at_most(len(text), MAX_LENGTH, "the text", "characters")
@@ -42,26 +44,25 @@ def reading(text: str) -> Iterator[None]:
         raise ParseError("the input is empty")
     _check_brackets(text)
     try:
-        yield
+        yield without_hats(text)
     except RecursionError:
         raise TooLargeError("the expression is nested too deeply") from None
 
 
 def parse_with_functions(text: str) -> Expr:
     """With the elementary functions that a potential may hold."""
-    with reading(text):
+    with reading(text) as text:
         tokens = with_plain_calls(text, Scanner(text, with_functions=True))
         return FunctionBuilder(text).build(syntax_tree(text, tokens))
 
 
-def parse(text: str, fermions: int = 0) -> Expr:
-    """So many of psi1, psi2, … are matrices. Without any, those names are plain symbols."""
-    with reading(text):
-        return TraceBuilder(text).build(syntax_tree(text, Scanner(text, False, fermions)))
+def parse(text: str, vocabulary: Vocabulary = PLAIN) -> Expr:
+    with reading(text) as text:
+        return TraceBuilder(text).build(syntax_tree(text, Scanner(text, False, vocabulary)))
 
 
-def parse_matrix(text: str, fermions: int) -> dict[str, Coefficient]:
+def parse_matrix(text: str, vocabulary: Vocabulary) -> dict[str, Coefficient]:
     """A polynomial in matrices, as {word: coefficient}."""
-    with reading(text):
-        tokens = Scanner(text, False, fermions).inside_trace()
+    with reading(text) as text:
+        tokens = Scanner(text, False, vocabulary).inside_trace()
         return TraceBuilder(text).words(syntax_tree(text, tokens))

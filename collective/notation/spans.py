@@ -1,30 +1,16 @@
 """How far a trace reaches in a text, with brackets or without."""
 
 import re
-import unicodedata
 
-from collective.algebra.letters import fermion
-from collective.algebra.loops import as_matrix_word
 from collective.notation import lexicon
 from collective.notation.faults import fault
+from collective.notation.matrices import is_symbol_outside, written_matrix
 from collective.notation.spellings import CONSTANTS, LATEX_LETTERS
+from collective.notation.vocabulary import Vocabulary
+from collective.support.doubts import report
 
+_FIELD_AT_END = re.compile(rf"{lexicon.NUMBERED_MATRIX}\Z")
 _OPERATIONS = re.compile("(a|anti)?comm?|bracket|ad|kron|dot|cross|matmul|inv|inverse|transpose")
-
-
-def matrix_letter(text: str, match: re.Match[str]) -> str:
-    spelling = re.sub(r"Subscript|\\math..", "", unicodedata.normalize("NFKC", match[0]))
-    try:
-        return as_matrix_word(re.sub("[^XYZW0-9]", "", spelling))
-    except ValueError:
-        raise fault(text, match.start(), "the matrices are X, Y, Z, W, X5, …, X1000") from None
-
-
-def fermion_letter(text: str, match: re.Match[str], fermions: int) -> str:
-    first, *others = re.findall("[0-9]+", unicodedata.normalize("NFKC", match[0])) or ["1"]
-    if others or len(first) > 4 or not 1 <= int(first) <= fermions:
-        raise fault(text, match.start(), f"{match[0][:20]} is no matrix at fermions={fermions}")
-    return fermion(int(first))
 
 
 def _group(text: str, start: int) -> tuple[int, bool] | None:
@@ -40,15 +26,6 @@ def _group(text: str, start: int) -> tuple[int, bool] | None:
     return None
 
 
-def refuse_indexed_matrix(text: str, matrix: re.Match[str]) -> None:
-    """X[a] and Y[1] look like members of a list, and no product with a number is written so."""
-    if index := re.compile(r"\[[^\[\]XYZW]*\]|\([0-9]+\)").match(text, matrix.end()):
-        spelling = f"{matrix[0]}{index[0][:20]}"
-        raise fault(
-            text, matrix.start(), f"{spelling} is no matrix; they are numbered X[1], X[2], …"
-        )
-
-
 def is_function_of_matrices(text: str, name: str, end: int) -> bool:
     """Whether a name in a trace is applied to the bracket after it, as Inverse is in Inverse[X].
 
@@ -61,24 +38,39 @@ def is_function_of_matrices(text: str, name: str, end: int) -> bool:
     return bool(is_word or _OPERATIONS.fullmatch(name) or (start == end and not group[1]))
 
 
-def _factor_end(text: str, start: int, limit: int, fermions: int) -> int | None:
-    """Of a matrix, or of a bracket of matrices, with its power."""
-    odd = lexicon.FERMION.match(text, start, limit) if fermions else None
-    letters = re.compile("[XYZW]|psi|ψ" if fermions else "[XYZW]")
-    if matrix := odd or lexicon.MATRIX.match(text, start, limit):
-        end = matrix.end()
-    elif (group := _group(text, start)) and letters.search(text, start, group[0]):
-        end = group[0]
-        if lexicon.TRACE.search(text, start, end):
+def _factor_end(
+    text: str, start: int, limit: int, vocabulary: Vocabulary, is_sure: bool
+) -> tuple[int, bool] | None:
+    """Of a matrix, or of a bracket of matrices, with its power; and whether it is a sure sign.
+
+    A name such as P is a symbol outside a trace. It joins one without brackets only if `is_sure`:
+    as the first factor, or after another such name.
+    """
+    if matrix := written_matrix(text, start, limit, vocabulary):
+        end, is_sign = matrix.end, is_symbol_outside(text, matrix)
+        is_one_word = text[start] in "PA" and _FIELD_AT_END.search(text, max(0, start - 9), start)
+        if is_sign and not (is_sure or is_one_word):
+            report(
+                f"{text[start:end]} stands outside the trace, where it is a plain symbol and no "
+                "matrix; to trace it too, put brackets round the whole product"
+            )
+            return None
+    elif group := _group(text, start):
+        end, inside = group[0], text[start : group[0]]
+        is_sign = not re.search("[XYZW]|psi|ψ" if vocabulary.fermions else "[XYZW]", inside)
+        places = range(start, end) if is_sure else ()
+        if is_sign and not any(written_matrix(text, n, end, vocabulary) for n in places):
+            return None
+        if lexicon.TRACE.search(inside):
             return None
     else:
         return None
     exponent = lexicon.EXPONENT.match(text, end, limit)
-    return exponent.end() if exponent else end
+    return exponent.end() if exponent else end, is_sign
 
 
 def trace_span(
-    text: str, trace: re.Match[str], limit: int, fermions: int
+    text: str, trace: re.Match[str], limit: int, vocabulary: Vocabulary
 ) -> tuple[int, int] | None:
     """The argument of a trace; None for a bare word `tr`, which is then a symbol.
 
@@ -88,9 +80,10 @@ def trace_span(
     group = _group(text, start)
     if group and (not group[1] or lexicon.MATRIX_NUMBERS.match(text, start)):
         return start, group[0]
-    following = start
-    while (reached := _factor_end(text, following, limit, fermions)) is not None:
-        end, following = reached, lexicon.skip_layout(text, reached)
+    following, is_sure = start, False
+    while factor := _factor_end(text, following, limit, vocabulary, is_sure or end == start):
+        end, is_sure = factor[0], is_sure or factor[1]
+        following = lexicon.skip_layout(text, end)
         if times := lexicon.MATRIX_TIMES.match(text, following):
             following = lexicon.skip_layout(text, times.end())
     if end > start:

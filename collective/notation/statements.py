@@ -16,6 +16,7 @@ from collective.notation.spellings import (
     looks_like_field,
     plain_name,
 )
+from collective.notation.vocabulary import Vocabulary
 
 _COMMENT = re.compile(r"(?<!\\)[#%].*|\(\*(?:[^*]|\*(?!\))){0,10000}\*\)|//")
 _MARK = re.compile(
@@ -49,7 +50,7 @@ class Entry(NamedTuple):
     sides: tuple[str, ...]
 
     def expression(self, fermions: int = 0) -> Expr:
-        left, *right = (parse(side, fermions) for side in self.sides)
+        left, *right = (parse(side, Vocabulary(fermions)) for side in self.sides)
         return left - right[0] if right else left
 
 

@@ -10,25 +10,21 @@ from typing import Any, NamedTuple
 import sympy
 
 from collective.algebra.fields import Expr, field
+from collective.algebra.letters import Role, letter_of, word_in_role
 from collective.algebra.loops import as_matrix_word
 from collective.algebra.products import sigma
 from collective.algebra.words import Word, common_dimension
 from collective.notation import lexicon
 from collective.notation.faults import ParseError, fault
 from collective.notation.lookalikes import (
-    COMPLEX_MATRIX,
+    HERMITIAN,
     MOMENTA,
     doubt_of_name,
     no_field,
     reason_against_name,
 )
-from collective.notation.spans import (
-    fermion_letter,
-    is_function_of_matrices,
-    matrix_letter,
-    refuse_indexed_matrix,
-    trace_span,
-)
+from collective.notation.matrices import WrittenMatrix, letter_for, written_matrix
+from collective.notation.spans import is_function_of_matrices, trace_span
 from collective.notation.spellings import (
     CONSTANTS,
     MINUS_SIGNS,
@@ -37,6 +33,7 @@ from collective.notation.spellings import (
     looks_like_field,
     plain_name,
 )
+from collective.notation.vocabulary import PLAIN, Vocabulary
 from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
@@ -81,7 +78,7 @@ _SEPARATES = re.compile(rf"{lexicon.ROW_BREAK}|\\qquad|\$[^$]*\$|&&")
 _OTHER_NUMBER = re.compile(r"(1|[0-9]*\.[0-9]*)[dD][-+]?[0-9]|0([xX][0-9a-fA-F]|[bo][0-7])")
 _HINTS = {  # for what is not understood in a trace
     r"\\Pi\b|\\Pi_|Π": f"; {MOMENTA}",
-    r"\\bar(?![a-zA-Z])|\\dag|†|\u0304": f"; the matrices are Hermitian, and {COMPLEX_MATRIX}",
+    r"\\bar(?![a-zA-Z])|\\dag|†|\u0304": f"; {HERMITIAN}",
 }
 
 
@@ -95,8 +92,8 @@ class Token(NamedTuple):
 class Scanner:
     """Yields the tokens of one text. Some spellings depend on whose language the text is in."""
 
-    def __init__(self, text: str, with_functions: bool, fermions: int = 0) -> None:
-        self._text, self._with_functions, self._fermions = text, with_functions, fermions
+    def __init__(self, text: str, with_functions: bool, vocabulary: Vocabulary = PLAIN) -> None:
+        self._text, self._with_functions, self._vocabulary = text, with_functions, vocabulary
         self._is_mathematica = bool(lexicon.MATHEMATICA_SIGN.search(text))
         self._is_latex = bool(lexicon.LATEX_SIGN.search(text))
         self._first_word: Word | None = None
@@ -113,22 +110,22 @@ class Scanner:
         text = self._text
         if takes_argument and (short := lexicon.SHORT_ARGUMENT.match(text, start)):
             return self._short_argument(short)
-        if self._fermions and (odd := lexicon.FERMION.match(text, start, end)):
-            if not self._traces:
-                raise self._fail(start, f"{odd[0]} is a matrix, and must stand inside tr(...)")
-            is_adjoint = sum(bool(odd[part]) for part in ("bar", "early", "late")) % 2 == 1
-            return [Token("MATRIX", self._fermion(odd, is_adjoint), *odd.span())]
         if self._traces and (call := lexicon.MATRIX_FUNCTION.match(text, start, end)):
             return self._function(call)
-        if self._traces and (matrix := lexicon.MATRIX.match(text, start, end)):
-            refuse_indexed_matrix(text, matrix)
-            return [Token("MATRIX", matrix_letter(text, matrix), *matrix.span())]
+        found = written_matrix(text, start, end, self._vocabulary)
+        if found and self._traces:
+            return self._matrix(found)
+        if found and self._needs_trace(found):
+            spelling = text[start : found.end]
+            raise self._fail(start, f"{spelling} is a matrix, and must stand inside tr(...)")
+        if self._traces and (coupling := lexicon.COUPLING_OF_WORD.match(text, start, end)):
+            return self._value(self._symbol(coupling[0], start), coupling)
         if self._traces and text.startswith(r"\overline", start):
             return [Token("FUNCTION", "bar", start, start + len(r"\overline"))]
         if self._traces and re.compile(r"\.(?![0-9])").match(text, start):
             return [Token("TIMES", None, start, start + 1)]
         trace = lexicon.TRACE.match(text, start)
-        if trace and (span := trace_span(text, trace, end, self._fermions)):
+        if trace and (span := trace_span(text, trace, end, self._vocabulary)):
             return self._trace(start, span)
         if self._with_functions and (call := lexicon.ELEMENTARY.match(text, start)):
             name = call["name"] or call["upright"]
@@ -143,10 +140,27 @@ class Scanner:
         hint = next(hints, "") if self._traces else ""
         raise self._fail(start, f"unexpected {command and command[0][:30]!r}{hint}")
 
-    def _fermion(self, match: re.Match[str], is_adjoint: bool) -> str:
-        if is_adjoint:
-            raise self._fail(match.start(), no_field(match[0]))
-        return fermion_letter(self._text, match, self._fermions)
+    def _needs_trace(self, found: WrittenMatrix) -> bool:
+        """Other names of matrices are symbols outside a trace."""
+        return found.name == "psi" and not re.search(
+            "Psi(?!])|Ψ", self._text[found.start : found.end]
+        )
+
+    def _as_read(self, letter: str, found: WrittenMatrix) -> str:
+        """A field, from a letter of an operator."""
+        _, role, is_odd, _ = letter_of(letter)
+        if role != (Role.LOWERING if is_odd else Role.FIELD):
+            raise self._fail(found.start, no_field(self._text[found.start : found.end]))
+        return word_in_role(letter, Role.FIELD)
+
+    def _matrix(self, found: WrittenMatrix) -> list[Token]:
+        if found.has_bar and found.name not in ("psi", "A"):
+            raise self._fail(found.start, HERMITIAN)
+        letter = self._as_read(letter_for(self._text, found, self._vocabulary), found)
+        tokens = [Token("MATRIX", letter, found.start, found.end)]
+        if found.power is not None:
+            tokens.append(Token("SUPERSCRIPT", found.power, found.start, found.end))
+        return tokens
 
     def inside_trace(self) -> Iterator[Token]:
         """The tokens of a text that is a matrix."""
@@ -369,7 +383,7 @@ class Scanner:
             raise self._fail(start, f"{name} is not a finite number")
         if RESERVED.fullmatch(name):
             raise self._fail(start, f"the word {name} is neither a symbol nor a known function")
-        if self._traces and (reason := reason_against_name(name, self._fermions)):
+        if self._traces and (reason := reason_against_name(name, self._vocabulary.fermions)):
             raise self._fail(start, reason)
         if self._traces and (doubt := doubt_of_name(name)):
             report(doubt)

@@ -26,7 +26,7 @@ from collective.algebra.sizes import Size, product_size, sum_size
 from collective.notation import lexicon
 from collective.notation.builder import Builder, Node
 from collective.notation.lookalikes import (
-    COMPLEX_MATRIX,
+    HERMITIAN,
     reason_against_dagger,
     reason_against_term,
 )
@@ -161,7 +161,7 @@ class TraceBuilder(Builder):
     def function(self, token: Token, nodes: tuple[Node, ...]) -> Node:
         if token.value == "bar":
             if nodes[0].words is not None:
-                raise self._fail(token.start, f"the matrices are Hermitian, and {COMPLEX_MATRIX}")
+                raise self._fail(token.start, HERMITIAN)
             self._require_conjugable(nodes[0])
             return super().function(token._replace(value="conjugate"), nodes)
         if token.value == "identitymatrix":

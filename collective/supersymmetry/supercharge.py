@@ -25,6 +25,7 @@ from collective.engine.model import Model
 from collective.linalg.residues import primes
 from collective.models.table import able
 from collective.notation.parsing import parse_matrix
+from collective.notation.vocabulary import Vocabulary
 
 Matrix: TypeAlias = tuple[tuple[str, Coefficient], ...]  # Σ coefficient·word
 
@@ -94,7 +95,7 @@ def _traced(
 
 def _read_letter(key: object, letters: str) -> str:
     try:
-        [(letter, c)] = parse_matrix(key, letters_needed(letters).fermions).items()  # type: ignore[arg-type]
+        [(letter, c)] = parse_matrix(key, Vocabulary(letters_needed(letters).fermions)).items()  # type: ignore[arg-type]
     except (TypeError, ValueError):
         letter, c = "", 0
     if c != 1 or len(letter) != 1 or letter not in letters:
@@ -109,7 +110,7 @@ def _read_image(letter: str, text: object, letters: str, projection: Projection)
     if not isinstance(text, str) and text != 0:
         raise TypeError(f"{start} must be text such as '[X, Y]', not {type(text).__name__}")
     try:
-        image = parse_matrix(str(text), letters_needed(letters).fermions)
+        image = parse_matrix(str(text), Vocabulary(letters_needed(letters).fermions))
     except ValueError as error:
         raise type(error)(f"{start}: {error}") from None
     if "" in image or not all(map(is_rational, image.values())):

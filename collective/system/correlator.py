@@ -16,6 +16,7 @@ from collective.engine.limits import Convergence, Value
 from collective.linalg.arrays import Floats, Values
 from collective.notation.parsing import parse_matrix
 from collective.notation.reading import positive_float, with_particles
+from collective.notation.vocabulary import Vocabulary
 from collective.support.accuracy import ComplexEstimate, Estimate
 from collective.support.arguments import finite_reals
 from collective.support.doubts import report
@@ -78,7 +79,10 @@ def read_open_words(operator: object, system: System) -> dict[str, Coefficient]:
     """A user's operator in the adjoint sector."""
     if not isinstance(operator, str):
         raise TypeError('in the adjoint sector the operator is text such as "X" or "[X,Y]"')
-    words = {w: with_particles(as_sympy(c), system.N) for w, c in parse_matrix(operator, 0).items()}
+    words = {
+        w: with_particles(as_sympy(c), system.N)
+        for w, c in parse_matrix(operator, Vocabulary()).items()
+    }
     if any(c.has(SIZE) for c in words.values()):
         raise ValueError(
             "at N = ∞ an open word stands for that in X/√N, so it takes no factor of N"

@@ -37,6 +37,7 @@ from collective.models.table import able, fermions_of, model_for
 from collective.notation.export import export
 from collective.notation.ordered import parse_ordered, real_conjugate
 from collective.notation.reading import ExprLike, read_polynomial
+from collective.notation.vocabulary import Vocabulary
 from collective.support.arguments import integer
 from collective.support.display import SHOWN_TERMS, display_math, omitted
 from collective.support.limits import TooLargeError, require_at_most
@@ -276,7 +277,7 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
     if isinstance(text, Operator):
         return text if chosen is None else empty + text
     if isinstance(text, str):
-        return Operator(parse_ordered(text, fermions_of(model)), empty.model)
+        return Operator(parse_ordered(text, Vocabulary(fermions_of(model))), empty.model)
     polynomial, labels = read_polynomial(text)
     if not all(map(tr.owns, labels)):
         raise ValueError("an operator is made of the traces of matrices")

@@ -12,6 +12,7 @@ from collective.engine.forces import Interaction, scaled_term
 from collective.models.table import fermions_of
 from collective.notation.ordered import is_operator_text
 from collective.notation.reading import ExprLike, is_infinity, labels_of, real_number
+from collective.notation.vocabulary import Vocabulary
 from collective.system.operators import Operator, operator
 
 Potential: TypeAlias = ExprLike | Interaction | Operator | Sequence["Potential"]
@@ -29,7 +30,7 @@ def flattened(potential: Potential, model: str | None = None) -> Iterator[Any]:
     if isinstance(potential, list | tuple):
         for term in potential:
             yield from flattened(term, model)
-    elif isinstance(potential, str) and is_operator_text(potential, fermions_of(model)):
+    elif isinstance(potential, str) and is_operator_text(potential, Vocabulary(fermions_of(model))):
         yield operator(potential, model=model if fermions_of(model) else None)
     elif _holds_fermions(potential):
         yield operator(potential)

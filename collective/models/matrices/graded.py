@@ -23,6 +23,7 @@ from collective.linalg.exterior import Form, complement, wedge
 from collective.linalg.residues import Modulus, Residues
 from collective.models.matrices.invariants import MatrixInvariants
 from collective.notation.parsing import parse
+from collective.notation.vocabulary import Vocabulary
 from collective.support.limits import require_at_most
 
 MAX_FERMIONIC_DEGREE = 10  # the work grows as 3 to this power
@@ -79,7 +80,7 @@ class GradedInvariants(MatrixInvariants):
         return min(most, max(8, 1 << (needed - 1).bit_length()))
 
     def parse(self, text: str) -> Expr:
-        return parse(text, self.fermions)
+        return parse(text, Vocabulary(self.fermions))
 
     def in_own_units(self, polynomial: Polynomial, power: int) -> Polynomial:
         """A fermionic letter is ψ†/√2 here, and ψ† for users."""

@@ -1,0 +1,15 @@
+"""What a call knows that gives the names in a text their meaning."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+from collective.algebra.fields import Expr
+
+Words: TypeAlias = Mapping[str, Expr]  # the matrix Σ coefficient·word, as {word: coefficient}
+
+
+class Vocabulary(NamedTuple):
+    fermions: int = 0  # so many of psi1, psi2, … are matrices; without any, they are symbols
+
+
+PLAIN = Vocabulary()
