@@ -73,6 +73,12 @@ def word_in_role(word: str, role: Role) -> str:
     return word_of(in_role(letter, role) for letter in letters_of(word))
 
 
+def renumbered(word: str, number: int) -> str:
+    """With each letter moved to the matrix of this number."""
+    require_at_most(number, MAX_MATRICES, "the model", "matrices")
+    return word_of(letter._replace(number=number) for letter in letters_of(word))
+
+
 def has_momenta(words: Iterable[str]) -> bool:
     return any(letter.role == Role.MOMENTUM for letter in letters_of("".join(words)))
 

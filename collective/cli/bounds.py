@@ -32,12 +32,12 @@ def register(commands: Commands) -> None:
 
 def _solved(options: Options) -> Bounds:
     with inputs.in_flag("--mean"):
-        operator = None if options.mean is None else parse(options.mean)
+        operator = None if options.mean is None else parse(options.mean, d=options.d)
     keywords: dict[str, Any] = {"level": options.level, "effort": options.effort}
     keywords["symmetries"] = not options.no_symmetries
     if options.action is None:
         with inputs.in_flag("--potential"):
-            potential = parse(options.potential)
+            potential = parse(options.potential, d=options.d)
         return bounds(
             math.inf if options.N is None else options.N,
             options.d,
@@ -49,7 +49,7 @@ def _solved(options: Options) -> Bounds:
     if operator is None or options.N not in (None, "inf"):
         raise ValueError("an --action needs a --mean, and has bounds only at N = ∞")
     with inputs.in_flag("--action"):
-        action = parse(options.action)
+        action = parse(options.action, d=options.d)
     return integral_bounds(action, operator, options.d, model=options.model or "U(N)", **keywords)
 
 

@@ -11,7 +11,7 @@ from collective.cli.options import Commands, Options
 from collective.cli.output import Report, print_json
 from collective.dynamics.eigenstates import check_eigenstate
 from collective.dynamics.relations import vanishes
-from collective.models.table import fermions_of, model_for
+from collective.models.table import model_for, vocabulary_of
 from collective.notation import textfiles
 from collective.notation.export import export
 from collective.notation.lexicon import SIGMA
@@ -59,7 +59,7 @@ def run(options: Options) -> int:
     read = []
     for entry in inputs.read_entries(name, text, ("relations", "expressions")):
         with textfiles.at_line(name, entry.line):
-            read.append((entry.line, entry.expression(fermions_of(options.model))))
+            read.append((entry.line, entry.expression(vocabulary_of(options.model, d))))
     if not read:
         raise ValueError(f"{name} holds no expression")
     # All share the model and, where they agree on one, the dimension.

@@ -29,9 +29,9 @@ def register(commands: Commands) -> None:
 
 def run(options: Options) -> int:
     with inputs.in_flag("--action"):
-        action = parse(options.action)
+        action = parse(options.action, d=options.d)
     with inputs.in_flag("--mean"):
-        operators = [*map(parse, options.mean or ())]
+        operators = [parse(text, d=options.d) for text in options.mean or ()]
     if options.plot is not None:
         require_writable(options.plot)
     accuracy = {name: getattr(options, name) for name in ("tolerance", "length", "effort")}

@@ -17,6 +17,7 @@ from collective.models.particles.fock.forces import (
 from collective.models.table import model_for
 from collective.notation.parsing import parse
 from collective.notation.reading import labels_of
+from collective.notation.vocabulary import Vocabulary
 from collective.system.operators import Operator
 from collective.system.potentials import flattened
 
@@ -60,8 +61,8 @@ def add_length(parser: argparse.ArgumentParser) -> None:
 
 def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
     with inputs.in_flag("--potential"):
-        [term] = flattened(options.potential, model_name(options))
-        polynomial = term if isinstance(term, Operator) else parse(term)
+        [term] = flattened(options.potential, model_name(options), options.d)
+        polynomial = term if isinstance(term, Operator) else parse(term, Vocabulary(d=options.d))
     makers: dict[str, Callable[[str], Force]] = {
         "contact": lambda text: contact(text, effective=effective),
         "scattering_length": lambda text: contact(scattering_length=text),

@@ -5,10 +5,9 @@ from collective.cli.options import Commands, Options
 from collective.cli.output import print_json
 from collective.invariants.ring import hironaka
 from collective.models.reading import read
-from collective.models.table import fermions_of
+from collective.models.table import vocabulary_of
 from collective.notation.export import export
 from collective.notation.parsing import parse
-from collective.notation.vocabulary import Vocabulary
 from collective.support.arguments import particles
 
 
@@ -24,7 +23,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Options) -> int:
-    expr = parse(options.expression, Vocabulary(fermions_of(options.model)))
+    expr = parse(options.expression, vocabulary_of(options.model, options.d))
     model, _, inferred = read([expr], options.model, particles(options.N))
     ring = hironaka(options.N, inferred or 1 if options.d is None else options.d, model=model.name)
     if options.json:

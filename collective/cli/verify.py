@@ -18,6 +18,7 @@ from collective.models.table import model_for, named
 from collective.notation import textfiles
 from collective.notation.export import export
 from collective.notation.reading import labels_of, read_monomial
+from collective.notation.vocabulary import Vocabulary
 from collective.proofs.result import Bounds
 from collective.storage.records import GZIP_MAGIC
 from collective.storage.rings import SavedRing
@@ -50,7 +51,7 @@ def _typed(options: Options, text: str) -> SavedRing:
         raise ValueError(f"{options.source} holds {len(lists)} lists; name one of them secondaries")
     for entry in entries:
         with textfiles.at_line(options.source, entry.line):
-            expr = entry.expression()
+            expr = entry.expression(Vocabulary(d=d))
             labels |= labels_of(expr)
             found = dimension_of(labels, d)
             monomials.append(read_monomial(expr, N, found or 1))

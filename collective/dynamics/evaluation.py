@@ -22,6 +22,7 @@ from collective.linalg.balls import Ball, enclosure, nearest_float, rising_bits,
 from collective.models.reading import read
 from collective.models.table import able, model_for
 from collective.notation.reading import ExprLike, labels_of, read_expr
+from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
@@ -132,7 +133,8 @@ def evaluate(expr: ExprLike, positions: ArrayLike, *, model: str | None = None) 
     array([7. , 0.5])
     """
     x = _positions(positions)
-    chosen = model_for(model, labels_of(given := read_expr(expr)))
+    as_matrices = Vocabulary(d=x.shape[-3]) if x.ndim > 2 else Vocabulary()
+    chosen = model_for(model, labels_of(given := read_expr(expr, vocabulary=as_matrices)))
     evaluating = able(chosen, Evaluation)
     N, d, axes = evaluating.read_configurations(x)
     evaluator = _FieldsAtPoints(evaluating, N, tuple(range(-axes, 0)))

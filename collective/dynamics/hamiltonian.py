@@ -29,6 +29,7 @@ from collective.notation.reading import (
     read_expr,
     with_particles,
 )
+from collective.notation.vocabulary import Vocabulary
 from collective.support.arguments import dimensions, integer
 from collective.support.display import brief, display_math
 from collective.support.public import Reduced, call
@@ -84,7 +85,8 @@ class Hamiltonian:
         return self._model.ground_energy(self.N, self.d)
 
     def __call__(self, psi: ExprLike) -> Expr:
-        state = with_particles(read_expr(psi), self.N)
+        vocabulary = Vocabulary(d=self.d)
+        state = with_particles(read_expr(psi, vocabulary=vocabulary), self.N)
         labels, model = labels_of(state), self._model
         if self._is_open and labels and model_for(None, labels) is not model:
             return Hamiltonian(self.d, self.N, model=model_for(None, labels).name)(state)

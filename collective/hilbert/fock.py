@@ -364,7 +364,7 @@ class FockSpace(Evolution, Summarised):
             solved = lowest_of_each(free, bare, values, wanted, space.resources)
         else:
             model = self._system.model.name
-            terms = (space.terms([fixed, scaled(potential, g, model)]) for g in values)
+            terms = (space.terms([fixed, scaled(potential, g, model, self.d)]) for g in values)
             solved = (space.lowest(at_g, wanted) for at_g in terms)
         rows = []
         for g, levels in zip(tracked(values, "couplings"), solved, strict=True):

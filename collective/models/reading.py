@@ -1,31 +1,35 @@
 """Users' expressions as polynomials in the fields of one model."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, SupportsIndex
 
 from collective.algebra.fields import Expr, dimension_of
 from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.engine.model import Model
-from collective.models.table import fermions_of, model_for
+from collective.models.table import model_for, vocabulary_of
 from collective.notation import parsing
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
-from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import report
 
 
-def parse(text: str, *, model: str | None = None) -> Expr:
+def parse(text: str, *, model: str | None = None, d: SupportsIndex | None = None) -> Expr:
     r"""Read an expression in Python, LaTeX, Mathematica or Unicode spelling.
 
     Decimals are exact and products may be implicit. docs/input-output.md lists all the forms. Only
     under a `model` with fermions are psi1, psi2, … matrices; otherwise they are plain symbols.
+    A repeated index of a matrix is summed from 1 to `d`.
 
     >>> import collective as cf
     >>> cf.parse(r"\frac{1}{2}\phi(2,0) - 0.1 phi[1,1]^2 + 3φ(0,1)²")
     3*phi(0, 1)**2 - phi(1, 1)**2/10 + phi(2, 0)/2
     >>> cf.parse("tr(psi X psi)", model=cf.Matrices("SU(N)", fermions=1))
     -tr(X psi1^2)
+    >>> cf.parse("tr(X_I^2)", d=3)
+    tr(X^2) + tr(Y^2) + tr(Z^2)
     """
-    expr = parsing.parse(text, Vocabulary(fermions_of(model)))
+    expr = parsing.parse(text, vocabulary := vocabulary_of(model, d))
+    if d is not None:
+        dimension_of(labels_of(expr), vocabulary.d)
     if model is not None:
         model_for(model, labels_of(expr))
     return expr
@@ -50,10 +54,8 @@ def read(
     values: Iterable[ExprLike], model: str | None, N: int | None, d: int | None = None
 ) -> Input:
     """Expand expressions of one model and one dimension, with N put in if it is given."""
-    fermions = fermions_of(model)
-    given = (
-        parsing.parse(x, Vocabulary(fermions)) if isinstance(x, str) else x for x in members(values)
-    )
+    vocabulary = vocabulary_of(model, d)
+    given = (parsing.parse(x, vocabulary) if isinstance(x, str) else x for x in members(values))
     readings = [read_polynomial(value, N) for value in given]
     labels = {label for reading in readings for label in reading.labels}
     chosen = model_for(model, labels, N)

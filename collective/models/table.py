@@ -21,7 +21,8 @@ from collective.models.matrices.names import Matrices as Matrices
 from collective.models.particles.mixture import Mixture
 from collective.models.particles.model import Bosons, Fermions, Particles
 from collective.models.vectors.model import VectorModel
-from collective.support.arguments import ONE_SPECIES, integer, is_list, particles
+from collective.notation.vocabulary import Vocabulary
+from collective.support.arguments import ONE_SPECIES, dimensions, integer, is_list, particles
 from collective.support.display import in_prose
 
 # The first model of each kind of field is the one that such fields mean.
@@ -147,6 +148,11 @@ def fermions_of(name: str | None) -> int:
     """How many of the names psi1, psi2, … are matrices in text."""
     model = None if name is None else _named(name)
     return model.fermions if isinstance(model, FermionicMatrices) else 0
+
+
+def vocabulary_of(name: str | None, d: SupportsIndex | None = None) -> Vocabulary:
+    """For the text that is given to a call."""
+    return Vocabulary(fermions_of(name), None if d is None else dimensions(d, least=0))
 
 
 def named(model: str | tuple[str, ...]) -> str:

@@ -15,8 +15,10 @@ _GRAMMAR = """
 ?power: atom
       | atom RAISE signed -> raised
       | atom SUPERSCRIPT -> superscript
+      | SUM term -> summation
 ?atom: VALUE -> value
      | MATRIX -> matrix
+     | TENSOR -> tensor
      | TRACE group -> trace
      | _SQUARE_OPEN sum _COMMA sum _SQUARE_CLOSE -> commutator
      | _CURLY_OPEN sum _COMMA sum _CURLY_CLOSE -> anticommutator
@@ -36,7 +38,7 @@ arguments: _ROUND_OPEN _listed _ROUND_CLOSE | _SQUARE_OPEN _listed _SQUARE_CLOSE
 
 %declare VALUE SIGN TIMES DIVIDE RAISE SUPERSCRIPT FRACTION OVER FUNCTION SQRT ROOT _COMMA
 %declare _ROUND_OPEN _ROUND_CLOSE _SQUARE_OPEN _SQUARE_CLOSE _CURLY_OPEN _CURLY_CLOSE
-%declare _SET_OPEN _SET_CLOSE MATRIX TRACE
+%declare _SET_OPEN _SET_CLOSE MATRIX TRACE SUM TENSOR
 """
 _COMMA_HINT = " (a field is written phi(2, 1) or (2,1)_I, and a decimal with a point)"
 

@@ -87,6 +87,9 @@ _TUPLE = (
 TOKEN = re.compile("|".join([_TUPLE, *(f"(?P<{k}>{pattern})" for k, pattern in _TOKENS.items())]))
 
 NUMBERED_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
+# The letters w, x, y and z name matrices and axes, so they are no indices.
+INDEX = rf"(?:[a-vA-V]|{GREEK_COMMAND}|{_GREEK_SIGN})"
+INDEX_IN_BRACES = rf"{INDEX}(?:'|_[0-9]|_\{{[0-9]\}})?"
 DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
 # The g of gX^4. A d could be a differential, and p, w, x, y and z could be meant as matrices.
 COUPLING_OF_WORD = re.compile(r"[a-ce-oq-vIN](?=P*[XYZW][XYZWP]*(?![a-zA-Z]))")

@@ -12,7 +12,7 @@ from collective.algebra.polynomial import as_sympy, conjugate
 from collective.notation import lexicon
 from collective.notation.builder import Node
 from collective.notation.faults import ParseError
-from collective.notation.grammar import syntax_tree
+from collective.notation.indices import summed_tree
 from collective.notation.lexicon import DAGGER
 from collective.notation.lookalikes import COMPLEX_MATRIX
 from collective.notation.matrices import WrittenMatrix
@@ -64,8 +64,8 @@ class _OperatorScanner(Scanner):
 class _OperatorBuilder(TraceBuilder):
     """Products of traces do not commute, so they are words too."""
 
-    def __init__(self, text: str) -> None:
-        super().__init__(text)
+    def __init__(self, text: str, vocabulary: Vocabulary) -> None:
+        super().__init__(text, vocabulary)
         self._daggered_numbers: list[Node] = []
 
     def value(self, token: Token) -> Node:
@@ -130,8 +130,8 @@ def real_conjugate(coefficient: Expr) -> Expr:
 
 def parse_ordered(text: str, vocabulary: Vocabulary) -> Written:
     with reading(text) as text:
-        tree = syntax_tree(text, _OperatorScanner(text, False, vocabulary))
-        return _OperatorBuilder(text).words(tree)
+        tree = summed_tree(text, _OperatorScanner(text, False, vocabulary).tokens(), vocabulary)
+        return _OperatorBuilder(text, vocabulary).words(tree)
 
 
 def is_operator_text(text: str, vocabulary: Vocabulary) -> bool:

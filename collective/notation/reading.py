@@ -22,6 +22,7 @@ from collective.algebra.words import as_word, as_words
 from collective.notation.parsing import parse
 from collective.notation.spellings import looks_like_field
 from collective.notation.tokens import MAX_DIGITS
+from collective.notation.vocabulary import PLAIN, Vocabulary
 from collective.support.display import brief
 from collective.support.limits import require_at_most
 
@@ -119,10 +120,10 @@ def _standardised(expr: Expr, keep_floats: bool) -> Expr:
     return expr.xreplace(replacements) if replacements else expr
 
 
-def read_expr(value: ExprLike, keep_floats: bool = False) -> Expr:
+def read_expr(value: ExprLike, keep_floats: bool = False, vocabulary: Vocabulary = PLAIN) -> Expr:
     """A SymPy expression in our fields and our N; exact, unless floats are to be kept."""
     if isinstance(value, str):
-        return parse(value)
+        return parse(value, vocabulary)
     if isinstance(value, sympy.Poly):
         value = value.as_expr()
     elif hasattr(value, "_sympy_"):
@@ -206,7 +207,7 @@ def read_polynomial(value: ExprLike, N: int | None = None, d: int | None = None)
     if isinstance(value, Monomial):
         dimension_of(value.factors, d)
         return Reading({value.factors: 1}, set(value.factors))
-    expr = with_particles(read_expr(value), N)
+    expr = with_particles(read_expr(value, vocabulary=Vocabulary(d=d)), N)
     dimension_of(labels := labels_of(expr), d)
     size_of(expr)
     return Reading(_expand(_cancel_exponentials(expr)), labels)

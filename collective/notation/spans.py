@@ -4,8 +4,9 @@ import re
 
 from collective.notation import lexicon
 from collective.notation.faults import fault
-from collective.notation.matrices import is_symbol_outside, written_matrix
+from collective.notation.matrices import holds_matrix, is_symbol_outside, written_matrix
 from collective.notation.spellings import CONSTANTS, LATEX_LETTERS
+from collective.notation.sums import SUM, TENSOR
 from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import report
 
@@ -55,14 +56,16 @@ def _factor_end(
                 "matrix; to trace it too, put brackets round the whole product"
             )
             return None
+    elif sign := SUM.match(text, start, limit) or TENSOR.match(text, start, limit):
+        return (sign.end(), True) if is_sure else None
     elif group := _group(text, start):
         end, inside = group[0], text[start : group[0]]
         is_sign = not re.search("[XYZW]|psi|ψ" if vocabulary.fermions else "[XYZW]", inside)
-        places = range(start, end) if is_sure else ()
-        if is_sign and not any(written_matrix(text, n, end, vocabulary) for n in places):
+        if is_sign and not (is_sure and holds_matrix(text, start, end, vocabulary)):
             return None
         if lexicon.TRACE.search(inside):
             return None
+        is_sign = is_sign or bool(re.search(rf"X[_^]\{{?{lexicon.INDEX}", inside))
     else:
         return None
     exponent = lexicon.EXPONENT.match(text, end, limit)

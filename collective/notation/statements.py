@@ -49,8 +49,8 @@ class Entry(NamedTuple):
     is_listed: bool
     sides: tuple[str, ...]
 
-    def expression(self, fermions: int = 0) -> Expr:
-        left, *right = (parse(side, Vocabulary(fermions)) for side in self.sides)
+    def expression(self, vocabulary: Vocabulary) -> Expr:
+        left, *right = (parse(side, vocabulary) for side in self.sides)
         return left - right[0] if right else left
 
 

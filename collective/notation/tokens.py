@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -33,8 +33,9 @@ from collective.notation.spellings import (
     looks_like_field,
     plain_name,
 )
-from collective.notation.vocabulary import PLAIN, Vocabulary
-from collective.support.doubts import report
+from collective.notation.sums import SUM, TENSOR, read_sum, read_tensor
+from collective.notation.vocabulary import PLAIN, Vocabulary, Words
+from collective.support.doubts import keeping_doubts, report
 from collective.support.limits import require_at_most
 
 MAX_DIGITS = 4000
@@ -89,6 +90,24 @@ class Token(NamedTuple):
     end: int
 
 
+class MatrixValue(NamedTuple):
+    """The value of a token MATRIX. With an index, the words are those of the first matrix."""
+
+    words: Words
+    label: str | None = None  # its index
+    is_upper: bool = False
+
+
+def indices_of(token: Token) -> Sequence[str]:
+    if token.kind == "MATRIX":
+        return [token.value.label] if token.value.label else []
+    return token.value.indices if token.kind in ("TENSOR", "SUM") else []
+
+
+def has_indices(tokens: Iterable[Token]) -> bool:
+    return any(token.kind != "TENSOR" and indices_of(token) for token in tokens)
+
+
 class Scanner:
     """Yields the tokens of one text. Some spellings depend on whose language the text is in."""
 
@@ -97,6 +116,7 @@ class Scanner:
         self._is_mathematica = bool(lexicon.MATHEMATICA_SIGN.search(text))
         self._is_latex = bool(lexicon.LATEX_SIGN.search(text))
         self._first_word: Word | None = None
+        self._with_tensors = False
         self._traces = 0  # how many enclose the current place
 
     def _fail(self, position: int, cause: str) -> ParseError:
@@ -118,6 +138,11 @@ class Scanner:
         if found and self._needs_trace(found):
             spelling = text[start : found.end]
             raise self._fail(start, f"{spelling} is a matrix, and must stand inside tr(...)")
+        if sign := SUM.match(text, start, end):
+            return [Token("SUM", read_sum(text, sign, self._vocabulary.d), *sign.span())]
+        sign = TENSOR.match(text, start, end) if self._with_tensors else None
+        if sign and (tensor := read_tensor(sign)):
+            return [Token("TENSOR", tensor, *sign.span())]
         if self._traces and (coupling := lexicon.COUPLING_OF_WORD.match(text, start, end)):
             return self._value(self._symbol(coupling[0], start), coupling)
         if self._traces and text.startswith(r"\overline", start):
@@ -142,8 +167,10 @@ class Scanner:
 
     def _needs_trace(self, found: WrittenMatrix) -> bool:
         """Other names of matrices are symbols outside a trace."""
-        return found.name == "psi" and not re.search(
-            "Psi(?!])|Ψ", self._text[found.start : found.end]
+        return (
+            found.name == "psi"
+            and not found.index
+            and not re.search("Psi(?!])|Ψ", self._text[found.start : found.end])
         )
 
     def _as_read(self, letter: str, found: WrittenMatrix) -> str:
@@ -157,20 +184,28 @@ class Scanner:
         if found.has_bar and found.name not in ("psi", "A"):
             raise self._fail(found.start, HERMITIAN)
         letter = self._as_read(letter_for(self._text, found, self._vocabulary), found)
-        tokens = [Token("MATRIX", letter, found.start, found.end)]
+        value = MatrixValue({letter: sympy.S.One}, found.index, found.is_upper)
+        tokens = [Token("MATRIX", value, found.start, found.end)]
         if found.power is not None:
             tokens.append(Token("SUPERSCRIPT", found.power, found.start, found.end))
         return tokens
 
-    def inside_trace(self) -> Iterator[Token]:
-        """The tokens of a text that is a matrix."""
-        self._traces = 1
-        return iter(self)
+    def tokens(self, is_matrix: bool = False) -> list[Token]:
+        """`is_matrix` reads the text as the inside of a trace.
+
+        δ_ij and ε_ijk are tensors in a text that has an indexed matrix or a Σ, and else symbols.
+        """
+        self._traces = int(is_matrix)
+        if TENSOR.search(self._text):
+            self._with_tensors = True
+            with keeping_doubts():  # the last reading will have them again
+                self._with_tensors = has_indices(list(self))
+        return list(self)
 
     def _trace(self, start: int, span: tuple[int, int]) -> list[Token]:
         if numbers := lexicon.MATRIX_NUMBERS.fullmatch(self._text, *span):
             matrices = map(int, re.findall("[0-9]+", numbers[0]))
-            inside = [Token("MATRIX", as_matrix_word(matrices), *span)]
+            inside = [Token("MATRIX", MatrixValue({as_matrix_word(matrices): sympy.S.One}), *span)]
         else:
             self._traces += 1
             inside = list(self._scan(*span))

@@ -11,7 +11,7 @@ import sympy
 
 from collective.algebra.canonical import sum_of
 from collective.algebra.fields import Expr, Field, common_kind
-from collective.algebra.letters import Role, letter_of, word_in_role
+from collective.algebra.letters import Role, letter_of, renumbered, word_in_role
 from collective.algebra.loops import (
     MAX_LOOP_LENGTH,
     spelled_word,
@@ -25,16 +25,17 @@ from collective.algebra.signs import is_odd
 from collective.algebra.sizes import Size, product_size, sum_size
 from collective.notation import lexicon
 from collective.notation.builder import Builder, Node
+from collective.notation.indices import MAX_WORDS, Summation
 from collective.notation.lookalikes import (
     HERMITIAN,
     reason_against_dagger,
     reason_against_term,
 )
 from collective.notation.tokens import Token
+from collective.notation.vocabulary import PLAIN, Vocabulary
 from collective.support.doubts import report
 from collective.support.limits import require_at_most
 
-MAX_WORDS = 100_000
 _OF_MATRICES = {"plus", "times", "dot", "power", "matrixpower", "subtract", "minus", "divide"}
 _POWER_OF_X = re.compile(r"X\s*(?:\^\s*[{(]*(\d+)[)}]*|([¹²³⁴⁵⁶⁷⁸⁹]))\s*(?:\\right)?[,\])]")
 
@@ -62,17 +63,38 @@ def _matrix(terms: Iterable[tuple[str, Expr]], size: Size, start: int) -> Node:
 
 
 class TraceBuilder(Builder):
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, vocabulary: Vocabulary = PLAIN) -> None:
         super().__init__(text)
         self._letters: set[str] = set()
         self._zero_traces: dict[int, int] = {}  # {start: end} in the text
         self._written: dict[int, Node] = {}  # the matrices as they stand in the text, by start
         self._exponents: list[_Raised] = []  # in traces that are still open
+        self._indices = dict(vocabulary.indices)  # their values, in the sums that are open
 
     def matrix(self, token: Token) -> Node:
-        self._letters.update(word_in_role(token.value, Role.FIELD))
-        self._written[token.start] = _matrix([(token.value, sympy.S.One)], Size(), token.start)
+        words, index, _ = token.value
+        if index:
+            words = {renumbered(word, self._indices[index]): c for word, c in words.items()}
+        self._letters.update(word_in_role("".join(words), Role.FIELD))
+        self._written[token.start] = _matrix(words.items(), Size(len(words)), token.start)
         return self._written[token.start]
+
+    def tensor(self, token: Token) -> Node:
+        numbers = [int(x) if x.isdigit() else self._indices[x] for x in token.value.indices]
+        return Node(sympy.Integer(token.value.value(numbers)), Size(), token.start)
+
+    def _build(self, tree: Any, depth: int) -> Any:
+        if not isinstance(tree, Summation):
+            return super()._build(tree, depth)
+        outer, terms = self._indices, []
+        for self._indices in tree.assignments(outer):
+            terms.append(self._build(tree.body, depth))
+        if not terms:  # a zero of the body's kind, a matrix or a number
+            self._indices = outer | dict.fromkeys(tree.ranges, 1)
+            zero = Node(sympy.S.Zero, Size(), tree.start)
+            terms = [self._product([zero, self._build(tree.body, depth)])]
+        self._indices = outer
+        return self._sum(terms, [1] * len(terms))._replace(start=tree.start)
 
     def _is_matrix(self, node: Node) -> bool:
         return node.words is not None

@@ -10,6 +10,8 @@ Words: TypeAlias = Mapping[str, Expr]  # the matrix Σ coefficient·word, as {wo
 
 class Vocabulary(NamedTuple):
     fermions: int = 0  # so many of psi1, psi2, … are matrices; without any, they are symbols
+    d: int | None = None  # the number of bosonic matrices, over which an index runs
+    indices: Mapping[str, int] = {}  # those that have a value, and so may be free
 
 
 PLAIN = Vocabulary()

@@ -174,10 +174,12 @@ def sweep(
     given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
         model = space._system.model.name
-        flat = flattened(potential, model)
+        flat = flattened(potential, model, space.d)
         terms = [t.made_effective(t.is_pair) if isinstance(t, Interaction) else t for t in flat]
         values = list(map(read_coupling, given))
-        potentials = ([fixed, scaled(terms, g, model)] for g in tracked(values, "couplings"))
+        potentials = (
+            [fixed, scaled(terms, g, model, space.d)] for g in tracked(values, "couplings")
+        )
         found = [_converged(space, V, k, tolerance=tolerance, effort=effort) for V in potentials]
         x, levels = np.array(values, dtype=float), list(np.transpose([f.energies for f in found]))
         errors = np.transpose([f.errors for f in found])

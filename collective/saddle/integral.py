@@ -217,7 +217,7 @@ def matrix_integral(
         history,
         system.model.name,
         system.d,
-        list(flattened(action)),
+        list(flattened(action, None, system.d)),
         longest,
         goal,
         work,

@@ -324,7 +324,7 @@ def large_n(
         Table(columns, tuple(rows)),
         system.model.name,
         system.d,
-        list(flattened(potential)),
+        list(flattened(potential, None, system.d)),
         longest,
         work,
         tuple(map(tuple, stages)),

@@ -24,6 +24,7 @@ from collective.engine.fermions import FermionicMatrices
 from collective.engine.model import Model
 from collective.linalg.residues import primes
 from collective.models.table import able
+from collective.notation.matrices import written_matrix
 from collective.notation.parsing import parse_matrix
 from collective.notation.vocabulary import Vocabulary
 
@@ -93,9 +94,19 @@ def _traced(
     return {loop: c for loop, c in total.items() if c}
 
 
-def _read_letter(key: object, letters: str) -> str:
+def _members(key: object, vocabulary: Vocabulary) -> list[Vocabulary]:
+    """A key with an index, such as psi_i, stands for each matrix of its kind."""
+    text = key.strip() if isinstance(key, str) else ""
+    found = written_matrix(text, 0, len(text), vocabulary)
+    if not (found and found.index):
+        return [vocabulary]
+    count = vocabulary.fermions if found.name == "psi" else vocabulary.d or 0
+    return [vocabulary._replace(indices={found.index: n}) for n in range(1, count + 1)]
+
+
+def _read_letter(key: object, letters: str, vocabulary: Vocabulary) -> str:
     try:
-        [(letter, c)] = parse_matrix(key, Vocabulary(letters_needed(letters).fermions)).items()  # type: ignore[arg-type]
+        [(letter, c)] = parse_matrix(key, vocabulary).items()  # type: ignore[arg-type]
     except (TypeError, ValueError):
         letter, c = "", 0
     if c != 1 or len(letter) != 1 or letter not in letters:
@@ -105,12 +116,14 @@ def _read_letter(key: object, letters: str) -> str:
     return letter
 
 
-def _read_image(letter: str, text: object, letters: str, projection: Projection) -> Matrix:
+def _read_image(
+    letter: str, text: object, letters: str, projection: Projection, vocabulary: Vocabulary
+) -> Matrix:
     start = f"Q {word_text(letter)}"
     if not isinstance(text, str) and text != 0:
         raise TypeError(f"{start} must be text such as '[X, Y]', not {type(text).__name__}")
     try:
-        image = parse_matrix(str(text), Vocabulary(letters_needed(letters).fermions))
+        image = parse_matrix(str(text), vocabulary)
     except ValueError as error:
         raise type(error)(f"{start}: {error}") from None
     if "" in image or not all(map(is_rational, image.values())):
@@ -134,9 +147,10 @@ def read_supercharge(Q: Mapping[str, str], model: Model, d: int) -> Supercharge:
     letters, images = alphabet(d, able(model, FermionicMatrices).fermions), {}
     projection = able(model, FermionicMatrices).projection
     for key, text in Q.items():
-        if (letter := _read_letter(key, letters)) in images:
-            raise ValueError(f"Q gives {word_text(letter)} twice")
-        images[letter] = _read_image(letter, text, letters, projection)
+        for own in _members(key, Vocabulary(letters_needed(letters).fermions, d)):
+            if (letter := _read_letter(key, letters, own)) in images:
+                raise ValueError(f"Q gives {word_text(letter)} twice")
+            images[letter] = _read_image(letter, text, letters, projection, own)
     nonzero = tuple(pair for pair in sorted(images.items()) if pair[1])
     charge = Supercharge(letters, nonzero, projection)
     for letter, image in charge.images:

@@ -33,11 +33,10 @@ from collective.algebra.signs import is_odd
 from collective.algebra.spelling import LOOPS
 from collective.engine.model import Model
 from collective.engine.momenta import Momenta
-from collective.models.table import able, fermions_of, model_for
+from collective.models.table import able, model_for, vocabulary_of
 from collective.notation.export import export
 from collective.notation.ordered import parse_ordered, real_conjugate
 from collective.notation.reading import ExprLike, read_polynomial
-from collective.notation.vocabulary import Vocabulary
 from collective.support.arguments import integer
 from collective.support.display import SHOWN_TERMS, display_math, omitted
 from collective.support.limits import TooLargeError, require_at_most
@@ -258,13 +257,16 @@ class Operator:
 OperatorLike = Operator | ExprLike
 
 
-def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
+def operator(
+    text: OperatorLike, *, model: str | None = None, d: SupportsIndex | None = None
+) -> Operator:
     r"""An operator on matrices, from text or from a polynomial in loops, with N as a symbol.
 
     Inside a trace, P_X is the momentum of X, A_X = (X + iP_X)/√2 lowers it, and A_X† raises it.
     The dagger is also written ^\dagger or dag(A_X). The order as written is that of the operators,
     so these traces are not cyclic. normal(...) puts whole traces into normal order. Under a
     `model` with fermions, psi1 lowers and psi1† raises, and {ψ_ij, ψ†_kl} = δ_il δ_jk for U(N).
+    A repeated index is summed from 1 to `d`, or over the fermionic matrices.
 
     >>> import collective as cf
     >>> cf.operator("tr(X P_X) - tr(P_X X)", model="SU(N)").normal_ordered()
@@ -277,7 +279,10 @@ def operator(text: OperatorLike, *, model: str | None = None) -> Operator:
     if isinstance(text, Operator):
         return text if chosen is None else empty + text
     if isinstance(text, str):
-        return Operator(parse_ordered(text, Vocabulary(fermions_of(model))), empty.model)
+        found = Operator(parse_ordered(text, vocabulary := vocabulary_of(model, d)), empty.model)
+        if vocabulary.d is not None and found._d > vocabulary.d:
+            raise ValueError(f"the operator needs {found._d} matrices, but d = {vocabulary.d}")
+        return found
     polynomial, labels = read_polynomial(text)
     if not all(map(tr.owns, labels)):
         raise ValueError("an operator is made of the traces of matrices")

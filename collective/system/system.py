@@ -14,7 +14,7 @@ from collective.engine.model import Model
 from collective.engine.rings.invariants import free_size
 from collective.linalg.arrays import Sparse
 from collective.models.reading import read
-from collective.models.table import model_for, require
+from collective.models.table import model_for, require, vocabulary_of
 from collective.notation.reading import ExprLike, real_number, with_particles
 from collective.support.arguments import is_list
 from collective.system.operators import Operator
@@ -69,7 +69,7 @@ class System:
         refusals: Refusals = NO_REFUSALS,
     ) -> "System":
         """The terms tell the model and d, if those are None."""
-        terms = list(flattened(potential, model))
+        terms = list(flattened(potential, model, vocabulary_of(model, d).d))
         operators = tuple(term for term in terms if isinstance(term, Operator))
         forces = tuple(term for term in terms if isinstance(term, Interaction))
         matrices = tuple(filter(is_matrix, terms))

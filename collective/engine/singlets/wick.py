@@ -13,6 +13,7 @@ from collective.engine.gaussian.laplacian import Laplacian
 from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import Sum
 from collective.notation.parsing import parse
+from collective.notation.vocabulary import Vocabulary
 
 
 class Gaussian(Invariants):
@@ -47,7 +48,7 @@ class Gaussian(Invariants):
         return most
 
     def parse(self, text: str) -> Expr:
-        return parse(text)
+        return parse(text, Vocabulary(d=self.d))
 
     def in_own_units(self, polynomial: Polynomial, power: int) -> Polynomial:
         """A state with the letters normalised as here; or with `power` −1, as for users."""

@@ -80,7 +80,7 @@ class GradedInvariants(MatrixInvariants):
         return min(most, max(8, 1 << (needed - 1).bit_length()))
 
     def parse(self, text: str) -> Expr:
-        return parse(text, Vocabulary(self.fermions))
+        return parse(text, Vocabulary(self.fermions, self.d))
 
     def in_own_units(self, polynomial: Polynomial, power: int) -> Polynomial:
         """A fermionic letter is ψ†/√2 here, and ψ† for users."""
