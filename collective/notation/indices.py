@@ -16,7 +16,8 @@ from collective.algebra.signs import is_odd
 from collective.notation.faults import ParseError, fault
 from collective.notation.grammar import syntax_tree
 from collective.notation.sums import SumSign
-from collective.notation.tokens import Token, has_indices, indices_of
+from collective.notation.tokens import Token
+from collective.notation.trace_tokens import has_indices, indices_of
 from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import report
 from collective.support.limits import require_at_most

@@ -17,7 +17,8 @@ from collective.notation.lexicon import DAGGER
 from collective.notation.lookalikes import COMPLEX_MATRIX
 from collective.notation.matrices import WrittenMatrix
 from collective.notation.parsing import parse, reading
-from collective.notation.tokens import Scanner, Token
+from collective.notation.tokens import Token
+from collective.notation.trace_tokens import TraceScanner
 from collective.notation.traces import TraceBuilder
 from collective.notation.vocabulary import Vocabulary
 from collective.support.doubts import keeping_doubts, report
@@ -40,7 +41,7 @@ def _warn_of_hermitian(letter: str) -> None:
     report(f"{name} is Hermitian, so {name}† is just {name}; {COMPLEX_MATRIX}")
 
 
-class _OperatorScanner(Scanner):
+class _OperatorScanner(TraceScanner):
     def _needs_trace(self, found: WrittenMatrix) -> bool:
         return bool(re.search("[XYZW]", found.label)) or super()._needs_trace(found)
 
@@ -49,7 +50,7 @@ class _OperatorScanner(Scanner):
             _warn_of_hermitian(letter)
         return letter
 
-    def _next(self, start: int, end: int, takes_argument: bool) -> list[Token]:
+    def _next(self, start: int, end: int) -> list[Token]:
         text = self._text
         if found := _FUNCTION.match(text, start, end):
             name = "dag" if found["dagger"] or found["raised"] else "normal"
@@ -58,7 +59,7 @@ class _OperatorScanner(Scanner):
             return [Token("SUPERSCRIPT", "†", *found.span())]
         if found := _ORDERED_TIMES.match(text, start, end):
             return [Token("TIMES", None, *found.span())]
-        return super()._next(start, end, takes_argument)
+        return super()._next(start, end)
 
 
 class _OperatorBuilder(TraceBuilder):

@@ -11,7 +11,7 @@ from collective.notation.calls import with_plain_calls
 from collective.notation.elementary import FunctionBuilder
 from collective.notation.faults import ParseError, fault
 from collective.notation.indices import summed_tree
-from collective.notation.tokens import Scanner
+from collective.notation.trace_tokens import TraceScanner
 from collective.notation.traces import TraceBuilder
 from collective.notation.typeset import without_hats
 from collective.notation.vocabulary import PLAIN, Vocabulary
@@ -52,18 +52,18 @@ def reading(text: str) -> Iterator[str]:
 def parse_with_functions(text: str) -> Expr:
     """With the elementary functions that a potential may hold."""
     with reading(text) as text:
-        tokens = with_plain_calls(text, Scanner(text, with_functions=True))
+        tokens = with_plain_calls(text, TraceScanner(text, with_functions=True))
         return FunctionBuilder(text).build(summed_tree(text, tokens, PLAIN))
 
 
 def parse(text: str, vocabulary: Vocabulary = PLAIN) -> Expr:
     with reading(text) as text:
-        tokens = Scanner(text, False, vocabulary).tokens()
+        tokens = TraceScanner(text, False, vocabulary).tokens()
         return TraceBuilder(text, vocabulary).build(summed_tree(text, tokens, vocabulary))
 
 
 def parse_matrix(text: str, vocabulary: Vocabulary) -> dict[str, Coefficient]:
     """A polynomial in matrices, as {word: coefficient}."""
     with reading(text) as text:
-        tokens = Scanner(text, False, vocabulary).tokens(is_matrix=True)
+        tokens = TraceScanner(text, False, vocabulary).tokens(is_matrix=True)
         return TraceBuilder(text, vocabulary).words(summed_tree(text, tokens, vocabulary))
