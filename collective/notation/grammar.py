@@ -9,7 +9,7 @@ from collective.notation.tokens import Token
 
 _GRAMMAR = """
 ?start: sum
-?sum: term (SIGN term)*
+?sum: term (SIGN term)* (SIGN ADJOINT)?
 ?term: signed ((TIMES | DIVIDE) signed | power)*
 ?signed: power | SIGN+ power -> negation
 ?power: atom
@@ -38,7 +38,7 @@ arguments: _ROUND_OPEN _listed _ROUND_CLOSE | _SQUARE_OPEN _listed _SQUARE_CLOSE
 
 %declare VALUE SIGN TIMES DIVIDE RAISE SUPERSCRIPT FRACTION OVER FUNCTION SQRT ROOT _COMMA
 %declare _ROUND_OPEN _ROUND_CLOSE _SQUARE_OPEN _SQUARE_CLOSE _CURLY_OPEN _CURLY_CLOSE
-%declare _SET_OPEN _SET_CLOSE MATRIX TRACE SUM TENSOR
+%declare _SET_OPEN _SET_CLOSE MATRIX TRACE SUM TENSOR ADJOINT
 """
 _COMMA_HINT = " (a field is written phi(2, 1) or (2,1)_I, and a decimal with a point)"
 

@@ -93,6 +93,11 @@ INDEX_IN_BRACES = rf"{INDEX}(?:'|_[0-9]|_\{{[0-9]\}})?"
 DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
 # The g of gX^4. A d could be a differential, and p, w, x, y and z could be meant as matrices.
 COUPLING_OF_WORD = re.compile(r"[a-ce-oq-vIN](?=P*[XYZW][XYZWP]*(?![a-zA-Z]))")
+_CONJUGATE = r"[hH]\.(?:\s|\\[, ]|~)*[cC]"
+HERMITIAN_CONJUGATE = re.compile(
+    rf"{_CONJUGATE}\.(?!\w)"
+    rf"|(?:\\(?:mathrm|mathit|text(?:rm|it)?|[hm]box)\{{|\{{\\rm )\s*{_CONJUGATE}\.?\s*\}}"
+)
 MATRIX_FUNCTION = re.compile(r"(?:(?:[Aa]nti)?[Cc]ommutator|IdentityMatrix)(?= ?[(\[])")
 _UPRIGHT_TRACE = (
     r"\\(?:math(?:rm|sf)|operatorname\*?|text(?:rm|up|normal)?|hbox|mbox)\{ *(?:\\rm +)?[tT]r *\}"

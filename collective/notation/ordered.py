@@ -8,8 +8,8 @@ import sympy
 from collective.algebra.fields import Expr, Field
 from collective.algebra.letters import Role, letter_of
 from collective.algebra.ordered import BRACKETS, END, NORMAL, Written, term_adjoint, term_text
-from collective.algebra.polynomial import as_sympy, conjugate
 from collective.notation import lexicon
+from collective.notation.adjoints import matrix_adjoint, real_conjugate
 from collective.notation.builder import Node
 from collective.notation.faults import ParseError
 from collective.notation.indices import summed_tree
@@ -97,8 +97,12 @@ class _OperatorBuilder(TraceBuilder):
             return node._replace(expr=real_conjugate(node.expr))
         if (letter := self._single_letter(node)) and term_adjoint(letter) == letter:
             _warn_of_hermitian(letter)
-        words = {term_adjoint(w): real_conjugate(c) for w, c in node.words.items()}
-        return node._replace(words=words)
+        return node._replace(words=matrix_adjoint(node.words))
+
+    def _conjugated(self, node: Node, token: Token) -> Node:
+        if node.words is None:
+            return node._replace(expr=real_conjugate(node.expr))
+        return node._replace(words=matrix_adjoint(node.words))
 
     def superscript(self, base: Node, token: Token) -> Node:
         return self._adjoint(base) if token.value == "†" else super().superscript(base, token)
@@ -119,14 +123,6 @@ class _OperatorBuilder(TraceBuilder):
             own = inside and NORMAL + inside + END
             words[own] = words.get(own, sympy.S.Zero) + c
         return node._replace(words=words)
-
-
-def real_conjugate(coefficient: Expr) -> Expr:
-    """Symbols are taken for real couplings."""
-    symbols = (s for s in coefficient.free_symbols if s.is_real is None)
-    couplings = {s: sympy.Dummy(s.name, positive=True) for s in symbols}
-    conjugated = as_sympy(conjugate(coefficient.xreplace(couplings)))
-    return conjugated.xreplace({stand_in: s for s, stand_in in couplings.items()})
 
 
 def parse_ordered(text: str, vocabulary: Vocabulary) -> Written:

@@ -49,6 +49,8 @@ class TraceScanner(Scanner):
         if found and self._needs_trace(found):
             spelling = text[start : found.end]
             raise self._fail(start, f"{spelling} is a matrix, and must stand inside tr(...)")
+        if sign := lexicon.HERMITIAN_CONJUGATE.match(text, start, end):
+            return [Token("ADJOINT", None, *sign.span())]
         if sign := SUM.match(text, start, end):
             return [Token("SUM", read_sum(text, sign, self._vocabulary.d), *sign.span())]
         sign = TENSOR.match(text, start, end) if self._with_tensors else None

@@ -15,19 +15,22 @@ from collective.algebra.letters import Role, letter_of, renumbered, word_in_role
 from collective.algebra.loops import (
     MAX_LOOP_LENGTH,
     spelled_word,
+    tr,
     trace_of,
     warn_of_upper_indices,
     word_text,
 )
 from collective.algebra.ordered import term_text
 from collective.algebra.polynomial import Coefficient, normal
-from collective.algebra.signs import is_odd
+from collective.algebra.signs import fermions_in, is_odd
 from collective.algebra.sizes import Size, product_size, sum_size
 from collective.notation import lexicon
+from collective.notation.adjoints import matrix_adjoint, may_be_hermitian, scalar_adjoint
 from collective.notation.builder import Builder, Node
 from collective.notation.indices import MAX_WORDS, Summation
 from collective.notation.lookalikes import (
     HERMITIAN,
+    no_field,
     reason_against_dagger,
     reason_against_term,
 )
@@ -122,6 +125,26 @@ class TraceBuilder(Builder):
         signed = zip(nodes, signs, strict=True)
         terms = ((word, sign * c) for node, sign in signed for word, c in _words(node).items())
         return _matrix(terms, sum_size([node.size for node in nodes]), nodes[0].start)
+
+    def _conjugated(self, node: Node, token: Token) -> Node:
+        fields = "".join(loop.label for loop in node.expr.atoms(tr)) + "".join(node.words or ())
+        if fermions_in(fields):
+            raise self._fail(token.start, no_field("the conjugate of a fermionic matrix"))
+        if node.words is None:
+            return node._replace(expr=scalar_adjoint(node.expr))
+        return node._replace(words=matrix_adjoint(node.words))
+
+    def sum(self, *parts: Any) -> Node:
+        """A closing h.c. is the conjugate of all the terms before it."""
+        if isinstance(parts[-1], Node):
+            return super().sum(*parts)
+        *before, sign, token = parts
+        for term in before[::2] if len(before) > 1 else ():
+            if may_be_hermitian(_words(term)):
+                cause = "h.c. may or may not double this Hermitian term; write (… + h.c.)"
+                raise self._fail(term.start, cause)
+        total = super().sum(*before)
+        return self._sum([total, self._conjugated(total, token)], [1, sign.value])
 
     def _product(self, factors: Sequence[Node]) -> Node:
         if all(node.words is None for node in factors):

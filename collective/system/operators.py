@@ -34,8 +34,9 @@ from collective.algebra.spelling import LOOPS
 from collective.engine.model import Model
 from collective.engine.momenta import Momenta
 from collective.models.table import able, model_for, vocabulary_of
+from collective.notation.adjoints import real_conjugate
 from collective.notation.export import export
-from collective.notation.ordered import parse_ordered, real_conjugate
+from collective.notation.ordered import parse_ordered
 from collective.notation.reading import ExprLike, read_polynomial
 from collective.support.arguments import integer
 from collective.support.display import SHOWN_TERMS, display_math, omitted

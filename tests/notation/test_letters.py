@@ -75,3 +75,32 @@ def test_a_name_that_was_a_symbol_stays_one_and_warns(text, meaning):
 def test_a_potential_may_hold_the_new_momenta():
     space = cf.FockSpace(2, 1, 6, model="U(N)")
     assert (space.matrix(r"\textrm{Tr}\,\Pi^2") != space.matrix("tr(P_X^2)")).nnz == 0
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("I tr(XYZ) + h.c.", "I tr(XYZ) - I tr(ZYX)"),
+        (r"tr(X^2) + g\,(tr(XYZ) + 2 tr(XYW) - \text{h.c.})", "tr(X^2 + g X([Y,Z] + 2 [Y,W]))"),
+        (r"\mathrm{Tr}\left(I X Y + {\rm H.c.}\right)", "I tr([X,Y])"),
+        (r"\epsilon_{ijk} I tr(X_i X_j X_k) + \mathrm{h.c.}", "6 I tr(X[Y,Z])"),
+        ("tr(X^2) + h.c.", "2 tr(X^2)"),
+    ],
+)
+@pytest.mark.parametrize("read", [cf.parse, cf.operator])
+def test_the_hermitian_conjugate(read, text, plain):
+    assert cf.operator(read(text, d=4)) == cf.operator(plain)
+
+
+def test_the_conjugate_of_an_operator_has_the_opposite_order():
+    given = cf.operator("I tr(A_X† X P_X psi1) tr(psi2)", model=FERMIONS)
+    assert cf.operator(f"{given} + h.c.", model=FERMIONS) == given + given.adjoint()
+
+
+@pytest.mark.parametrize(
+    "text", ["tr(X^2 Y) + tr(XYZ) + h.c.", "tr(XYZ + X^2 Y + h.c.)", "h.c. + tr(XYZ)", "tr(X) h.c."]
+)
+@pytest.mark.parametrize("read", [cf.parse, cf.operator])
+def test_a_conjugate_of_doubtful_reach_is_refused(read, text):
+    with pytest.raises(cf.ParseError, match=r"h\.c\."):
+        read(text)
