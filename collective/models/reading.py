@@ -8,16 +8,20 @@ from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.engine.model import Model
 from collective.models.table import model_for, vocabulary_of
 from collective.notation import parsing
+from collective.notation.definitions import Letters, with_letters
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
 from collective.support.doubts import report
 
 
-def parse(text: str, *, model: str | None = None, d: SupportsIndex | None = None) -> Expr:
+def parse(
+    text: str, *, model: str | None = None, d: SupportsIndex | None = None, letters: Letters = None
+) -> Expr:
     r"""Read an expression in Python, LaTeX, Mathematica or Unicode spelling.
 
     Decimals are exact and products may be implicit. docs/input-output.md lists all the forms. Only
     under a `model` with fermions are psi1, psi2, … matrices; otherwise they are plain symbols.
-    A repeated index of a matrix is summed from 1 to `d`.
+    A repeated index of a matrix is summed from 1 to `d`. `letters` defines your own names of
+    matrices and numbers, and a bar or a dagger conjugates them.
 
     >>> import collective as cf
     >>> cf.parse(r"\frac{1}{2}\phi(2,0) - 0.1 phi[1,1]^2 + 3φ(0,1)²")
@@ -26,8 +30,10 @@ def parse(text: str, *, model: str | None = None, d: SupportsIndex | None = None
     -tr(X psi1^2)
     >>> cf.parse("tr(X_I^2)", d=3)
     tr(X^2) + tr(Y^2) + tr(Z^2)
+    >>> cf.parse(r"g tr(Z \bar Z)", letters={"Z": "(X + I Y)/sqrt(2)", "g": 2})
+    tr(X^2) + tr(Y^2)
     """
-    expr = parsing.parse(text, vocabulary := vocabulary_of(model, d))
+    expr = parsing.parse(text, vocabulary := with_letters(vocabulary_of(model, d), letters))
     if d is not None:
         dimension_of(labels_of(expr), vocabulary.d)
     if model is not None:

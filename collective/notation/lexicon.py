@@ -91,8 +91,6 @@ NUMBERED_MATRIX = r"(?:X(?:_?[0-9]+|_\{[0-9]+\}|[₀-₉]+)|[XYZW])"
 INDEX = rf"(?:[a-vA-V]|{GREEK_COMMAND}|{_GREEK_SIGN})"
 INDEX_IN_BRACES = rf"{INDEX}(?:'|_[0-9]|_\{{[0-9]\}})?"
 DAGGER = rf"\s*(?:\^?†|\^\s*\\dag(?:ger)?{END}|\^\{{\s*(?:†|\\dag(?:ger)?)\s*\}})"
-# The g of gX^4. A d could be a differential, and p, w, x, y and z could be meant as matrices.
-COUPLING_OF_WORD = re.compile(r"[a-ce-oq-vIN](?=P*[XYZW][XYZWP]*(?![a-zA-Z]))")
 _CONJUGATE = r"[hH]\.(?:\s|\\[, ]|~)*[cC]"
 HERMITIAN_CONJUGATE = re.compile(
     rf"{_CONJUGATE}\.(?!\w)"

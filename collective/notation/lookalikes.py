@@ -1,15 +1,18 @@
 """Names in a trace that were probably meant as matrices, and must not pass for numbers."""
 
 import re
+from collections.abc import Collection
 
 import sympy
 
 from collective.algebra.fields import Expr
 
 MOMENTA = r"the momenta are written P_X, P_Y, …, or P_1 or \Pi_1"
-COMPLEX_MATRIX = "a complex matrix is written (X + I Y)/sqrt(2)"
+COMPLEX_MATRIX = "a complex matrix is (X + I Y)/sqrt(2), which letters= can name"
 HERMITIAN = f"the matrices are Hermitian, and {COMPLEX_MATRIX}"
-_MATRICES = "the matrices are X, Y, Z, W, X5, …"
+_MATRICES = (
+    "the matrices are X, Y, Z, W, X5, … (cf.parse and cf.operator take other names as letters=)"
+)
 
 
 def reason_against_name(name: str, fermions: int) -> str | None:
@@ -24,6 +27,16 @@ def reason_against_name(name: str, fermions: int) -> str | None:
         return f"{name} is no matrix; the fermionic matrices are psi1, psi2, …"
     if re.fullmatch(r"([A-DF-HJ-MO-Vxyzw]|.*[XYZW].*)(_?[0-9]+)?", name):
         return f"{name} is no matrix; {_MATRICES}"
+    return None
+
+
+def reason_against_own(name: str, matrices: Collection[str], is_in_trace: bool) -> str | None:
+    """Why a name cannot be a number beside the user's own names of matrices."""
+    stem = re.split("[_0-9]", name)[0]
+    for own in matrices:
+        is_part = is_in_trace and len(own) == 1 and own in stem and (own.isupper() or len(stem) < 3)
+        if own in (name, stem) or is_part:
+            return f"{name} is no number, since letters makes {own} a matrix"
     return None
 
 

@@ -1,13 +1,10 @@
 """One matrix as it is written: its name, its number or index, and a bar or a dagger."""
 
 import re
-import unicodedata
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from collective.algebra.letters import Role, boson, fermion, word_in_role
-from collective.algebra.loops import LETTERS, as_matrix_word
-from collective.algebra.ordered import term_adjoint
-from collective.notation.faults import fault
+from collective.algebra.loops import LETTERS
 from collective.notation.lexicon import DAGGER, END, INDEX, INDEX_IN_BRACES, NUMBERED_MATRIX
 from collective.notation.spellings import plain_name
 from collective.notation.vocabulary import Vocabulary
@@ -16,6 +13,10 @@ _BAR = re.compile(rf"\\(?:bar|overline){END}\s*(?P<brace>\{{\s*)?")
 _STEMS = re.compile(
     r"(?P<field>[XYZW]|\\math(?:bf|sf)\{[XYZW]\}|Subscript\[X, ?[0-9]+\])"
     rf"|(?P<psi>\\[pP]si|(?<![a-z\\])[pP]si|[ψΨ]|\\\[Psi\])|(?P<P>P|\\Pi{END}|Π)|(?P<A>A)"
+)
+OWN_NAME = re.compile(
+    r"(?P<stem>(?P<word>\\[a-zA-Z]+|[a-zA-Z]+|[^\W\d_])[0-9]*)"
+    r"(?:_\{(?:[^{}]|\{[^{}]*\})*\}|_\\[a-zA-Z]+|[₀-₉]+|(?P<short>_[a-zA-Z0-9])[a-zA-Z0-9]*)?"
 )
 _SIGN = rf"(?:†|\\dag(?:ger)?{END})"
 _GAP, _POWER = r"(?:\s|\\[,;!])*", "[0-9]{1,9}"
@@ -35,13 +36,20 @@ _MARKS = {
     "brace": r"\s*\}",
 }
 _MARK = re.compile("|".join(f"(?P<{name}>{pattern})" for name, pattern in _MARKS.items()))
+_CAPITALS_AND_PHI = str.maketrans({"Φ": "Phi", "φ": "phi", "ϕ": "phi", "Π": "Pi"})
 _NUMBERS = ("number", "lower_index", "upper_index", "dagger_and_index")
 _LABELS = {
     "X": (*_NUMBERS, "listed"),
     "P": (*_NUMBERS, "matrix", "indexed_matrix"),
     "A": ("matrix", "indexed_matrix"),
     "psi": _NUMBERS,
+    "own": _NUMBERS,
 }
+
+
+def own_name(spelling: str) -> str:
+    """The one name of the spellings \\Phi, Phi and Φ."""
+    return plain_name(spelling.translate(_CAPITALS_AND_PHI))
 
 
 def index_name(spelling: str) -> str:
@@ -50,12 +58,13 @@ def index_name(spelling: str) -> str:
 
 @dataclass
 class WrittenMatrix:
-    name: str  # X, Y, Z, W, P, A or psi
+    name: str  # X, Y, Z, W, P, A or psi, unless it is the user's own
     start: int
     end: int
     label: str = ""  # the text of its number, or of the matrix that it belongs to
     index: str | None = None
     is_upper: bool = False
+    is_own: bool = False
     has_bar: bool = False
     has_dagger: bool = False
     power: int | None = None  # where it is written together with a dagger or before the label
@@ -64,17 +73,22 @@ class WrittenMatrix:
     def is_adjoint(self) -> bool:
         return self.has_bar != self.has_dagger
 
+    @property
+    def family(self) -> str:
+        """Its name, if that is one of ours."""
+        return "own" if self.is_own else self.name
+
 
 def _takes(found: WrittenMatrix, mark: re.Match[str]) -> bool:
     kind = str(mark.lastgroup)
-    if "dagger" in kind and found.name in LETTERS:
+    if "dagger" in kind and found.family in (*LETTERS,):
         return False  # it is Hermitian, and in tr XY† the dagger is that of the trace
     if kind in ("dagger", "macron"):
         return True
     if "power" in kind:
         return found.power is None
-    is_factor = found.has_dagger and mark[0].isdecimal() and found.name != "psi"  # as in P†2
-    return not (found.label or found.index or is_factor) and kind in _LABELS.get(found.name, ())
+    is_factor = found.has_dagger and mark[0].isdecimal() and found.family != "psi"  # as in P†2
+    return not (found.label or found.index or is_factor) and kind in _LABELS.get(found.family, ())
 
 
 def _with_mark(found: WrittenMatrix, mark: re.Match[str]) -> WrittenMatrix:
@@ -90,77 +104,86 @@ def _with_mark(found: WrittenMatrix, mark: re.Match[str]) -> WrittenMatrix:
     return changed
 
 
-def _ends_cleanly(text: str, found: WrittenMatrix, limit: int) -> bool:
+def _single_letters(vocabulary: Vocabulary) -> str:
+    """The matrices that may follow each other without a space."""
+    return "XYZWP" + "".join(x for x in vocabulary.matrices if len(x) == 1 and x.isascii())
+
+
+def _ends_cleanly(text: str, found: WrittenMatrix, limit: int, vocabulary: Vocabulary) -> bool:
     """Whether what touches it is another matrix, and not the rest of a longer name."""
     last, rest = text[found.end - 1], text[found.end : min(limit, found.end + 2000)]
-    is_closed = last in "})†" or (last == "]" and found.name != "psi")
+    is_closed = last in "})†" or (last == "]" and found.family != "psi")
     is_command = re.search(rf"{_SIGN}\Z", text[found.start : found.end])
     if is_closed or is_command or not re.match("[a-zA-Z0-9_₀-₉]", rest):
         return not rest.startswith("_")
-    if rest[0].isupper() and found.name == "psi" and not found.index:
+    if rest[0].isupper() and found.family == "psi" and not found.index:
         return True
     if rest[0].isupper() and re.search("[XYZW]", found.label):
         return rest[0] not in LETTERS  # P_XY could be one name
-    is_symbol = found.end == found.start + 1 and re.match("P+(?![a-zA-Z])", rest)  # PP
-    if last == "P" and is_symbol and text[found.start - 1 : found.start] not in (*"XYZWP",):
-        return False
-    return bool(re.match(r"[XYZWP]+(?![a-zA-Z])|[XYZWP]*A[_^†]", rest))
+    letters = _single_letters(vocabulary)
+    is_in_word = text[found.start - 1 : found.start] in (*letters,)
+    if text[found.start : found.end] == "P" and not (is_in_word or found.is_own):
+        return bool(
+            re.match(rf"P*(?!P)(?:[{letters}]+(?![a-zA-Z])|[{letters}]*A[_^†])", rest)
+        )  # PP is a symbol
+    return bool(re.match(rf"[{letters}]+(?![a-zA-Z])|[{letters}]*A[_^†]", rest))
+
+
+def _stems(text: str, start: int, limit: int, vocabulary: Vocabulary) -> Iterator[WrittenMatrix]:
+    """The names that start here: the user's own, from the longest, and then ours."""
+    has_own = vocabulary.matrices or vocabulary.numbers
+    if has_own and (name := OWN_NAME.match(text, start, limit)):
+        for end in (name.end(), name.end("short"), name.end("stem"), name.end("word"), start + 1):
+            own = own_name(text[start:end])
+            if own in vocabulary.matrices or own in vocabulary.numbers:
+                yield WrittenMatrix(own, start, end, is_own=True)
+    stem = _STEMS.match(text, start, limit)
+    if stem and (vocabulary.fermions or not stem["psi"]):
+        family = re.sub("[^XYZW]", "", stem["field"]) if stem["field"] else str(stem.lastgroup)
+        yield WrittenMatrix(family, start, stem.end(), re.sub("[^0-9]", "", stem[0]))
+
+
+def _with_marks(
+    text: str, found: WrittenMatrix, is_in_brace: bool, limit: int, vocabulary: Vocabulary
+) -> WrittenMatrix | None:
+    while mark := _MARK.match(text, found.end, limit):
+        is_closing, longer = is_in_brace and bool(mark["brace"]), _with_mark(found, mark)
+        is_exponent = mark["upper_index"] and not _ends_cleanly(text, longer, limit, vocabulary)
+        if is_exponent or not (is_closing or _takes(found, mark)):
+            break
+        found, is_in_brace = longer, is_in_brace and not is_closing
+    is_whole = not is_in_brace and (found.label or found.index or found.family != "A")
+    return found if is_whole and _ends_cleanly(text, found, limit, vocabulary) else None
 
 
 def written_matrix(
     text: str, start: int, limit: int, vocabulary: Vocabulary
 ) -> WrittenMatrix | None:
     bar = _BAR.match(text, start, limit)
-    stem = _STEMS.match(text, bar.end() if bar else start, limit)
-    if not stem or (stem["psi"] and not vocabulary.fermions):
-        return None
-    name = re.sub("[^XYZW]", "", stem["field"]) if stem["field"] else str(stem.lastgroup)
-    found = WrittenMatrix(name, start, stem.end(), re.sub("[^0-9]", "", stem[0]), has_bar=bool(bar))
-    is_open = bool(bar and bar["brace"])
-    while mark := _MARK.match(text, found.end, limit):
-        is_closing = is_open and bool(mark["brace"])
-        longer = _with_mark(found, mark)
-        is_exponent = mark["upper_index"] and not _ends_cleanly(text, longer, limit)  # as X^ab
-        if is_exponent or not (is_closing or _takes(found, mark)):
-            break
-        found, is_open = longer, is_open and not is_closing
-    is_whole = not is_open and (found.label or found.index or name != "A")
-    return found if is_whole and _ends_cleanly(text, found, limit) else None
+    for stem in _stems(text, bar.end() if bar else start, limit, vocabulary):
+        stem = replace(stem, start=start, has_bar=bool(bar))
+        if found := _with_marks(text, stem, bool(bar and bar["brace"]), limit, vocabulary):
+            is_number = found.is_own and found.name in vocabulary.numbers
+            is_conjugate = found.is_adjoint and not (found.label or found.index)
+            return None if is_number and not is_conjugate else found
+    return None
+
+
+def coupling_of_word(
+    text: str, start: int, end: int, vocabulary: Vocabulary
+) -> re.Match[str] | None:
+    """The g of gX^4. A d could be a differential, and p, w, x, y and z could be matrices."""
+    letters = _single_letters(vocabulary)
+    word = rf"P*(?!P)[{letters}]+(?![a-zA-Z])"  # gP is a symbol
+    return re.compile(rf"[a-ce-oq-vIN](?={word})").match(text, start, end)
 
 
 def holds_matrix(text: str, start: int, end: int, vocabulary: Vocabulary) -> bool:
     return any(written_matrix(text, place, end, vocabulary) for place in range(start, end))
 
 
-def letter_for(text: str, found: WrittenMatrix, vocabulary: Vocabulary) -> str:
-    """As it stands in an operator, where psi lowers. With an index, it is the first matrix."""
-    label = re.sub("[^XYZW0-9]", "", unicodedata.normalize("NFKC", found.label))
-    spelling = text[found.start : found.end][:20]
-    if found.name == "psi":
-        if len(label) > 4 or not 1 <= int(label or 1) <= vocabulary.fermions:
-            cause = f"{spelling} is no matrix at fermions={vocabulary.fermions}"
-            raise fault(text, found.start, cause)
-        letter = word_in_role(fermion(int(label or 1)), Role.LOWERING)
-    elif found.name in LETTERS and not label:
-        letter = boson(LETTERS.index(found.name) + 1)
-    else:
-        try:
-            field = as_matrix_word(label if label[:1].isalpha() else f"X{label}")
-        except ValueError:
-            raise fault(text, found.start, "the matrices are X, Y, Z, W, X5, …, X1000") from None
-        roles = {"P": Role.MOMENTUM, "A": Role.LOWERING}
-        letter = word_in_role(field, roles.get(found.name, Role.FIELD))
-    # X[a] and Y[1] look like members of a list, and no product with a number is written so.
-    member = re.compile(r"\[[^\[\]XYZW]*\]|\([0-9]+\)").match(text, found.end)
-    may_be_listed = found.name != "psi" and not found.has_dagger
-    if member and may_be_listed and not holds_matrix(text, *member.span(), vocabulary):
-        cause = f"{spelling}{member[0][:20]} is no matrix; they are numbered X[1], X[2], …"
-        raise fault(text, found.start, cause)
-    return term_adjoint(letter) if found.is_adjoint else letter
-
-
 def is_symbol_outside(text: str, found: WrittenMatrix) -> bool:
     """Whether it may be meant as a number where it follows a trace without brackets."""
     spelling = text[found.start : found.end]
     is_subscripted = found.index and not found.is_upper
-    return bool(is_subscripted or re.match(r"[PA]|\\?Psi|Ψ", spelling))
+    return not found.is_own and bool(is_subscripted or re.match(r"[PA]|\\?Psi|Ψ", spelling))

@@ -20,7 +20,7 @@ from collective.notation.parsing import parse, reading
 from collective.notation.tokens import Token
 from collective.notation.trace_tokens import TraceScanner
 from collective.notation.traces import TraceBuilder
-from collective.notation.vocabulary import Vocabulary
+from collective.notation.vocabulary import Vocabulary, Words
 from collective.support.doubts import keeping_doubts, report
 
 _FUNCTION = re.compile(
@@ -45,10 +45,10 @@ class _OperatorScanner(TraceScanner):
     def _needs_trace(self, found: WrittenMatrix) -> bool:
         return bool(re.search("[XYZW]", found.label)) or super()._needs_trace(found)
 
-    def _as_read(self, letter: str, found: WrittenMatrix) -> str:
-        if found.has_dagger and term_adjoint(letter) == letter:
-            _warn_of_hermitian(letter)
-        return letter
+    def _as_read(self, words: Words, found: WrittenMatrix) -> Words:
+        if found.has_dagger and found.family == "P":
+            _warn_of_hermitian(min(words))
+        return words
 
     def _next(self, start: int, end: int) -> list[Token]:
         text = self._text
@@ -129,6 +129,13 @@ def parse_ordered(text: str, vocabulary: Vocabulary) -> Written:
     with reading(text) as text:
         tree = summed_tree(text, _OperatorScanner(text, False, vocabulary).tokens(), vocabulary)
         return _OperatorBuilder(text, vocabulary).words(tree)
+
+
+def parse_ordered_matrix(text: str, vocabulary: Vocabulary) -> Written:
+    """The inside of a trace."""
+    with reading(text) as text:
+        tokens = _OperatorScanner(text, False, vocabulary).tokens(is_matrix=True)
+        return _OperatorBuilder(text, vocabulary).words(summed_tree(text, tokens, vocabulary))
 
 
 def is_operator_text(text: str, vocabulary: Vocabulary) -> bool:

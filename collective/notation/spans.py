@@ -83,7 +83,7 @@ def trace_span(
     group = _group(text, start)
     if group and (not group[1] or lexicon.MATRIX_NUMBERS.match(text, start)):
         return start, group[0]
-    following, is_sure = start, False
+    following, is_sure = start, bool(vocabulary.matrices)
     while factor := _factor_end(text, following, limit, vocabulary, is_sure or end == start):
         end, is_sure = factor[0], is_sure or factor[1]
         following = lexicon.skip_layout(text, end)

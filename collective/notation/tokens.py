@@ -19,6 +19,7 @@ from collective.notation.lookalikes import (
     MOMENTA,
     doubt_of_name,
     reason_against_name,
+    reason_against_own,
 )
 from collective.notation.spans import is_function_of_matrices
 from collective.notation.spellings import (
@@ -318,6 +319,10 @@ class Scanner:
         return self._is_latex and bool(re.fullmatch(r"[a-zA-Z]N|[Ni][a-zA-Z]", stem))
 
     def _symbol(self, name: str, start: int) -> Expr:
+        if name in self._vocabulary.numbers:
+            return self._vocabulary.numbers[name]
+        if reason := reason_against_own(name, self._vocabulary.matrices, bool(self._traces)):
+            raise self._fail(start, reason)
         if name.lower() in NOT_NUMBERS:
             raise self._fail(start, f"{name} is not a finite number")
         if RESERVED.fullmatch(name):

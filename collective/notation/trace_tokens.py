@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import sympy
 
-from collective.algebra.letters import Role, letter_of, word_in_role
+from collective.algebra.letters import Role, letters_of, word_in_role
 from collective.algebra.loops import as_matrix_word
 from collective.notation import lexicon
-from collective.notation.lookalikes import HERMITIAN, no_field
-from collective.notation.matrices import WrittenMatrix, letter_for, written_matrix
+from collective.notation.adjoints import real_conjugate
+from collective.notation.lookalikes import no_field
+from collective.notation.matrices import WrittenMatrix, coupling_of_word, written_matrix
+from collective.notation.meanings import meaning_of
 from collective.notation.spans import trace_span
 from collective.notation.sums import SUM, TENSOR, read_sum, read_tensor
 from collective.notation.tokens import Scanner, Token
@@ -43,10 +45,19 @@ class TraceScanner(Scanner):
         text = self._text
         if self._traces and (call := lexicon.MATRIX_FUNCTION.match(text, start, end)):
             return self._function(call)
+        trace = lexicon.TRACE.match(text, start)
+        if trace and (span := trace_span(text, trace, end, self._vocabulary)):
+            return self._trace(start, span)
         found = written_matrix(text, start, end, self._vocabulary)
+        if found and found.is_own and found.name in self._vocabulary.numbers:
+            return self._with_power(
+                found, "VALUE", real_conjugate(self._vocabulary.numbers[found.name])
+            )
         if found and self._traces:
-            return self._matrix(found)
-        if found and self._needs_trace(found):
+            words, index = meaning_of(text, found, self._vocabulary)
+            value = MatrixValue(self._as_read(words, found), index, found.is_upper)
+            return self._with_power(found, "MATRIX", value)
+        if found and (found.is_own or self._needs_trace(found)):
             spelling = text[start : found.end]
             raise self._fail(start, f"{spelling} is a matrix, and must stand inside tr(...)")
         if sign := lexicon.HERMITIAN_CONJUGATE.match(text, start, end):
@@ -56,15 +67,12 @@ class TraceScanner(Scanner):
         sign = TENSOR.match(text, start, end) if self._with_tensors else None
         if sign and (tensor := read_tensor(sign)):
             return [Token("TENSOR", tensor, *sign.span())]
-        if self._traces and (coupling := lexicon.COUPLING_OF_WORD.match(text, start, end)):
+        if self._traces and (coupling := coupling_of_word(text, start, end, self._vocabulary)):
             return self._value(self._symbol(coupling[0], start), coupling)
         if self._traces and text.startswith(r"\overline", start):
             return [Token("FUNCTION", "bar", start, start + len(r"\overline"))]
         if self._traces and re.compile(r"\.(?![0-9])").match(text, start):
             return [Token("TIMES", None, start, start + 1)]
-        trace = lexicon.TRACE.match(text, start)
-        if trace and (span := trace_span(text, trace, end, self._vocabulary)):
-            return self._trace(start, span)
         return super()._next(start, end)
 
     def _needs_trace(self, found: WrittenMatrix) -> bool:
@@ -75,19 +83,15 @@ class TraceScanner(Scanner):
             and not re.search("Psi(?!])|Ψ", self._text[found.start : found.end])
         )
 
-    def _as_read(self, letter: str, found: WrittenMatrix) -> str:
-        """A field, from a letter of an operator."""
-        _, role, is_odd, _ = letter_of(letter)
-        if role != (Role.LOWERING if is_odd else Role.FIELD):
-            raise self._fail(found.start, no_field(self._text[found.start : found.end]))
-        return word_in_role(letter, Role.FIELD)
+    def _as_read(self, words: Words, found: WrittenMatrix) -> Words:
+        """As fields, from the letters of an operator."""
+        for letter in letters_of("".join(words)):
+            if letter.role != (Role.LOWERING if letter.is_odd else Role.FIELD):
+                raise self._fail(found.start, no_field(self._text[found.start : found.end]))
+        return {word_in_role(word, Role.FIELD): c for word, c in words.items()}
 
-    def _matrix(self, found: WrittenMatrix) -> list[Token]:
-        if found.has_bar and found.name not in ("psi", "A"):
-            raise self._fail(found.start, HERMITIAN)
-        letter = self._as_read(letter_for(self._text, found, self._vocabulary), found)
-        value = MatrixValue({letter: sympy.S.One}, found.index, found.is_upper)
-        tokens = [Token("MATRIX", value, found.start, found.end)]
+    def _with_power(self, found: WrittenMatrix, kind: str, value: object) -> list[Token]:
+        tokens = [Token(kind, value, found.start, found.end)]
         if found.power is not None:
             tokens.append(Token("SUPERSCRIPT", found.power, found.start, found.end))
         return tokens

@@ -12,6 +12,8 @@ class Vocabulary(NamedTuple):
     fermions: int = 0  # so many of psi1, psi2, … are matrices; without any, they are symbols
     d: int | None = None  # the number of bosonic matrices, over which an index runs
     indices: Mapping[str, int] = {}  # those that have a value, and so may be free
+    matrices: Mapping[str, Words] = {}  # the user's own names, with letters as in an operator
+    numbers: Mapping[str, Expr] = {}
 
 
 PLAIN = Vocabulary()

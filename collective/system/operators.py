@@ -35,6 +35,7 @@ from collective.engine.model import Model
 from collective.engine.momenta import Momenta
 from collective.models.table import able, model_for, vocabulary_of
 from collective.notation.adjoints import real_conjugate
+from collective.notation.definitions import Letters, with_letters
 from collective.notation.export import export
 from collective.notation.ordered import parse_ordered
 from collective.notation.reading import ExprLike, read_polynomial
@@ -259,7 +260,11 @@ OperatorLike = Operator | ExprLike
 
 
 def operator(
-    text: OperatorLike, *, model: str | None = None, d: SupportsIndex | None = None
+    text: OperatorLike,
+    *,
+    model: str | None = None,
+    d: SupportsIndex | None = None,
+    letters: Letters = None,
 ) -> Operator:
     r"""An operator on matrices, from text or from a polynomial in loops, with N as a symbol.
 
@@ -267,7 +272,8 @@ def operator(
     The dagger is also written ^\dagger or dag(A_X). The order as written is that of the operators,
     so these traces are not cyclic. normal(...) puts whole traces into normal order. Under a
     `model` with fermions, psi1 lowers and psi1† raises, and {ψ_ij, ψ†_kl} = δ_il δ_jk for U(N).
-    A repeated index is summed from 1 to `d`, or over the fermionic matrices.
+    A repeated index is summed from 1 to `d`, or over the fermionic matrices. `letters` is as
+    in `parse`.
 
     >>> import collective as cf
     >>> cf.operator("tr(X P_X) - tr(P_X X)", model="SU(N)").normal_ordered()
@@ -277,10 +283,13 @@ def operator(
     if chosen is not None:
         able(chosen, Momenta)
     empty = Operator({}, None if chosen is None else chosen.name)
+    if letters is not None and not isinstance(text, str):
+        raise TypeError(f"letters are for text, and not for {type(text).__name__}")
     if isinstance(text, Operator):
         return text if chosen is None else empty + text
     if isinstance(text, str):
-        found = Operator(parse_ordered(text, vocabulary := vocabulary_of(model, d)), empty.model)
+        vocabulary = with_letters(vocabulary_of(model, d), letters)
+        found = Operator(parse_ordered(text, vocabulary), empty.model)
         if vocabulary.d is not None and found._d > vocabulary.d:
             raise ValueError(f"the operator needs {found._d} matrices, but d = {vocabulary.d}")
         return found
