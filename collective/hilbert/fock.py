@@ -25,7 +25,7 @@ from collective.linalg.arrays import Floats, Sparse, Values
 from collective.linalg.eigen.lowest import lowest_levels, lowest_of_each, vouched_for
 from collective.linalg.eigen.precise import lowest_precisely
 from collective.models.reading import read
-from collective.models.table import ModelNames, Sizes, model_for, read_size
+from collective.models.table import ModelNames, SpeciesSizes, model_for, read_size
 from collective.notation.reading import ExprLike, read_expr
 from collective.support.arguments import as_array, integer, listed, precision
 from collective.support.display import Listing, printable
@@ -61,7 +61,7 @@ class FockSpace(Evolution, Summarised):
 
     def __init__(
         self,
-        N: Sizes,
+        N: SpeciesSizes,
         d: SupportsIndex,
         max_level: SupportsIndex | None = None,
         *,

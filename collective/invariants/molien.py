@@ -13,7 +13,7 @@ from collective.engine.adjoint import AdjointStates
 from collective.engine.counting import Counting, Index, RefinedSeries, Series, require_positive
 from collective.models.table import (
     ModelNames,
-    Sizes,
+    SpeciesSizes,
     able,
     is_adjoint,
     model_for,
@@ -52,7 +52,7 @@ class MolienSeries:
 
     def __init__(
         self,
-        N: Sizes,
+        N: SpeciesSizes,
         d: SupportsIndex,
         method: str = "recursion",
         *,
@@ -211,7 +211,7 @@ class MolienSeries:
 
 
 def molien(
-    N: Sizes,
+    N: SpeciesSizes,
     d: SupportsIndex,
     *,
     method: str = "recursion",

@@ -30,7 +30,7 @@ MODELS: list[Model] = [Bosons(), Fermions(), *map(MatrixModel, GROUPS), VectorMo
 
 REPRESENTATIONS = ("singlet", "adjoint")
 
-Sizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex]  # one for each species
+SpeciesSizes: TypeAlias = SupportsIndex | Iterable[SupportsIndex]  # one for each species
 ModelNames: TypeAlias = str | Iterable[str] | None
 Wanted = TypeVar("Wanted", bound=Ability)
 
@@ -94,22 +94,22 @@ def _mixture(counts: Sequence[int], names: Sequence[str | None]) -> Mixture:
     return Mixture([*zip(counts, cast(list[Particles], models), strict=True)])
 
 
-class Size(NamedTuple):
+class SizedModel(NamedTuple):
     N: int  # of all species together
     model: str | None  # a name that `model_for` takes
 
 
-def read_size(N: Sizes, model: ModelNames) -> Size:
+def read_size(N: SpeciesSizes, model: ModelNames) -> SizedModel:
     """From the arguments of a call that takes several species."""
     if not (is_list(N) or is_list(model)):
-        return Size(particles(N), cast(str | None, model))
+        return SizedModel(particles(N), cast(str | None, model))
     counts = [integer(count, "each entry of N") for count in (N if is_list(N) else [N])]
     names: list[Any] = list(model) if is_list(model) else [model] * len(counts)
     if len(names) != len(counts):
         raise ValueError(f"model needs one name, or one for each of the {len(counts)} species")
     if not sum(counts):
         raise ValueError(f"there must be at least one particle, but N = {N}")
-    return Size(sum(counts), _mixture(counts, names).name if len(counts) > 1 else names[0])
+    return SizedModel(sum(counts), _mixture(counts, names).name if len(counts) > 1 else names[0])
 
 
 def model_for(name: str | None, labels: Iterable[Label] = (), N: int | None = None) -> Model:

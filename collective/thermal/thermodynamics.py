@@ -26,7 +26,7 @@ from collective.linalg.balls import (
     enclosure,
     working_bits,
 )
-from collective.models.table import ModelNames, Sizes, able, model_for, read_size, require
+from collective.models.table import ModelNames, SpeciesSizes, able, model_for, read_size, require
 from collective.notation.reading import ExprLike, is_infinity, real_number
 from collective.support.arguments import is_list, one_of, precision
 from collective.support.precise import precise
@@ -97,10 +97,10 @@ def _gaps(mu: ArrayLike | ExprLike, d: int) -> Callable[[Ball], ThermalGaps]:
     return lambda beta: [(beta * as_ball(gap), n * d // len(given)) for gap, n in gaps.items()]
 
 
-def _sized(N: Sizes | float | str, model: ModelNames) -> tuple[int | None, Model]:
+def _sized(N: SpeciesSizes | float | str, model: ModelNames) -> tuple[int | None, Model]:
     """None for an infinite N."""
     if not is_infinity(N):
-        count, name = read_size(cast(Sizes, N), model)
+        count, name = read_size(cast(SpeciesSizes, N), model)
         return count, model_for(name, N=count)
     chosen = model_for(cast(str | None, model))
     require(chosen, InfiniteEnsemble)
@@ -108,7 +108,7 @@ def _sized(N: Sizes | float | str, model: ModelNames) -> tuple[int | None, Model
 
 
 def partition_function(
-    N: Sizes | float | str,
+    N: SpeciesSizes | float | str,
     d: SupportsIndex,
     beta: GivenNumbers = None,
     *,
@@ -195,7 +195,7 @@ class Thermodynamics(PicklesAsCall):
 
 
 def thermodynamics(
-    N: Sizes | float | str,
+    N: SpeciesSizes | float | str,
     d: SupportsIndex,
     beta: GivenNumbers = None,
     *,

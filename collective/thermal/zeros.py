@@ -7,7 +7,7 @@ import mpmath
 
 from collective.invariants.molien import molien
 from collective.linalg.balls import as_mpf, bits_for, working_bits
-from collective.models.table import ModelNames, Sizes
+from collective.models.table import ModelNames, SpeciesSizes
 from collective.support.arguments import precision
 from collective.support.limits import require_at_most
 
@@ -16,7 +16,7 @@ MAX_ZERO_DIGITS = 10**6
 
 
 def lee_yang_zeros(
-    N: Sizes, d: SupportsIndex, *, digits: SupportsIndex = 15, model: ModelNames = None
+    N: SpeciesSizes, d: SupportsIndex, *, digits: SupportsIndex = 15, model: ModelNames = None
 ) -> list[mpmath.mpc]:
     """The complex zeros of the numerator in x = e^(−β), repeated by multiplicity.
 

@@ -26,7 +26,7 @@ from collective.hilbert.options import keywords_of, read_cut
 from collective.hilbert.spins import has_spins, with_spins
 from collective.hilbert.truncated import BasisTerms, TruncatedSpace
 from collective.linalg.arrays import Floats, Values
-from collective.models.table import ModelNames, Sizes, has, is_adjoint, read_size
+from collective.models.table import ModelNames, SpeciesSizes, has, is_adjoint, read_size
 from collective.notation.reading import ExprLike, positive_float
 from collective.support.accuracy import Estimate
 from collective.support.arguments import integer
@@ -260,7 +260,7 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
 
 
 def converged_spectrum(
-    N: Sizes,
+    N: SpeciesSizes,
     d: SupportsIndex,
     potential: Potential = 0,
     k: SupportsIndex = 6,
