@@ -31,8 +31,10 @@ def command(
 
 
 def size(text: str) -> int | tuple[int, ...]:
-    """Argparse names this function in its message for other text."""
-    return tuple(map(int, text.split(","))) if "," in text else int(text)
+    try:
+        return tuple(map(int, text.split(","))) if "," in text else int(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"invalid int, or list of them: {text!r}") from None
 
 
 def size_or_inf(text: str) -> int | tuple[int, ...] | str:
