@@ -7,7 +7,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
 python speed.py --all "$@"
-python errors.py
+python errors.py "$@"
 python planar_errors.py
 python loop_errors.py "$@"
 python excitation_errors.py "$@"
