@@ -9,7 +9,7 @@ import numpy as np
 
 from collective.algebra.fields import total_degree
 from collective.algebra.letters import Role
-from collective.algebra.words import add
+from collective.algebra.words import Word, add
 from collective.engine.rings.points import Sum
 from collective.engine.singlets.symmetry import Cell
 from collective.engine.singlets.wick import Gaussian
@@ -40,6 +40,12 @@ def _moduli(gaussian: Gaussian, bound: int) -> list[int]:
     return moduli_for(bound, (p for p in primes() if gaussian.pair_denominator % p))
 
 
+@lru_cache(maxsize=64)
+def _multidegrees(gaussian: Gaussian, operator: Sum) -> set[Word]:
+    plain = (tuple(gaussian.spelling.in_role(x, Role.FIELD)[1] for x in f) for f, _ in operator)
+    return set(map(gaussian.multidegree_of, plain))
+
+
 def primes_needed(gaussian: Gaussian, max_level: int, operator: Sum) -> list[int]:
     degree = max(total_degree(factors) for factors, _ in operator)
     # Pairings are most numerous when all letters are the same.
@@ -53,8 +59,7 @@ def block_of(
     operator, bra, ket = request
     # The bound holds for each term's multidegree; the largest count of pairings covers all.
     states = add(bra.target, ket.multidegree)
-    plain = (tuple(gaussian.spelling.in_role(x, Role.FIELD)[1] for x in f) for f, _ in operator)
-    totals = {add(states, gaussian.multidegree_of(factors)) for factors in plain}
+    totals = {tuple(sorted(add(states, own))) for own in _multidegrees(gaussian, operator)}
     bound = len(bra.signs) * max(gaussian.element_bound(total, operator) for total in totals)
     used = moduli[: len(_moduli(gaussian, bound))]
     denominator = gaussian.pair_denominator ** (sum(totals.pop()) // 2)

@@ -2,6 +2,8 @@
 
 import math
 from abc import abstractmethod
+from collections import Counter
+from functools import lru_cache
 from typing import ClassVar
 
 from collective.algebra.factors import Label
@@ -14,6 +16,14 @@ from collective.engine.rings.invariants import Invariants
 from collective.engine.rings.points import Sum
 from collective.notation.parsing import parse
 from collective.notation.vocabulary import Vocabulary
+
+
+@lru_cache(maxsize=64)
+def _weights_by_degree(operator: Sum) -> Counter[int]:
+    weights: Counter[int] = Counter()
+    for factors, c in operator:
+        weights[total_degree(factors)] += abs(c)
+    return weights
 
 
 class Gaussian(Invariants):
@@ -82,7 +92,7 @@ class Gaussian(Invariants):
         letters = sum(multidegree)
         every_pairing = math.prod(math.prod(range(n - 1, 0, -2)) for n in multidegree)
         matchings = math.prod(math.factorial(n // 2) for n in multidegree)
-        terms = ((abs(c), total_degree(factors)) for factors, c in operator)
-        pairings = ((c, n, min(every_pairing, letters**n * matchings)) for c, n in terms)
+        terms = _weights_by_degree(operator).items()
+        pairings = ((c, n, min(every_pairing, letters**n * matchings)) for n, c in terms)
         total = sum(c * self.N ** (n // 2) * count for c, n, count in pairings)
         return int(total * (self.N * self.pair_denominator // 2) ** (letters // 2))
