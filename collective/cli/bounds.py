@@ -19,7 +19,9 @@ def register(commands: Commands) -> None:
     parser = shared.command(commands, "bounds", summary, run)
     shared.add_size(parser, required=False, d=None, may_be_infinite=True)
     given = parser.add_mutually_exclusive_group()
-    given.add_argument("--potential", default="0", help='added to H, such as "tr(X^4)/N"')
+    given.add_argument(
+        "--potential", default="0", help='added to H, such as "tr(X^4)/N"; or "H = ..."'
+    )
     given.add_argument("--action", help='of a matrix integral, such as "N tr(X^2/2 + X^4/4)"')
     parser.add_argument("--mean", metavar="OPERATOR", help="bound this in place of the energy")
     parser.add_argument("--level", type=int, help="the last one (default: as the effort allows)")
@@ -36,8 +38,7 @@ def _solved(options: Options) -> Bounds:
     keywords: dict[str, Any] = {"level": options.level, "effort": options.effort}
     keywords["symmetries"] = not options.no_symmetries
     if options.action is None:
-        with inputs.in_flag("--potential"):
-            potential = parse(options.potential, d=options.d)
+        potential = potentials.read_term(options)
         return bounds(
             math.inf if options.N is None else options.N,
             options.d,
@@ -55,13 +56,16 @@ def _solved(options: Options) -> Bounds:
 
 def report_of(found: Bounds) -> Report:
     names = ("N", "d", "model", "potential", "operator", "lower", "upper", "exact", "assumptions")
-    return {name: getattr(found, name) for name in (*names, "doubts")}
+    units = {"units": found._units} if found._units else {}
+    return {name: getattr(found, name) for name in (*names, "doubts")} | units
 
 
 def print_claim(found: Bounds) -> None:
     kind = "action" if found._statement.is_integral else "potential"
     size = "∞" if math.inf == found.N else found.N
     print(f"{found.model} at N = {size}, d = {found.d}, with the {kind} {found.potential}")
+    if found._units:
+        print(f"Here {found._units}.")
     print(found._facts()["proved"])
     if found.assumptions:
         print("\n  ".join(["\nAssumptions", *found.assumptions]))

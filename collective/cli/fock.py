@@ -67,7 +67,9 @@ def run(options: Options) -> int:
     print(space, *tables.values(), sep="\n\n")
     method = f"to {options.digits} digits" if options.digits else "in floating point"
     terms = " + ".join(str(term) for term in potential if term != 0)
-    if terms and options.effective:
+    if terms.startswith("H ="):
+        print(f"\nLowest energies of {terms}, {method}; truncation makes them upper bounds")
+    elif terms and options.effective:
         print(f"\nLowest energies of H + ({terms}), {method}; they are no bounds")
     elif terms:
         print(f"\nLowest energies of H + ({terms}), {method}; truncation makes them upper bounds")

@@ -36,7 +36,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_terms(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--potential", default="0", help='added to H, such as "phi(4,0)/10"')
+    about = 'added to H, such as "phi(4,0)/10"; or for matrices the whole of it, "H = ..."'
+    parser.add_argument("--potential", default="0", help=about)
     parser.add_argument("--contact", metavar="G", help="the strength of a contact force")
     parser.add_argument("--scattering-length", metavar="A", help="of a contact force at d = 3")
     parser.add_argument(
@@ -59,10 +60,14 @@ def add_length(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--length", type=int, help=about)
 
 
-def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
+def read_term(options: Options) -> Expr | Operator:
     with inputs.in_flag("--potential"):
         [term] = flattened(options.potential, model_name(options), options.d)
-        polynomial = term if isinstance(term, Operator) else parse(term, Vocabulary(d=options.d))
+        return term if isinstance(term, Operator) else parse(term, Vocabulary(d=options.d))
+
+
+def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:
+    polynomial = read_term(options)
     makers: dict[str, Callable[[str], Force]] = {
         "contact": lambda text: contact(text, effective=effective),
         "scattering_length": lambda text: contact(scattering_length=text),

@@ -37,7 +37,7 @@ from collective.support.progress import tracked
 from collective.support.public import Reduced, call
 from collective.support.resources import Resources
 from collective.support.table import Summarised, Table
-from collective.system.potentials import Potential, read_coupling, scaled
+from collective.system.potentials import Potential, read_coupling, require_scalable, scaled
 from collective.system.system import Frequency, System
 
 MAX_TABLE_CELLS = 100_000
@@ -357,6 +357,7 @@ class FockSpace(Evolution, Summarised):
             resources = Resources.of(self._resources.memory_limit, executor)
             space = TruncatedSpace.of(space.system, space.cut, resources)
         values = list(map(read_coupling, given))
+        require_scalable(potential, self._system.model.name, self.d)
         base, slope = space.potential(fixed), space.potential(potential)
         space = space.adapted_to(base, slope)
         if not slope.is_effective and sympy.oo not in values:

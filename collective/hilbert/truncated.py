@@ -24,6 +24,7 @@ from collective.support.limits import TooLargeError, refusing_if_memory_ends, re
 from collective.support.resources import Resources
 from collective.system.potentials import Potential
 from collective.system.system import System
+from collective.system.whole import without_free_part
 
 
 class BasisTerms(NamedTuple):
@@ -77,7 +78,7 @@ class TruncatedSpace:
         from scipy.sparse import csr_array
 
         polynomial = self.rescaled(system.polynomial)
-        if system.operators:
+        if system.symbol:
             ladders = able(system.model, Momenta).in_ladders(system.symbol, self.system.trap)
             polynomial = combine((1, polynomial), (1, system.at_size(ladders)))
         for matrix in system.matrices:
@@ -103,7 +104,7 @@ class TruncatedSpace:
 
     def potential(self, potential: Potential) -> BasisTerms:
         """Read it, refuse it if it is not Hermitian, and warn if it leaves the sector."""
-        terms = self.in_basis(system := self.system.with_potential(potential))
+        terms = self.in_basis(system := without_free_part(self.system.with_potential(potential)))
         system.require_hermitian()
         self.require_conserved_spin(terms)
         for matrix in terms.matrices:

@@ -10,6 +10,7 @@ from collective.models.table import model_for, vocabulary_of
 from collective.notation import parsing
 from collective.notation.definitions import Letters, with_letters
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
+from collective.notation.typeset import without_heading
 from collective.support.doubts import report
 
 
@@ -33,7 +34,8 @@ def parse(
     >>> cf.parse(r"g tr(Z \bar Z)", letters={"Z": "(X + I Y)/sqrt(2)", "g": 2})
     tr(X^2) + tr(Y^2)
     """
-    expr = parsing.parse(text, vocabulary := with_letters(vocabulary_of(model, d), letters))
+    vocabulary = with_letters(vocabulary_of(model, d), letters)
+    expr = parsing.parse(without_heading(text, "S"), vocabulary)
     if d is not None:
         dimension_of(labels_of(expr), vocabulary.d)
     if model is not None:

@@ -20,6 +20,7 @@ from collective.notation.parsing import parse, reading
 from collective.notation.tokens import Token
 from collective.notation.trace_tokens import TraceScanner
 from collective.notation.traces import TraceBuilder
+from collective.notation.typeset import heading_of
 from collective.notation.vocabulary import Vocabulary, Words
 from collective.support.doubts import keeping_doubts, report
 
@@ -140,6 +141,8 @@ def parse_ordered_matrix(text: str, vocabulary: Vocabulary) -> Written:
 
 def is_operator_text(text: str, vocabulary: Vocabulary) -> bool:
     """Outside a trace, P_X is a plain symbol, so what `parse` reads is never an operator."""
+    if heading_of(text) in ("H", "Q"):
+        return True
     if vocabulary.fermions and lexicon.TRACE.search(text) and re.search("Psi|Ψ", text):
         return True
     if vocabulary.fermions and _FERMION.search(text):

@@ -73,6 +73,7 @@ _ARGUMENT = re.compile(r"\s*(\\left)?\(\s*(\\?[a-zA-Z]+|[\d\s,]+)\s*(\\right)?\)
 _JOINED_DIGITS = re.compile(r"(\^\{-?[0-9]+\})?\{\}")
 _SEPARATES = re.compile(rf"{lexicon.ROW_BREAK}|\\qquad|\$[^$]*\$|&&")
 _OTHER_NUMBER = re.compile(r"(1|[0-9]*\.[0-9]*)[dD][-+]?[0-9]|0([xX][0-9a-fA-F]|[bo][0-7])")
+_HEADINGS = "; V = starts a potential, S = an action, and H = an operator that is a Hamiltonian"
 _HINTS = {  # for what is not understood in a trace
     r"\\Pi\b|\\Pi_|Π": f"; {MOMENTA}",
     r"\\bar(?![a-zA-Z])|\\dag|†|\u0304": f"; {HERMITIAN}",
@@ -115,7 +116,7 @@ class Scanner:
             return list(getattr(self, f"_{match.lastgroup}")(match))
         command = re.compile(r"\\\[[a-zA-Z]+\]|\\[a-zA-Z]+|.", re.DOTALL).match(text, start)
         hints = (hint for sign, hint in _HINTS.items() if re.compile(sign).match(text, start))
-        hint = next(hints, "") if self._traces else ""
+        hint = next(hints, "") if self._traces else _HEADINGS * text.startswith("=", start)
         raise self._fail(start, f"unexpected {command and command[0][:30]!r}{hint}")
 
     def _scan(self, begin: int, end: int) -> Iterator[Token]:

@@ -11,6 +11,16 @@ _HAT = re.compile(
 )
 
 
+_LAYOUT = lexicon.LAYOUT.pattern
+_HEADING = re.compile(
+    rf"{_LAYOUT}(?:\\mathcal *\{{? *|\{{\\cal +)?(?P<name>[A-Z])(?: *\}})?"
+    r"(?: *_(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w+))?(?: *(?:\[[\w\\, ]*\]|\([\w\\, ]*\)))?"
+    rf"{_LAYOUT}(?::?=(?!=)|≡|\\equiv{lexicon.END})"
+)
+# The dots of h.c. and of \right., and the comma of \, end no sentence.
+_STOP = re.compile(rf"(?:(?<!\\)[,;]|(?<!\.c)(?<!\. c)(?<!\\right)\.)(?={_LAYOUT}\Z)")
+
+
 def without_hats(text: str) -> str:
     def bare(hat: re.Match[str]) -> str:
         name = (hat["name"] or hat["letter"] or "").strip()
@@ -18,3 +28,17 @@ def without_hats(text: str) -> str:
         return hat[0] if is_product else name.rjust(len(hat[0]))
 
     return _HAT.sub(bare, text.replace("Ĥ", "H").replace("Ẑ", "Z").replace("â", "a"))
+
+
+def heading_of(text: str) -> str | None:
+    """The H of a text that starts like H_{BMN} = …."""
+    heading = _HEADING.match(without_hats(text[:400]))
+    return heading and heading["name"]
+
+
+def without_heading(text: str, names: str) -> str:
+    """If it has one of these names; the sentence's punctuation then goes too."""
+    if not (isinstance(text, str) and heading_of(text) in (*names,)):
+        return text
+    text = _HEADING.sub(lambda heading: re.sub(".", " ", heading[0]), without_hats(text), count=1)
+    return text[:-200] + _STOP.sub(" ", text[-200:])

@@ -22,7 +22,7 @@ from collective.proofs.narrowing import Narrowing
 from collective.proofs.planar import Advice, advice_for, planar_bottom
 from collective.proofs.result import Bounds, history_of, outwards
 from collective.proofs.statement import Statement
-from collective.saddle.integral import action_of, matrix_integral, trace_power
+from collective.saddle.integral import action_of, action_terms, matrix_integral, trace_power
 from collective.saddle.large_n import large_n
 from collective.saddle.scaling import leading_mean, leading_potential
 from collective.storage.records import Record
@@ -32,6 +32,7 @@ from collective.support.doubts import Doubt, keeping_doubts, reported
 from collective.support.work import counting
 from collective.system.potentials import Potential
 from collective.system.system import Refusals, System
+from collective.system.whole import read_with_unit_masses
 
 _ONLY_FIELDS = "proved bounds need a polynomial in the fields, without momenta or fermions"
 _REFUSALS = Refusals(_ONLY_FIELDS, _ONLY_FIELDS, _ONLY_FIELDS)
@@ -151,22 +152,29 @@ def bounds(
     (last, work), may_assume = _options(level, effort), boolean(symmetries, "symmetries")
     size = None if is_infinity(N) else particles(N)
     given = [potential] if operator is None else [potential, operator]
-    both = System.read(given, model, size, d, refusals=_REFUSALS._replace(forces=""))
-    name, system = both.model.name, both.with_potential(potential)
+    refusals = _REFUSALS._replace(forces="")
+    both = System.read(given, model, size, d, refusals=refusals._replace(operators=""))
+    name = both.model.name
+    in_users_units = read_with_unit_masses(potential, name, size, both.d, refusals)
+    system, masses = replace(in_users_units, inverse_masses=()), in_users_units.inverse_masses
     if size is not None and operator is not None:
         raise ValueError("at finite N only the ground energy can be bounded, and no mean")
     if size is not None:
-        return _at_finite_size(system, last, work)
+        return replace(_at_finite_size(system, last, work), _inverse_masses=masses)
     Statement(system.model, None, system.d, {}).checked()
     leading: Polynomial | None = None
     if operator is not None:
         field_power = able(system.model, Saddles).field_power
-        leading = leading_mean(system.with_potential(operator), field_power).polynomial
+        leading = leading_mean(
+            in_users_units.with_potential(operator, refusals), field_power
+        ).polynomial
     statement = Statement(
         system.model, None, system.d, leading_potential(system).polynomial, leading
     ).checked()
-    solved = partial(large_n, potential, system.d, model=name, effort=min(work, 1) * _ADVICE_EFFORT)
-    return _at_infinity(system, advice_for(statement, solved, may_assume), last, work)
+    terms = [to_expr(system.polynomial), *system.forces]
+    solved = partial(large_n, terms, system.d, model=name, effort=min(work, 1) * _ADVICE_EFFORT)
+    found = _at_infinity(system, advice_for(statement, solved, may_assume), last, work)
+    return replace(found, _inverse_masses=masses)
 
 
 def integral_bounds(
@@ -189,7 +197,7 @@ def integral_bounds(
     Bounds(0.5157 ≤ ⟨tr(X^2)/N⟩ ≤ 0.5205, level=12)
     """
     (last, work), may_assume = _options(level, effort), boolean(symmetries, "symmetries")
-    system = System.read(action, model, None, d, refusals=_REFUSALS)
+    system = System.read(action_terms(action), model, None, d, refusals=_REFUSALS)
     require(system.model, Bootstrap)
     system.require_hermitian()
     leading = leading_mean(system.with_potential(operator, _REFUSALS), trace_power).polynomial

@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from collective.algebra.fields import Expr
+from collective.algebra.letters import boson
+from collective.algebra.loops import word_text
 from collective.algebra.polynomial import as_sympy
 from collective.notation.reading import real_number
 from collective.proofs import records
@@ -58,6 +60,7 @@ class Bounds(Summarised, PicklesAsCall):
     estimate: Estimate | None
     _certificate: Record
     doubts: tuple[str, ...] = ()
+    _inverse_masses: tuple[Expr, ...] = ()  # of a whole Hamiltonian; the certificate has none
 
     @property
     def lower(self) -> float:
@@ -168,9 +171,15 @@ class Bounds(Summarised, PicklesAsCall):
 
     def _facts(self) -> dict[str, object]:
         interval = f" ≤ {self._quantity} ≤ ".join(self._ends())
-        return {"proved": interval, "level": self.level} | (
-            {"doubts": self.doubts} if self.doubts else {}
-        )
+        units = {"units": self._units} if self._units and self.operator is not None else {}
+        doubts = {"doubts": self.doubts} if self.doubts else {}
+        return {"proved": interval, "level": self.level} | units | doubts
+
+    @property
+    def _units(self) -> str:
+        """The certificate is written for matrices of unit mass."""
+        masses = ((word_text(boson(a)), kappa) for a, kappa in enumerate(self._inverse_masses, 1))
+        return ", ".join(f"{x} stands for {x}/sqrt({kappa})" for x, kappa in masses if kappa != 1)
 
     def __repr__(self) -> str:
         return super().__repr__().replace("proved=", "", 1)

@@ -17,6 +17,7 @@ from collective.engine.saddle.solver import UNBOUNDED, Leading, NoSaddleError
 from collective.linalg.arrays import Floats
 from collective.models.table import able
 from collective.notation.reading import positive_float
+from collective.notation.typeset import without_heading
 from collective.saddle.limits import SaddleAscent, doubts_of, limit, mean_of
 from collective.saddle.result import SaddleResult
 from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms
@@ -31,6 +32,13 @@ from collective.system.system import Refusals, System
 _NO_ACTION = "an action is a polynomial in the traces, without momenta, fermions or forces"
 _REFUSALS = Refusals(_NO_ACTION, _NO_ACTION, _NO_ACTION)
 _FORMAL = Doubt("the action is not bounded below, so this is only the formal solution")
+
+
+def action_terms(action: Potential) -> Potential:
+    """Without the S = of a printed action."""
+    if isinstance(action, list | tuple):
+        return [*map(action_terms, action)]
+    return without_heading(action, "S") if isinstance(action, str) else action
 
 
 def trace_power(label: Label) -> Fraction:
@@ -196,6 +204,7 @@ def matrix_integral(
     """
     goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
     longest = None if length is None else integer(length, "length", 2)
+    action = action_terms(action)
     system, is_fixed = System.read(action, model, None, d, refusals=_REFUSALS), length is not None
     integrals, terms = able(system.model, Integrals), action_of(system)
     system.require_hermitian()

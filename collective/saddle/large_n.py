@@ -34,6 +34,7 @@ from collective.support.work import counting
 from collective.system.correlator import Correlator, read_open_words
 from collective.system.potentials import Potential, flattened
 from collective.system.system import System
+from collective.system.whole import read_with_unit_masses
 
 MAX_FREQUENCIES = 2000
 _FINE_TOLERANCE = 5e-9  # of the limit, for the way back to finite N
@@ -78,7 +79,7 @@ class LargeN(SaddleResult):
 
     @cached_property
     def _system(self) -> System:
-        return System.read(self.potential, self.model, None, self.d)
+        return read_with_unit_masses(self.potential, self.model, None, self.d, REFUSALS)
 
     @cached_property
     def _solver(self) -> Solver:
@@ -103,7 +104,7 @@ class LargeN(SaddleResult):
         return self._expectation(operator, REFUSALS._replace(operators=""))
 
     def _mean(self, operator: System) -> tuple[Estimate, Estimate, float]:
-        if not operator.operators:
+        if not operator.symbol:
             return super()._mean(operator)
         loops = able(operator.model, Momenta).in_plain_traces(operator.whole_symbol)
         leading = leading_mean(replace(operator, polynomial=loops), self._field_power).polynomial
@@ -236,7 +237,8 @@ class LargeN(SaddleResult):
         """
         system, solver, stages = self._system, self._solver, self._stages
         if is_adjoint(representation, system.model):
-            words = {word: as_float(c) for word, c in read_open_words(operator, system).items()}
+            given_words = read_open_words(operator, system).items()
+            words = {word: as_float(c) * self._finite_unit(word) for word, c in given_words}
             parts = excitations.adjoint_refinements(solver, stages, words, self.effort)
         else:
             given = system.with_potential(operator, REFUSALS)
@@ -288,7 +290,8 @@ def large_n(
     """The ground state of H + potential at N = ∞: the minimum of V_eff = ωΩ⁻¹ω/8 + U.
 
     The potential holds N as a symbol. Its terms with too low a power of N drop out, and those with
-    too high a one are refused. The approximation is refined until the energy's error is at most
+    too high a one are refused. Text that starts with `H =` is the whole Hamiltonian of matrices.
+    The approximation is refined until the energy's error is at most
     `tolerance`, or for matrices until the longest cumulant has this `length`. `effort` scales a
     limit on the work, which at 1 takes about a minute. Errors are estimates, and no proved bounds.
 
@@ -298,7 +301,7 @@ def large_n(
     """
     goal, work = positive_float(tolerance, "tolerance"), positive_float(effort, "effort")
     longest = None if length is None else integer(length, "length", 2)
-    system = System.read(potential, model, None, d, refusals=REFUSALS)
+    system = read_with_unit_masses(potential, model, None, d, REFUSALS)
     is_fixed = longest is not None
     with counting(math.inf if is_fixed else work) as meter, keeping_doubts() as doubts:
         solver = solver_for(system, longest)

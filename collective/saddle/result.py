@@ -8,6 +8,8 @@ from typing import Any, ClassVar, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike
 
+from collective.algebra.growth import leading_term
+from collective.algebra.letters import boson
 from collective.algebra.polynomial import combine
 from collective.engine.saddle.solver import Saddle, Stage
 from collective.linalg.arrays import Floats
@@ -19,7 +21,7 @@ from collective.support.doubts import report
 from collective.support.public import PicklesAsCall
 from collective.support.table import Summarised, Table
 from collective.system.potentials import Potential
-from collective.system.system import Refusals, System
+from collective.system.system import Refusals, System, unit_of
 
 DENSITY_ACCURACY = 0.01  # of its peak
 
@@ -70,6 +72,11 @@ class SaddleResult(Summarised, PicklesAsCall):
             return x
         return ComplexEstimate(complex(x, y), math.hypot(x.error, y.error))
 
+    def _finite_unit(self, word: str) -> float:
+        """Of the user's matrices in those of unit mass, apart from a power of N."""
+        masses = self._system.inverse_masses
+        return float(leading_term(unit_of(word, masses)).coefficient) if masses else 1
+
     def _density(self, points: ArrayLike, matrix: SupportsIndex) -> Floats:
         if (number := integer(matrix, "matrix", 1)) > self.d:
             raise ValueError(f"matrix must be at most d = {self.d}, but is {number}")
@@ -80,12 +87,13 @@ class SaddleResult(Summarised, PicklesAsCall):
         last = self._stages[-1]
         earlier = [stage for stage in self._stages if stage.size <= last.size - 4][-1:]
         earlier = earlier or self._stages[-2:-1]
-        found = [self._solver.density(s, given.astype(float), number - 1) for s in [*earlier, last]]
+        unit = self._finite_unit(boson(number)) if self._system.inverse_masses else 1
+        found = [self._solver.density(s, given / unit, number - 1) for s in [*earlier, last]]
         moved = abs(found[-1].values - found[0].values).max(initial=0)
         if self.error == math.inf:
             cause = f"since {self._subject} has no error bar"
             report(f"the density may be wrong by any amount, {cause}", stacklevel=3)
         elif not moved <= DENSITY_ACCURACY * found[-1].peak:
             cause = "by which the last stage moved it"
-            report(f"the density may be wrong by {moved:.1g}, {cause}", stacklevel=3)
-        return found[-1].values
+            report(f"the density may be wrong by {moved / unit:.1g}, {cause}", stacklevel=3)
+        return found[-1].values / unit

@@ -39,6 +39,7 @@ from collective.notation.definitions import Letters, with_letters
 from collective.notation.export import export
 from collective.notation.ordered import parse_ordered
 from collective.notation.reading import ExprLike, read_polynomial
+from collective.notation.typeset import heading_of, without_heading
 from collective.support.arguments import integer
 from collective.support.display import SHOWN_TERMS, display_math, omitted
 from collective.support.limits import TooLargeError, require_at_most
@@ -92,35 +93,45 @@ class Operator:
     __hash__ = None  # type: ignore[assignment]
 
     def __init__(
-        self, terms: Mapping[str, Coefficient], model: str | None = None, _is_bracket: bool = False
+        self,
+        terms: Mapping[str, Coefficient],
+        model: str | None = None,
+        _is_bracket: bool = False,
+        _is_whole: bool = False,
     ) -> None:
         self._terms, self.model = _collected(starmap(_without_empty_traces, terms.items())), model
         # A commutator keeps both of its products, which hold for every group, and shows their sum.
         self._is_bracket = _is_bracket
+        self._is_whole = _is_whole  # a Hamiltonian to which no solver adds a trap or a kinetic term
         self._symbols: dict[str, Polynomial] = {}
 
     def __reduce__(self) -> Reduced:
-        return call(Operator, self._terms, self.model, _is_bracket=self._is_bracket or None)
+        flags = {"_is_bracket": self._is_bracket or None, "_is_whole": self._is_whole or None}
+        return call(Operator, self._terms, self.model, **flags)
 
     def _like(self, other: "OperatorLike") -> "Operator":
         """Text is read as it would be in this operator's model."""
         return operator(other, model=self.model if isinstance(other, str) else None)
 
-    def _combined(self, other: "Operator", terms: Iterable[tuple[str, Coefficient]]) -> "Operator":
+    def _combined(
+        self, other: "Operator", terms: Iterable[tuple[str, Coefficient]], is_linear: bool
+    ) -> "Operator":
+        """A whole Hamiltonian stays one in a sum, and when it is multiplied by a number."""
         if len(models := {self.model, other.model} - {None}) > 1:
             raise ValueError(f"operators of {self.model} and of {other.model} cannot be combined")
         is_bracket = self._is_bracket or other._is_bracket
-        return Operator(_collected(terms), next(iter(models), None), is_bracket)
+        is_whole = is_linear and (self._is_whole or other._is_whole)
+        return Operator(_collected(terms), next(iter(models), None), is_bracket, is_whole)
 
     def __add__(self, other: "OperatorLike") -> "Operator":
         given = self._like(other)
-        return self._combined(given, [*self._terms.items(), *given._terms.items()])
+        return self._combined(given, [*self._terms.items(), *given._terms.items()], is_linear=True)
 
     def __mul__(self, other: "OperatorLike") -> "Operator":
         terms = (given := self._like(other))._terms
         require_at_most(len(terms) * len(self._terms), MAX_TERMS, "the product", "terms")
         pairs = ((u + v, times(a, b)) for u, a in self._terms.items() for v, b in terms.items())
-        return self._combined(given, pairs)
+        return self._combined(given, pairs, is_linear=not (any(terms) and any(self._terms)))
 
     def __radd__(self, other: "OperatorLike") -> "Operator":
         return self._like(other) + self
@@ -163,7 +174,7 @@ class Operator:
         """The Hermitian conjugate. Symbols are taken for real couplings."""
         terms = self._terms.items()
         adjoint = {term_adjoint(t): normal(real_conjugate(as_sympy(c))) for t, c in terms}
-        return Operator(adjoint, self.model, self._is_bracket)
+        return Operator(adjoint, self.model, self._is_bracket, self._is_whole)
 
     def commutator(self, other: "OperatorLike") -> "Operator":
         """self·other − other·self. It prints evaluated, by [X_ij, P_kl] = i δ_il δ_jk for U(N).
@@ -202,7 +213,8 @@ class Operator:
         chosen = self._own_model if model is None else model_for(model)
         ladders = able(chosen, Momenta).in_ladders(self._symbol(chosen), None)
         ordered = sorted(ladders, key=lambda loops: (-len("".join(loops)), loops))
-        return Operator(dict(_in_normal_order(f, ladders[f]) for f in ordered), chosen.name)
+        terms = dict(_in_normal_order(f, ladders[f]) for f in ordered)
+        return Operator(terms, chosen.name, _is_whole=self._is_whole)
 
     @cached_property
     def _own_model(self) -> Model:
@@ -244,7 +256,7 @@ class Operator:
         if hidden := len(self._shown_terms) - len(parts):
             parts.append("+ " + omitted(f"{hidden} more terms", format == "latex"))
         text = " ".join(parts).removeprefix("+ ") or "0"
-        return "-" + text[2:] if text.startswith("- ") else text
+        return "H = " * self._is_whole + ("-" + text[2:] if text.startswith("- ") else text)
 
     def __str__(self) -> str:
         return self._ordered_text("text")
@@ -273,7 +285,7 @@ def operator(
     so these traces are not cyclic. normal(...) puts whole traces into normal order. Under a
     `model` with fermions, psi1 lowers and psi1† raises, and {ψ_ij, ψ†_kl} = δ_il δ_jk for U(N).
     A repeated index is summed from 1 to `d`, or over the fermionic matrices. `letters` is as
-    in `parse`.
+    in `parse`. Text that starts with `H =` is a whole Hamiltonian: a solver adds nothing to it.
 
     >>> import collective as cf
     >>> cf.operator("tr(X P_X) - tr(P_X X)", model="SU(N)").normal_ordered()
@@ -289,7 +301,8 @@ def operator(
         return text if chosen is None else empty + text
     if isinstance(text, str):
         vocabulary = with_letters(vocabulary_of(model, d), letters)
-        found = Operator(parse_ordered(text, vocabulary), empty.model)
+        terms = parse_ordered(without_heading(text, "HQ"), vocabulary)
+        found = Operator(terms, empty.model, _is_whole=heading_of(text) == "H")
         if vocabulary.d is not None and found._d > vocabulary.d:
             raise ValueError(f"the operator needs {found._d} matrices, but d = {vocabulary.d}")
         return found

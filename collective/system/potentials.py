@@ -42,8 +42,14 @@ def read_coupling(value: object) -> Expr:
     return sympy.oo if is_infinity(value) else real_number(value, "a coupling")
 
 
+def require_scalable(potential: Potential, model: str, d: int) -> None:
+    if any(isinstance(x, Operator) and x._is_whole for x in flattened(potential, model, d)):
+        raise ValueError("a coupling multiplies a potential; give the whole Hamiltonian as fixed=")
+
+
 def scaled(potential: Potential, coupling: Expr, model: str, d: int) -> list[Potential]:
     """coupling·potential, term by term."""
+    require_scalable(potential, model, d)
     terms: list[Potential] = []
     for term in flattened(potential, model, d):
         if coupling == sympy.oo and not isinstance(term, Interaction):

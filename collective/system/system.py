@@ -1,23 +1,27 @@
 """The system that every method takes, and the one reader of a user's potential."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple, SupportsIndex, TypeAlias
 
+import sympy
+
+from collective.algebra.building import to_expr
 from collective.algebra.constants import is_positive
+from collective.algebra.factors import Factors
 from collective.algebra.fields import Expr, total_degree
-from collective.algebra.letters import has_momenta
-from collective.algebra.polynomial import Polynomial, as_sympy, collect, combine
+from collective.algebra.letters import Role, has_momenta, letters_of
+from collective.algebra.polynomial import Polynomial, as_sympy, collect, combine, times
 from collective.engine.forces import Forces, Interaction, is_matrix
 from collective.engine.model import Model
+from collective.engine.momenta import Momenta
 from collective.engine.rings.invariants import free_size
 from collective.linalg.arrays import Sparse
 from collective.models.reading import read
-from collective.models.table import model_for, require, vocabulary_of
+from collective.models.table import has, model_for, require, vocabulary_of
 from collective.notation.reading import ExprLike, real_number, with_particles
 from collective.support.arguments import is_list
-from collective.system.operators import Operator
+from collective.system.operators import Operator, operator
 from collective.system.potentials import Potential, flattened
 
 Frequency: TypeAlias = ExprLike | Iterable[ExprLike]
@@ -45,6 +49,18 @@ def _read_trap(frequency: Frequency, d: int) -> Frequencies:
     return tuple(numbers * (d // max(1, len(numbers))))
 
 
+def is_in_fields(loops: Factors) -> bool:
+    """Whether a term of a symbol has neither momenta nor fermions."""
+    return all(x.role == Role.FIELD and not x.is_odd for x in letters_of("".join(loops)))
+
+
+def unit_of(word: str, inverse_masses: Sequence[Expr]) -> Expr:
+    """√κ for each X in the word, and 1/√κ for each P."""
+    bosonic = (letter for letter in letters_of(word) if not letter.is_odd)
+    half = {Role.FIELD: sympy.S.Half, Role.MOMENTUM: -sympy.S.Half}
+    return sympy.Mul(*(inverse_masses[x.number - 1] ** half[x.role] for x in bosonic))
+
+
 @dataclass(frozen=True)
 class System:
     """H = Σ_a (P_a² + trap_a²·X_a²)/2, plus the terms of four kinds."""
@@ -54,9 +70,12 @@ class System:
     d: int
     trap: Frequencies
     polynomial: Polynomial = field(default_factory=dict)
-    operators: tuple[Operator, ...] = ()
+    operators: tuple[Operator, ...] = ()  # as they were given
     forces: tuple[Interaction, ...] = ()
     matrices: tuple[Sparse, ...] = ()  # in the states of one truncation
+    symbol: Polynomial = field(default_factory=dict)  # Weyl's, of the operators
+    whole: Operator | None = None  # all of the terms, if they were given as H = …
+    inverse_masses: tuple[Expr, ...] = ()  # κ_a, where the user's X_a is √κ_a times this one
 
     @classmethod
     def read(
@@ -74,12 +93,14 @@ class System:
         forces = tuple(term for term in terms if isinstance(term, Interaction))
         matrices = tuple(filter(is_matrix, terms))
         plain = [t for t in terms if not (isinstance(t, Operator | Interaction) or is_matrix(t))]
-        for kind, refusal in zip((operators, forces, matrices), refusals, strict=True):
+        for kind, refusal in ((forces, refusals.forces), (matrices, refusals.matrices)):
             if kind and refusal:
                 raise ValueError(refusal)
         name = operators[0]._own_model.name if operators and model is None else model
         given_d = None if d is None else model_for(name).read_dimension(d)
         chosen, parts, width = read(plain, name, N, given_d)
+        if operators and given_d is None:
+            width = max(width or 0, *(term._d for term in operators)) or None
         if forces:
             require(chosen, Forces)
             chosen.require_species([number for force in forces for number in force.species])
@@ -92,12 +113,30 @@ class System:
         polynomial = combine(*((1, part) for part in parts))
         forces = tuple(force if N is None else force.at_size(N) for force in forces)
         trap = _read_trap(frequency, width)
-        return cls(chosen, N, width, trap, polynomial, operators, forces, matrices)
+        system = cls(chosen, N, width, trap, polynomial, operators, forces, matrices)
+        return system._with_symbol(refusals.operators) if operators else system
+
+    def _with_symbol(self, refusal: str) -> "System":
+        """Operators that hold only bosonic fields join the polynomial."""
+        if refusal and not has(self.model, Momenta):
+            raise ValueError(refusal)
+        symbol = self.at_size(combine(*((1, x._symbol(self.model)) for x in self.operators)))
+        if (needed := max(term._d for term in self.operators)) > self.d:
+            raise ValueError(f"the operator needs {needed} matrices, but d = {self.d}")
+        is_whole = any(term._is_whole for term in self.operators)
+        if not is_whole and all(map(is_in_fields, symbol)):
+            return replace(
+                self, polynomial=combine((1, self.polynomial), (1, symbol)), operators=()
+            )
+        if refusal:
+            raise ValueError(refusal)
+        whole = sum(self.operators, operator(to_expr(self.polynomial))) if is_whole else None
+        return replace(self, symbol=symbol, whole=whole)
 
     def with_potential(self, potential: Potential, refusals: Refusals = NO_REFUSALS) -> "System":
         """The same model and trap, with these terms in place of its own."""
         other = System.read(potential, self.model.name, self.N, self.d, refusals=refusals)
-        return replace(other, trap=self.trap)
+        return replace(other, trap=self.trap).in_units(self.inverse_masses)
 
     @property
     def size(self) -> int:
@@ -109,13 +148,20 @@ class System:
         """With the number put in for the symbol N."""
         return collect((f, with_particles(as_sympy(c), self.N)) for f, c in polynomial.items())
 
-    @cached_property
-    def symbol(self) -> Polynomial:
-        """Weyl's, of the operators."""
-        symbol = combine(*((1, operator._symbol(self.model)) for operator in self.operators))
-        if (needed := max((operator._d for operator in self.operators), default=0)) > self.d:
-            raise ValueError(f"the operator needs {needed} matrices, but d = {self.d}")
-        return self.at_size(symbol)
+    def in_units(self, inverse_masses: Sequence[Expr]) -> "System":
+        """The same terms, with X_a replaced by √κ_a·X_a and P_a by P_a/√κ_a."""
+
+        def scaled(polynomial: Polynomial) -> Polynomial:
+            return collect(
+                (f, times(c, unit_of("".join(f), inverse_masses))) for f, c in polynomial.items()
+            )
+
+        if not inverse_masses:
+            return self
+        polynomial, symbol = scaled(self.polynomial), scaled(self.symbol)
+        return replace(
+            self, polynomial=polynomial, symbol=symbol, inverse_masses=tuple(inverse_masses)
+        )
 
     @property
     def whole_symbol(self) -> Polynomial:
@@ -142,7 +188,7 @@ class System:
     @property
     def has_nodeless_ground(self) -> bool:
         """That state is single, and so symmetric."""
-        return self.model.has_nodeless_ground(self.size, self.d) and not self.operators
+        return self.model.has_nodeless_ground(self.size, self.d) and not self.symbol
 
     def require_hermitian(self) -> None:
         """Without an N, no relation may hide a part that is not."""

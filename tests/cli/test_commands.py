@@ -284,3 +284,24 @@ def test_several_species(run):
     for refused in (["analyze"], ["bounds"], ["thermo", "--plot", "never.png"]):
         status, _, error = run(*refused, "-N", "2,1", "-d", 1)
         assert status == 2 and "several species" in error
+
+
+@pytest.mark.parametrize(
+    ("command", "energy"),
+    [
+        ("fock -N 2 --max-level 12", "Lowest energies of H = "),
+        ("spectrum -N 2 -k 1 --tolerance 1e-3", "5.29"),
+        ("large-n -k 1", "1.301896"),
+        ("bounds -N 2 --level 8", "Here X stands for X/sqrt(2).\n5.29"),
+    ],
+)
+def test_the_commands_take_a_whole_hamiltonian(run, command, energy):
+    status, out, _ = run(*command.split(), "-d", 1, "--potential", "H = tr(P_I^2 + X_I^2 + X^4/N)")
+    assert status == 0
+    assert energy in out
+
+
+def test_the_commands_take_a_printed_action(run):
+    status, out, _ = run("integral", "-d", 2, "--action", "S = N tr(X_I^2),", "--length", 6)
+    assert status == 0
+    assert "0.5" in out

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -150,9 +151,11 @@ class Climb(Ascent):
         done = self.rungs[-1].level if self.rungs else -1
         allowed = itertools.takewhile(lambda height: height <= _MAX_HEIGHT, heights())
         levels = (self.first + height for height in allowed)
-        ahead = (level for level in levels if level > done)
+        ahead: Iterator[int] = (level for level in levels if level > done)
         if not self.rungs:
-            ahead = (n for n in ahead if self.problem.space(n).basis.dim >= self._count)
+            ahead = itertools.dropwhile(
+                lambda n: self.problem.space(n).basis.dim < self._count, ahead
+            )
         if not (found := list(itertools.islice(ahead, WINDOW + 2))) and not self.rungs:
             raise TooLargeError(
                 f"k is too large: {self.k} energies need more quanta than the last truncation has, "

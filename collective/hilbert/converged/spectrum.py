@@ -41,6 +41,7 @@ from collective.support.work import counting
 from collective.system.correlator import Correlator
 from collective.system.potentials import Potential
 from collective.system.system import Frequencies, Frequency, Refusals, System
+from collective.system.whole import inverse_masses, without_free_part
 
 _LARGE_N = 5
 _REFUSALS = Refusals(
@@ -83,7 +84,7 @@ class ConvergedSpectrum(Measurable, Summarised, PicklesAsCall):
     @cached_property
     def _truncated(self) -> TruncatedSpace:
         space = self.space._truncated
-        return replace(space, system=space.system.with_potential(self.potential))
+        return replace(space, system=without_free_part(space.system.with_potential(self.potential)))
 
     @cached_property
     def _terms(self) -> BasisTerms:
@@ -195,7 +196,7 @@ class ConvergedSpectrum(Measurable, Summarised, PicklesAsCall):
 
 def _from_large_n(system: System) -> str:
     """A hint, for an N that is large and a Hamiltonian that has a limit."""
-    if system.size < _LARGE_N or system.operators or not has(system.model, Saddles):
+    if system.size < _LARGE_N or system.symbol or not has(system.model, Saddles):
         return ""
     return f"; large_n(…).at({system.size}) gives the ground energy from N = ∞"
 
@@ -222,6 +223,11 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         (rung.level, rung.size, *rung.levels["room"].values[:k].tolist(), error)
         for rung, error in zip(climb.rungs, worst, strict=True)
     )
+    potential: list[Potential] = [to_expr(system.polynomial), *system.operators, *system.forces]
+    if system.whole is not None:  # the same states, as functions of the user's own matrices
+        masses = system.inverse_masses or [1] * system.d
+        trap = tuple(w / kappa for w, kappa in zip(system.trap, masses, strict=True))
+        system, potential = replace(system, trap=trap), [system.whole]
     keywords = keywords_of(system, problem.sector)
     order = sorted(range(k), key=lambda n: tuple(climb.history[-1][n]))
     energies, errors = np.array([tuple(climb.history[-1][n]) for n in order]).T
@@ -246,7 +252,7 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
             memory_limit=limit,
             **keywords,
         ),
-        [to_expr(system.polynomial), *system.operators, *system.forces],
+        potential,
         tuple(earlier),
         groups.clusters,
         max(rung.accuracy for rung in climb.rungs[-3:]),
@@ -255,7 +261,7 @@ def _result(climb: Climb, doubts: tuple[str, ...]) -> ConvergedSpectrum:
         doubts,
         groups.twins,
         spins,
-        problem.system.trap,
+        problem.system.trap if system.whole is None else system.trap,
     )
 
 
@@ -283,7 +289,8 @@ def converged_spectrum(
     The level is raised until each error is at most `tolerance`. `effort` scales a limit on the
     work, which is counted, and at 1 takes about a minute. If that is not enough, there is a
     warning, and the errors are larger or infinite. They are estimates, and no proved bounds.
-    `frequency` is that of the physical trap; the other keywords are those of `FockSpace`.
+    `frequency` is that of the physical trap; the other keywords are those of `FockSpace`. For
+    matrices, text that starts with `H =` is the whole Hamiltonian.
 
     >>> import collective as cf
     >>> coulomb = cf.pair_potential("1/r")
@@ -297,6 +304,9 @@ def converged_spectrum(
         raise ValueError("a single multidegree has no level to raise; FockSpace solves it exactly")
     size, name = read_size(N, model)
     system = System.read(potential, name, size, d, frequency, _REFUSALS)
+    if len(set(masses := inverse_masses(system))) == 1:  # unequal ones would turn the sectors
+        system = system.in_units(masses)
+    system = without_free_part(system)
     sector = read_cut(
         system, 0, None, parity, angular_momentum, intrinsic, representation, total_spin
     )
