@@ -44,6 +44,8 @@ def doubt_of_name(name: str) -> str | None:
     """For a name that is let pass as a number in a trace."""
     if re.fullmatch(r"([a-zI]P|PP)P*(_\w+|[0-9]+)?", name):
         return f"{name} is taken for a number; for a momentum, put a space before the P"
+    if re.fullmatch("D_(t|tau|0|mu)", name):
+        return f"{name} is taken for a number, and not for a derivative; {MOMENTA}"
     if not re.fullmatch(r"[Pp]si(_\w+|[0-9]+)?", name):
         return None
     model = 'a model such as cf.Matrices("U(N)", fermions=1)'

@@ -13,7 +13,7 @@ from collective.notation.faults import ParseError, fault
 from collective.notation.indices import summed_tree
 from collective.notation.trace_tokens import TraceScanner
 from collective.notation.traces import TraceBuilder
-from collective.notation.typeset import without_hats, without_heading
+from collective.notation.typeset import with_plain_brackets, without_hats, without_heading
 from collective.notation.vocabulary import PLAIN, Vocabulary
 from collective.support.limits import TooLargeError, require_at_most
 
@@ -42,7 +42,7 @@ def reading(text: str) -> Iterator[str]:
     require_at_most(len(text), MAX_LENGTH, "the text", "characters")
     if not text.strip():
         raise ParseError("the input is empty")
-    _check_brackets(text)
+    _check_brackets(text := with_plain_brackets(text))
     try:
         yield without_hats(without_heading(text, "V"))
     except RecursionError:

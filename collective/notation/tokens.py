@@ -298,7 +298,7 @@ class Scanner:
                 f"MatrixPower and IdentityMatrix, and a product is written {name[:30]}*(...)",
             )
         if (
-            name not in ("N", *CONSTANTS)
+            name not in ("N", *CONSTANTS, *self._vocabulary.numbers)
             and not is_commutator
             and _CALL.match(self._text, match.end())
         ):

@@ -30,6 +30,12 @@ def without_hats(text: str) -> str:
     return _HAT.sub(bare, text.replace("Ĥ", "H").replace("Ẑ", "Z").replace("â", "a"))
 
 
+def with_plain_brackets(text: str) -> str:
+    brackets = {"lbrace": r"\{", "rbrace": r"\}", "lbrack": "[", "rbrack": "]"}
+    named = re.compile(rf"\\({'|'.join(brackets)}){lexicon.END}")
+    return named.sub(lambda found: brackets[found[1]].rjust(len(found[0])), text)
+
+
 def heading_of(text: str) -> str | None:
     """The H of a text that starts like H_{BMN} = …."""
     heading = _HEADING.match(without_hats(text[:400]))

@@ -119,6 +119,7 @@ def test_daggers_that_mean_something():
     ("text", "doubt"),
     [
         (r"\mathrm{Tr}\, (X+Y) X", "stands outside the trace"),
+        ("tr((D_t X)^2)", "not for a derivative"),
         ("tr(psi X psi)", "taken for a number"),
         ("tr(X Pi X Pi)", "taken for 3.14159"),
     ],
