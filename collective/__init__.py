@@ -32,6 +32,7 @@ from collective.dynamics.joining import joining, splitting
 from collective.dynamics.measure import gram_matrix, inner_product
 from collective.dynamics.perturbation import perturbation_series
 from collective.dynamics.relations import gamma_expansion, trace_relation, trace_relations, vanishes
+from collective.dynamics.schur import schur
 from collective.hilbert.converged.spectrum import ConvergedSpectrum, converged_spectrum
 from collective.hilbert.fock import FockSpace
 from collective.hilbert.singlet_states import EmergentState, SingletState
@@ -167,6 +168,7 @@ __all__ = [
     "plots",
     "projector",
     "rank_test",
+    "schur",
     "sigma",
     "splitting",
     "temperature_inversion",

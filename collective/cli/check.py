@@ -37,7 +37,7 @@ def _text(options: Options) -> tuple[str, str]:
     if source == "-" or os.path.exists(source):
         return source, textfiles.read_text(source, options.encoding)
     # A mistyped file name must not pass for a constant, which would be an eigenstate.
-    is_other = re.search(r"\).*_\{?I|^[^a-zA-Z]+$|[tT][rR]\W.*([XYZW]|psi|ψ)", source)
+    is_other = re.search(r"\).*_\{?I|^[^a-zA-Z]+$|([tT][rR]|[dD]et)\W.*([XYZW]|psi|ψ)", source)
     if not (looks_like_field(source) or SIGMA.search(source) or is_other):
         raise ValueError(f"{source!r} is neither a file nor an expression in the fields")
     return "the argument (no file has that name)", source
@@ -59,7 +59,7 @@ def run(options: Options) -> int:
     read = []
     for entry in inputs.read_entries(name, text, ("relations", "expressions")):
         with textfiles.at_line(name, entry.line):
-            read.append((entry.line, entry.expression(vocabulary_of(options.model, d))))
+            read.append((entry.line, entry.expression(vocabulary_of(options.model, d, N))))
     if not read:
         raise ValueError(f"{name} holds no expression")
     # All share the model and, where they agree on one, the dimension.

@@ -14,10 +14,9 @@ from collective.models.particles.fock.forces import (
     external_potential,
     pair_potential,
 )
-from collective.models.table import model_for
+from collective.models.table import model_for, vocabulary_of
 from collective.notation.parsing import parse
 from collective.notation.reading import labels_of
-from collective.notation.vocabulary import Vocabulary
 from collective.system.operators import Operator
 from collective.system.potentials import flattened
 
@@ -61,9 +60,13 @@ def add_length(parser: argparse.ArgumentParser) -> None:
 
 
 def read_term(options: Options) -> Expr | Operator:
+    size = getattr(options, "N", None)
+    vocabulary = vocabulary_of(
+        model_name(options), options.d, size if isinstance(size, int) else None
+    )
     with inputs.in_flag("--potential"):
-        [term] = flattened(options.potential, model_name(options), options.d)
-        return term if isinstance(term, Operator) else parse(term, Vocabulary(d=options.d))
+        [term] = flattened(options.potential, model_name(options), vocabulary)
+        return term if isinstance(term, Operator) else parse(term, vocabulary)
 
 
 def read(options: Options, effective: bool) -> tuple[Expr | Operator, list[Force]]:

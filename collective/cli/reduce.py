@@ -23,7 +23,7 @@ def register(commands: Commands) -> None:
 
 
 def run(options: Options) -> int:
-    expr = parse(options.expression, vocabulary_of(options.model, options.d))
+    expr = parse(options.expression, vocabulary_of(options.model, options.d, particles(options.N)))
     model, _, inferred = read([expr], options.model, particles(options.N))
     ring = hironaka(options.N, inferred or 1 if options.d is None else options.d, model=model.name)
     if options.json:

@@ -51,7 +51,7 @@ def _typed(options: Options, text: str) -> SavedRing:
         raise ValueError(f"{options.source} holds {len(lists)} lists; name one of them secondaries")
     for entry in entries:
         with textfiles.at_line(options.source, entry.line):
-            expr = entry.expression(Vocabulary(d=d))
+            expr = entry.expression(Vocabulary(d=d, N=N))
             labels |= labels_of(expr)
             found = dimension_of(labels, d)
             monomials.append(read_monomial(expr, N, found or 1))

@@ -133,7 +133,7 @@ def evaluate(expr: ExprLike, positions: ArrayLike, *, model: str | None = None) 
     array([7. , 0.5])
     """
     x = _positions(positions)
-    as_matrices = Vocabulary(d=x.shape[-3]) if x.ndim > 2 else Vocabulary()
+    as_matrices = Vocabulary(d=x.shape[-3], N=x.shape[-1]) if x.ndim > 2 else Vocabulary()
     chosen = model_for(model, labels_of(given := read_expr(expr, vocabulary=as_matrices)))
     evaluating = able(chosen, Evaluation)
     N, d, axes = evaluating.read_configurations(x)

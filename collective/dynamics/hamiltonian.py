@@ -85,7 +85,7 @@ class Hamiltonian:
         return self._model.ground_energy(self.N, self.d)
 
     def __call__(self, psi: ExprLike) -> Expr:
-        vocabulary = Vocabulary(d=self.d)
+        vocabulary = Vocabulary(d=self.d, N=self.N)
         state = with_particles(read_expr(psi, vocabulary=vocabulary), self.N)
         labels, model = labels_of(state), self._model
         if self._is_open and labels and model_for(None, labels) is not model:

@@ -37,7 +37,7 @@ from collective.support.progress import tracked
 from collective.support.public import Reduced, call
 from collective.support.resources import Resources
 from collective.support.table import Summarised, Table
-from collective.system.potentials import Potential, read_coupling, require_scalable, scaled
+from collective.system.potentials import Potential, read_coupling, scaled
 from collective.system.system import Frequency, System
 
 MAX_TABLE_CELLS = 100_000
@@ -357,15 +357,14 @@ class FockSpace(Evolution, Summarised):
             resources = Resources.of(self._resources.memory_limit, executor)
             space = TruncatedSpace.of(space.system, space.cut, resources)
         values = list(map(read_coupling, given))
-        require_scalable(potential, self._system.model.name, self.d)
-        base, slope = space.potential(fixed), space.potential(potential)
+        swept = self._system.terms_to_scale(potential)
+        base, slope = space.potential(fixed), space.potential(swept)
         space = space.adapted_to(base, slope)
         if not slope.is_effective and sympy.oo not in values:
             free, bare = space.hamiltonian(base), space.hamiltonian(slope, with_trap=False)
             solved = lowest_of_each(free, bare, values, wanted, space.resources)
         else:
-            model = self._system.model.name
-            terms = (space.terms([fixed, scaled(potential, g, model, self.d)]) for g in values)
+            terms = (space.terms([fixed, scaled(swept, g)]) for g in values)
             solved = (space.lowest(at_g, wanted) for at_g in terms)
         rows = []
         for g, levels in zip(tracked(values, "couplings"), solved, strict=True):

@@ -62,7 +62,7 @@ def read(
     values: Iterable[ExprLike], model: str | None, N: int | None, d: int | None = None
 ) -> Input:
     """Expand expressions of one model and one dimension, with N put in if it is given."""
-    vocabulary = vocabulary_of(model, d)
+    vocabulary = vocabulary_of(model, d, N)
     given = (parsing.parse(x, vocabulary) if isinstance(x, str) else x for x in members(values))
     readings = [read_polynomial(value, N) for value in given]
     labels = {label for reading in readings for label in reading.labels}

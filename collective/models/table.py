@@ -150,9 +150,11 @@ def fermions_of(name: str | None) -> int:
     return model.fermions if isinstance(model, FermionicMatrices) else 0
 
 
-def vocabulary_of(name: str | None, d: SupportsIndex | None = None) -> Vocabulary:
+def vocabulary_of(
+    name: str | None, d: SupportsIndex | None = None, N: int | None = None
+) -> Vocabulary:
     """For the text that is given to a call."""
-    return Vocabulary(fermions_of(name), None if d is None else dimensions(d, least=0))
+    return Vocabulary(fermions_of(name), None if d is None else dimensions(d, least=0), N)
 
 
 def named(model: str | tuple[str, ...]) -> str:

@@ -20,6 +20,7 @@ _GRAMMAR = """
      | MATRIX -> matrix
      | TENSOR -> tensor
      | TRACE group -> trace
+     | DETERMINANT group -> determinant
      | _SQUARE_OPEN sum _COMMA sum _SQUARE_CLOSE -> commutator
      | _CURLY_OPEN sum _COMMA sum _CURLY_CLOSE -> anticommutator
      | _SET_OPEN sum _COMMA sum _SET_CLOSE -> anticommutator
@@ -38,7 +39,7 @@ arguments: _ROUND_OPEN _listed _ROUND_CLOSE | _SQUARE_OPEN _listed _SQUARE_CLOSE
 
 %declare VALUE SIGN TIMES DIVIDE RAISE SUPERSCRIPT FRACTION OVER FUNCTION SQRT ROOT _COMMA
 %declare _ROUND_OPEN _ROUND_CLOSE _SQUARE_OPEN _SQUARE_CLOSE _CURLY_OPEN _CURLY_CLOSE
-%declare _SET_OPEN _SET_CLOSE MATRIX TRACE SUM TENSOR ADJOINT
+%declare _SET_OPEN _SET_CLOSE MATRIX TRACE SUM TENSOR ADJOINT DETERMINANT
 """
 _COMMA_HINT = " (a field is written phi(2, 1) or (2,1)_I, and a decimal with a point)"
 

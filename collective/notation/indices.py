@@ -238,6 +238,8 @@ class _Convention:
                     whole.words, MAX_WORDS, "the sum over indices", "terms when expanded"
                 )
             return whole
+        if tree.data == "determinant":
+            self._require_bound(uses, bound)
         if tree.data in ("raised", "superscript"):
             return self._power(tree, whole, parts[0], free)
         if tree.data in ("commutator", "anticommutator"):

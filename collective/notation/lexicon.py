@@ -105,6 +105,10 @@ TRACE = re.compile(
     rf"{_UPRIGHT_TRACE}|\\mathop\{{(?:{_UPRIGHT_TRACE}|\\rm +[tT]r)\}}(?:\\nolimits)?|\\[tT]r{END}"
     rf"|(?P<word>tr|Tr|TR)(?:(?![a-zA-Z0-9_])|(?={NUMBERED_MATRIX}+(?![a-zA-Z])))"
 )
+DETERMINANT = re.compile(
+    rf"\\det{END}|\\(?:mathrm|operatorname|text(?:rm)?)\{{[dD]et\}}|\{{\\rm +[dD]et\}}"
+    r"|(?P<word>[dD]et)(?![a-zA-Z0-9_])"
+)
 MATRIX_NUMBERS = re.compile(r"[(\[]\s*[1-9][0-9]{0,3}(?:\s*,\s*[1-9][0-9]{0,3})+\s*[)\]]")
 BRACKET = re.compile(
     r"\\[\\,]|\\\[\w+\]|(?P<open>\\?\{|(?<!\\)[(\[])|(?P<close>\\?\}|(?<!\\)[)\]])|,"

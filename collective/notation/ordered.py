@@ -147,7 +147,9 @@ def is_operator_text(text: str, vocabulary: Vocabulary) -> bool:
         return True
     if vocabulary.fermions and _FERMION.search(text):
         return True
-    is_in_trace = _SIGN_IN_TRACE.search(text) and lexicon.TRACE.search(text)
+    is_in_trace = _SIGN_IN_TRACE.search(text) and (
+        lexicon.TRACE.search(text) or lexicon.DETERMINANT.search(text)
+    )
     if not (is_in_trace or _SIGN_OF_OPERATOR.search(text)):
         return False
     try:

@@ -1,7 +1,7 @@
 """From text to SymPy expressions. Text is matched against a grammar and never executed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from collective.algebra.fields import Expr
@@ -67,3 +67,9 @@ def parse_matrix(text: str, vocabulary: Vocabulary) -> dict[str, Coefficient]:
     with reading(text) as text:
         tokens = TraceScanner(text, False, vocabulary).tokens(is_matrix=True)
         return TraceBuilder(text, vocabulary).words(summed_tree(text, tokens, vocabulary))
+
+
+def parse_character(text: str, rows: Sequence[int], vocabulary: Vocabulary) -> Expr:
+    with reading(text) as text:
+        tokens = TraceScanner(text, False, vocabulary).tokens(is_matrix=True)
+        return TraceBuilder(text, vocabulary).schur(summed_tree(text, tokens, vocabulary), rows)

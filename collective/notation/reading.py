@@ -207,7 +207,7 @@ def read_polynomial(value: ExprLike, N: int | None = None, d: int | None = None)
     if isinstance(value, Monomial):
         dimension_of(value.factors, d)
         return Reading({value.factors: 1}, set(value.factors))
-    expr = with_particles(read_expr(value, vocabulary=Vocabulary(d=d)), N)
+    expr = with_particles(read_expr(value, vocabulary=Vocabulary(d=d, N=N)), N)
     dimension_of(labels := labels_of(expr), d)
     size_of(expr)
     return Reading(_expand(_cancel_exponentials(expr)), labels)

@@ -89,8 +89,12 @@ def trace_span(
         following = lexicon.skip_layout(text, end)
         if times := lexicon.MATRIX_TIMES.match(text, following):
             following = lexicon.skip_layout(text, times.end())
+    is_in_word = re.fullmatch("[XYZW0-9][XYZWPA]", text[end - 1 : end + 1])
+    if is_in_word and _FIELD_AT_END.search(text, max(start, end - 9), end):
+        raise fault(text, end, "this is no matrix, but it touches those of the trace")
     if end > start:
         return start, end
     if trace["word"] and not re.compile(r"[\w\\(\[{]").match(text, start):
         return None
-    raise fault(text, trace.start(), "a trace needs matrices X, Y, Z, W, X5, …, as in tr(X^2 Y)")
+    kind = "determinant" if "det" in trace[0].lower() else "trace"
+    raise fault(text, trace.start(), f"a {kind} needs matrices X, Y, Z, W, X5, …, as in tr(X^2 Y)")

@@ -65,7 +65,7 @@ _OPERATORS = {
 }
 OPENS = {"_ROUND_OPEN", "_SQUARE_OPEN", "_CURLY_OPEN", "_SET_OPEN"}
 CLOSES = {"_ROUND_CLOSE", "_SQUARE_CLOSE", "_CURLY_CLOSE", "_SET_CLOSE"}
-STARTS_FACTOR = {"VALUE", "TRACE", "FRACTION", "SQRT", "FUNCTION", "ROOT", *OPENS}
+STARTS_FACTOR = {"VALUE", "TRACE", "DETERMINANT", "FRACTION", "SQRT", "FUNCTION", "ROOT", *OPENS}
 ENDS_FACTOR = {"VALUE", "SUPERSCRIPT", *CLOSES}
 
 _CALL = re.compile(r"(\\left)?[(\[]|\{\\left\(|\s*(\\left)?[(\[][\d\s,]*(\\right)?[)\]]")

@@ -48,6 +48,10 @@ class TraceScanner(Scanner):
         trace = lexicon.TRACE.match(text, start)
         if trace and (span := trace_span(text, trace, end, self._vocabulary)):
             return self._trace(start, span)
+        sign = lexicon.DETERMINANT.match(text, start)
+        if sign and (span := trace_span(text, sign, end, self._vocabulary)):
+            opening, *rest = self._trace(start, span)
+            return [opening._replace(kind="DETERMINANT"), *rest]
         found = written_matrix(text, start, end, self._vocabulary)
         if found and found.is_own and found.name in self._vocabulary.numbers:
             return self._with_power(

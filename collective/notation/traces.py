@@ -5,13 +5,15 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import sympy
 
 from collective.algebra.canonical import sum_of
+from collective.algebra.characters import MAX_BOXES, schur_coefficients
 from collective.algebra.fields import Expr, Field, common_kind
-from collective.algebra.letters import Role, letter_of, renumbered, word_in_role
+from collective.algebra.letters import Role, letter_of, letters_of, renumbered, word_in_role
 from collective.algebra.loops import (
     MAX_LOOP_LENGTH,
     spelled_word,
@@ -20,8 +22,8 @@ from collective.algebra.loops import (
     warn_of_upper_indices,
     word_text,
 )
-from collective.algebra.ordered import term_text
-from collective.algebra.polynomial import Coefficient, normal
+from collective.algebra.ordered import term_text, without_brackets
+from collective.algebra.polynomial import Coefficient, as_sympy, normal
 from collective.algebra.signs import fermions_in, is_odd
 from collective.algebra.sizes import Size, product_size, sum_size
 from collective.notation import lexicon
@@ -72,6 +74,7 @@ class TraceBuilder(Builder):
         self._zero_traces: dict[int, int] = {}  # {start: end} in the text
         self._written: dict[int, Node] = {}  # the matrices as they stand in the text, by start
         self._exponents: list[_Raised] = []  # in traces that are still open
+        self._size = vocabulary.N
         self._indices = dict(vocabulary.indices)  # their values, in the sums that are open
 
     def matrix(self, token: Token) -> Node:
@@ -249,6 +252,34 @@ class TraceBuilder(Builder):
         self._check_exponents(token.start)
         return self._closed(token, inside)
 
+    def character(self, token: Token, inside: Node, rows: Sequence[int]) -> Node:
+        """χ_R(M) = Σ_μ χ_R(μ)/z_μ·Π tr M^μ_i."""
+        words = _words(inside)
+        roles = {x.role for x in letters_of(without_brackets("".join(words)))}
+        if inside.words is None or fermions_in("".join(words)) or len(roles) > 1:
+            raise self._fail(token.start, "this needs a bosonic matrix whose entries commute")
+        coefficients = schur_coefficients(rows)
+        longest = max(max(cycles, default=0) for cycles in coefficients)
+        require_at_most(len(words) ** longest, MAX_WORDS, "the trace", "terms when expanded")
+        powers = accumulate([inside] * longest, lambda *pair: self._product(pair))
+        traces = [self._closed(token, power) for power in powers]
+        self._zero_traces.pop(token.start, None)  # one of them may vanish, and the whole not
+        terms = (
+            self._product(
+                [self.value(token._replace(value=as_sympy(c))), *(traces[k - 1] for k in cycles)]
+            )
+            for cycles, c in coefficients.items()
+        )
+        return self._sum([*terms], [1] * len(coefficients))._replace(start=token.start)
+
+    def determinant(self, token: Token, inside: Node) -> Node:
+        """The character of one column of N boxes."""
+        if self._size is None:
+            cause = "det needs N as a number; cf.schur([1] * N) is the determinant at one N"
+            raise self._fail(token.start, cause)
+        require_at_most(self._size, MAX_BOXES, "the determinant", "rows")
+        return self.character(token, inside, [1] * self._size)
+
     def _closed(self, token: Token, inside: Node) -> Node:
         loops = sum_of(c * trace_of(word) for word, c in _words(inside).items())
         if loops == 0:
@@ -269,6 +300,12 @@ class TraceBuilder(Builder):
         self._check_exponents(0)
         self._check_symbols(set().union(*(c.free_symbols for c in terms.values())))
         return {word: c for word, value in terms.items() if (c := normal(value)) != 0}
+
+    def schur(self, tree: Any, rows: Sequence[int]) -> Expr:
+        """Of a text that is a matrix."""
+        inside = self._build(tree, 0)
+        self._check_exponents(0)
+        return self.character(Token("TRACE", None, 0, 0), inside, rows).expr
 
     def build(self, tree: Any) -> Expr:
         expr = super().build(tree)

@@ -27,7 +27,7 @@ from collective.support.display import in_prose
 from collective.support.doubts import keeping_doubts
 from collective.support.progress import tracked
 from collective.support.table import Table
-from collective.system.potentials import Potential, flattened, read_coupling, scaled
+from collective.system.potentials import Potential, read_coupling, scaled
 
 _PLOT_EFFORT = 0.1
 
@@ -173,13 +173,10 @@ def sweep(
     require_space(space)
     given, errors = listed(couplings, "couplings", "[0, 0.5, 1]"), None
     if converged:
-        model = space._system.model.name
-        flat = flattened(potential, model, space.d)
+        flat = space._system.terms_to_scale(potential)
         terms = [t.made_effective(t.is_pair) if isinstance(t, Interaction) else t for t in flat]
         values = list(map(read_coupling, given))
-        potentials = (
-            [fixed, scaled(terms, g, model, space.d)] for g in tracked(values, "couplings")
-        )
+        potentials = ([fixed, scaled(terms, g)] for g in tracked(values, "couplings"))
         found = [_converged(space, V, k, tolerance=tolerance, effort=effort) for V in potentials]
         x, levels = np.array(values, dtype=float), list(np.transpose([f.energies for f in found]))
         errors = np.transpose([f.errors for f in found])

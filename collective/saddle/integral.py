@@ -18,6 +18,7 @@ from collective.linalg.arrays import Floats
 from collective.models.table import able
 from collective.notation.reading import positive_float
 from collective.notation.typeset import without_heading
+from collective.notation.vocabulary import Vocabulary
 from collective.saddle.limits import SaddleAscent, doubts_of, limit, mean_of
 from collective.saddle.result import SaddleResult
 from collective.saddle.scaling import REFUSALS, FieldPower, leading_terms
@@ -226,7 +227,7 @@ def matrix_integral(
         history,
         system.model.name,
         system.d,
-        list(flattened(action, None, system.d)),
+        list(flattened(action, None, Vocabulary(d=system.d))),
         longest,
         goal,
         work,

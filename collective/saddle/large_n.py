@@ -19,6 +19,7 @@ from collective.engine.saddle.solver import UNBOUNDED, Leading, Saddles, Solver
 from collective.linalg.arrays import Floats
 from collective.models.table import able, is_adjoint, require
 from collective.notation.reading import positive_float
+from collective.notation.vocabulary import Vocabulary
 from collective.saddle import excitations, limits
 from collective.saddle.frequencies import lowest_frequencies
 from collective.saddle.momenta import mean_with_momenta
@@ -327,7 +328,7 @@ def large_n(
         Table(columns, tuple(rows)),
         system.model.name,
         system.d,
-        list(flattened(potential, None, system.d)),
+        list(flattened(potential, None, Vocabulary(d=system.d))),
         longest,
         work,
         tuple(map(tuple, stages)),

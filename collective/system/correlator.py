@@ -81,7 +81,7 @@ def read_open_words(operator: object, system: System) -> dict[str, Coefficient]:
         raise TypeError('in the adjoint sector the operator is text such as "X" or "[X,Y]"')
     words = {
         w: with_particles(as_sympy(c), system.N)
-        for w, c in parse_matrix(operator, Vocabulary(d=system.d)).items()
+        for w, c in parse_matrix(operator, Vocabulary(d=system.d, N=system.N)).items()
     }
     if any(c.has(SIZE) for c in words.values()):
         raise ValueError(

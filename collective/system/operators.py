@@ -40,6 +40,7 @@ from collective.notation.export import export
 from collective.notation.ordered import parse_ordered
 from collective.notation.reading import ExprLike, read_polynomial
 from collective.notation.typeset import heading_of, without_heading
+from collective.notation.vocabulary import Vocabulary
 from collective.support.arguments import integer
 from collective.support.display import SHOWN_TERMS, display_math, omitted
 from collective.support.limits import TooLargeError, require_at_most
@@ -271,6 +272,14 @@ class Operator:
 OperatorLike = Operator | ExprLike
 
 
+def read_operator(text: str, vocabulary: Vocabulary, model: str | None) -> Operator:
+    terms = parse_ordered(without_heading(text, "HQ"), vocabulary)
+    found = Operator(terms, model, _is_whole=heading_of(text) == "H")
+    if vocabulary.d is not None and found._d > vocabulary.d:
+        raise ValueError(f"the operator needs {found._d} matrices, but d = {vocabulary.d}")
+    return found
+
+
 def operator(
     text: OperatorLike,
     *,
@@ -300,12 +309,7 @@ def operator(
     if isinstance(text, Operator):
         return text if chosen is None else empty + text
     if isinstance(text, str):
-        vocabulary = with_letters(vocabulary_of(model, d), letters)
-        terms = parse_ordered(without_heading(text, "HQ"), vocabulary)
-        found = Operator(terms, empty.model, _is_whole=heading_of(text) == "H")
-        if vocabulary.d is not None and found._d > vocabulary.d:
-            raise ValueError(f"the operator needs {found._d} matrices, but d = {vocabulary.d}")
-        return found
+        return read_operator(text, with_letters(vocabulary_of(model, d), letters), empty.model)
     polynomial, labels = read_polynomial(text)
     if not all(map(tr.owns, labels)):
         raise ValueError("an operator is made of the traces of matrices")

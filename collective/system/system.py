@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, SupportsIndex, TypeAlias
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 import sympy
 
@@ -22,7 +22,7 @@ from collective.models.table import has, model_for, require, vocabulary_of
 from collective.notation.reading import ExprLike, real_number, with_particles
 from collective.support.arguments import is_list
 from collective.system.operators import Operator, operator
-from collective.system.potentials import Potential, flattened
+from collective.system.potentials import Potential, flattened, scalable
 
 Frequency: TypeAlias = ExprLike | Iterable[ExprLike]
 Frequencies = tuple[Expr, ...]  # one for each axis
@@ -88,7 +88,7 @@ class System:
         refusals: Refusals = NO_REFUSALS,
     ) -> "System":
         """The terms tell the model and d, if those are None."""
-        terms = list(flattened(potential, model, vocabulary_of(model, d).d))
+        terms = list(flattened(potential, model, vocabulary_of(model, d, N)))
         operators = tuple(term for term in terms if isinstance(term, Operator))
         forces = tuple(term for term in terms if isinstance(term, Interaction))
         matrices = tuple(filter(is_matrix, terms))
@@ -137,6 +137,11 @@ class System:
         """The same model and trap, with these terms in place of its own."""
         other = System.read(potential, self.model.name, self.N, self.d, refusals=refusals)
         return replace(other, trap=self.trap).in_units(self.inverse_masses)
+
+    def terms_to_scale(self, potential: Potential) -> list[Any]:
+        """Those that a sweep multiplies by its coupling."""
+        vocabulary = vocabulary_of(self.model.name, self.d, self.N)
+        return scalable(flattened(potential, self.model.name, vocabulary), vocabulary)
 
     @property
     def size(self) -> int:

@@ -42,6 +42,7 @@ def test_spellings(text, plain):
     [
         "tr(P_XY)",
         "tr(pX)",
+        "tr XP_{ab}",
         "tr(g_4X)",
         "tr(p_X^2)",
         "tr(Y_1)",

@@ -1,6 +1,7 @@
 """Counting the invariants of matrices by the characters of the symmetric group."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import TypeVar
@@ -9,6 +10,7 @@ import flint
 import numpy as np
 from sympy.utilities.iterables import partitions
 
+from collective.algebra.characters import beads_of, centraliser_order, with_strip
 from collective.algebra.words import Word
 from collective.linalg.arrays import Integers, Sparse
 
@@ -28,21 +30,15 @@ def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
     @lru_cache(maxsize=max_level + 1)
     def diagrams(level: int) -> dict[int, int]:
         shapes = partitions(level, m=N)
-        rows = ([n for n, times in sorted(p.items()) for _ in range(times)] for p in shapes)
-        beads = (enumerate([0] * (N - len(r)) + r) for r in rows)
-        return {sum(1 << (n + i) for i, n in bead): place for place, bead in enumerate(beads)}
+        rows = ([*Counter(shape).elements()] for shape in shapes)
+        return {beads_of(lengths, N): place for place, lengths in enumerate(rows)}
 
     @lru_cache(maxsize=max_level**2)
     def adding(level: int, k: int) -> Sparse:
         moves = [
-            (
-                (-1) ** ((mask >> bead + 1) % (1 << k)).bit_count(),
-                diagrams(level + k)[mask ^ (1 << bead) ^ (1 << bead + k)],
-                place,
-            )
-            for mask, place in diagrams(level).items()
-            for bead in range(mask.bit_length())
-            if mask >> bead & 1 and not mask >> bead + k & 1
+            (sign, diagrams(level + k)[larger], place)
+            for beads, place in diagrams(level).items()
+            for larger, sign in with_strip(beads, k)
         ]
         signs, *places = np.array(moves, dtype=np.int64).T
         return csr_array((signs, places), shape=(len(diagrams(level + k)), len(diagrams(level))))
@@ -62,13 +58,10 @@ def _class_norms(N: int, max_level: int) -> list[list[tuple[Word, int]]]:
 def by_characters(N: int, level: int, reach: int, weight: Callable[[Word], Count]) -> Count:
     """Σ_ρ weight(ρ)·Σ_R χ_R(ρ)²/z_ρ."""
     order = math.factorial(level)
-
-    def class_size(cycles: Word) -> int:
-        counts = {k: cycles.count(k) for k in cycles}
-        return order // math.prod(k**n * math.factorial(n) for k, n in counts.items())
-
     norms = _class_norms(N, reach)[level]
-    return sum(weight(rho) * norm * class_size(rho) for rho, norm in norms) // order
+    return (
+        sum(weight(rho) * norm * (order // centraliser_order(rho)) for rho, norm in norms) // order
+    )
 
 
 @lru_cache(maxsize=2**18)
