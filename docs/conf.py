@@ -4,7 +4,7 @@ import re
 
 project = "Collective"
 root_doc = "docs/index"
-include_patterns = ["docs/*.md", "examples/*.ipynb"]
+include_patterns = ["docs/*.md", "docs/methods/*.md", "examples/*.ipynb"]
 extensions = ["myst_nb", "sphinx.ext.autodoc"]
 
 myst_enable_extensions = ["dollarmath"]

@@ -1,7 +1,7 @@
 """Problems whose energies are known without a truncation of ours, to test the error bars.
 
 The values are closed forms, published, or from a grid in space. `examples/benchmarks/errors.py`
-prints the figures of docs/energies.md from them.
+prints the figures of docs/performance.md from them.
 """
 
 import itertools

@@ -18,14 +18,14 @@ import collective as cf
 from collective.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # The first is a quick one.
 NOTEBOOKS = sorted(
     ROOT.glob("examples/*.ipynb"), key=lambda path: (path.stem != "constraints", path)
 )
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_commands_run_and_links_lead_somewhere(page, tmp_path, monkeypatch):
     text = page.read_text("utf-8")
     monkeypatch.chdir(tmp_path)

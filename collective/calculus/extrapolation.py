@@ -1,4 +1,4 @@
-"""The limit of a sequence of truncations, with an error. docs/energies.md gives the reasons.
+"""The limit of a sequence of truncations, with an error. docs/methods/errors.md gives the reasons.
 
 What is left beyond the level L is taken to fall as a power L^(−p), with the p that the last steps
 show. A sequence that falls exponentially has an ever larger p, so there the estimate is safe.

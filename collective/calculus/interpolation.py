@@ -1,4 +1,7 @@
-"""A series in x = 1/N^step between a few sizes N, with an error. docs/large-n.md has the rule."""
+"""A series in x = 1/N^step between a few sizes N, with an error.
+
+docs/methods/errors.md has the rule.
+"""
 
 import math
 from collections.abc import Sequence

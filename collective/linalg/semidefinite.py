@@ -5,8 +5,8 @@
 
 The steps are Mehrotra's, in the scaling of Nesterov and Todd. S and Z are kept as factors, and each
 step is found by QR, so that their smallest eigenvalues keep their relative accuracy. Each point is
-handed out, since a region is proved empty on the way, and not at the end. docs/bounds.md says why
-no library does this work.
+handed out, since a region is proved empty on the way, and not at the end. docs/methods/bounds.md
+says why no library does this work.
 """
 
 from collections.abc import Iterator, Sequence

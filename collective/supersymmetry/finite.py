@@ -1,4 +1,4 @@
-"""The cohomology of one sector at finite N, from values at points. See docs/methods.md."""
+"""The cohomology of one sector at finite N, from values at points. See docs/methods/matrices.md."""
 
 import itertools
 import math

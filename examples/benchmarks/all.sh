@@ -8,11 +8,11 @@ trap 'rm -rf "$work"' EXIT
 
 python speed.py --all "$@"
 python errors.py "$@"
-python planar_errors.py
+python planar_errors.py "$@"
 python loop_errors.py "$@"
 python excitation_errors.py "$@"
 python effort.py "$@"
-python wells.py
+python wells.py "$@"
 python cluster.py 9 "$@"
 python peers.py "$@"
 python singular.py "$@"

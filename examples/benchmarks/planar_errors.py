@@ -7,6 +7,7 @@ import sys
 import warnings
 
 import numpy as np
+from manual import Table
 
 import collective as cf
 
@@ -38,11 +39,13 @@ def main() -> int:
             shares["mean"].append(abs(mean - exact.expectation(MEAN)) / mean.error)
             for row, known in zip(found.table(3), exact.spectrum(3), strict=True):
                 shares["frequency"].append(abs(row[1] - known) / row[2])
-    print("| Number | Finite errors | True over stated: median | Largest |\n|---|---|---|---|")
+    table = Table(
+        "cumulant errors", ("Number", "Finite errors", "Median of true/stated", "Largest")
+    )
     for name, values in shares.items():
         finite = [share for share in values if share > 0]
         count = f"{len(finite)} of {len(values)}"
-        print(f"| {name} | {count} | {np.median(finite):.2g} | {max(finite):.2g} |")
+        table.add(name.capitalize(), count, f"{np.median(finite):.2g}", f"{max(finite):.2g}")
     return int(max(map(max, shares.values())) > 1)
 
 

@@ -1,1 +1,1 @@
-"""Integrals of a rough function against smooth ones; docs/methods.md explains the rules."""
+"""Integrals of a rough function against smooth ones; docs/methods/spectra.md explains the rules."""

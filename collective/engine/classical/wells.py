@@ -1,6 +1,6 @@
 """The search for wells. A well that a basis has not reached looks like convergence.
 
-docs/energies.md describes the steps.
+docs/methods/errors.md describes the steps.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence

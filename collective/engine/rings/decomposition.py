@@ -1,4 +1,4 @@
-"""A Hironaka decomposition that is found and proved by evaluation. See docs/methods.md."""
+"""A Hironaka decomposition that is found and proved by evaluation. See docs/methods/matrices.md."""
 
 import itertools
 from collections import Counter, defaultdict

@@ -1,4 +1,4 @@
-"""The proof that given invariants are primaries, by steps 3 to 5 of docs/methods.md."""
+"""The proof that given invariants are primaries, by steps 3 to 5 of docs/methods/matrices.md."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext

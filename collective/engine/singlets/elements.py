@@ -1,4 +1,4 @@
-"""Exact matrix elements between completions of standard monomials. See docs/methods.md.
+"""Exact matrix elements between completions of standard monomials. See docs/methods/spectra.md.
 
 Everything is computed at points, modulo several primes at once. For the basis of a multidegree,
 with V[member, point] for its values and G for its Gram matrix, any invariant f has

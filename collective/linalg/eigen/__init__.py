@@ -1,1 +1,1 @@
-"""The lowest eigenvalues of Hermitian operators; docs/methods.md explains the stages."""
+"""The lowest eigenvalues of Hermitian operators; docs/methods/spectra.md explains the stages."""

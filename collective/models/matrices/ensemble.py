@@ -1,4 +1,7 @@
-"""The free ensemble of large matrices, below the Hagedorn temperature. See docs/methods.md."""
+"""The free ensemble of large matrices, below the Hagedorn temperature.
+
+See docs/methods/thermodynamics.md.
+"""
 
 import math
 from collections.abc import Iterable, Sequence

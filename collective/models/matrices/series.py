@@ -1,4 +1,4 @@
-"""The Molien series of matrices as an exact rational function. See docs/methods.md."""
+"""The Molien series of matrices as an exact rational function. See docs/methods/matrices.md."""
 
 import itertools
 from collections.abc import Callable

@@ -87,7 +87,7 @@ class Vectors(GaussianRing):
         return (minor(rows, columns) for rows, columns in minors(self.N + 1, self._numbers))
 
     def proposed_primaries(self) -> list[Polynomial]:
-        """Sums along the antidiagonals of σ; docs/methods.md says why they serve."""
+        """Sums along the antidiagonals of σ; docs/methods/matrices.md says why they serve."""
         primaries: list[Polynomial] = []
         for total in range(2, 2 * self.d + 1):
             first = max(1, total - self.d)

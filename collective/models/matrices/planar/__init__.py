@@ -1,1 +1,4 @@
-"""Matrices at N = ∞, in the fields τ(w) = tr(w)/N^(1 + |w|/2). docs/large-n.md has the method."""
+"""Matrices at N = ∞, in the fields τ(w) = tr(w)/N^(1 + |w|/2).
+
+docs/methods/large-n.md has the method.
+"""

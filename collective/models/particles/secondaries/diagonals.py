@@ -1,4 +1,7 @@
-"""Tower bases at d = 2 from one Gram matrix for each diagonal a − b. See docs/methods.md."""
+"""Tower bases at d = 2 from one Gram matrix for each diagonal a − b.
+
+See docs/methods/particles.md.
+"""
 
 import itertools
 from collections import Counter

@@ -1,4 +1,4 @@
-"""Linear algebra modulo the primaries, one multidegree at a time. See docs/methods.md."""
+"""Linear algebra modulo the primaries, one multidegree at a time. See docs/methods/particles.md."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -2,7 +2,7 @@
 
 A rule rewrites a border monomial: one that is no secondary although its divisors are. The rules
 of a multidegree follow from the lower ones and from the Γ's, as in Buchberger's algorithm; the
-known secondaries say when enough have been found. See docs/methods.md.
+known secondaries say when enough have been found. See docs/methods/particles.md.
 """
 
 import itertools
