@@ -7,7 +7,7 @@ from typing import SupportsIndex
 from collective.algebra.building import to_expr
 from collective.algebra.fields import Expr
 from collective.models.table import vocabulary_of
-from collective.notation.definitions import Letters, with_letters
+from collective.notation.definitions import OwnLetters, with_letters
 from collective.notation.parsing import parse_character
 from collective.notation.reading import read_polynomial
 from collective.support.arguments import integer, listed
@@ -18,7 +18,7 @@ def schur(
     matrix: str = "X",
     *,
     d: SupportsIndex | None = None,
-    letters: Letters = None,
+    letters: OwnLetters = None,
 ) -> Expr:
     """χ_R(M) = Σ_μ χ_R(μ)/z_μ·Π tr M^μ_i, summed over the cycle types μ.
 

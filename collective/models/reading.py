@@ -8,14 +8,18 @@ from collective.algebra.polynomial import Polynomial, as_sympy, is_rational
 from collective.engine.model import Model
 from collective.models.table import model_for, vocabulary_of
 from collective.notation import parsing
-from collective.notation.definitions import Letters, with_letters
+from collective.notation.definitions import OwnLetters, with_letters
 from collective.notation.reading import ExprLike, Reading, labels_of, members, read_polynomial
 from collective.notation.typeset import without_heading
 from collective.support.doubts import report
 
 
 def parse(
-    text: str, *, model: str | None = None, d: SupportsIndex | None = None, letters: Letters = None
+    text: str,
+    *,
+    model: str | None = None,
+    d: SupportsIndex | None = None,
+    letters: OwnLetters = None,
 ) -> Expr:
     r"""Read an expression in Python, LaTeX, Mathematica or Unicode spelling.
 

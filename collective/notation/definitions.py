@@ -15,7 +15,7 @@ from collective.notation.reading import ExprLike, read_expr
 from collective.notation.typeset import without_hats
 from collective.notation.vocabulary import Vocabulary, Words
 
-Letters: TypeAlias = Mapping[str, ExprLike] | None
+OwnLetters: TypeAlias = Mapping[str, ExprLike] | None
 
 
 def _read_name(key: object) -> str:
@@ -38,7 +38,7 @@ def _read_definition(value: ExprLike, vocabulary: Vocabulary) -> Words:
     return words
 
 
-def with_letters(vocabulary: Vocabulary, letters: Letters) -> Vocabulary:
+def with_letters(vocabulary: Vocabulary, letters: OwnLetters) -> Vocabulary:
     """Each definition is read without the others, so {"X": "Y", "Y": "X"} exchanges the two."""
     if letters is None:
         return vocabulary

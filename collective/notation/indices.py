@@ -48,7 +48,7 @@ class _Use(NamedTuple):
 
 
 @dataclass
-class _Branch:
+class _Subtree:
     tree: Any
     uses: list[_Use] = field(default_factory=list)  # of the indices that are not summed within it
     summed: set[str] = field(default_factory=set)  # by the convention, within it
@@ -126,7 +126,7 @@ class _Convention:
         self._ranges.setdefault(index, set()).add(range(first, last + 1))
         return range(first, last + 1)
 
-    def _summed(self, branch: _Branch, indices: Sequence[str], token: Token) -> _Branch:
+    def _summed(self, branch: _Subtree, indices: Sequence[str], token: Token) -> _Subtree:
         sign = token.value if token.kind == "SUM" else None
         ranges = {
             index: self._range(index, [use for use in branch.uses if use.name == index], sign)
@@ -136,9 +136,9 @@ class _Convention:
         require_at_most(words, MAX_WORDS, "the sum over indices", "terms when expanded")
         others = [use for use in branch.uses if use.name not in ranges]
         summed = branch.summed | (set() if sign else set(indices))
-        return _Branch(Summation(ranges, branch.tree, token.start, sign), others, summed, words)
+        return _Subtree(Summation(ranges, branch.tree, token.start, sign), others, summed, words)
 
-    def _explicit(self, tree: Any, bound: frozenset[str]) -> _Branch:
+    def _explicit(self, tree: Any, bound: frozenset[str]) -> _Subtree:
         r"""In \sum_I \sum_{J<I}, the second sum leaves I as it is."""
         token = tree.children[0].value
         first, *others = token.value.indices
@@ -158,7 +158,7 @@ class _Convention:
         body.uses += [_Use(index, token) for index in known]
         return self._summed(body, own, token)
 
-    def _contracted(self, branch: _Branch, counts: Mapping[str, int]) -> _Branch:
+    def _contracted(self, branch: _Subtree, counts: Mapping[str, int]) -> _Subtree:
         """From how often each index stands in a product."""
         repeated = [index for index, count in counts.items() if count > 1]
         for use in branch.uses:
@@ -170,7 +170,7 @@ class _Convention:
         cause = f"the index {index} appears more than twice in this term"
         return self._fail(token, rf"{cause}; rename a pair, or write \sum_{index}")
 
-    def _power(self, tree: Any, whole: _Branch, base: _Branch, free: list[_Use]) -> _Branch:
+    def _power(self, tree: Any, whole: _Subtree, base: _Subtree, free: list[_Use]) -> _Subtree:
         exponent = _whole_exponent(tree)
         if free and (exponent is None or exponent < 1):
             raise self._free(free[0])
@@ -193,26 +193,26 @@ class _Convention:
             cause = "this could be the trace of a power or the power of a trace"
             raise self._fail(token, f"{cause}; write tr((…)^2) or (tr(…))^2")
 
-    def _call(self, tree: Any, bound: frozenset[str]) -> _Branch:
+    def _call(self, tree: Any, bound: frozenset[str]) -> _Subtree:
         """Each argument of a function such as sqrt or Plus is a term of its own."""
         name, arguments = tree.children
         parts = [self.branch(argument, bound) for argument in arguments.children]
         uses = [use for part in parts for use in part.uses]
         self._require_bound(uses, bound)
         call = _like(tree, [name, _like(arguments, [part.tree for part in parts])])
-        return _Branch(call, uses, words=sum(part.words for part in parts))
+        return _Subtree(call, uses, words=sum(part.words for part in parts))
 
-    def _leaf(self, tree: Any, token: Token, bound: frozenset[str]) -> _Branch:
+    def _leaf(self, tree: Any, token: Token, bound: frozenset[str]) -> _Subtree:
         if token.kind == "MATRIX":
             index, words = token.value.label, len(token.value.words)
-            return _Branch(
+            return _Subtree(
                 tree, [_Use(index, token, token.value.is_upper)] * bool(index), words=words
             )
         uses = [_Use(index, token) for index in token.value.indices if not index.isdigit()]
         counts = Counter(use.name for use in uses if use.name not in bound)
-        return self._contracted(_Branch(tree, uses), counts)
+        return self._contracted(_Subtree(tree, uses), counts)
 
-    def branch(self, tree: Any, bound: frozenset[str]) -> _Branch:
+    def branch(self, tree: Any, bound: frozenset[str]) -> _Subtree:
         """`bound` has the indices of the signs Σ that it stands under."""
         if token := _token_of(tree, "matrix", "tensor"):
             return self._leaf(tree, token, bound)
@@ -226,7 +226,7 @@ class _Convention:
         uses = [use for part in parts for use in part.uses]
         summed = set().union(*(part.summed for part in parts))
         words = math.prod(part.words for part in parts)
-        whole = _Branch(_like(tree, children), uses, summed, words)
+        whole = _Subtree(_like(tree, children), uses, summed, words)
         free = [use for use in uses if use.name not in bound]
         if tree.data == "sum":
             for use in free:
@@ -247,7 +247,9 @@ class _Convention:
             whole.uses = [use._replace(may_be_power=False) for use in uses]
         return self._product(whole, parts, bound)
 
-    def _product(self, whole: _Branch, parts: Sequence[_Branch], bound: frozenset[str]) -> _Branch:
+    def _product(
+        self, whole: _Subtree, parts: Sequence[_Subtree], bound: frozenset[str]
+    ) -> _Subtree:
         counts = Counter(x for part in parts for x in {use.name for use in part.uses} - bound)
         for index, times in Counter(x for part in parts for x in part.summed).items():
             if times > 1 or index in counts:

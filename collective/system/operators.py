@@ -35,7 +35,7 @@ from collective.engine.model import Model
 from collective.engine.momenta import Momenta
 from collective.models.table import able, model_for, vocabulary_of
 from collective.notation.adjoints import real_conjugate
-from collective.notation.definitions import Letters, with_letters
+from collective.notation.definitions import OwnLetters, with_letters
 from collective.notation.export import export
 from collective.notation.ordered import parse_ordered
 from collective.notation.reading import ExprLike, read_polynomial
@@ -285,7 +285,7 @@ def operator(
     *,
     model: str | None = None,
     d: SupportsIndex | None = None,
-    letters: Letters = None,
+    letters: OwnLetters = None,
 ) -> Operator:
     r"""An operator on matrices, from text or from a polynomial in loops, with N as a symbol.
 
