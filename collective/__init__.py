@@ -1,4 +1,4 @@
-"""Collective field theory of trapped particles, matrices and vectors, at every N up to ∞.
+"""Collective field theory of trapped particles, matrices and vectors, at finite and infinite N.
 
 Most calls take a size N, a number d of directions, matrices or vectors, and a `model`: "bosons",
 "fermions", "U(N)", "SU(N)", "O(N)", or `Matrices` for other groups and for fermionic matrices.

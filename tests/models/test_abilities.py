@@ -1,6 +1,7 @@
-"""The table of models in docs/reference.md says what the code does."""
+"""The tables of models in docs/reference.md and in the README say what the code does."""
 
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -52,6 +53,8 @@ def calls(model):
         "integral_bounds": lambda: cf.integral_bounds(
             cf.N * field(model.square(1, 0)), 1, level=2, **keyword
         ),
+        "bounds": lambda: cf.bounds(N, 1, 0, level=2, **keyword),
+        "cohomology": on(cf.cohomology, {"psi": "[X, Y]"}, N, (1, 1, 0)),
         "evaluate": on(cf.evaluate, P, point),
         "trace_relation": on(cf.trace_relation, P.word, P.word),
         "trace_relations": on(cf.trace_relations, N, (2, 2) + (1,) * fermions_of(model.name)),
@@ -82,8 +85,47 @@ def test_each_cell_of_the_table(model):
         if own[name]:
             call()
             continue
-        with pytest.raises(ValueError, match="that is for") as refusal:
+        with pytest.raises(ValueError, match=r"that is for|fermionic") as refusal:
             call()
+        if name in ("bounds", "cohomology"):  # these say why, and list no models
+            continue
         named = re.split(", | and ", str(refusal.value).partition("that is for ")[2])
         able = [column for other, column, works in CELLS if other == name and works]
         assert named == [column for column in able if "fermion" not in column.split()]
+
+
+README = (Path(__file__).parents[2] / "README.md").read_text("utf-8")
+SYSTEMS = {
+    "Bosons": "bosons",
+    "Fermions": "fermions",
+    "Matrices": "U(N)",
+    "With fermions": FERMIONIC[0].name,
+    "Vectors": "O(N)",
+}
+
+
+def test_the_table_of_the_readme():
+    """It repeats a part of the table above, and adds mixtures."""
+    header, _, *rows = (
+        [cell.strip() for cell in row.strip("|").split("|")]
+        for row in re.search(r"\| Question.*?\n\n", README, re.S)[0].split("\n")[:-2]
+    )
+    works = {(name, model): cell for name, model, cell in CELLS}
+    of_mixtures = {
+        "vanishes": ("phi(1)", (2, 1)),
+        "thermodynamics": ((2, 1), 1, 1),
+        "perturbation_series": ("phi(2)", 1, (2, 1)),
+        "bounds": ((2, 1), 1, 0),
+        "FockSpace": ((2, 1), 1, 2),
+        "large_n": (0, 1),
+        "matrix_integral": (0, 1),
+        "cohomology": ({}, (2, 1), (1,)),
+    }
+    assert set(header[2:]) == {*SYSTEMS, "Mixture"}
+    for row in (dict(zip(header, cells, strict=True)) for cells in rows):
+        name = row["Call"].strip("`")
+        for system, model in SYSTEMS.items():
+            assert bool(row[system]) == works[name.replace("FockSpace", "spectrum"), model]
+        arguments = of_mixtures.get(name, ((2, 1), 1))
+        with nullcontext() if row["Mixture"] else pytest.raises(ValueError, match="species"):
+            getattr(cf, name)(*arguments, model=("bosons", "fermions"))
