@@ -25,6 +25,8 @@ def reason_against_name(name: str, fermions: int) -> str | None:
         return f"{name} is no matrix; write psi1, psi2, …, with a space between the letters"
     if fermions and "Psi" in name:
         return f"{name} is no matrix; the fermionic matrices are psi1, psi2, …"
+    if re.fullmatch(r"[XYZW](_\w+)?", name):
+        return "this is no matrix: X takes one number or one index, and Y, Z and W take none"
     if re.fullmatch(r"([A-DF-HJ-MO-Vxyzw]|.*[XYZW].*)(_?[0-9]+)?", name):
         return f"{name} is no matrix; {_MATRICES}"
     return None

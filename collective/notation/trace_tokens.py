@@ -19,6 +19,8 @@ from collective.notation.tokens import Scanner, Token
 from collective.notation.vocabulary import Words
 from collective.support.doubts import keeping_doubts
 
+_DAGGER = re.compile(lexicon.DAGGER)
+
 
 class MatrixValue(NamedTuple):
     """The value of a token MATRIX. With an index, the words are those of the first matrix."""
@@ -64,6 +66,8 @@ class TraceScanner(Scanner):
         if found and (found.is_own or self._needs_trace(found)):
             spelling = text[start : found.end]
             raise self._fail(start, f"{spelling} is a matrix, and must stand inside tr(...)")
+        if self._vocabulary.matrices and (sign := _DAGGER.match(text, start, end)):
+            return [Token("SUPERSCRIPT", "†", *sign.span())]  # some of them may be complex
         if sign := lexicon.HERMITIAN_CONJUGATE.match(text, start, end):
             return [Token("ADJOINT", None, *sign.span())]
         if sign := SUM.match(text, start, end):

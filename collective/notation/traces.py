@@ -107,8 +107,8 @@ class TraceBuilder(Builder):
 
     def _single_letter(self, node: Node) -> str | None:
         """The letter, if the node is just that in the text."""
-        word = next(iter(_words(node))) if self._written.get(node.start) is node else ""
-        return word if len(word) == 1 else None
+        words = _words(node) if self._written.get(node.start) is node else {}
+        return min(words) if [*words.values()] == [1] and len(min(words)) == 1 else None
 
     def _check_exponents(self, start: int) -> None:
         """Those from this place on. ψ^1 and ψ†^2 count as one letter."""
@@ -198,6 +198,10 @@ class TraceBuilder(Builder):
         )
 
     def superscript(self, base: Node, token: Token) -> Node:
+        if token.value == "†":
+            if base.words is None and not base.expr.has(tr):
+                self._require_conjugable(base)
+            return self._conjugated(base, token)
         self._refuse_power_of_zero(base, token)
         return super().superscript(base, token)
 

@@ -162,3 +162,16 @@ def test_a_first_level_is_solved_though_later_ones_are_past_the_limits():
     with pytest.warns(RuntimeWarning, match="was not reached"):
         found = cf.converged_spectrum(2, 9, BFSS, k=1, model="SU(N)", effort=0.05)
     assert found.errors[0] == math.inf
+
+
+@pytest.mark.slow
+def test_the_adjoint_sector_and_finite_sizes_have_the_kinetic_factor_too():
+    """The text is twice the Hamiltonian with the potential V."""
+    V, twice = "tr(X^4)/N", "H = tr(P^2 + X^2 + 2 X^4/N)"
+    for options in ({}, {"representation": "adjoint"}):
+        found, plain = (cf.converged_spectrum(2, 1, x, k=1, **options) for x in (twice, V))
+        assert found.energies == pytest.approx(2 * plain.energies, abs=3e-6)
+    C, plain_C = (x.correlator("X", "adjoint", tolerance=1e-4) for x in (found, plain))
+    assert C(0.5) == pytest.approx(plain_C(1), abs=3e-4)
+    at_ten = [cf.large_n(x).at(10, effort=0.05) for x in (twice, V)]
+    assert abs(gap := at_ten[0] - 2 * at_ten[1]) <= gap.error < 0.01
