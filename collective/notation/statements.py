@@ -61,7 +61,12 @@ def _spaces(text: str) -> str:
 
 def _is_prose(word: str) -> bool:
     known = word in (*LATEX_LETTERS, *CONSTANTS, "sqrt", "exp", "Sqrt", "Exp")
-    return not (known or looks_like_field(word) or lexicon.TRACE.match(word))
+    return not (
+        known
+        or looks_like_field(word)
+        or lexicon.TRACE.match(word)
+        or lexicon.DETERMINANT.match(word)
+    )
 
 
 def _starts_remark(before: str, after: str) -> bool | None:
@@ -195,7 +200,8 @@ class _Splitter:
         """The name that a left side gives, if that is all it does."""
         match = _NAME.fullmatch(self._text, *span)
         if match is None or any(
-            p.match(self._text, span[0]) for p in (lexicon.TRACE, lexicon.SIGMA)
+            p.match(self._text, span[0])
+            for p in (lexicon.TRACE, lexicon.DETERMINANT, lexicon.SIGMA)
         ):
             return None
         name = match["text"].strip() if match["text"] else plain_name(match[0])

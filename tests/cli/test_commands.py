@@ -305,3 +305,8 @@ def test_the_commands_take_a_printed_action(run):
     status, out, _ = run("integral", "-d", 2, "--action", "S = N tr(X_I^2),", "--length", 6)
     assert status == 0
     assert "0.5" in out
+
+
+def test_a_determinant_on_the_left_of_an_equation_is_no_name(run):
+    out = run("check", "det(X Y) = det(X) det(Y)", "-N", 2)[1]
+    assert "; vanishes at N = 2" in out
