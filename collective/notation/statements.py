@@ -81,6 +81,12 @@ def _starts_remark(before: str, after: str) -> bool | None:
     return True if is_remark or re.match(r"\s*[a-zA-Z] *= *[1-9]", after) else None
 
 
+def _ends_a_sentence(text: str) -> bool:
+    """Whether it ends in a full stop that is no part of an ellipsis or of "h.c."."""
+    is_conjugate = any(m.end() == len(text) for m in lexicon.HERMITIAN_CONJUGATE.finditer(text))
+    return text.endswith(".") and not text.endswith("..") and not is_conjugate
+
+
 def _without_comments(text: str) -> str:
     pieces, done = [], 0
     while match := _COMMENT.search(text, done):
@@ -131,7 +137,7 @@ class _Splitter:
         while end > start:
             if trailing := _TRAILING.search(text, max(start, end - 100), end):
                 end = trailing.start()
-            elif text[end - 1] == "." and not text.endswith("..", start, end):
+            elif _ends_a_sentence(text[max(start, end - 100) : end]):
                 end -= 1
             else:
                 break

@@ -310,3 +310,10 @@ def test_the_commands_take_a_printed_action(run):
 def test_a_determinant_on_the_left_of_an_equation_is_no_name(run):
     out = run("check", "det(X Y) = det(X) det(Y)", "-N", 2)[1]
     assert "; vanishes at N = 2" in out
+
+
+@pytest.mark.parametrize("ending", ["h.c.", r"H.\,c.", r"h.c.\,.", r"\text{h.c.}.", r"h.c. \\"])
+def test_a_line_may_end_with_its_conjugate(run, ending):
+    plain = run("check", "I tr(XYZ) - I tr(ZYX)", "-N", 2)
+    assert run("check", f"I tr(XYZ) + {ending}", "-N", 2) == plain
+    assert "eigenstate, energy 9" in plain[1]
