@@ -27,7 +27,7 @@ def schur(
 
     >>> import collective as cf
     >>> cf.schur([1, 1])
-    -tr(X^2)/2 + tr(X)**2/2
+    tr(X)**2/2 - tr(X^2)/2
     >>> Z = cf.schur([2, 1], "(X + I Y)/sqrt(2)")
     >>> cf.inner_product(Z, Z).factor()
     N*(N - 1)*(N + 1)/8
