@@ -14,6 +14,9 @@ import collective as cf
 from collective.cli import main
 
 C, ext, pair = cf.converged_spectrum, cf.external_potential, cf.pair_potential
+# At the effort that the suite gives them, these end too early for one of their errors.
+[LARGE] = [known for known in SUITE if "U(40)" in known.name]
+[TURNING] = [known for known in MIXTURES if "unitary, m = 2" in known.name]
 
 
 @pytest.mark.slow_after_first
@@ -24,7 +27,15 @@ def test_the_error_covers_the_truth(known):
         found = known.solve()
     assert (abs(found.energies - known.energies()) <= found.errors + known.uncertainty).all()
     assert found.is_converged != any("not reached" in str(w.message) for w in caught)
-    assert np.isfinite(found.errors).all() or "U(40)" in known.name
+    assert np.isfinite(found.errors).all() or known.name in (LARGE.name, TURNING.name)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the tolerance")
+def test_a_level_that_turns_round_gets_its_error_later():
+    found = TURNING.solve(effort=0.2)
+    assert (abs(found.energies - TURNING.energies()) < found.errors).all()
+    assert found.errors.max() < 0.02
 
 
 @pytest.mark.filterwarnings("ignore:this is taken in a state of an effective force")
