@@ -83,8 +83,9 @@ def _starts_remark(before: str, after: str) -> bool | None:
 
 def _ends_a_sentence(text: str) -> bool:
     """Whether it ends in a full stop that is no part of an ellipsis or of "h.c."."""
-    is_conjugate = any(m.end() == len(text) for m in lexicon.HERMITIAN_CONJUGATE.finditer(text))
-    return text.endswith(".") and not text.endswith("..") and not is_conjugate
+    if not text.endswith(".") or text.endswith(".."):
+        return False
+    return all(sign.end() < len(text) for sign in lexicon.HERMITIAN_CONJUGATE.finditer(text))
 
 
 def _without_comments(text: str) -> str:
