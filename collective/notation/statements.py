@@ -16,6 +16,7 @@ from collective.notation.spellings import (
     looks_like_field,
     plain_name,
 )
+from collective.notation.typeset import ends_a_sentence
 from collective.notation.vocabulary import Vocabulary
 
 _COMMENT = re.compile(r"(?<!\\)[#%].*|\(\*(?:[^*]|\*(?!\))){0,10000}\*\)|//")
@@ -81,13 +82,6 @@ def _starts_remark(before: str, after: str) -> bool | None:
     return True if is_remark or re.match(r"\s*[a-zA-Z] *= *[1-9]", after) else None
 
 
-def _ends_a_sentence(text: str) -> bool:
-    """Whether it ends in a full stop that is no part of an ellipsis or of "h.c."."""
-    if not text.endswith(".") or text.endswith(".."):
-        return False
-    return all(sign.end() < len(text) for sign in lexicon.HERMITIAN_CONJUGATE.finditer(text))
-
-
 def _without_comments(text: str) -> str:
     pieces, done = [], 0
     while match := _COMMENT.search(text, done):
@@ -138,7 +132,7 @@ class _Splitter:
         while end > start:
             if trailing := _TRAILING.search(text, max(start, end - 100), end):
                 end = trailing.start()
-            elif _ends_a_sentence(text[max(start, end - 100) : end]):
+            elif ends_a_sentence(text[max(start, end - 100) : end]):
                 end -= 1
             else:
                 break

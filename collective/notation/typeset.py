@@ -17,8 +17,16 @@ _HEADING = re.compile(
     r"(?: *_(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\?\w+))?(?: *(?:\[[\w\\, ]*\]|\([\w\\, ]*\)))?"
     rf"{_LAYOUT}(?::?=(?!=)|≡|\\equiv{lexicon.END})"
 )
-# The dots of h.c. and of \right., and the comma of \, end no sentence.
-_STOP = re.compile(rf"(?:(?<!\\)[,;]|(?<!\.c)(?<!\. c)(?<!\\right)\.)(?={_LAYOUT}\Z)")
+# The dot of \right. and the comma of \, end no sentence.
+_STOP = re.compile(rf"(?:(?<!\\)[,;]|(?<!\\right)\.)(?={_LAYOUT}\Z)")
+
+
+def ends_a_sentence(text: str) -> bool:
+    """Whether it ends in a full stop that is no part of an ellipsis or of "h.c."."""
+    if not text.endswith("."):
+        return False
+    rest = lexicon.HERMITIAN_CONJUGATE.split(text)[-1]
+    return rest.endswith(".") and not rest.endswith("..")
 
 
 def without_hats(text: str) -> str:
@@ -47,4 +55,7 @@ def without_heading(text: str, names: str) -> str:
     if not (isinstance(text, str) and heading_of(text) in (*names,)):
         return text
     text = _HEADING.sub(lambda heading: re.sub(".", " ", heading[0]), without_hats(text), count=1)
-    return text[:-200] + _STOP.sub(" ", text[-200:])
+    stop = _STOP.search(text, max(0, len(text) - 200))
+    if stop is None or (stop[0] == "." and not ends_a_sentence(text[: stop.end()][-100:])):
+        return text
+    return f"{text[: stop.start()]} {text[stop.end() :]}"

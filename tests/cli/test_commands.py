@@ -312,7 +312,9 @@ def test_a_determinant_on_the_left_of_an_equation_is_no_name(run):
     assert "; vanishes at N = 2" in out
 
 
-@pytest.mark.parametrize("ending", ["h.c.", r"H.\,c.", r"h.c.\,.", r"\text{h.c.}.", r"h.c. \\"])
+@pytest.mark.parametrize(
+    "ending", ["h.c.", "h.c..", r"H.\,c.", r"h.c.\,.", r"\text{h.c.}.", r"h.c. \\"]
+)
 def test_a_line_may_end_with_its_conjugate(run, ending):
     plain = run("check", "I tr(XYZ) - I tr(ZYX)", "-N", 2)
     assert run("check", f"I tr(XYZ) + {ending}", "-N", 2) == plain

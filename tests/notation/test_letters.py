@@ -105,3 +105,15 @@ def test_the_conjugate_of_an_operator_has_the_opposite_order():
 def test_a_conjugate_of_doubtful_reach_is_refused(read, text):
     with pytest.raises(cf.ParseError, match=r"h\.c\."):
         read(text)
+
+
+@pytest.mark.parametrize("stop", ["", ".", r"\,.", ",", r" \\"])
+@pytest.mark.parametrize("sign", ["h.c.", r"H.\,c.", "h.~c.", "h. c.", r"\text{h.c.}"])
+def test_a_printed_equation_may_end_with_its_conjugate(sign, stop):
+    assert cf.parse(f"V = I tr(XYZ) + {sign}{stop}") == cf.parse("I tr(XYZ) - I tr(ZYX)")
+
+
+@pytest.mark.parametrize("ending", ["+ ...", "+ h.c....", "+ h.c. + ..."])
+def test_an_ellipsis_is_no_full_stop(ending):
+    with pytest.raises(cf.ParseError, match="unexpected"):
+        cf.parse(f"V = I tr(XYZ) {ending}")
