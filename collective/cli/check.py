@@ -4,13 +4,14 @@ import os
 import re
 from contextlib import suppress
 
-from collective.algebra.fields import dimension_of
+from collective.algebra.fields import Expr, dimension_of
 from collective.cli import inputs
 from collective.cli import options as shared
 from collective.cli.options import Commands, Options
 from collective.cli.output import Report, print_json
 from collective.dynamics.eigenstates import check_eigenstate
 from collective.dynamics.relations import vanishes
+from collective.models.reading import read
 from collective.models.table import model_for, vocabulary_of
 from collective.notation import textfiles
 from collective.notation.export import export
@@ -43,7 +44,16 @@ def _text(options: Options) -> tuple[str, str]:
     return "the argument (no file has that name)", source
 
 
+def _verdict(expr: Expr, is_equation: bool, model: str, N: int | None, d: int | None) -> Report:
+    at_size = {} if N is None else {"vanishes": vanishes(expr, N, model=model)}
+    if is_equation and not read([expr], model, N, d).polynomials[0]:
+        return {"is_eigenstate": None, "energy": None, "residual": "0"} | at_size
+    return vars(check_eigenstate(expr, N, d, model=model)) | at_size
+
+
 def _describe(result: Report, N: int | None) -> str:
+    if result["energy"] is None:
+        return f"line {result['line']}: the two sides are the same polynomial"
     verdict = f"eigenstate, energy {result['energy']}"
     if not result["is_eigenstate"]:
         verdict = f"not an eigenstate, residual {brief(result['residual'])}"
@@ -56,29 +66,28 @@ def run(options: Options) -> int:
     N = None if options.N is None else particles(options.N)
     d = None if options.d is None else model_for(options.model).read_dimension(options.d)
     name, text = _text(options)
-    read = []
+    expressions = []
     for entry in inputs.read_entries(name, text, ("relations", "expressions")):
         with textfiles.at_line(name, entry.line):
-            read.append((entry.line, entry.expression(vocabulary_of(options.model, d, N))))
-    if not read:
+            expressions.append((entry, entry.expression(vocabulary_of(options.model, d, N))))
+    if not expressions:
         raise ValueError(f"{name} holds no expression")
     # All share the model and, where they agree on one, the dimension.
-    labels = {label for _, expr in read for label in labels_of(expr)}
+    labels = {label for _, expr in expressions for label in labels_of(expr)}
     model = model_for(options.model, labels).name
     with suppress(ValueError):
         d = d or dimension_of(labels)
-    results = []
-    for number, expr in read:
-        with textfiles.at_line(name, number):
-            verdict = check_eigenstate(expr, N, d, model=model)
-            result = {"line": number, "expression": expr, **vars(verdict)}
-            at_size = {} if N is None else {"vanishes": vanishes(expr, N, model=model)}
-            results.append(result | at_size)
+    results: list[Report] = []
+    for entry, expr in expressions:
+        with textfiles.at_line(name, entry.line):
+            verdict = _verdict(expr, entry.is_equation, model, N, d)
+        results.append({"line": entry.line, "expression": expr, **verdict})
+    states = [result for result in results if result["energy"] is not None]
     if options.json:
         print_json({"N": N, "model": model, "results": results})
     elif options.format:
         keys = {"expressions": "expression", "energies": "energy", "residuals": "residual"}
-        print(export({k: [r[key] for r in results] for k, key in keys.items()}, options.format))
+        print(export({k: [r[key] for r in states] for k, key in keys.items()}, options.format))
     else:
         print("\n".join(_describe(result, N) for result in results))
-    return int(not all(r["is_eigenstate"] and r.get("vanishes", True) for r in results))
+    return int(not all(r["is_eigenstate"] and r.get("vanishes", True) for r in states))

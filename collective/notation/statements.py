@@ -48,7 +48,8 @@ class Entry(NamedTuple):
     line: int
     name: str | None
     is_listed: bool
-    sides: tuple[str, ...]
+    sides: tuple[str, ...]  # without one that is 0
+    is_equation: bool
 
     def expression(self, vocabulary: Vocabulary) -> Expr:
         left, *right = (parse(side, vocabulary) for side in self.sides)
@@ -247,7 +248,7 @@ class _Splitter:
         nonzero = [side for side in texts if side.strip() != "0"] or texts[:1]
         groups = list(pairwise(nonzero)) if len(nonzero) == len(texts) > 1 else zip(nonzero)
         for group in groups:
-            yield Entry(self._line(span), name, depth > 0, tuple(group))
+            yield Entry(self._line(span), name, depth > 0, tuple(group), len(sides) > 1)
 
 
 def entries(text: str) -> list[Entry]:

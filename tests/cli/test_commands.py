@@ -319,3 +319,22 @@ def test_a_line_may_end_with_its_conjugate(run, ending):
     plain = run("check", "I tr(XYZ) - I tr(ZYX)", "-N", 2)
     assert run("check", f"I tr(XYZ) + {ending}", "-N", 2) == plain
     assert "eigenstate, energy 9" in plain[1]
+
+
+@pytest.mark.parametrize(
+    "equation", ["det(X) = (tr(X)^2 - tr(X^2))/2", "N phi(1) = 2 phi(1)", "tr(X[Y,Y]) = 0"]
+)
+def test_an_equation_between_equal_polynomials_holds(run, equation):
+    assert run("check", equation, "-N", 2)[:2] == (
+        0,
+        "line 1: the two sides are the same polynomial\n",
+    )
+    [result] = json.loads(run("check", equation, "-N", 2, "--json")[1])["results"]
+    assert (result["vanishes"], result["is_eigenstate"], result["energy"]) == (True, None, None)
+
+
+def test_an_identity_hides_no_other_verdict(run):
+    assert run("check", "phi(1) = phi(1); phi(2)", "-N", 2)[0] == 1
+    alone = run("check", "phi(1)", "--format", "latex")
+    assert run("check", "phi(2) = phi(2); phi(1)", "--format", "latex") == alone
+    assert alone[0] == 0
