@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from known_energies import FERMIONS, TONKS, UNITARY, busch
 from known_means import MEANS, POINTS, TwoOnALine, derivative
+from lattice import Continuum, Particles, comparisons
 
 import collective as cf
 
@@ -20,6 +21,36 @@ def test_the_error_covers_the_truth(known):
     true, stated = known.compare()
     assert (true <= stated + known.uncertainty).all()
     assert np.isfinite(stated).all()
+
+
+def test_the_lattice_has_the_continuum_of_two_bosons():
+    lattice, exact = Continuum(Particles((2,), (1,), [np.zeros_like], contact=2)), TwoOnALine(2)
+    for measure, known in [
+        (lambda own: own.energy, busch(2) + 0.5),
+        (lambda own: own.density(1.2, 1), exact.density(1.2)),
+        (lambda own: own.momentum_density(2, 1), exact.momentum_density(2)),
+        (lambda own: own.pair_correlation(0, 0.6), 2 * exact.psi(0, 0.6) ** 2),
+    ]:
+        value, uncertainty = lattice.limit(measure)
+        assert abs(value - known) < uncertainty < 1e-5
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:the tolerance", "ignore:the mean has no error bar")
+@pytest.mark.parametrize(("counts", "g", "state"), [((1, 1), -1, 1), ((2, 1), 3, 0)])
+def test_an_impurity_in_its_own_trap_is_that_of_a_lattice(counts, g, state):
+    forces = [cf.contact(g), cf.external_potential("x/2 + x^4/4", species=2)]
+    found = C(counts, 1, forces, state + 1, 3e-3, **FERMIONS)
+    traps = [np.zeros_like, lambda x: x / 2 + x**4 / 4]
+    lattice = Continuum(Particles(counts, (-1, -1), traps, contact=g), state)
+
+    def missed(result):
+        compared = comparisons(result, lattice, state, species=2)
+        return {name for name, a, b in compared if abs(a - b) > a.error + b.error}
+
+    assert not missed(found)
+    forces[0] = cf.contact(g / 3)
+    assert len(missed(C(counts, 1, forces, state + 1, 3e-3, **FERMIONS))) == 6
 
 
 def test_two_bosons_have_the_virial_theorem_to_eight_digits():
