@@ -70,6 +70,15 @@ def test_the_mean_of_a_contact_is_the_slope_of_a_mixture():
     assert abs(value - derivative(lambda g: solved(g).energies[0], 1, 0.1)) < error <= 1e-3
 
 
+@pytest.mark.slow
+def test_a_mean_that_still_turns_says_how_to_get_its_error():
+    forces = [cf.contact(3), cf.external_potential("x/2 + x^4/4", species=2)]
+    found, force = C((2, 1), 1, forces, 1, 3e-3, **FERMIONS), cf.pair_potential("exp(-r^2)")
+    with pytest.warns(RuntimeWarning, match="give a tolerance"):
+        assert found.expectation(force).error == math.inf
+    assert found.expectation(force, tolerance=1e-2).error <= 1e-2
+
+
 def test_a_tolerance_climbs_further():
     found = C(3, 1, "3 phi(2)/2 + phi(1)^2", k=1, tolerance=1e-2)
     rough, fine = (found.expectation("phi(2)", tolerance=own) for own in (None, 1e-7))

@@ -124,7 +124,8 @@ class Measurable(ABC):
                 climb.shortfall(f"the tolerance {goal:g}", place, error, reason).text, stacklevel=3
             )
         elif error == math.inf:
-            cause = "the energy has none" if self.errors.max() == math.inf else "it shows no limit"
+            unsettled = "it shows no limit yet; give a tolerance to raise the level"
+            cause = "the energy has none" if self.errors.max() == math.inf else unsettled
             report(f"the mean has no error bar, since {cause}", stacklevel=3)
         return best
 
