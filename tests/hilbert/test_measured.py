@@ -71,12 +71,44 @@ def test_the_mean_of_a_contact_is_the_slope_of_a_mixture():
 
 
 @pytest.mark.slow
-def test_a_mean_that_still_turns_says_how_to_get_its_error():
-    forces = [cf.contact(3), cf.external_potential("x/2 + x^4/4", species=2)]
-    found, force = C((2, 1), 1, forces, 1, 3e-3, **FERMIONS), cf.pair_potential("exp(-r^2)")
+@pytest.mark.filterwarnings("ignore:the tolerance")
+@pytest.mark.parametrize(
+    ("g", "traps", "tolerance", "operator", "on_lattice"),
+    [
+        (9.2, [(0, 0, 0), (0.16, 0.45, 0.13)], 5.3e-4, "phi(4)", lambda x, y: x**4 + y**4),
+        (
+            2.41,
+            [(-0.06, 0.12, 0.08)] * 2,
+            2e-4,
+            cf.pair_potential("r^2"),
+            lambda x, y: (x - y) ** 2,
+        ),
+    ],
+)
+def test_a_mean_that_pauses_in_a_steep_trap_has_not_converged(
+    g, traps, tolerance, operator, on_lattice
+):
+    texts = ["({}) x + {} x^2 + {} x^4".format(*own) for own in traps]
+    forces = [cf.external_potential(f, species=s) for s, f in enumerate(texts, 1)]
+    found = C((1, 1), 1, [cf.contact(g), *forces], 1, tolerance, effort=0.1)
+    wells = [np.polynomial.Polynomial([0, a, b, 0, c]) for a, b, c in traps]
+    lattice = Continuum(Particles((1, 1), (1, 1), wells, contact=g))
+    exact, _ = lattice.limit(lambda own: own.mean(on_lattice(*own.places)))
+    for further in ({}, {"tolerance": 1e-4, "effort": 0.05}):
+        value, error = found.expectation(operator, **further)
+        assert abs(value - exact) < error < 0.01
+
+
+def test_a_mean_that_turns_has_an_error():
+    """The value is that of the lattices."""
+    value, error = C((2, 1), 1, cf.contact(1), 1, 1e-4, **FERMIONS).expectation("phi(2)")
+    assert abs(value - 2.792777) < error < 1e-3
+
+
+def test_a_mean_without_a_limit_says_how_to_get_its_error():
+    found = C(1, 1, "phi(4)", k=1, tolerance=1e-2)
     with pytest.warns(RuntimeWarning, match="give a tolerance"):
-        assert found.expectation(force).error == math.inf
-    assert found.expectation(force, tolerance=1e-2).error <= 1e-2
+        assert found.expectation("phi(40)").error == math.inf
 
 
 def test_a_tolerance_climbs_further():

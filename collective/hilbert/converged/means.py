@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from collective.calculus.extrapolation import Decay, early_limit
+from collective.calculus.extrapolation import Decay, early_limit, envelope_errors
 from collective.linalg.arrays import Floats, Integers, Values
 from collective.linalg.eigen.operator import ROUNDING, Levels
 from collective.support.accuracy import Estimate
@@ -48,13 +48,24 @@ class Level(NamedTuple):
     is_degenerate: bool  # or else the state that was asked for is some unknown one among them
 
 
-def mean_in(level: Level, images: Sequence[Values], accuracy: float, decay: Decay) -> Estimate:
-    """The average over the cluster, from an operator's images of its vectors of this `accuracy`."""
+def mean_in(
+    level: Level, images: Sequence[Values], accuracy: float, decay: Decay, admixture: float = 0
+) -> Estimate:
+    """The average over the cluster, from an operator's images of its vectors of this `accuracy`.
+
+    `admixture` is the amplitude of the other states that an effective force may have mixed in.
+    That part can stay nearly constant over many levels, so no steps would show it.
+    """
     blocks = [v.conj().T @ image for v, image in zip(level.vectors, images, strict=True)]
-    means = [block.trace().real / len(block) for block in blocks]
+    means = np.array([block.trace().real / len(block) for block in blocks])
     deviation = np.linalg.norm(images[-1] - means[-1] * level.vectors[-1])
     noise = accuracy * deviation + max(1e-6 * accuracy, 10 * ROUNDING) * abs(means[-1]) + 1e-15
-    value, error = early_limit(level.heights, np.array(means), float(noise), decay)
+    value, error = early_limit(level.heights, means, float(noise), decay)
+    # Where the means turn, their steps show no power, and may be as small as the noise.
+    envelope = float(envelope_errors(level.heights, means[:, None], decay.power) + 3 * noise)
+    if envelope < math.inf:
+        error = envelope if admixture and error == math.inf else max(error, envelope)
+    error += 2 * admixture * float(deviation)
     if level.is_degenerate or error == math.inf:
         return Estimate(value, error)
     pairs = zip(blocks, means, strict=True)

@@ -28,7 +28,17 @@ class Measurement:
     level: Level
     accuracy: float  # of the vectors
     power: float  # of the level, as which the energies converge at least
-    is_void: bool  # whether the energy has no error
+    energy_error: float
+
+    @property
+    def is_void(self) -> bool:
+        return self.energy_error == math.inf
+
+    @property
+    def _admixture(self) -> float:
+        """What an effective force lacks is a perturbation as large as the error of the energy."""
+        quantum = float(self.space.float_frequencies.min())
+        return self.energy_error / quantum if self.hamiltonian.is_effective else 0
 
     def _images(
         self, terms: BasisTerms, tail_of: tuple[int, ...] | None
@@ -59,7 +69,8 @@ class Measurement:
         is_bare = any(not (force.is_pair and is_effective) for force in terms.forces)
         power = _SLOWEST if is_bare or (is_effective and operator.degree > 2) else self.power
         decay = Decay(power, is_monotone=False, is_regular=False)
-        value, error = mean_in(self.level, images, self.accuracy + 10 * inexact, decay)
+        accuracy = self.accuracy + 10 * inexact
+        value, error = mean_in(self.level, images, accuracy, decay, self._admixture)
         return Estimate(value, error + 10 * inexact * (1 + abs(value)))
 
     def _with_errors(self, values: Floats, power: float, rest: Floats | float) -> Estimates:

@@ -131,7 +131,7 @@ class ConvergedSpectrum(Measurable, Summarised, PicklesAsCall):
         # A whole level is mapped on itself by each move, so only the operator's mean matters.
         can_turn = polynomial is not None and self._truncated.basis.can_turn(polynomial)
         truncations = self._as_solved if can_turn else self._in_space
-        if is_void := bool(self.errors[state] == math.inf):
+        if self.errors[state] == math.inf:
             height, vectors = truncations.earlier[-1]
             level = Level(np.array([height], dtype=float), [vectors[:, [state]]], True)
         else:
@@ -140,7 +140,7 @@ class ConvergedSpectrum(Measurable, Summarised, PicklesAsCall):
                 is_unique(self._truncated, state),
             )
             level = truncations.level(state, groups, self.errors, is_single)
-        facts = self._accuracy, self._power, is_void
+        facts = self._accuracy, self._power, float(self.errors[state])
         return Measurement(truncations.space, self._terms, level, *facts)
 
     @staticmethod
