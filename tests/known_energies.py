@@ -418,6 +418,23 @@ MIXTURES = [
         FERMIONS | {"angular_momentum": 0, "parity": 1, "effort": 0.1},
         1e-6,
     ),
+    # The matrix of Liu, Hu and Drummond gives 1/a at each energy; its size was taken to infinity.
+    Known(
+        "(2, 1), a > 0",
+        ((2, 1), 3),
+        contact(scattering_length=1 / 0.784745),
+        given(3.3),
+        FERMIONS | {"angular_momentum": 1, "parity": -1, "effort": 0.1},
+        2e-6,
+    ),
+    Known(
+        "(2, 1), a < 0, l = 0",
+        ((2, 1), 3),
+        contact(scattering_length=-1 / 0.697138),
+        given(5.3),
+        FERMIONS | {"angular_momentum": 0, "parity": 1, "effort": 0.1},
+        2e-6,
+    ),
     Known(
         "(2, 1), unitary, m = 2",
         ((2, 1), 3),
