@@ -8,6 +8,7 @@ trap 'rm -rf "$work"' EXIT
 
 python speed.py --all "$@"
 python errors.py "$@"
+python mean_errors.py "$@"
 python planar_errors.py "$@"
 python loop_errors.py "$@"
 python excitation_errors.py "$@"

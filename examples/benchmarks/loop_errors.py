@@ -121,10 +121,10 @@ FAMILIES = {
 }
 
 
-def compared(name: str, families: Mapping[str, Family]) -> int:
+def compared(name: str, families: Mapping[str, Family], default_seed: int = 2026) -> int:
     """Print the table of this name, and tell whether any error was too small."""
     warnings.simplefilter("ignore")
-    seed, worst = int(ARGUMENTS[0]) if ARGUMENTS else 2026, 0.0
+    seed, worst = int(ARGUMENTS[0]) if ARGUMENTS else default_seed, 0.0
     table = Table(name, ("Number", "Finite errors", "True over stated: median", "Largest"))
     for number, (family, compare) in enumerate(families.items()):
         shares = defaultdict(list)
